@@ -1,0 +1,1 @@
+"""Replication, shocks, scenarios, studies and the linear models."""

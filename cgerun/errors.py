@@ -1,0 +1,61 @@
+"""The errors that cgerun raises, and the phrases that their messages share."""
+
+import difflib
+from collections.abc import Iterable, Sequence
+
+
+class CgerunError(Exception):
+    """The base of every error that cgerun raises."""
+
+    exit_code = 2
+    status = "bad_input"
+
+
+class InputError(CgerunError):
+    """A file, setting or shock cannot be used."""
+
+
+class CheckError(CgerunError):
+    """The SAM does not balance, or the model does not reproduce it."""
+
+    exit_code = 1
+    status = "failed"
+
+
+class NoEquilibriumError(CgerunError):
+    """No equilibrium was found."""
+
+    exit_code = 3
+    status = "no_equilibrium"
+
+
+def listed(items: Iterable[str], most: int = 8) -> str:
+    """'a, b and c', cut short after `most` items."""
+    words = list(items)
+    if len(words) > most:
+        words = [*words[:most], f"{len(words) - most} more"]
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def counted(count: int, noun: str, plural: str = "") -> str:
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
+def nearest(word: str, choices: Iterable[str]) -> str:
+    """A sentence that offers the choices most like `word`."""
+    known = {choice.casefold(): choice for choice in choices}
+    close = difflib.get_close_matches(word.casefold()[:80], known, n=3, cutoff=0.5)
+    if close:
+        return f"Did you mean {' or '.join(known[key] for key in close)}?"
+    return f"The choices are {listed(known.values(), 24)}." if known else "There are none."
+
+
+def refuse(problems: Sequence[str], place: str = "") -> None:
+    """Raise one InputError that holds every problem, if there is any."""
+    problems = list(dict.fromkeys(problems))
+    if len(problems) == 1:
+        raise InputError(f"{place}: {problems[0]}" if place else problems[0])
+    if problems:
+        head = f"{place} has" if place else "There are"
+        lines = [f"- {problem}" for problem in problems[:20]]
+        raise InputError("\n".join([f"{head} {len(problems)} problems:", *lines]))

@@ -1,0 +1,1 @@
+"""Calibration and equations. Labels such as (P1) cite docs/model.md."""

@@ -1,0 +1,80 @@
+"""The one way to name things: `name[index,index]`, with quotes and wildcards."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Sequence
+
+from cgerun.errors import InputError
+
+_INDEX = re.compile(r"""\s*(?:"((?:[^"]|"")*)"|'([^']*)'|([^,\[\]]*?))\s*([,\]])""")
+_NAME = re.compile(r"\s*([^\W\d]\w*|\*)\s*")
+_NUMBER = re.compile(r"([-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?|inf)\s*(%?)", re.ASCII)
+
+
+def join(name: str, *labels: str) -> str:
+    return f"{name}[{','.join(map(quote, labels))}]" if labels else name
+
+
+def quote(label: str) -> str:
+    if any(mark in label for mark in ",[]") or label[:1] in ("'", '"'):
+        return '"' + label.replace('"', '""') + '"'
+    return label
+
+
+def split(text: str) -> tuple[str, tuple[str, ...], str]:
+    """The name at the start of `text`, its indexes, and whatever follows."""
+    found = _NAME.match(text) if len(text) <= 1000 else None
+    if not found:
+        raise InputError(f"'{text[:80]}' does not start with a name, such as output_tax[X].")
+    at, labels = found.end(), []
+    more = text[at : at + 1] == "["
+    at += more
+    while more:
+        index = _INDEX.match(text, at)
+        if not index:
+            raise InputError(
+                f"'{text}' has an unclosed bracket. "
+                "Put a label that holds commas or brackets in double quotes."
+            )
+        labels.append((index[1] or "").replace('""', '"') or index[2] or index[3] or "*")
+        at, more = index.end(), index[4] == ","
+    return found[1].lower(), tuple(labels), text[at:].strip()
+
+
+def number(text: str, place: str) -> tuple[float, bool]:
+    """The number in `text`, and whether it was written as a percentage."""
+    found = _NUMBER.fullmatch(text.strip().replace("\N{MINUS SIGN}", "-"))
+    if not found or (math.isinf(float(found[1])) and found[1] != "inf"):
+        raise InputError(f"{place}: '{text.strip()}' is not a number. Write it as 0.25 or 25%.")
+    return float(found[1]) / (100 if found[2] else 1), bool(found[2])
+
+
+def matching(pattern: str, labels: Sequence[str]) -> list[int]:
+    """The places of the labels that `pattern` names. Case counts only where it has to."""
+    exact = [i for i, label in enumerate(labels) if label == pattern]
+    if exact:
+        return exact
+    if "*" in pattern:
+        parts = pattern.split("*")
+        found = [i for i, label in enumerate(labels) if _fits(parts, label)]
+        parts = fold(pattern).split("*")
+        return found or [i for i, label in enumerate(labels) if _fits(parts, fold(label))]
+    found = [i for i, label in enumerate(labels) if fold(label) == fold(pattern)]
+    return found if len({labels[i] for i in found}) == 1 else []
+
+
+def fold(text: str) -> str:
+    return unicodedata.normalize("NFKC", text).casefold()
+
+
+def _fits(parts: list[str], label: str) -> bool:
+    if not label.startswith(parts[0]):
+        return False
+    at = len(parts[0])
+    for part in parts[1:-1]:
+        at = label.find(part, at)
+        if at < 0:
+            return False
+        at += len(part)
+    return label[at:].endswith(parts[-1])

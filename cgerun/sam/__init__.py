@@ -1,0 +1,1 @@
+"""Read a file, find its table, infer roles, balance, aggregate and write."""

@@ -1,0 +1,181 @@
+"""A SAM, the table that it was read from, and the test of balance."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from cgerun.arrays import Array, Ints, Mask
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+MAX_ACCOUNTS = 6000
+MARKET = " (market)"  # marks a signed matrix's row that shares its label with a column
+
+
+@dataclass(frozen=True)
+class Account:
+    name: str
+    description: str = ""
+    group: str = ""
+    role: str = ""
+    factor: str = ""  # the factor that a factor tax is tied to
+
+    @property
+    def label(self) -> str:
+        """The index that stands for this account in the names of parameters and results."""
+        return self.name.removesuffix(MARKET)
+
+
+@dataclass(frozen=True, eq=False)
+class Sam:
+    """values[r, c] is a payment from account c to account r."""
+
+    accounts: tuple[Account, ...]
+    values: Array
+
+    @cached_property
+    def names(self) -> list[str]:
+        return [account.name for account in self.accounts]
+
+    @cached_property
+    def gaps(self) -> Array:
+        """Receipts less payments."""
+        return self.values.sum(1) - self.values.sum(0)
+
+    @cached_property
+    def sizes(self) -> Array:
+        gross = np.abs(self.values)
+        return np.maximum(gross.sum(0), gross.sum(1))
+
+    def has(self, *roles: str) -> Mask:
+        return np.array([account.role in roles for account in self.accounts], dtype=bool)
+
+    def where(self, *roles: str) -> Ints:
+        return np.flatnonzero(self.has(*roles))
+
+    def only(self, keep: Mask) -> "Sam":
+        if keep.all():
+            return self
+        accounts = tuple(account for account, kept in zip(self.accounts, keep) if kept)
+        return Sam(accounts, self.values[np.ix_(keep, keep)])
+
+    def plus(self, accounts: Sequence[Account]) -> "Sam":
+        """With further, empty accounts; a name that is taken gets a number."""
+        names = unique([*self.names, *(account.name for account in accounts)])[len(self.names) :]
+        added = (replace(account, name=name) for account, name in zip(accounts, names))
+        return Sam((*self.accounts, *added), np.pad(self.values, (0, len(accounts))))
+
+    def with_roles(self, roles: Mapping[int, str]) -> "Sam":
+        accounts = (replace(a, role=roles[i]) if i in roles else a for i, a in enumerate(self.accounts))
+        return Sam(tuple(accounts), self.values)
+
+    def merged(self, into: Ints) -> "Sam":
+        """With each account i added to account into[i]."""
+        values = self.values.copy()
+        moved = np.flatnonzero(into != np.arange(len(into)))
+        np.add.at(values, into[moved], values[moved])
+        np.add.at(values.T, into[moved], values.T[moved])
+        return Sam(self.accounts, values).only(into == np.arange(len(into)))
+
+    def to_frame(self) -> "pd.DataFrame":
+        """Rows receive and columns pay."""
+        import pandas as pd
+
+        return pd.DataFrame(self.values.copy(), index=self.names, columns=self.names)
+
+
+@dataclass(frozen=True)
+class Places:
+    """Where the cells stand in the file. Positions count from zero."""
+
+    rows: Mapping[str, int] = field(default_factory=dict)
+    columns: Mapping[str, int] = field(default_factory=dict)
+    transposed: bool = False
+    signed: bool = False
+    listed: Mapping[str, Mapping[str, str]] = field(default_factory=dict)  # of a long table
+
+    def address(self, receiver: str, payer: str) -> str | None:
+        if self.signed and not (receiver in self.rows and payer in self.columns):
+            receiver, payer = payer, receiver
+        if receiver in self.rows and payer in self.columns:
+            return address(self.rows[receiver], self.columns[payer], self.transposed)
+        return self.listed.get(receiver, {}).get(payer)
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """A table as it was read. In `sam`, a signed matrix has an account for each row and each
+    column, and minus its cell as a payment from the column to the row."""
+
+    sam: Sam
+    layout: str  # "square", "signed", "long" or "input-output"
+    total: float
+    places: Places = field(default_factory=Places)
+    range: str = ""
+    sheet: str = ""
+    file: str = ""
+    stated: tuple[Array, Array] | None = None  # the file's row and column totals; NaN for none
+    beside: Mapping[str, Mapping[str, float]] = field(default_factory=dict)  # other lines
+    left_out: tuple[str, ...] = ()
+    notices: tuple[str, ...] = ()
+    faults: tuple[str, ...] = ()  # cells that hold no number
+
+    @property
+    def place(self) -> str:
+        return self.file + (f", sheet {self.sheet}" if self.sheet else "")
+
+    @property
+    def sign(self) -> int:
+        """What turns a value of `sam` into the value in the file."""
+        return -1 if self.layout == "signed" else 1
+
+    @cached_property
+    def tolerance(self) -> Array:
+        """The largest gap that counts as rounding, for each account."""
+        sizes = self.sam.sizes
+        total = abs(self.sam.values.sum()) if self.sign > 0 else sizes.sum() / 2
+        return np.maximum(1e-4 * sizes, np.minimum(1e-2 * sizes, 1e-6 * total))
+
+    @property
+    def unbalanced(self) -> Mask:
+        return np.abs(self.sam.gaps) > self.tolerance
+
+    @property
+    def balanced(self) -> bool:
+        return not self.unbalanced.any()
+
+    def noting(self, *notices: str) -> "Table":
+        return replace(self, notices=(*self.notices, *notices))
+
+    def with_values(self, values: Array) -> "Table":
+        return replace(self, sam=Sam(self.sam.accounts, values))
+
+
+def address(row: int, column: int, transposed: bool = False) -> str:
+    row, column = (column, row) if transposed else (row, column)
+    return f"{letters(column)}{row + 1}"
+
+
+def letters(column: int) -> str:
+    return (letters(column // 26 - 1) if column >= 26 else "") + chr(65 + column % 26)
+
+
+def unique(names: Sequence[str]) -> list[str]:
+    """The names, with a number after each repeat."""
+    taken: dict[str, None] = {}
+    for name in names:
+        candidate, count = name, 1
+        while candidate in taken:
+            count += 1
+            candidate = f"{name} ({count})"
+        taken[candidate] = None
+    return list(taken)
+
+
+def amount(value: float) -> str:
+    """A number for a message."""
+    return f"{value + 0:.10g}" if abs(value) >= 1e6 else f"{value + 0:.7g}"

@@ -1,0 +1,59 @@
+"""Numbers as people write them: decimal commas, grouped thousands, brackets, dashes for zero."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Iterable
+
+_DASHES = "\N{MINUS SIGN}\N{EN DASH}\N{EM DASH}\N{HYPHEN}\N{FIGURE DASH}\N{HORIZONTAL BAR}"
+_TIDY = str.maketrans(
+    dict.fromkeys(_DASHES + "△▲", "-")
+    | dict.fromkeys("$€£¥₹\N{ZERO WIDTH SPACE}\N{ZERO WIDTH NO-BREAK SPACE}", "")
+    | {"\N{RIGHT SINGLE QUOTATION MARK}": "'"}
+)
+_FORMS = {
+    decimal: re.compile(
+        rf"([-+]?) ?([1-9]\d{{0,2}}(?:([{group}' ])(?:\d{{2,3}}\3)*\d{{3}})|\d*)"
+        rf"(?:[{decimal}](\d*))?([eE][-+]?\d+)?",
+        re.ASCII,
+    )
+    for decimal, group in ((".", ","), (",", "."))
+}
+
+
+def is_blank(text: str) -> bool:
+    """Nothing, or a dash that stands for zero."""
+    return len(text) < 12 and not text.translate(_TIDY).strip().strip("-").strip()
+
+
+def parse(text: str, decimal: str) -> float | None:
+    if len(text) > 400 or any(mark in text for mark in "¹²³⁴⁵⁶⁷⁸⁹⁰"):
+        return None
+    text = unicodedata.normalize("NFKC", text).translate(_TIDY).strip()
+    if text.startswith("(") and text.endswith(")"):
+        text = "-" + text[1:-1].strip()
+    elif text.endswith("-"):
+        text = "-" + text[:-1].strip()
+    found = _FORMS[decimal].fullmatch(text)
+    if not found or not (found[2] or found[4]):
+        return None
+    whole = found[2].replace(found[3], "") if found[3] else found[2]
+    value = float(f"{found[1]}{whole}.{found[4] or 0}{found[5] or ''}")
+    return value if math.isfinite(value) else None
+
+
+def decimal_mark(texts: Iterable[str]) -> tuple[str | None, str | None]:
+    """The decimal mark that the texts prove, or else one that reads both ways, such as 1,234."""
+    votes, doubtful = {".": 0, ",": 0}, None
+    for text in texts:
+        if "." in text or "," in text:
+            point, comma = parse(text, "."), parse(text, ",")
+            if (point is None) != (comma is None):
+                votes["." if comma is None else ","] += 1
+                if max(votes.values()) > 1000:
+                    break
+            elif point != comma:
+                doubtful = doubtful or text
+    if any(votes.values()):
+        return max(votes, key=votes.__getitem__), None
+    return None, doubtful

@@ -1,0 +1,61 @@
+"""What a label suggests about its account or line, by the vocabulary in words.toml."""
+
+import re
+import tomllib
+import unicodedata
+from collections import defaultdict
+from functools import cache
+from pathlib import Path
+
+WHOLE, PART = 1.0, 0.4  # the strength of a word that is the whole label, or only part of it
+
+
+def tokens(label: str) -> tuple[str, ...]:
+    """The words of a label: lower case, without digits or accents on Latin letters."""
+    if not label.isascii():
+        bare = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", label))
+        label = unicodedata.normalize("NFC", bare)
+    return tuple(re.findall(r"[^\W\d_]+", label[:200].casefold()))
+
+
+def hints(label: str) -> dict[str, float]:
+    """The strength of each suggestion in a label."""
+    return _hints(tokens(label))
+
+
+@cache
+def _hints(words: tuple[str, ...]) -> dict[str, float]:
+    found: dict[str, float] = {}
+    text = " ".join(words)
+    spans = [words[i:j] for i in range(len(words)) for j in range(i + 1, min(i + 4, len(words)) + 1)]
+    entries = _vocabulary()
+    for span in map(" ".join, spans):
+        meanings = list(entries["words"].get(span, ()))
+        for size in range(3, len(span) + 1):
+            meanings += entries["words"].get(span[:size] + "*", ()) if " " not in span[size:] else ()
+            meanings += entries["words"].get("*" + span[-size:], ()) if " " not in span else ()
+        at_end = f"{text} ".startswith(f"{span} ") or f" {text}".endswith(f" {span}")
+        if span == text or (at_end and len(words) <= 3):
+            meanings += entries["codes"].get(span, ())
+        if span == text:
+            meanings += entries["labels"].get(span, ())
+        strength = WHOLE if span == text else PART
+        for meaning in meanings:
+            # One letter says little, whether alone or as part of a label.
+            found[meaning] = max(found.get(meaning, 0), strength / (1 + (len(span) == 1 and span.isascii())))
+    if not text.isascii():
+        for word, meanings in entries["words"].items():
+            if not word.isascii() and word in text:
+                found |= {meaning: found.get(meaning, PART) for meaning in meanings}
+    return found
+
+
+@cache
+def _vocabulary() -> dict[str, dict[str, list[str]]]:
+    entries: dict[str, dict[str, list[str]]] = defaultdict(dict)
+    text = Path(__file__).with_name("words.toml").read_text(encoding="utf-8")
+    for meaning, lists in tomllib.loads(text).items():
+        for kind, words in lists.items():
+            for word in words.split(","):
+                entries[kind].setdefault(word.strip(), []).append(meaning)
+    return entries

@@ -1,0 +1,1 @@
+"""Find the root of a residual function, with bounds."""
