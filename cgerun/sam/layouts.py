@@ -131,7 +131,7 @@ def _input_output(lines: Lines, rows: tuple[Line, ...], columns: tuple[Line, ...
     sam = Sam(tuple(accounts), _matrix(lines, pairs)).plus([Account("household", role="household")])
     open_ended = np.arange(len(sectors), len(pairs))
     gaps = (sam.values.sum(1) - sam.values.sum(0))[open_ended]
-    is_row = open_ended < len(sectors) + len(added)
+    is_row = (open_ended < len(sectors) + len(added)) | (gaps > 0)  # imports, as a negative column
     sam.values[-1, open_ended[is_row]], sam.values[open_ended[~is_row], -1] = gaps[is_row], -gaps[~is_row]
     notice = (
         f"This is an input-output table. It was closed into a SAM by one household, which receives "

@@ -3,14 +3,10 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from cgerun.arrays import Array, Ints, Mask
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 MAX_ACCOUNTS = 6000
 MARKET = " (market)"  # marks a signed matrix's row that shares its label with a column
@@ -80,12 +76,6 @@ class Sam:
         np.add.at(values, into[moved], values[moved])
         np.add.at(values.T, into[moved], values.T[moved])
         return Sam(self.accounts, values).only(into == np.arange(len(into)))
-
-    def to_frame(self) -> "pd.DataFrame":
-        """Rows receive and columns pay."""
-        import pandas as pd
-
-        return pd.DataFrame(self.values.copy(), index=self.names, columns=self.names)
 
 
 @dataclass(frozen=True)

@@ -51,6 +51,32 @@ def read_frame(frame: "pd.DataFrame", settings: Settings) -> Table:
     return _checked(replace(table, file="the DataFrame"))
 
 
+def read_grid(path: Path, settings: Settings) -> Grid:
+    """The first sheet that is not empty."""
+    data = read_bytes(path)
+    try:
+        for sheet in grids(data, settings, []):
+            if sheet.texts or sheet.is_number.any():
+                return sheet.flipped() if settings.get("transpose") else sheet
+        raise InputError("it is empty.")
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def read_pairs(path: Path) -> list[tuple[str, str, str]]:
+    """The lines of a two-column file: the first cell's address, and both cells."""
+    sheet = read_grid(path, Settings())
+    filled = sheet.is_text | sheet.is_number | sheet.is_fault
+    columns = np.flatnonzero(filled.any(0))[:2].tolist()
+    pairs = []
+    for row in np.flatnonzero(filled.any(1)).tolist():
+        cells = [sheet.label(row, column) for column in columns]
+        if len(cells) < 2 or not all(cells):
+            raise InputError(f"{path}: {sheet.line(0, row)} needs two cells, an account and its entry.")
+        pairs.append((sheet.address(row, columns[0]), cells[0], cells[1]))
+    return pairs
+
+
 def grids(data: bytes, settings: Settings, notices: list[str]) -> Iterator[Grid]:
     """The sheets that the settings choose, cut to their range."""
     sheets: Iterable[Grid]

@@ -142,6 +142,8 @@ def _first_roles(flows: Flows) -> dict[int, tuple[str, str]]:
     for i, side in enumerate(flows.side.tolist()):
         if side == TAX:
             found[i] = _tax_role(flows, i), "it collects payments and hands them on"
+        elif side == FACTOR and not receives[i, GOODS] and not flows.suggests(i, "factor", "labour", "capital"):
+            found[i] = "pass_through", "it only hands transfers on"
         elif side == FACTOR:
             found[i] = "factor", "producers pay it, and it pays its owners"
         elif side == GOVERNMENT:

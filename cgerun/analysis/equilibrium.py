@@ -1,0 +1,253 @@
+"""Find the equilibrium after a shock, and call it solved only when every check holds."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import partial
+
+import numpy as np
+
+from cgerun.analysis.calibration import TOLERANCE
+from cgerun.analysis.system import System
+from cgerun.arrays import Array, ratio
+from cgerun.errors import NoEquilibriumError
+from cgerun.model import shocks
+from cgerun.model.economy import Economy
+from cgerun.model.equations import State, evaluate, residuals
+from cgerun.model.rebuild import rebuild
+from cgerun.model.results import margins
+from cgerun.model.variables import NOMINAL
+from cgerun.sam.matrix import Sam
+from cgerun.solver.roots import SMALL, Finder, OutOfEvaluations
+from cgerun.solver.walk import Walk, walk
+
+_NEGATIVE = -1e-10
+
+
+@dataclass(frozen=True)
+class Options:
+    method: str = "auto"
+    max_evaluations: int | None = None
+    progress: Callable[[float], None] = field(default=lambda share: None, compare=False)
+
+
+@dataclass(frozen=True)
+class Checks:
+    method: str
+    evaluations: int
+    max_residual: float
+    walras: float
+    sam_gap: float
+
+
+@dataclass(frozen=True)
+class Equilibrium:
+    state: State
+    sam: Sam
+    checks: Checks
+    system: System
+    unknowns: Array
+    jacobian: Array | None
+    notices: tuple[str, ...] = ()
+
+
+def between(start: Economy, end: Economy, position: float) -> Economy:
+    """The economy part of the way along a shock. Amounts that keep their sign, and one plus each
+    tax rate, move geometrically; tastes that the start does not depend on move at once."""
+    if position == 1:
+        return end
+    values = {}
+    for name, new in end.p.items():
+        old = start.p[name]
+        if old is new or not np.isfinite(new).all() or not np.isfinite(old).all():
+            continue
+        base = 1.0 if name in ("output_tax", "factor_tax", "sales_tax", "consumption_tax", "tariff") else 0.0
+        if base or name in shocks.POSITIVE:
+            values[name] = (old + base) * ((new + base) / (old + base)) ** position - base
+        else:
+            values[name] = old + position * (new - old)
+    return end.changed(values)
+
+
+def solve(base: Economy, shocked: Economy, options: Options, near: Equilibrium | None = None) -> Equilibrium:
+    """Start from `near`, a neighbouring equilibrium, if that works, and else from the benchmark."""
+    finder = Finder(options.method, options.max_evaluations)
+    search = _Search(base, shocked, finder, options)
+    try:
+        return (near and search.beside(near)) or search.from_benchmark()
+    except OutOfEvaluations:
+        raise NoEquilibriumError(
+            f"No equilibrium was found within {finder.limit} evaluations; the solver had got "
+            f"{search.reached:.0%} of the way along the shock. Raise --max-evaluations."
+        ) from None
+
+
+class _Search:
+    def __init__(self, base: Economy, shocked: Economy, finder: Finder, options: Options) -> None:
+        self.start = base.changed({name: values for name, values in shocked.p.items() if shocks.is_taste(name)})
+        self.end, self.finder, self.options = shocked, finder, options
+        self.system = System(shocked)
+        self.reached, self.orientation = 0.0, 0.0
+        self.gave_way: tuple[float, str] | None = None
+
+    def beside(self, near: Equilibrium) -> Equilibrium | None:
+        if not np.array_equal(near.system.vanishing, self.system.vanishing):
+            return None
+        self.finder.jacobian = near.jacobian
+        found = self._attempt(1.0, near.unknowns, False)
+        if found is None or self.system.distance(found - near.unknowns) > 0.5:
+            self.finder.jacobian = None
+            return None
+        if self.end.yield_tax and near.jacobian is not None:  # two rates may raise the same revenue
+            self.finder.jacobian = self.finder.differentiate(partial(self.system.residual, self.end), found)
+            if _orientation(self.finder.jacobian) * _orientation(near.jacobian) <= 0:
+                return None
+        return self._verified(found)
+
+    def from_benchmark(self) -> Equilibrium:
+        zero = np.zeros(len(self.system.size))
+        if len(zero) <= SMALL and self.options.method != "krylov" and not self.options.max_evaluations:
+            self.finder.jacobian = self.finder.differentiate(partial(self.system.residual, self.start), zero)
+            self.orientation = _orientation(self.finder.jacobian)
+        path = first = self._walk(zero, 0.0)
+        system = self.system
+        for _ in range(4):
+            widened = self._widen(path) if path.reached < 1 else None
+            if not widened or widened.reached <= path.reached:
+                break
+            path, system = widened, self.system
+        self.system = system
+        notices = []
+        if path.reached == 1:
+            found = self._verified(path.root)
+        elif first.distant is not None and path is first:
+            found = self._verified(first.distant)
+            notices.append(
+                f"This is an equilibrium, but it could not be traced from the benchmark beyond "
+                f"{path.reached:.0%} of the shock. There may be others."
+            )
+        else:
+            found = None
+        if found is None:
+            raise NoEquilibriumError(self._explain(path))
+        if found.jacobian is not None and len(zero) <= SMALL and not _orientation(found.jacobian):
+            notices.append(
+                "The equilibrium may not be unique: some prices or outputs are not pinned down, "
+                "as happens with fixed proportions or perfect substitutes."
+            )
+        return replace(found, notices=tuple(notices))
+
+    def _walk(self, start: Array, begin: float) -> Walk:
+        def progress(share: float) -> None:
+            self.reached = share
+            self.options.progress(share)
+
+        return walk(self._attempt, start, self.system.distance, progress, begin)
+
+    def _widen(self, path: Walk) -> Walk | None:
+        """Where the walk stalled with variables near zero, let those reach it and go on."""
+        old = self.system
+        values, slack = old.unpack(path.root)
+        small = old.bounds.split(path.root[: old.bounded])[0] < 0.05
+        small[old.idle] = False
+        if not (small & (slack == 0)).any() or self._sign_failed(path):
+            return None
+        self.system = System(self.end, also_vanishing=small | old.vanishing)
+        self.finder.jacobian, self.orientation = None, 0.0
+        start = self.system.pack(values, slack)
+        snapped = start.copy()
+        snapped[: old.bounded] = np.where(small & (slack == 0), self.system.bounds.corner - 0.01, start[: old.bounded])
+        for step in 0.002, 0.02, 0.2:
+            position = min(1.0, path.reached + step)
+            for guess in snapped, start:
+                found = self._attempt(position, guess, False)
+                if found is None:
+                    found = self._attempt(position, guess, True)
+                if found is not None:
+                    return Walk(1, found, None) if position == 1 else self._walk(found, position)
+        return None
+
+    def _attempt(self, position: float, guess: Array, last_resort: bool) -> Array | None:
+        economy, system, finder = between(self.start, self.end, position), self.system, self.finder
+        residual = partial(system.residual, economy)
+        found = finder.root(residual, guess, system.blocks, last_resort)
+        if found is None:
+            return None
+        state = system.state(economy, found)
+        lowest, what = _lowest(state)
+        if lowest < _NEGATIVE or state.numeraire <= 0:
+            if not self.gave_way or position < self.gave_way[0]:
+                self.gave_way = position, what
+            return None
+        if self.orientation:
+            # The sign of the determinant is the same all along a branch; past a turning point,
+            # such as the top of a Laffer curve, it is the opposite.
+            finder.jacobian = finder.differentiate(residual, found)
+            is_far = system.distance(found - guess) > 0.02
+            if _orientation(finder.jacobian) == -self.orientation and (is_far or not system.vanishing.any()):
+                finder.jacobian = None
+                return None
+        return found
+
+    def _verified(self, unknowns: Array) -> Equilibrium | None:
+        state = self.system.state(self.end, unknowns)
+        with np.errstate(all="ignore"):
+            state = evaluate(self.end, {name: values / state.numeraire if name in NOMINAL else values for name, values in state.v.items()})
+            misses, sam = residuals(state), rebuild(state)
+            floor = self.end.book.data.sizes * state.costs.cpi
+            gap = np.abs(ratio(sam.gaps, np.maximum(np.maximum(sam.sizes, floor), 1e-6 * floor.max() * (floor == 0)))).max()
+        worst = max(each.max(initial=0) for each in misses.values())
+        if not (worst <= TOLERANCE and gap <= TOLERANCE and _lowest(state)[0] >= _NEGATIVE):
+            return None
+        finder = self.finder
+        checks = Checks(finder.used, finder.evaluations, float(worst), float(misses["income"][self.system.omitted]), float(gap))
+        return Equilibrium(state, sam, checks, self.system, unknowns, finder.jacobian)
+
+    def _sign_failed(self, path: Walk) -> str:
+        return self.gave_way[1] if self.gave_way and self.gave_way[0] <= path.reached + 0.01 else ""
+
+    def _explain(self, path: Walk) -> str:
+        economy = between(self.start, self.end, path.reached)
+        state, labels = self.system.state(economy, path.root), economy.book.labels
+        lowest, what = _lowest(state)
+        moved = np.abs(path.root).argmax()
+        name = next(name for name, place in self.system.places.items() if place.start <= moved < place.stop)
+        variable = self.system.variables[name].start.holding(state.v[name])
+        entry = variable.only(np.array([moved - self.system.places[name].start]))
+        extreme = f"{entry.keys(labels)[0]} had reached {entry.values[0]:.3g}"
+        if path.reached == 1:
+            cause = f"the solution is too extreme to pass the checks at {TOLERANCE:g}; {extreme}"
+        elif failed := self._sign_failed(path):
+            cause = f"{failed} falls to zero" if "price" in failed else f"{failed} turns negative"
+        elif lowest < 0.02:
+            cause = f"{what} falls to zero"
+        elif economy.yield_tax:
+            cause = f"{economy.closure.government} cannot raise that much; it had risen by {state.v['tax_adjustment'][0]:.3g}"
+        else:
+            cause = f"the markets cannot be cleared; {extreme}"
+        changed = [name for name, values in self.end.p.items() if values is not self.start.p[name] and (values != self.start.p[name]).any()]
+        at = ""
+        if changed:
+            family = economy.parameters[changed[0]]
+            place = np.abs(self.end.p[family.name] - self.start.p[family.name]).argmax(keepdims=True)
+            at = f" ({family.only(place).keys(labels)[0]} = {family.values[place][0]:.4g})"
+        return (
+            f"No equilibrium was found. The solver got {np.floor(path.reached * 1000) / 1000:.1%} of the way along the shock{at}, "
+            f"and there {cause}. Try a smaller shock, or another closure."
+        )
+
+
+def _lowest(state: State) -> tuple[float, str]:
+    """The lowest of the things that may not be negative, and its name."""
+    with np.errstate(all="ignore"):
+        found = [(float(each.values.min()), words, each) for words, each in margins(state) if each.values.size]
+    negative = [each for each in found if not each[0] >= _NEGATIVE]
+    value, words, family = negative[0] if negative else min(found[:3] + found[4:] or found, key=lambda each: each[0])
+    accounts = family.only(family.values.argmin(keepdims=True)).accounts()[0]
+    return value, words.format(*(state.economy.book.labels[i] for i in accounts))
+
+
+def _orientation(jacobian: Array) -> float:
+    """The sign of the determinant, or 0 if it is too near zero to tell."""
+    scaled = jacobian / np.maximum(np.abs(jacobian).max(1, keepdims=True), 1e-12)
+    singular = np.linalg.svd(scaled, compute_uv=False)
+    return float(np.linalg.slogdet(scaled)[0]) if singular[-1] > 1e-6 else 0.0

@@ -1,0 +1,133 @@
+"""A shock and its results."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from cgerun import names
+from cgerun.analysis.calibration import Calibration
+from cgerun.analysis.equilibrium import Equilibrium, Options, solve
+from cgerun.arrays import Array
+from cgerun.errors import InputError, listed
+from cgerun.model import shocks
+from cgerun.model.economy import Economy
+from cgerun.model.family import Family, find
+from cgerun.model.institutions import NOMINAL
+from cgerun.model.results import results, revenues
+from cgerun.sam.matrix import Sam
+
+
+class Change(NamedTuple):
+    benchmark: float
+    value: float
+    percent_change: float | None  # None from a zero benchmark
+
+
+@dataclass(frozen=True)
+class Outcome:
+    calibration: Calibration
+    shocks: tuple[shocks.Shock, ...]
+    equilibrium: Equilibrium
+    shock_notices: tuple[str, ...] = ()
+
+    @property
+    def economy(self) -> Economy:
+        return self.equilibrium.state.economy
+
+    @cached_property
+    def results(self) -> dict[str, Family]:
+        return results(self.equilibrium.state)
+
+    @cached_property
+    def changes(self) -> dict[str, Change]:
+        return dict(zip(keys(self.calibration), map(change, flat(self.calibration.results).tolist(), flat(self.results).tolist())))
+
+    @property
+    def sam(self) -> Sam:
+        """The SAM after the shock, without the spare tax accounts that stayed empty."""
+        sam = self.equilibrium.sam
+        return sam.only((np.arange(len(sam.names)) < self.economy.book.own) | (sam.sizes > 1e-13 * sam.sizes.max()))
+
+    def select(self, name: str) -> dict[str, Change]:
+        return {key: self.changes[key] for key in select(self.calibration, name)}
+
+    def parameters_changed(self) -> list[tuple[str, float, float]]:
+        before, after = shocks.settable(self.calibration.economy), shocks.settable(self.economy)
+        found: list[tuple[str, float, float]] = []
+        for name in dict.fromkeys(shock.name for shock in self.shocks):
+            moved = before[name].values != after[name].values
+            old, new = before[name].only(moved), after[name].values[moved]
+            found += zip(old.keys(self.calibration.labels), old.values.tolist(), new.tolist())
+        return found
+
+    def corners(self) -> list[str]:
+        v, labels, found = self.equilibrium.state.v, self.calibration.labels, []
+        for name, words in ("output", "{} shuts down"), ("factor_price", "{} is in excess supply, and free"), ("price", "{} is in excess supply, and free"):
+            at_zero = self.economy.variables[name].start.only(v[name] == 0)
+            found += [words.format(" in ".join(labels[i] for i in each)) for each in at_zero.accounts()]
+        for (factor,), rate in zip(self.economy.variables["unemployment"].start.accounts(), v["unemployment"]):
+            state = f"binds, with {rate:.1%} unemployed" if rate else "is slack: there is full employment"
+            found.append(f"the wage floor of {labels[factor]} {state}")
+        return found
+
+    def warnings(self) -> Iterator[str]:
+        """What a reader must know before trusting the results."""
+        yield from self.equilibrium.notices
+        unseen = [
+            f"{words} ({after.sum() - before.sum():+,.4g})"
+            for name, words in (("government_consumption", "government consumption"), ("investment", "investment"))
+            if name in self.results
+            for before, after in [(self.calibration.results[name].values, self.results[name].values)]
+            if np.abs(after - before).max() > 1e-6 * np.abs(before).max() + 1e-12 * self.results["real_gdp"].values[0]
+        ]
+        if unseen:
+            yield f"EV counts only what households consume. It leaves out the change in real {listed(unseen)}."
+        if (self.economy.institutions.rule == NOMINAL).any() or self.economy.closure.fixed_exchange_rate:
+            cause = "The exchange rate" if self.economy.closure.fixed_exchange_rate else "A transfer"
+            yield f"{cause} is fixed in units of the numeraire, so real results depend on the choice of numeraire."
+
+    def excess_burden(self) -> float | None:
+        """Welfare lost per unit of real revenue raised, if only taxes changed and their revenue
+        goes back to households lump sum."""
+        taxes = set(shocks.RATES) - {"saving_rate"}
+        moved = {shock.name for shock in self.shocks if not shocks.is_taste(shock.name)}
+        if not moved or not moved <= taxes or self.economy.closure.government not in ("", "lump_sum"):
+            return None
+        before, after = (
+            sum(value for kind, value in revenues(state).items() if kind != "lump_sum_tax") / state.costs.cpi
+            for state in (self.calibration.benchmark, self.equilibrium.state)
+        )
+        is_material = abs(after - before) > 1e-9 * self.results["real_gdp"].values[0]
+        return float(-self.results["total_ev"].values[0] / (after - before)) if is_material else None
+
+
+def change(before: float, after: float) -> Change:
+    return Change(before, after, 100 * (after / before - 1) if before else None)
+
+
+def flat(families: dict[str, Family]) -> Array:
+    return np.concatenate([family.values for family in families.values()])
+
+
+def keys(calibration: Calibration) -> list[str]:
+    return [key for family in calibration.results.values() for key in family.keys(calibration.labels)]
+
+
+def select(calibration: Calibration, name: str) -> list[str]:
+    """The keys of the results that a name stands for."""
+    stem, index, rest = names.split(name)
+    if rest:
+        raise InputError(f"'{name}' is not the name of a result, such as output[X].")
+    family = find(calibration.results, stem, "result")
+    return family.only(family.select(index, calibration.labels)).keys(calibration.labels)
+
+
+def run(calibration: Calibration, texts: Sequence[str], options: Options, near: Equilibrium | None = None) -> Outcome:
+    notices: list[str] = []
+    parsed = shocks.parse_all(texts)
+    economy = shocks.apply(calibration.economy, parsed, notices)
+    base = calibration.benchmark.economy
+    return Outcome(calibration, parsed, solve(base, economy, options, near), tuple(notices))

@@ -1,0 +1,145 @@
+"""Bring a SAM with roles into the template's layout. Every step keeps each account's balance, and
+says what it did."""
+
+import numpy as np
+
+from cgerun.arrays import Mask, ratio
+from cgerun.errors import InputError, listed
+from cgerun.sam.matrix import Account, Sam
+from cgerun.settings import INSTITUTIONS, MARGINS, TAXES
+
+PRODUCERS = ("activity", "sector")
+MARKETS = ("commodity", "sector")
+GOODS = ("activity", "commodity", "sector")
+TAX_ROLES = (*TAXES, "tax")
+
+
+def prepare(sam: Sam, notices: list[str]) -> Sam:
+    if not sam.sizes.all():
+        notices.append(f"Empty accounts were dropped: {_named(sam, sam.sizes == 0)}.")
+        sam = sam.only(sam.sizes > 0)
+    for step in _pool, _fold, _settle_roles, _export_through_commodities, _reroute:
+        sam = step(sam, notices)
+    return sam
+
+
+def _named(sam: Sam, accounts: Mask) -> str:
+    return listed(sam.names[i] for i in np.flatnonzero(accounts))
+
+
+def _pays(sam: Sam, *roles: str) -> Mask:
+    return sam.values[sam.has(*roles)].any(0)
+
+
+def _pool(sam: Sam, notices: list[str]) -> Sam:
+    """One world, one investment account and one stocks account."""
+    if not sam.has("investment").any():
+        sam = sam.with_roles(dict.fromkeys(sam.where("stocks").tolist(), "investment"))
+    for role in "world", "investment", "stocks":
+        accounts = sam.where(role)
+        if len(accounts) > 1:
+            into = np.arange(len(sam.names))
+            into[accounts] = largest = accounts[sam.sizes[accounts].argmax()]
+            notices.append(f"The {role} accounts {_named(sam, sam.has(role))} were pooled as {sam.names[largest]}.")
+            sam = sam.merged(into)
+    return sam
+
+
+def _fold(sam: Sam, notices: list[str]) -> Sam:
+    """Hand each pass-through account's payments to its payers, pro rata."""
+    costless = sam.has("activity") & ~_pays(sam, *GOODS, "factor", "world", "pass_through", *MARGINS) & sam.values.any(0)
+    if costless.any():
+        notices.append(f"Activities with no costs were folded into their buyers: {_named(sam, costless)}.")
+    by_users = sam.has(*MARGINS) & sam.values[:, ~sam.has(*MARKETS, "pass_through")].any(1)
+    if by_users.any():
+        notices.append(f"Margins that buyers pay directly count as their purchases: {_named(sam, by_users)}.")
+    sam = sam.with_roles(dict.fromkeys(np.flatnonzero(costless | by_users).tolist(), "pass_through"))
+    if not sam.has("pass_through").any():
+        return sam
+    sam = _taxes_on_bundles(sam)
+    values = sam.values.copy()
+    for account in sam.where("pass_through"):
+        values[account, account] = 0
+        receipts, payments = values[account].copy(), values[:, account].copy()
+        if receipts.any() and abs(payments.sum()) <= 1e-9 * np.abs(receipts).sum():
+            raise InputError(
+                f"{sam.names[account]} cannot be a pass_through account, because its payments add "
+                "up to zero. Give it another role under [roles] in the settings."
+            )
+        payers = np.flatnonzero(receipts)
+        values[:, payers] += np.outer(payments, ratio(receipts[payers], payments.sum()))
+        values[account] = values[:, account] = 0
+    return Sam(sam.accounts, values).only(~sam.has("pass_through"))
+
+
+def _taxes_on_bundles(sam: Sam) -> Sam:
+    """A tax paid by a bundle of goods that only final buyers buy is a consumption tax."""
+    final = sam.has(*INSTITUTIONS, "investment", "pass_through")
+    bundles = sam.has("pass_through") & _pays(sam, *GOODS) & ~sam.values[:, ~final].any(1)
+    for collector in sam.where("tax", "government"):
+        paid = sam.values[collector] * bundles
+        if not paid.any():
+            continue
+        if sam.accounts[collector].role == "tax" and (paid == sam.values[collector]).all():
+            sam = sam.with_roles({int(collector): "consumption_tax"})
+            continue
+        sam = sam.plus([Account("consumption_tax", role="consumption_tax")])
+        bundles = np.append(bundles, False)
+        sam.values[-1, :-1], sam.values[collector, -1] = paid, paid.sum()
+        sam.values[collector, :-1] -= paid
+    return sam
+
+
+def _settle_roles(sam: Sam, notices: list[str]) -> Sam:
+    roles: dict[int, str] = {}
+    for accounts, role, reason in (
+        (sam.has("household") & ~_pays(sam, *GOODS, "factor"), "enterprise", "buy no goods"),
+        (sam.has("activity") & ~sam.values[:, sam.has("commodity")].any(1), "sector", "deliver to no commodity"),
+        (sam.has("commodity") & ~_pays(sam, "activity", "world") & _pays(sam, *MARKETS), "sector", "are made from other goods"),
+    ):
+        if accounts.any():
+            roles |= dict.fromkeys(np.flatnonzero(accounts).tolist(), role)
+            notices.append(f"Accounts that {reason} were given the role {role}: {_named(sam, accounts)}.")
+    return sam.with_roles(roles) if roles else sam
+
+
+def _export_through_commodities(sam: Sam, notices: list[str]) -> Sam:
+    """An activity's exports and export taxes go through the commodities that it makes."""
+    world, commodities = sam.where("world"), sam.where("commodity")
+    exporters = sam.has("activity") & sam.values[:, world].any(1)
+    if not exporters.any():
+        return sam
+    values = sam.values.copy()
+    taxes = sam.where("export_tax")
+    for activity in np.flatnonzero(exporters):
+        mix = np.abs(values[activity, commodities]) / np.abs(values[activity, commodities]).sum()
+        exports, taxed = values[activity, world[0]], values[taxes, activity]
+        values[commodities, world[0]] += mix * exports
+        values[np.ix_(taxes, commodities)] += np.outer(taxed, mix)
+        values[activity, commodities] += mix * (exports - taxed.sum())
+        values[activity, world[0]] = values[taxes, activity] = 0
+    notices.append(f"Exports by activities were moved to the commodities that they make: {_named(sam, exporters)}.")
+    return Sam(sam.accounts, values)
+
+
+def _reroute(sam: Sam, notices: list[str]) -> Sam:
+    world, investment, stocks = sam.where("world"), sam.where("investment"), sam.where("stocks")
+    importers = sam.has("activity", "stocks", *MARGINS) & sam.values[world].any(0)
+    if importers.any():
+        sam = sam.plus([Account("direct imports", role="commodity")])
+        users, collectors = np.flatnonzero(importers), [*world, *sam.where("tariff")]
+        paid = sam.values[np.ix_(collectors, users)]
+        sam.values[-1, users], sam.values[collectors, -1] = paid.sum(0), paid.sum(1)
+        sam.values[np.ix_(collectors, users)] = 0
+        notices.append(f"Imports bought directly became one commodity, {sam.names[-1]}: {_named(sam, importers)}.")
+    if len(stocks):
+        values, others = sam.values.copy(), ~sam.has(*GOODS, "investment", "stocks")
+        for view in values, values.T:  # what stocks receive, then what they pay
+            moved = view[stocks[0]] * others
+            view[investment[0]] += moved
+            view[stocks[0]] -= moved
+            values[stocks[0], investment[0]] += moved.sum() * (1 if view is values else -1)
+        if (values != sam.values).any():
+            notices.append(f"The saving and taxes of {sam.names[stocks[0]]} go through {sam.names[investment[0]]}.")
+            sam = Sam(sam.accounts, values)
+    return sam

@@ -1,0 +1,134 @@
+"""Balance a SAM by the least change to its cells.
+
+Cross-entropy multiplies each cell by exp(±(λ_payer − λ_receiver)), the sign being the cell's own:
+generalised RAS (Junius and Oosterhaven, 2003), which keeps signs and zeros. Newton's method finds
+the λ. Its first step alone is least squares weighted by the size of each cell.
+"""
+
+from collections.abc import Collection, Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from cgerun.arrays import Array, Ints, Mask, ratio, total_by
+from cgerun.errors import InputError, counted, listed
+from cgerun.sam.matrix import Table, amount
+
+METHODS = ("cross-entropy", "least-squares")
+_EXACT = 1e-13
+
+
+def close_rounding(table: Table) -> Table:
+    """A table that is in balance but for rounding, balanced exactly."""
+    if (np.abs(table.sam.gaps) <= 10 * _EXACT * table.sam.sizes).all():
+        return table
+    mended = balance(table, "least-squares")
+    change = np.abs(mended.sam.values - table.sam.values).max()
+    if (np.abs(table.sam.gaps) <= 1e-10 * table.sam.sizes).all():
+        return mended
+    return mended.noting(f"Rounding gaps were closed; no cell changed by more than {change:.2g}.")
+
+
+def move_negatives(table: Table) -> Table:
+    """Each negative payment as a positive one the other way."""
+    if table.layout == "signed":
+        raise InputError("In a signed matrix negative cells are purchases. Leave them where they are.")
+    values = table.sam.values
+    moved = table.with_values(np.maximum(values, 0) + np.maximum(-values, 0).T)
+    np.fill_diagonal(moved.sam.values, np.diag(values))
+    count = np.count_nonzero(values < 0) - np.count_nonzero(np.diag(values) < 0)
+    return moved.noting(f"{counted(int(count), 'negative cell')} went to the opposite cell.")
+
+
+def balance(
+    table: Table,
+    method: str = "cross-entropy",
+    targets: Mapping[int, float] | None = None,
+    locked: Collection[tuple[int, int]] = (),
+) -> Table:
+    """`targets` holds totals by account, and `locked` the cells that may not change."""
+    targets, names = targets or {}, table.sam.names
+    values, count = table.sam.values.copy(), len(names)
+    # An account with a target is two nodes, a row that takes it in and a column that pays it out.
+    column_node = np.arange(count)
+    column_node[list(targets)] = count + np.arange(len(targets))
+    owner = np.array([*range(count), *targets], dtype=int)
+    wanted = np.zeros(len(owner))
+    wanted[list(targets)], wanted[count:] = list(targets.values()), [-t for t in targets.values()]
+    free = values != 0
+    for row, column in locked:
+        free[row, column] = False
+        np.add.at(wanted, [row, column_node[column]], [-values[row, column], values[row, column]])
+    rows, columns = np.nonzero(free)
+    heads, tails, start = rows, column_node[columns], values[rows, columns]
+    if method == "cross-entropy" and not wanted.any():
+        stranded = _stranded(heads, tails, start, len(owner))
+        if stranded.any():
+            cells = (f"{names[r]} from {names[c]}" for r, c in zip(rows[stranded], columns[stranded]))
+            table = table.noting(f"Nothing could offset these cells, so they became zero: {listed(cells, 5)}.")
+            start = np.where(stranded, 0, start)
+    found, misfit = _fit(heads, tails, start, wanted, method == "cross-entropy")
+    if misfit.max() > 1e-10:
+        worst = dict.fromkeys(names[owner[i]] for i in np.argsort(-misfit)[:4] if misfit[i] > 1e-10)
+        raise InputError(
+            f"{table.place} cannot be balanced with these zeros, signs, targets and locked cells: "
+            f"they conflict at {listed(worst)} (by {amount(np.abs(_net(heads, tails, found, wanted)).max())}). "
+            "Change a target or unlock a cell."
+        )
+    values[rows, columns] = found
+    if flipped := np.count_nonzero(found * start < 0):
+        table = table.noting(f"{counted(int(flipped), 'cell')} changed sign.")
+    return replace(table.with_values(values), stated=None)
+
+
+def _components(heads: Ints, tails: Ints, count: int, connection: str) -> Ints:
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
+
+    graph = coo_array((np.ones(len(heads)), (tails, heads)), shape=(count, count))
+    return connected_components(graph, connection=connection)[1]
+
+
+def _stranded(heads: Ints, tails: Ints, values: Array, count: int) -> Mask:
+    """Payments that no chain of payments leads back from. They are zero in any balanced SAM."""
+    forward = values > 0
+    circle = _components(np.where(forward, heads, tails), np.where(forward, tails, heads), count, "strong")
+    return circle[heads] != circle[tails]
+
+
+def _net(heads: Ints, tails: Ints, values: Array, wanted: Array) -> Array:
+    return total_by(heads, values, len(wanted)) - total_by(tails, values, len(wanted)) - wanted
+
+
+def _fit(heads: Ints, tails: Ints, start: Array, wanted: Array, entropy: bool) -> tuple[Array, Array]:
+    """The adjusted cells, and each node's remaining gap relative to its size."""
+    count, values = len(wanted), start
+    between = (heads != tails) & (start != 0)
+    group = _components(heads[between], tails[between], count, "weak")
+    size = total_by(heads, np.abs(start), count) + total_by(tails, np.abs(start), count) + np.abs(wanted)
+    largest_first = np.argsort(-size)
+    moving = np.ones(count, dtype=bool)  # each group of linked nodes has one λ to spare
+    moving[largest_first[np.unique(group[largest_first], return_index=True)[1]]] = False
+    misfit = ratio(np.abs(_net(heads, tails, values, wanted)), size)
+    for _ in range(100 if entropy else 3):
+        if misfit[moving].max(initial=0) < _EXACT:
+            break
+        weights = np.abs(values if entropy else start) * between
+        links = total_by(heads * count + tails, weights, count * count).reshape(count, count)
+        links = -(links + links.T)
+        scale = ratio(1, np.sqrt(-links.sum(1)))
+        links *= scale * scale[:, None]
+        np.fill_diagonal(links, 1 + 1e-15)
+        potential = np.zeros(count)
+        gaps = _net(heads, tails, values, wanted) * scale
+        try:
+            potential[moving] = np.linalg.solve(links[np.ix_(moving, moving)], gaps[moving]) * scale[moving]
+        except np.linalg.LinAlgError:
+            break
+        step = (potential[tails] - potential[heads]) * np.sign(start)
+        if entropy:
+            values = values * np.exp(step / max(1, np.abs(step).max()))
+        else:
+            values = values + start * step
+        misfit = ratio(np.abs(_net(heads, tails, values, wanted)), size)
+    return values, misfit

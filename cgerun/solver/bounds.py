@@ -1,0 +1,25 @@
+"""Variables that may not be negative, as unknowns without bounds.
+
+A variable is (start + shift)·exp(z) − shift. With no shift it is a logarithm and never reaches
+zero. With a shift it reaches zero at some z, and below that the unknown measures the slack of the
+variable's condition instead (Robinson's normal map), so a corner is an ordinary root.
+"""
+
+import numpy as np
+
+from cgerun.arrays import Array
+
+
+class Bounds:
+    def __init__(self, start: Array, shift: Array) -> None:
+        self.shift, self.scale = shift, start + shift
+        with np.errstate(divide="ignore"):
+            self.corner = np.log(shift / self.scale)
+
+    def split(self, unknowns: Array) -> tuple[Array, Array]:
+        """The variables, and the slack of their conditions."""
+        values = np.maximum(self.scale * np.exp(np.minimum(unknowns, 300)) - self.shift, 0)
+        return np.where(unknowns > self.corner, values, 0), np.maximum(self.corner - unknowns, 0)
+
+    def join(self, values: Array, slack: Array) -> Array:
+        return np.log(np.maximum(values + self.shift, 1e-300) / self.scale) - slack
