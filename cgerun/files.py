@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 
 from cgerun.errors import InputError
@@ -59,3 +60,20 @@ def write_atomically(path: Path, data: bytes) -> None:
 
 def _reason(error: Exception) -> str:
     return str(getattr(error, "strerror", None) or error).lower()
+
+
+def copy_examples(folder: Path) -> tuple[list[Path], list[Path]]:
+    """The files written, and those left alone because they exist with other contents."""
+    package = Path(__file__).parent
+    home = package / "examples" if (package / "examples").is_dir() else package.parent  # a checkout
+    written, kept = [], []
+    for source in sorted([*(home / "sams").iterdir(), *(home / "scenarios").iterdir()]):
+        target = folder / source.relative_to(home)
+        if not target.exists():
+            with suppress(OSError):  # the write will say what is wrong
+                target.parent.mkdir(parents=True, exist_ok=True)
+            write_atomically(target, source.read_bytes())
+            written.append(target)
+        elif read_bytes(target) != source.read_bytes():
+            kept.append(target)
+    return written, kept

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from cgerun.errors import InputError, nearest
+from cgerun.errors import InputError, nearest, refuse
 from cgerun.files import read_bytes
 
 TAXES = (
@@ -103,7 +103,10 @@ _TABLES: dict[str, dict[str, Rule]] = {
         ),
     },
     "demand": {
-        "frisch": (_each(lambda v: is_number(v) and v < 0), "a negative number, or a table of them"),
+        "frisch": (
+            _each(lambda v: is_number(v) and v < 0),
+            "a negative number, or a table of them",
+        ),
         "income_elasticity": (_each(_each(_at_least_zero)), _ELASTICITY[1]),
     },
     "closure": {
@@ -191,8 +194,9 @@ def read_toml(path: Path) -> dict[str, Any]:
         ) from None
 
 
-def closure_options(options: Iterable[str]) -> dict[str, Any]:
-    """`KEY=VALUE` strings as a closure table; a value is a word, or a TOML list or table."""
+def from_options(given: Mapping[str, Any], options: Iterable[str]) -> Settings:
+    """Settings from the command line. In each `KEY=VALUE` of the closure, the value is a word, or
+    a TOML list or table."""
     closure: dict[str, Any] = {}
     for option in options:
         key, equals, value = (part.strip() for part in option.partition("="))
@@ -206,7 +210,16 @@ def closure_options(options: Iterable[str]) -> dict[str, Any]:
                 f"--closure {option}: the value is not valid TOML. "
                 'Write a list as ["cap"] and a table as {lab = 0.1}.'
             ) from None
-    return closure
+    settings = parse({**given, "closure": closure})
+    refuse(settings.problems, "--closure")
+    return settings
+
+
+def spell_infinity(value: Any) -> Any:
+    """For JSON, which has no infinity."""
+    if isinstance(value, dict):
+        return {key: spell_infinity(each) for key, each in value.items()}
+    return "inf" if value == math.inf else value
 
 
 def to_toml(value: Any) -> str:

@@ -56,7 +56,9 @@ class Result:
         import pandas as pd
 
         rows = [(name, *change) for name, change in self._outcome.changes.items()]
-        return pd.DataFrame(rows, columns=["name", *Change._fields]).astype({"percent_change": float})
+        return pd.DataFrame(rows, columns=["name", *Change._fields]).astype(
+            {"percent_change": float}
+        )
 
 
 class Verdict:
@@ -83,7 +85,11 @@ class Model:
     def replicate(self, *changes: str) -> Verdict:
         """Check the model against its SAM, with any parameters or starting levels changed."""
         found = replicate(self._calibration, _texts(changes))
-        failed = (f"Failed: {check.name} ({check.detail})." for check in found.checks if check.passed is False)
+        failed = (
+            f"Failed: {check.name} ({check.detail})."
+            for check in found.checks
+            if check.passed is False
+        )
         return Verdict(found.ok, found.max_residual, (*found.diagnosis, *failed))
 
     def shock(self, *shocks: str) -> Result:
@@ -110,5 +116,7 @@ def calibrate(
 
 def _texts(shocks: tuple[str, ...]) -> tuple[str, ...]:
     if not all(isinstance(shock, str) for shock in shocks):
-        raise InputError('Each shock is a string of its own: shock("tariff = 0", "endowment *= 1.1").')
+        raise InputError(
+            'Each shock is a string of its own: shock("tariff = 0", "endowment *= 1.1").'
+        )
     return shocks

@@ -1,7 +1,7 @@
 """Find the equilibrium after a shock, and call it solved only when every check holds."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -9,7 +9,7 @@ import numpy as np
 from cgerun.analysis.calibration import TOLERANCE
 from cgerun.analysis.system import System
 from cgerun.arrays import Array, ratio
-from cgerun.errors import NoEquilibriumError
+from cgerun.errors import InputError, NoEquilibriumError, nearest
 from cgerun.model import shocks
 from cgerun.model.economy import Economy
 from cgerun.model.equations import State, evaluate, residuals
@@ -17,7 +17,7 @@ from cgerun.model.rebuild import rebuild
 from cgerun.model.results import margins
 from cgerun.model.variables import NOMINAL
 from cgerun.sam.matrix import Sam
-from cgerun.solver.roots import SMALL, Finder, OutOfEvaluations
+from cgerun.solver.roots import METHODS, SMALL, Finder, OutOfEvaluations
 from cgerun.solver.walk import Walk, walk
 
 _NEGATIVE = -1e-10
@@ -27,7 +27,15 @@ _NEGATIVE = -1e-10
 class Options:
     method: str = "auto"
     max_evaluations: int | None = None
-    progress: Callable[[float], None] = field(default=lambda share: None, compare=False)
+    progress: Callable[[float], None] | None = None
+
+    def __post_init__(self) -> None:
+        if self.method not in METHODS:
+            raise InputError(f"--solver cannot be '{self.method}'. {nearest(self.method, METHODS)}")
+
+    def report(self, share: float) -> None:
+        if self.progress:
+            self.progress(share)
 
 
 @dataclass(frozen=True)
@@ -60,7 +68,11 @@ def between(start: Economy, end: Economy, position: float) -> Economy:
         old = start.p[name]
         if old is new or not np.isfinite(new).all() or not np.isfinite(old).all():
             continue
-        base = 1.0 if name in ("output_tax", "factor_tax", "sales_tax", "consumption_tax", "tariff") else 0.0
+        base = (
+            1.0
+            if name in ("output_tax", "factor_tax", "sales_tax", "consumption_tax", "tariff")
+            else 0.0
+        )
         if base or name in shocks.POSITIVE:
             values[name] = (old + base) * ((new + base) / (old + base)) ** position - base
         else:
@@ -68,7 +80,9 @@ def between(start: Economy, end: Economy, position: float) -> Economy:
     return end.changed(values)
 
 
-def solve(base: Economy, shocked: Economy, options: Options, near: Equilibrium | None = None) -> Equilibrium:
+def solve(
+    base: Economy, shocked: Economy, options: Options, near: Equilibrium | None = None
+) -> Equilibrium:
     """Start from `near`, a neighbouring equilibrium, if that works, and else from the benchmark."""
     finder = Finder(options.method, options.max_evaluations)
     search = _Search(base, shocked, finder, options)
@@ -83,7 +97,9 @@ def solve(base: Economy, shocked: Economy, options: Options, near: Equilibrium |
 
 class _Search:
     def __init__(self, base: Economy, shocked: Economy, finder: Finder, options: Options) -> None:
-        self.start = base.changed({name: values for name, values in shocked.p.items() if shocks.is_taste(name)})
+        self.start = base.changed(
+            {name: values for name, values in shocked.p.items() if shocks.is_taste(name)}
+        )
         self.end, self.finder, self.options = shocked, finder, options
         self.system = System(shocked)
         self.reached, self.orientation = 0.0, 0.0
@@ -98,15 +114,23 @@ class _Search:
             self.finder.jacobian = None
             return None
         if self.end.yield_tax and near.jacobian is not None:  # two rates may raise the same revenue
-            self.finder.jacobian = self.finder.differentiate(partial(self.system.residual, self.end), found)
+            self.finder.jacobian = self.finder.differentiate(
+                partial(self.system.residual, self.end), found
+            )
             if _orientation(self.finder.jacobian) * _orientation(near.jacobian) <= 0:
                 return None
         return self._verified(found)
 
     def from_benchmark(self) -> Equilibrium:
         zero = np.zeros(len(self.system.size))
-        if len(zero) <= SMALL and self.options.method != "krylov" and not self.options.max_evaluations:
-            self.finder.jacobian = self.finder.differentiate(partial(self.system.residual, self.start), zero)
+        if (
+            len(zero) <= SMALL
+            and self.options.method != "krylov"
+            and not self.options.max_evaluations
+        ):
+            self.finder.jacobian = self.finder.differentiate(
+                partial(self.system.residual, self.start), zero
+            )
             self.orientation = _orientation(self.finder.jacobian)
         path = first = self._walk(zero, 0.0)
         system = self.system
@@ -139,7 +163,7 @@ class _Search:
     def _walk(self, start: Array, begin: float) -> Walk:
         def progress(share: float) -> None:
             self.reached = share
-            self.options.progress(share)
+            self.options.report(share)
 
         return walk(self._attempt, start, self.system.distance, progress, begin)
 
@@ -155,7 +179,9 @@ class _Search:
         self.finder.jacobian, self.orientation = None, 0.0
         start = self.system.pack(values, slack)
         snapped = start.copy()
-        snapped[: old.bounded] = np.where(small & (slack == 0), self.system.bounds.corner - 0.01, start[: old.bounded])
+        snapped[: old.bounded] = np.where(
+            small & (slack == 0), self.system.bounds.corner - 0.01, start[: old.bounded]
+        )
         for step in 0.002, 0.02, 0.2:
             position = min(1.0, path.reached + step)
             for guess in snapped, start:
@@ -183,7 +209,9 @@ class _Search:
             # such as the top of a Laffer curve, it is the opposite.
             finder.jacobian = finder.differentiate(residual, found)
             is_far = system.distance(found - guess) > 0.02
-            if _orientation(finder.jacobian) == -self.orientation and (is_far or not system.vanishing.any()):
+            if _orientation(finder.jacobian) == -self.orientation and (
+                is_far or not system.vanishing.any()
+            ):
                 finder.jacobian = None
                 return None
         return found
@@ -191,15 +219,32 @@ class _Search:
     def _verified(self, unknowns: Array) -> Equilibrium | None:
         state = self.system.state(self.end, unknowns)
         with np.errstate(all="ignore"):
-            state = evaluate(self.end, {name: values / state.numeraire if name in NOMINAL else values for name, values in state.v.items()})
+            state = evaluate(
+                self.end,
+                {
+                    name: values / state.numeraire if name in NOMINAL else values
+                    for name, values in state.v.items()
+                },
+            )
             misses, sam = residuals(state), rebuild(state)
             floor = self.end.book.data.sizes * state.costs.cpi
-            gap = np.abs(ratio(sam.gaps, np.maximum(np.maximum(sam.sizes, floor), 1e-6 * floor.max() * (floor == 0)))).max()
+            gap = np.abs(
+                ratio(
+                    sam.gaps,
+                    np.maximum(np.maximum(sam.sizes, floor), 1e-6 * floor.max() * (floor == 0)),
+                )
+            ).max()
         worst = max(each.max(initial=0) for each in misses.values())
         if not (worst <= TOLERANCE and gap <= TOLERANCE and _lowest(state)[0] >= _NEGATIVE):
             return None
         finder = self.finder
-        checks = Checks(finder.used, finder.evaluations, float(worst), float(misses["income"][self.system.omitted]), float(gap))
+        checks = Checks(
+            finder.used,
+            finder.evaluations,
+            float(worst),
+            float(misses["income"][self.system.omitted]),
+            float(gap),
+        )
         return Equilibrium(state, sam, checks, self.system, unknowns, finder.jacobian)
 
     def _sign_failed(self, path: Walk) -> str:
@@ -210,7 +255,9 @@ class _Search:
         state, labels = self.system.state(economy, path.root), economy.book.labels
         lowest, what = _lowest(state)
         moved = np.abs(path.root).argmax()
-        name = next(name for name, place in self.system.places.items() if place.start <= moved < place.stop)
+        name = next(
+            name for name, place in self.system.places.items() if place.start <= moved < place.stop
+        )
         variable = self.system.variables[name].start.holding(state.v[name])
         entry = variable.only(np.array([moved - self.system.places[name].start]))
         extreme = f"{entry.keys(labels)[0]} had reached {entry.values[0]:.3g}"
@@ -224,11 +271,17 @@ class _Search:
             cause = f"{economy.closure.government} cannot raise that much; it had risen by {state.v['tax_adjustment'][0]:.3g}"
         else:
             cause = f"the markets cannot be cleared; {extreme}"
-        changed = [name for name, values in self.end.p.items() if values is not self.start.p[name] and (values != self.start.p[name]).any()]
+        changed = [
+            name
+            for name, values in self.end.p.items()
+            if values is not self.start.p[name] and (values != self.start.p[name]).any()
+        ]
         at = ""
         if changed:
             family = economy.parameters[changed[0]]
-            place = np.abs(self.end.p[family.name] - self.start.p[family.name]).argmax(keepdims=True)
+            place = np.abs(self.end.p[family.name] - self.start.p[family.name]).argmax(
+                keepdims=True
+            )
             at = f" ({family.only(place).keys(labels)[0]} = {family.values[place][0]:.4g})"
         return (
             f"No equilibrium was found. The solver got {np.floor(path.reached * 1000) / 1000:.1%} of the way along the shock{at}, "
@@ -239,9 +292,15 @@ class _Search:
 def _lowest(state: State) -> tuple[float, str]:
     """The lowest of the things that may not be negative, and its name."""
     with np.errstate(all="ignore"):
-        found = [(float(each.values.min()), words, each) for words, each in margins(state) if each.values.size]
+        found = [
+            (float(each.values.min()), words, each)
+            for words, each in margins(state)
+            if each.values.size
+        ]
     negative = [each for each in found if not each[0] >= _NEGATIVE]
-    value, words, family = negative[0] if negative else min(found[:3] + found[4:] or found, key=lambda each: each[0])
+    value, words, family = (
+        negative[0] if negative else min(found[:3] + found[4:] or found, key=lambda each: each[0])
+    )
     accounts = family.only(family.values.argmin(keepdims=True)).accounts()[0]
     return value, words.format(*(state.economy.book.labels[i] for i in accounts))
 

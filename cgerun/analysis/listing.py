@@ -38,7 +38,9 @@ def listing(state: State, only: Sequence[str]) -> Listing:
         by_equation = _named([p for p in pairs if stem in ("*", p.block)], index, labels)
         if not by_variable and not by_equation:
             choices = [key for pair in pairs for key in (pair.name, pair.variable)]
-            raise InputError(f"--only {text} names no variable or equation. {nearest(text, choices)}")
+            raise InputError(
+                f"--only {text} names no variable or equation. {nearest(text, choices)}"
+            )
         variables, equations = variables + by_variable, equations + by_equation
     # Away from the benchmark no derivative is zero by coincidence.
     random = np.random.default_rng(0)
@@ -48,7 +50,10 @@ def listing(state: State, only: Sequence[str]) -> Listing:
     }
     sizes = np.concatenate([each.size for each in state.economy.variables.values()])
     here = _gaps(state, nudged)
-    nonzero = sum(int((np.abs(_gaps(state, _moved(state, nudged, pair, 0.01)) - here) > 1e-13 * sizes).sum()) for pair in pairs)
+    nonzero = sum(
+        int((np.abs(_gaps(state, _moved(state, nudged, pair, 0.01)) - here) > 1e-13 * sizes).sum())
+        for pair in pairs
+    )
     statistics = {
         "blocks of equations": len({pair.block for pair in pairs}),
         "single equations": len(pairs),
@@ -60,10 +65,16 @@ def listing(state: State, only: Sequence[str]) -> Listing:
     if only and len(variables) == 1:
         pair, step = variables[0], 1e-5
         down = -step * (state.v[pair.variable_block][pair.place] != 0)  # one-sided at a bound
-        change = _gaps(state, _moved(state, state.v, pair, step)) - _gaps(state, _moved(state, state.v, pair, down))
+        change = _gaps(state, _moved(state, state.v, pair, step)) - _gaps(
+            state, _moved(state, state.v, pair, down)
+        )
         width = (step - down) * state.economy.variables[pair.variable_block].unit[pair.place]
         column = pair.variable
-        derivatives = {p.name: float(d / width) for p, d, size in zip(pairs, change, sizes) if abs(d) > 1e-13 * size}
+        derivatives = {
+            p.name: float(d / width)
+            for p, d, size in zip(pairs, change, sizes)
+            if abs(d) > 1e-13 * size
+        }
     return Listing(statistics, variables, equations, column, derivatives, state)
 
 
@@ -71,7 +82,9 @@ def _named(pairs: list[Condition], index: Sequence[str], labels: Sequence[str]) 
     for axis, pattern in enumerate(index):
         known = sorted({pair.accounts[axis] for pair in pairs if len(pair.accounts) > axis})
         chosen = {known[i] for i in names.matching(pattern, [labels[i] for i in known])}
-        pairs = [pair for pair in pairs if pattern == "*" or chosen & set(pair.accounts[axis : axis + 1])]
+        pairs = [
+            pair for pair in pairs if pattern == "*" or chosen & set(pair.accounts[axis : axis + 1])
+        ]
     return pairs
 
 

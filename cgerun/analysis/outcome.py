@@ -9,7 +9,7 @@ import numpy as np
 
 from cgerun import names
 from cgerun.analysis.calibration import Calibration
-from cgerun.analysis.equilibrium import Equilibrium, Options, solve
+from cgerun.analysis.equilibrium import Checks, Equilibrium, Options, solve
 from cgerun.arrays import Array
 from cgerun.errors import InputError, listed
 from cgerun.model import shocks
@@ -24,6 +24,20 @@ class Change(NamedTuple):
     benchmark: float
     value: float
     percent_change: float | None  # None from a zero benchmark
+
+
+@dataclass(frozen=True)
+class Solved:
+    """An outcome without its model: small enough to keep thousands of, and to send back from a worker."""
+
+    shocks: tuple[str, ...]
+    values: Array  # in the order of `keys`
+    changed: list[tuple[str, float, float]]
+    corners: list[str]
+    notices: tuple[str, ...]  # about the shocks
+    warnings: list[str]  # about the results
+    checks: Checks
+    excess_burden: float | None
 
 
 @dataclass(frozen=True)
@@ -43,13 +57,29 @@ class Outcome:
 
     @cached_property
     def changes(self) -> dict[str, Change]:
-        return dict(zip(keys(self.calibration), map(change, flat(self.calibration.results).tolist(), flat(self.results).tolist())))
+        return changes(self.calibration, flat(self.results))
+
+    def summary(self) -> Solved:
+        texts, warnings = tuple(shock.text for shock in self.shocks), list(self.warnings())
+        return Solved(
+            texts,
+            flat(self.results),
+            self.parameters_changed(),
+            self.corners(),
+            self.shock_notices,
+            warnings,
+            self.equilibrium.checks,
+            self.excess_burden(),
+        )
 
     @property
     def sam(self) -> Sam:
         """The SAM after the shock, without the spare tax accounts that stayed empty."""
         sam = self.equilibrium.sam
-        return sam.only((np.arange(len(sam.names)) < self.economy.book.own) | (sam.sizes > 1e-13 * sam.sizes.max()))
+        return sam.only(
+            (np.arange(len(sam.names)) < self.economy.book.own)
+            | (sam.sizes > 1e-13 * sam.sizes.max())
+        )
 
     def select(self, name: str) -> dict[str, Change]:
         return {key: self.changes[key] for key in select(self.calibration, name)}
@@ -65,11 +95,23 @@ class Outcome:
 
     def corners(self) -> list[str]:
         v, labels, found = self.equilibrium.state.v, self.calibration.labels, []
-        for name, words in ("output", "{} shuts down"), ("factor_price", "{} is in excess supply, and free"), ("price", "{} is in excess supply, and free"):
+        for name, words in (
+            ("output", "{} shuts down"),
+            ("factor_price", "{} is in excess supply, and free"),
+            ("price", "{} is in excess supply, and free"),
+        ):
             at_zero = self.economy.variables[name].start.only(v[name] == 0)
-            found += [words.format(" in ".join(labels[i] for i in each)) for each in at_zero.accounts()]
-        for (factor,), rate in zip(self.economy.variables["unemployment"].start.accounts(), v["unemployment"]):
-            state = f"binds, with {rate:.1%} unemployed" if rate else "is slack: there is full employment"
+            found += [
+                words.format(" in ".join(labels[i] for i in each)) for each in at_zero.accounts()
+            ]
+        for (factor,), rate in zip(
+            self.economy.variables["unemployment"].start.accounts(), v["unemployment"]
+        ):
+            state = (
+                f"binds, with {rate:.1%} unemployed"
+                if rate
+                else "is slack: there is full employment"
+            )
             found.append(f"the wage floor of {labels[factor]} {state}")
         return found
 
@@ -78,15 +120,25 @@ class Outcome:
         yield from self.equilibrium.notices
         unseen = [
             f"{words} ({after.sum() - before.sum():+,.4g})"
-            for name, words in (("government_consumption", "government consumption"), ("investment", "investment"))
+            for name, words in (
+                ("government_consumption", "government consumption"),
+                ("investment", "investment"),
+            )
             if name in self.results
-            for before, after in [(self.calibration.results[name].values, self.results[name].values)]
-            if np.abs(after - before).max() > 1e-6 * np.abs(before).max() + 1e-12 * self.results["real_gdp"].values[0]
+            for before, after in [
+                (self.calibration.results[name].values, self.results[name].values)
+            ]
+            if np.abs(after - before).max()
+            > 1e-6 * np.abs(before).max() + 1e-12 * self.results["real_gdp"].values[0]
         ]
         if unseen:
             yield f"EV counts only what households consume. It leaves out the change in real {listed(unseen)}."
-        if (self.economy.institutions.rule == NOMINAL).any() or self.economy.closure.fixed_exchange_rate:
-            cause = "The exchange rate" if self.economy.closure.fixed_exchange_rate else "A transfer"
+        if (
+            self.economy.institutions.rule == NOMINAL
+        ).any() or self.economy.closure.fixed_exchange_rate:
+            cause = (
+                "The exchange rate" if self.economy.closure.fixed_exchange_rate else "A transfer"
+            )
             yield f"{cause} is fixed in units of the numeraire, so real results depend on the choice of numeraire."
 
     def excess_burden(self) -> float | None:
@@ -94,14 +146,26 @@ class Outcome:
         goes back to households lump sum."""
         taxes = set(shocks.RATES) - {"saving_rate"}
         moved = {shock.name for shock in self.shocks if not shocks.is_taste(shock.name)}
-        if not moved or not moved <= taxes or self.economy.closure.government not in ("", "lump_sum"):
+        if (
+            not moved
+            or not moved <= taxes
+            or self.economy.closure.government not in ("", "lump_sum")
+        ):
             return None
         before, after = (
-            sum(value for kind, value in revenues(state).items() if kind != "lump_sum_tax") / state.costs.cpi
+            sum(value for kind, value in revenues(state).items() if kind != "lump_sum_tax")
+            / state.costs.cpi
             for state in (self.calibration.benchmark, self.equilibrium.state)
         )
         is_material = abs(after - before) > 1e-9 * self.results["real_gdp"].values[0]
-        return float(-self.results["total_ev"].values[0] / (after - before)) if is_material else None
+        return (
+            float(-self.results["total_ev"].values[0] / (after - before)) if is_material else None
+        )
+
+
+def changes(calibration: Calibration, values: Array) -> dict[str, Change]:
+    pairs = zip(flat(calibration.results).tolist(), values.tolist())
+    return dict(zip(calibration.keys, (change(*pair) for pair in pairs)))
 
 
 def change(before: float, after: float) -> Change:
@@ -110,10 +174,6 @@ def change(before: float, after: float) -> Change:
 
 def flat(families: dict[str, Family]) -> Array:
     return np.concatenate([family.values for family in families.values()])
-
-
-def keys(calibration: Calibration) -> list[str]:
-    return [key for family in calibration.results.values() for key in family.keys(calibration.labels)]
 
 
 def select(calibration: Calibration, name: str) -> list[str]:
@@ -125,7 +185,12 @@ def select(calibration: Calibration, name: str) -> list[str]:
     return family.only(family.select(index, calibration.labels)).keys(calibration.labels)
 
 
-def run(calibration: Calibration, texts: Sequence[str], options: Options, near: Equilibrium | None = None) -> Outcome:
+def run(
+    calibration: Calibration,
+    texts: Sequence[str],
+    options: Options,
+    near: Equilibrium | None = None,
+) -> Outcome:
     notices: list[str] = []
     parsed = shocks.parse_all(texts)
     economy = shocks.apply(calibration.economy, parsed, notices)

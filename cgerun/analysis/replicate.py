@@ -59,40 +59,67 @@ def replicate(calibration: Calibration, texts: Sequence[str] = ()) -> Replicatio
     with np.errstate(all="ignore"):
         state = evaluate(economy, start)
         found, cells = conditions(state), payments(state)
-        failing = sorted((c for c in found if not c.relative <= TOLERANCE), key=lambda c: -np.nan_to_num(abs(c.residual), nan=np.inf))
+        failing = sorted(
+            (c for c in found if not c.relative <= TOLERANCE),
+            key=lambda c: -np.nan_to_num(abs(c.residual), nan=np.inf),
+        )
         explained = [(condition, terms(state, cells, condition)) for condition in failing]
         misfit, cell = worst_cell(state)
-        diagnosis = _diagnose(calibration.economy, state) if failing or not misfit <= TOLERANCE else []
+        diagnosis = (
+            _diagnose(calibration.economy, state) if failing or not misfit <= TOLERANCE else []
+        )
     worst = max(condition.relative for condition in found)
     where = "" if misfit <= TOLERANCE else f", in {economy.book.cell(*cell)}"
     checks = [
-        Check("Every condition holds at the benchmark", not failing, f"largest residual {worst:.1e}"),
-        Check("The rebuilt SAM equals the data, cell by cell", misfit <= TOLERANCE, f"largest difference {misfit:.1e}{where}"),
+        Check(
+            "Every condition holds at the benchmark", not failing, f"largest residual {worst:.1e}"
+        ),
+        Check(
+            "The rebuilt SAM equals the data, cell by cell",
+            misfit <= TOLERANCE,
+            f"largest difference {misfit:.1e}{where}",
+        ),
         *_solver_checks(economy, not failing),
     ]
     cells_to_blame = []
     if table := calibration.data.unbalanced:
         blamed = suspects.diagnose(table)
-        diagnosis, cells_to_blame = [*suspects.explain(table, blamed).splitlines(), *diagnosis], blamed.suspects
-    return Replication(calibration, state, found, explained, checks, diagnosis, cells_to_blame, tuple(notices))
+        diagnosis, cells_to_blame = (
+            [*suspects.explain(table, blamed).splitlines(), *diagnosis],
+            blamed.suspects,
+        )
+    return Replication(
+        calibration, state, found, explained, checks, diagnosis, cells_to_blame, tuple(notices)
+    )
 
 
-def _planted(economy: Economy, planted: Sequence[shocks.Shock], notices: list[str]) -> tuple[Economy, Values]:
+def _planted(
+    economy: Economy, planted: Sequence[shocks.Shock], notices: list[str]
+) -> tuple[Economy, Values]:
     """Change parameters and starting levels, without recalibrating."""
     start = economy.benchmark
     for shock in planted:
         name = _LEVELS.get(shock.name, shock.name)
-        if name in economy.parameters and not (name in start and start[name].size) or name not in start:
+        if (
+            name in economy.parameters
+            and not (name in start and start[name].size)
+            or name not in start
+        ):
             economy = shocks.apply(economy, [shock], notices, debugging=True)
             continue
         if not start[name].size:
-            raise InputError(f"{shock.name} is not a variable under this closure, so it has no starting level.")
+            raise InputError(
+                f"{shock.name} is not a variable under this closure, so it has no starting level."
+            )
         variable = economy.variables[name]
         family = find({name: variable.start}, name, "variable")
         unit: Array | float = 1.0
         if shock.name in _LEVELS:
             unit = economy.buyers.spending[np.isin(economy.buyers.accounts, variable.accounts[0])]
-        start[name] = shock.applied(start[name] * unit, family.select(shock.index, economy.book.labels)) / unit
+        start[name] = (
+            shock.applied(start[name] * unit, family.select(shock.index, economy.book.labels))
+            / unit
+        )
     return economy, start
 
 
@@ -108,7 +135,14 @@ def _diagnose(calibrated: Economy, state: State) -> list[str]:
     trials: list[tuple[float, str, Family, Array]] = []
     for name, right in calibrated.parameters.items():
         if not shocks.is_taste(name) and not np.array_equal(economy.p[name], right.values):
-            trials.append((misfit(evaluate(economy.changed({name: right.values}), state.v)), "", right, economy.p[name]))
+            trials.append(
+                (
+                    misfit(evaluate(economy.changed({name: right.values}), state.v)),
+                    "",
+                    right,
+                    economy.p[name],
+                )
+            )
     for name, variable in calibrated.variables.items():
         if not np.array_equal(state.v[name], variable.start.values):
             mended = evaluate(economy, state.v | {name: variable.start.values})
@@ -117,10 +151,18 @@ def _diagnose(calibrated: Economy, state: State) -> list[str]:
     for left, kind, right, values in sorted(trials, key=lambda trial: trial[0]):
         differs = values != right.values
         entries = zip(right.only(differs).keys(labels), values[differs], right.values[differs])
-        named = listed((f"{key} is {amount(value)} where the SAM implies {amount(implied)}" for key, value, implied in entries), 4)
+        named = listed(
+            (
+                f"{key} is {amount(value)} where the SAM implies {amount(implied)}"
+                for key, value, implied in entries
+            ),
+            4,
+        )
         share = 1 - float(ratio(left, whole))
         effect = "every failure" if share > 1 - 1e-6 else f"{max(share, 0):.0%} of the residuals"
-        lines.append(f"{'Also' if lines else 'Likely cause'}: {kind}{named}. Putting it back removes {effect}.")
+        lines.append(
+            f"{'Also' if lines else 'Likely cause'}: {kind}{named}. Putting it back removes {effect}."
+        )
     return lines
 
 
@@ -135,7 +177,12 @@ def _solver_checks(economy: Economy, can_run: bool) -> Iterator[Check]:
         return
     random, system = np.random.default_rng(0), System(economy)
     zero = np.zeros(len(system.size))
-    nudged = economy.changed({name: economy.p[name] * random.uniform(1, 1.01, len(economy.p[name])) for name in ("productivity", "endowment")})
+    nudged = economy.changed(
+        {
+            name: economy.p[name] * random.uniform(1, 1.01, len(economy.p[name]))
+            for name in ("productivity", "endowment")
+        }
+    )
 
     def solved(system: System, economy: Economy, start: Array) -> State | None:
         finder, residual = Finder(), partial(system.residual, economy)
@@ -146,17 +193,37 @@ def _solver_checks(economy: Economy, can_run: bool) -> Iterator[Check]:
         return None
 
     def check(name: str, miss: float | None, limit: float, words: str) -> Check:
-        return Check(name, miss is not None and miss <= limit, "the solver found no root" if miss is None else f"{words} {miss:.1e}")
+        return Check(
+            name,
+            miss is not None and miss <= limit,
+            "the solver found no root" if miss is None else f"{words} {miss:.1e}",
+        )
 
     def apart(one: State, other: Values, factor: float = 1) -> float:
         scale = {name: factor if name in NOMINAL else 1 for name in other}
-        return max(float(np.abs((one.v[name] / scale[name] - other[name]) / each.unit).max(initial=0)) for name, each in economy.variables.items())
+        return max(
+            float(np.abs((one.v[name] / scale[name] - other[name]) / each.unit).max(initial=0))
+            for name, each in economy.variables.items()
+        )
 
     away = solved(system, nudged, zero)
-    yield check(names[0], away and float(residuals(away)["income"][system.omitted]), TOLERANCE, "the omitted condition is off by")
-    start = away and system.pack({name: values * (1.9 if name in NOMINAL else 1) for name, values in away.v.items()})
+    yield check(
+        names[0],
+        away and float(residuals(away)["income"][system.omitted]),
+        TOLERANCE,
+        "the omitted condition is off by",
+    )
+    start = away and system.pack(
+        {name: values * (1.9 if name in NOMINAL else 1) for name, values in away.v.items()}
+    )
     doubled = None if start is None else solved(System(economy, cpi=2), nudged, start)
-    yield check(names[1], away and doubled and apart(doubled, away.v, 2), _SAME, "largest difference")
+    yield check(
+        names[1], away and doubled and apart(doubled, away.v, 2), _SAME, "largest difference"
+    )
     back = solved(system, economy, random.uniform(-0.03, 0.03, len(zero)))
     returned = check(names[2], back and apart(back, economy.benchmark), _SAME, "largest difference")
-    yield replace(returned, detail=f"{returned.detail}: the benchmark is not the only equilibrium") if back and not returned.passed else returned
+    yield (
+        replace(returned, detail=f"{returned.detail}: the benchmark is not the only equilibrium")
+        if back and not returned.passed
+        else returned
+    )

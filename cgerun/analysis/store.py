@@ -1,6 +1,5 @@
 """The model file: a balanced SAM with its roles and settings, from which the model is rebuilt."""
 
-import math
 import os
 from dataclasses import asdict
 from pathlib import Path
@@ -12,16 +11,17 @@ import orjson
 from cgerun import settings as settings_file
 from cgerun.analysis.calibration import Calibration, Data, Source
 from cgerun.errors import InputError
-from cgerun.files import checksum, read_bytes, write_atomically
+from cgerun.files import checksum, read_bytes
 from cgerun.sam.matrix import MAX_ACCOUNTS, Account, Places, Sam, Table
-from cgerun.settings import ROLES, Settings
+from cgerun.settings import ROLES, Settings, spell_infinity
 from cgerun.version import __version__
 
-DEFAULT_PATH = Path("model.cge.json")
 FORMAT = 1
 
 
-def write(calibration: Calibration, path: Path) -> None:
+def dumps(calibration: Calibration, path: Path) -> bytes:
+    """The model file that is to be written at `path`."""
+    _ = calibration.benchmark  # no model is saved unless it reproduces its SAM
     data, source, settings = calibration.data, calibration.data.source, calibration.settings
     rows, columns = (np.ascontiguousarray(axis) for axis in np.nonzero(data.sam.values))
     settings_path = settings.path or (source.path and source.path.with_suffix(".toml"))
@@ -35,21 +35,17 @@ def write(calibration: Calibration, path: Path) -> None:
             "range": source.range,
             "layout": source.layout,
             "settings_file": _relative(settings_path, path),
-            "settings_sha256": checksum(settings_path) if settings_path and settings_path.is_file() else "",
+            "settings_sha256": checksum(settings_path)
+            if settings_path and settings_path.is_file()
+            else "",
         },
-        "settings": spell_infinity(settings.values),
+        "settings": spell_infinity(dict(settings.values)),
         "notices": data.notices,
         "accounts": [asdict(account) for account in data.sam.accounts],
         "places": asdict(data.places),
         "cells": {"rows": rows, "columns": columns, "values": data.sam.values[rows, columns]},
     }
-    write_atomically(path, orjson.dumps(document, option=orjson.OPT_SERIALIZE_NUMPY | orjson.OPT_APPEND_NEWLINE))
-
-
-def spell_infinity(value: Any) -> Any:
-    if isinstance(value, dict):
-        return {key: spell_infinity(each) for key, each in value.items()}
-    return "inf" if value == math.inf else value
+    return orjson.dumps(document, option=orjson.OPT_SERIALIZE_NUMPY | orjson.OPT_APPEND_NEWLINE)
 
 
 def _relative(file: Path | None, model: Path) -> str:
@@ -62,19 +58,28 @@ def _relative(file: Path | None, model: Path) -> str:
 
 
 def read(path: Path) -> tuple[Data, Settings]:
-    if path == DEFAULT_PATH and not path.exists():
-        raise InputError(f"There is no {path} here. Run `cgerun calibrate SAM` first, or name a SAM file.")
+    if not path.exists():
+        raise InputError(
+            f"There is no {path} here. Run `cgerun calibrate SAM` first, or name a SAM file."
+        )
     try:
         document = orjson.loads(read_bytes(path, 2_000_000_000).removeprefix(b"\xef\xbb\xbf"))
         if document["format"] > FORMAT:
-            raise InputError(f"{path} has format {document['format']}, from a newer cgerun. Upgrade cgerun.")
+            raise InputError(
+                f"{path} has format {document['format']}, from a newer cgerun. Upgrade cgerun."
+            )
         return _contents(document, path)
     except (ValueError, KeyError, TypeError, IndexError, AttributeError, OverflowError):
-        raise InputError(f"{path} is not a model file, or is damaged. Run `cgerun calibrate SAM` again.") from None
+        raise InputError(
+            f"{path} is not a model file, or is damaged. Run `cgerun calibrate SAM` again."
+        ) from None
 
 
 def _contents(document: dict[str, Any], path: Path) -> tuple[Data, Settings]:
-    accounts = tuple(Account(**{key: str(text) for key, text in each.items()}) for each in document["accounts"][:MAX_ACCOUNTS])
+    accounts = tuple(
+        Account(**{key: str(text) for key, text in each.items()})
+        for each in document["accounts"][:MAX_ACCOUNTS]
+    )
     cells, values = document["cells"], np.zeros((len(accounts), len(accounts)))
     values[cells["rows"], cells["columns"]] = cells["values"]
     sam = Sam(accounts, values)
@@ -83,10 +88,25 @@ def _contents(document: dict[str, Any], path: Path) -> tuple[Data, Settings]:
     origin, notices = document["source"], list(map(str, document["notices"]))
     for key, digest in ("file", "sha256"), ("settings_file", "settings_sha256"):
         file = path.parent / origin[key]
-        was_removed = key == "settings_file" and origin[digest] and not file.exists() and (path.parent / origin["file"]).exists()
+        was_removed = (
+            key == "settings_file"
+            and origin[digest]
+            and not file.exists()
+            and (path.parent / origin["file"]).exists()
+        )
         if was_removed or (origin[key] and file.is_file() and checksum(file) != origin[digest]):
-            notices.append(f"{origin[key]} has changed since {path} was made. Run `cgerun calibrate` again to use it.")
-    source = Source(origin["file"] or str(path), path.parent / origin["file"], origin["sheet"], origin["range"], origin["layout"], (), origin["sha256"])
+            notices.append(
+                f"{origin[key]} has changed since {path} was made. Run `cgerun calibrate` again to use it."
+            )
+    source = Source(
+        origin["file"] or str(path),
+        path.parent / origin["file"],
+        origin["sheet"],
+        origin["range"],
+        origin["layout"],
+        (),
+        origin["sha256"],
+    )
     places = Places(**document["places"])
     for name in sam.names:
         places.address(name, name)  # fails here, and not in a report, if the places are damaged

@@ -20,9 +20,13 @@ _CLOSURE = ("tax_adjustment", "saving_adjustment", "unemployment", "exchange_rat
 
 
 class System:
-    def __init__(self, economy: Economy, cpi: float = 1.0, also_vanishing: Mask | None = None) -> None:
+    def __init__(
+        self, economy: Economy, cpi: float = 1.0, also_vanishing: Mask | None = None
+    ) -> None:
         self.cpi = cpi
-        self.variables = {name: each for name, each in economy.variables.items() if name not in _DERIVED}
+        self.variables = {
+            name: each for name, each in economy.variables.items() if name not in _DERIVED
+        }
         self.names = [name for name, each in self.variables.items() if len(each.size)]
         ends = np.cumsum([len(each.size) for each in self.variables.values()]).tolist()
         self.places = {name: slice(a, b) for name, a, b in zip(self.variables, [0, *ends], ends)}
@@ -43,10 +47,13 @@ class System:
         self.omitted = int(np.searchsorted(book.institutions, richest))
         self.rate = self.places["exchange_rate"]
         # With no trade in goods and only payments fixed in foreign money, any exchange rate serves.
-        to_world = np.isin(economy.institutions.payee, book.world) | np.isin(economy.institutions.payer, book.world)
+        to_world = np.isin(economy.institutions.payee, book.world) | np.isin(
+            economy.institutions.payer, book.world
+        )
         self.pinned = not (
             len(economy.markets.imported) + len(economy.markets.exported)
-            or economy.institutions.owners[book.world].any() or economy.taxes.payout[book.world].any()
+            or economy.institutions.owners[book.world].any()
+            or economy.taxes.payout[book.world].any()
             or (economy.institutions.rule[to_world] != FOREIGN).any()
         )
         self.blocks = self._blocks(economy)
@@ -66,13 +73,18 @@ class System:
         blocks = np.full(len(self.size), -1)
         for name, each in self.variables.items():
             if each.kind == "bounded" and name != "unemployment":
-                blocks[self.places[name]] = np.where(each.accounts[-1] >= 0, home[each.accounts[-1]], -1)
+                blocks[self.places[name]] = np.where(
+                    each.accounts[-1] >= 0, home[each.accounts[-1]], -1
+                )
         return blocks
 
     def unpack(self, unknowns: Array) -> tuple[Values, Array]:
         bounded, slack = self.bounds.split(unknowns[: self.bounded])
         bounded[self.idle] /= 1 + bounded[self.idle]
-        values = np.concatenate([bounded, np.sinh(unknowns[self.bounded :] + self.free_start)]) * self.unit
+        values = (
+            np.concatenate([bounded, np.sinh(unknowns[self.bounded :] + self.free_start)])
+            * self.unit
+        )
         values[self.rate] = np.exp(unknowns[self.rate])
         return {name: values[place] for name, place in self.places.items()}, slack
 
@@ -92,11 +104,20 @@ class System:
         """Log ratios of the two sides; asinh for sums of money, which may be negative."""
         values, slack = self.unpack(unknowns)
         state, count = evaluate(economy, values), self.bounded
-        left, right = (np.concatenate([state.sides[name][k] for name in self.names]) / self.size for k in (0, 1))
+        left, right = (
+            np.concatenate([state.sides[name][k] for name in self.names]) / self.size
+            for k in (0, 1)
+        )
         out = np.arcsinh(left) - np.arcsinh(right)
         # A side that has turned negative counts on the other side, which keeps the logs defined.
         more, less = left[:count] + self.soft, right[:count] + self.soft
-        out[:count] = np.log((np.maximum(more, 1e-200) - np.minimum(less, 0)) / (np.maximum(less, 1e-200) - np.minimum(more, 0))) - slack
+        out[:count] = (
+            np.log(
+                (np.maximum(more, 1e-200) - np.minimum(less, 0))
+                / (np.maximum(less, 1e-200) - np.minimum(more, 0))
+            )
+            - slack
+        )
         out[count + self.omitted] = np.log(state.costs.cpi / self.cpi)
         if self.pinned:
             out[self.rate] = unknowns[self.rate] - np.log(self.cpi)
@@ -112,19 +133,38 @@ class System:
 def _may_vanish(economy: Economy, places: dict[str, slice], count: int) -> tuple[Mask, Mask]:
     """The variables that the model's structure lets reach zero, and the conditions whose two sides
     may then both be zero. All others are solved in logs, which suits large shocks best."""
-    producers, supply, markets, nests = economy.producers, economy.supply, economy.markets, economy.nests
+    producers, supply, markets, nests = (
+        economy.producers,
+        economy.supply,
+        economy.markets,
+        economy.nests,
+    )
     vanishing, soft = np.zeros((2, count), dtype=bool)
     # An activity can shut if all of its products face a price that it cannot move.
     taken = nests.mixes.perfect & (supply.has_rivals | (markets.home == 0))
-    shuts = (total_by(supply.maker, ~taken[supply.product] * 1.0, len(supply.output)) == 0) & ~supply.sells_directly
+    shuts = (
+        total_by(supply.maker, ~taken[supply.product] * 1.0, len(supply.output)) == 0
+    ) & ~supply.sells_directly
     # A factor can be free if nobody uses more of it as it gets cheaper.
     is_elastic = economy.in_use("sigma_value_added") & (economy.p["sigma_value_added"] > 0)
-    is_elastic |= ~economy.in_use("sigma_value_added") & economy.in_use("sigma_output") & (economy.p["sigma_output"] > 0)
+    is_elastic |= (
+        ~economy.in_use("sigma_value_added")
+        & economy.in_use("sigma_output")
+        & (economy.p["sigma_output"] > 0)
+    )
     is_elastic |= ~economy.in_use("sigma_value_added") & ~economy.in_use("sigma_output")
     factors = len(producers.markets[0])
-    free = total_by(producers.market, (is_elastic & ~shuts)[producers.hirer] * 1.0, factors + 1)[:-1] == 0
-    free &= ~np.isin(producers.markets[0], [*economy.buyers.good, *economy.variables["unemployment"].accounts[0]])
-    rivals_only = total_by(producers.market, (is_elastic & shuts)[producers.hirer] * 1.0, factors + 1)[:-1] > 0
+    free = (
+        total_by(producers.market, (is_elastic & ~shuts)[producers.hirer] * 1.0, factors + 1)[:-1]
+        == 0
+    )
+    free &= ~np.isin(
+        producers.markets[0], [*economy.buyers.good, *economy.variables["unemployment"].accounts[0]]
+    )
+    rivals_only = (
+        total_by(producers.market, (is_elastic & shuts)[producers.hirer] * 1.0, factors + 1)[:-1]
+        > 0
+    )
     free &= (~rivals_only | (producers.markets[1] >= 0)) & (factors > 1)
     vanishing[places["output"]], vanishing[places["factor_price"]] = shuts, free
     vanishing[places["unemployment"]] = True

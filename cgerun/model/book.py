@@ -45,11 +45,17 @@ class Book:
         self.cells[np.diag_indices(self.count)] -= self.idle
         self.turned = self._turn_round(notices)
         self._refuse_homeless(balanced)
-        for role, accounts in ("sector", self.activities), ("factor", self.factors), ("household", self.households):
+        for role, accounts in (
+            ("sector", self.activities),
+            ("factor", self.factors),
+            ("household", self.households),
+        ):
             if not len(accounts):
                 raise InputError(f"The SAM has no {role}. Name one under [roles] in the settings.")
         # The largest government, or none.
-        self.state = self.governments[np.argsort(-self.cells[self.governments].sum(1), kind="stable")[:1]]
+        self.state = self.governments[
+            np.argsort(-self.cells[self.governments].sum(1), kind="stable")[:1]
+        ]
 
     def block(self, receivers: Ints, payers: Ints) -> Array:
         return self.cells.take(receivers, 0).take(payers, 1)

@@ -50,7 +50,9 @@ def choose(book: Book, chosen: Mapping[str, Any], problems: list[str]) -> Closur
     bought = book.block(book.factors, book.where("household", "government")).any(1)
     for f in np.flatnonzero(specific & (bought | ~np.isnan(unemployment))):
         cause = "an institution buys it" if bought[f] else "it has a wage floor"
-        problems.append(f"closure.specific_factors: {book.labels[book.factors[f]]} must stay mobile, because {cause}.")
+        problems.append(
+            f"closure.specific_factors: {book.labels[book.factors[f]]} must stay mobile, because {cause}."
+        )
         specific[f] = False
     rebate = np.abs(book.cells[book.households].sum(1)) * ("rebate" not in chosen)
     for pattern, weight in chosen.get("rebate", {}).items():
@@ -72,7 +74,13 @@ def choose(book: Book, chosen: Mapping[str, Any], problems: list[str]) -> Closur
     needs("exchange_rate", "fixed", numeraire != "exchange_rate", "another numeraire")
     fixed_investment = needs("investment", "fixed", saves, "an investment account")
     return Closure(
-        numeraire, government * governs, fixed_investment, pegged, specific, unemployment, rebate / rebate.sum()
+        numeraire,
+        government * governs,
+        fixed_investment,
+        pegged,
+        specific,
+        unemployment,
+        rebate / rebate.sum(),
     )
 
 
@@ -80,7 +88,9 @@ def places(key: str, pattern: str, labels: Sequence[str], problems: list[str]) -
     """The labels that a name in the settings stands for."""
     found = names.matching(pattern, labels)
     if not found:
-        problems.append(f"{key}: '{pattern}' is not an account that it applies to. {nearest(pattern, labels)}")
+        problems.append(
+            f"{key}: '{pattern}' is not an account that it applies to. {nearest(pattern, labels)}"
+        )
     return found
 
 
@@ -88,7 +98,11 @@ def _word(chosen: Mapping[str, Any], key: str, allowed: Sequence[str], problems:
     value = chosen.get(key, allowed[0])
     try:
         name, index, rest = names.split(value)
-        if name in allowed and not rest and not (index and name in (*_GOVERNMENT, "cpi", "exchange_rate")):
+        if (
+            name in allowed
+            and not rest
+            and not (index and name in (*_GOVERNMENT, "cpi", "exchange_rate"))
+        ):
             return names.join(name, *index)
     except InputError:
         name = value

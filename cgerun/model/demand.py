@@ -39,25 +39,42 @@ class Buyers:
         goods = book.where(*GOODS, "factor")
         spends = book.block(goods, book.governments).any(0) | np.isin(book.governments, book.state)
         self.governments = book.governments[spends]
-        self.accounts = np.concatenate([book.households, self.governments, book.investment, book.stocks])
+        self.accounts = np.concatenate(
+            [book.households, self.governments, book.investment, book.stocks]
+        )
         self.households = len(book.households)
         values = book.block(goods, self.accounts)
         could = np.isin(goods, priced)[:, None] & (np.arange(len(self.accounts)) >= self.households)
         self.buyer, good = np.nonzero(((values != 0) | could).T)
         self.good, self.quantities = goods[good], values[good, self.buyer]
         self.payer = payers = self.accounts[self.buyer]
-        self.parts = {role: book.has(role)[payers] for role in ("household", "government", "investment", "stocks")}
+        self.parts = {
+            role: book.has(role)[payers]
+            for role in ("household", "government", "investment", "stocks")
+        }
         private = self.parts["household"]
         pays_tax = taxes.paid("consumption_tax", self.accounts).any(0)[self.buyer]
-        self.taxed = np.flatnonzero(book.has("commodity", "sector")[self.good] & (private | pays_tax))
+        self.taxed = np.flatnonzero(
+            book.has("commodity", "sector")[self.good] & (private | pays_tax)
+        )
         self.tax = np.zeros(len(good))
-        self.tax[self.taxed] = taxes.levy("consumption_tax", payers[self.taxed], self.quantities[self.taxed])
+        self.tax[self.taxed] = taxes.levy(
+            "consumption_tax", payers[self.taxed], self.quantities[self.taxed]
+        )
         book.require(self.tax > -1, payers, "its consumption subsidy is as large as its purchases")
         spent = self.quantities * (1 + self.tax)
         self.spending = total_by(self.buyer, spent, len(self.accounts))
         needs_goods = ~np.isin(self.accounts, [*book.stocks, *book.state, *book.investment])
-        book.require((self.spending > 0) | ~needs_goods, self.accounts, "its purchases are zero or negative in total")
-        book.require((book.block(goods, book.investment) > 0).any(0), book.investment, "it collects saving but buys no goods")
+        book.require(
+            (self.spending > 0) | ~needs_goods,
+            self.accounts,
+            "its purchases are zero or negative in total",
+        )
+        book.require(
+            (book.block(goods, book.investment) > 0).any(0),
+            book.investment,
+            "it collects saving but buys no goods",
+        )
         negative = (self.quantities < 0) & ~self.parts["stocks"]
         if negative.any():
             cells = listed(map(book.cell, self.good[negative], payers[negative]), 3)
@@ -80,7 +97,9 @@ class Buyers:
         size, private = len(self.accounts), self.parts["household"]
         owner = self.buyer[private]
         others = np.concatenate([p["government_demand"], p["investment_demand"], p["stock_change"]])
-        values = np.concatenate([p["consumption_share"] * self.spending[owner], others * (1 + self.tax[~private])])
+        values = np.concatenate(
+            [p["consumption_share"] * self.spending[owner], others * (1 + self.tax[~private])]
+        )
         positive = np.maximum(values, 0) * ~self.parts["stocks"]
         proportional = (values - positive) * (private | self.parts["government"])
         # (D1): Stone-Geary. Income elasticities are rescaled to a weighted mean of one.
@@ -88,8 +107,15 @@ class Buyers:
         rescale = ratio(total_by(owner, positive[private], size), total_by(owner, weighted, size))
         nested = positive.copy()
         nested[private] = ratio(weighted * rescale[owner], -p["frisch"][owner])
-        sigma = np.concatenate([p["sigma_consumption"], p["sigma_government"], p["sigma_investment"], np.zeros(size)])
-        return Tastes(Nests(self.buyer, nested, sigma[:size]), nested, proportional, values - nested - proportional)
+        sigma = np.concatenate(
+            [p["sigma_consumption"], p["sigma_government"], p["sigma_investment"], np.zeros(size)]
+        )
+        return Tastes(
+            Nests(self.buyer, nested, sigma[:size]),
+            nested,
+            proportional,
+            values - nested - proportional,
+        )
 
     def costs(self, tastes: Tastes, p: Values, price: Array) -> Costs:
         size, tax = len(self.accounts), np.zeros(len(self.good))
@@ -97,10 +123,16 @@ class Buyers:
         relative = price[self.good] * (1 + tax) / (1 + self.tax)
         log_price = log(relative)
         log_index = tastes.nests.index(log_price)
-        varying = tastes.nested * tastes.nests.use(log_index, log_price) + tastes.proportional  # (D2)
-        per_level = tastes.nests.total * exp(log_index) + total_by(self.buyer, tastes.proportional * relative, size)
+        varying = (
+            tastes.nested * tastes.nests.use(log_index, log_price) + tastes.proportional
+        )  # (D2)
+        per_level = tastes.nests.total * exp(log_index) + total_by(
+            self.buyer, tastes.proportional * relative, size
+        )
         fixed = total_by(self.buyer, tastes.fixed * relative, size)
-        cpi = (per_level + fixed)[: self.households].sum() / self.spending[: self.households].sum()  # (D3)
+        cpi = (per_level + fixed)[: self.households].sum() / self.spending[
+            : self.households
+        ].sum()  # (D3)
         return Costs(per_level, fixed, varying, tax, cpi)
 
     def purchases(self, tastes: Tastes, costs: Costs, level: Array) -> Array:

@@ -55,7 +55,12 @@ class Economy:
     def nests(self) -> AllNests:
         p = self.p
         with np.errstate(all="ignore"):
-            return AllNests(self.producers.technology(p), self.supply.mixes(p), self.markets.frontiers(p), self.buyers.tastes(p))
+            return AllNests(
+                self.producers.technology(p),
+                self.supply.mixes(p),
+                self.markets.frontiers(p),
+                self.buyers.tastes(p),
+            )
 
     @property
     def benchmark(self) -> Values:
@@ -77,7 +82,9 @@ class Economy:
         return {
             "sigma_output": lambda: several(nests.technology.top),
             "sigma_value_added": lambda: several(nests.technology.value_added),
-            "sigma_intermediate": lambda: np.count_nonzero(self.p["intermediate_share"], axis=0) > 1,
+            "sigma_intermediate": lambda: (
+                np.count_nonzero(self.p["intermediate_share"], axis=0) > 1
+            ),
             "sigma_consumption": lambda: buyers[: self.buyers.households],
             "sigma_government": lambda: buyers[self.buyers.households : governments],
             "sigma_investment": lambda: buyers[governments:][: len(self.book.investment)],
@@ -89,7 +96,12 @@ class Economy:
 
 
 def calibrate(
-    sam: Sam, places: Places, settings: Settings, notices: list[str], problems: list[str], balanced: bool = True
+    sam: Sam,
+    places: Places,
+    settings: Settings,
+    notices: list[str],
+    problems: list[str],
+    balanced: bool = True,
 ) -> Economy:
     """Mistakes in the settings are added to `problems`; the economy is of no use if there are any."""
     book = Book(prepare(sam, notices), places, notices, balanced)
@@ -99,44 +111,108 @@ def calibrate(
     supply = Supply(book, producers)
     markets = Markets(book, supply, taxes, notices)
     buyers = Buyers(book, book.commodities[markets.priced], taxes, notices)
-    institutions = Institutions(book, closure, taxes, buyers.accounts, settings.table("transfers"), problems)
-    parameters = by_name(*producers.parameters, *markets.parameters, *buyers.parameters, *institutions.parameters)
+    institutions = Institutions(
+        book, closure, taxes, buyers.accounts, settings.table("transfers"), problems
+    )
+    parameters = by_name(
+        *producers.parameters, *markets.parameters, *buyers.parameters, *institutions.parameters
+    )
     owners = dict.fromkeys(("output", "value_added", "intermediate", "yields"), book.activities)
     owners |= dict.fromkeys(("supply", "imports", "exports"), book.commodities)
-    owners |= {"consumption": book.households, "government": buyers.governments, "investment": book.investment}
+    owners |= {
+        "consumption": book.households,
+        "government": buyers.governments,
+        "investment": book.investment,
+    }
     for key, default in ELASTICITIES.items():
         index = () if key == "investment" else (owners[key],)
-        parameters[f"sigma_{key}"] = Family(f"sigma_{key}", np.full(len(owners[key]), default), index)
+        parameters[f"sigma_{key}"] = Family(
+            f"sigma_{key}", np.full(len(owners[key]), default), index
+        )
     for table, prefix in ("elasticities", "sigma_"), ("demand", ""):
         for key, value in settings.table(table).items():
             family = parameters[prefix + key]
             values = family.values.copy()
-            _assign(family, values, np.ones(len(values), bool), 0, value, f"{table}.{key}", book, problems)
+            _assign(
+                family,
+                values,
+                np.ones(len(values), bool),
+                0,
+                value,
+                f"{table}.{key}",
+                book,
+                problems,
+            )
             parameters[family.name] = family.holding(values)
     unknowns = variables(book, closure, producers, supply, markets, buyers, institutions)
     starts = {name: variable.start for name, variable in unknowns.items()}
-    numeraire = _chosen("numeraire", closure.numeraire, starts, book, problems) if "price" in closure.numeraire else None
+    numeraire = (
+        _chosen("numeraire", closure.numeraire, starts, book, problems)
+        if "price" in closure.numeraire
+        else None
+    )
     if numeraire and numeraire[1].sum() > 1:
         example = starts[numeraire[0]].only(numeraire[1]).keys(book.labels)[0]
         problems.append(f"closure.numeraire must name one price, such as {example}.")
     anchor = (numeraire[0], int(numeraire[1].argmax())) if numeraire else (closure.numeraire, 0)
-    yield_tax = _chosen("government", closure.government, parameters, book, problems) if closure.equal_yield else None
-    return Economy(book, closure, taxes, producers, supply, markets, buyers, institutions, parameters, unknowns, anchor, yield_tax)
+    yield_tax = (
+        _chosen("government", closure.government, parameters, book, problems)
+        if closure.equal_yield
+        else None
+    )
+    return Economy(
+        book,
+        closure,
+        taxes,
+        producers,
+        supply,
+        markets,
+        buyers,
+        institutions,
+        parameters,
+        unknowns,
+        anchor,
+        yield_tax,
+    )
 
 
-def _assign(family: Family, values: Array, within: Mask, axis: int, value: Any, key: str, book: Book, problems: list[str]) -> None:
+def _assign(
+    family: Family,
+    values: Array,
+    within: Mask,
+    axis: int,
+    value: Any,
+    key: str,
+    book: Book,
+    problems: list[str],
+) -> None:
     """A number sets every entry; a table sets them by account, one axis for each level."""
     if not isinstance(value, dict):
         values[within] = float(value)
         return
     # A good that no household buys may still be listed, as it is in published parameter tables.
-    known = book.where("activity", "commodity", "sector", "factor") if family.name == "income_elasticity" and axis == 0 else np.unique(family.index[axis])
+    known = (
+        book.where("activity", "commodity", "sector", "factor")
+        if family.name == "income_elasticity" and axis == 0
+        else np.unique(family.index[axis])
+    )
     for pattern in sorted(value, key=lambda pattern: "*" not in pattern):
         chosen = known[closures.places(key, pattern, [book.labels[i] for i in known], problems)]
-        _assign(family, values, within & np.isin(family.index[axis], chosen), axis + 1, value[pattern], f"{key}.{pattern}", book, problems)
+        _assign(
+            family,
+            values,
+            within & np.isin(family.index[axis], chosen),
+            axis + 1,
+            value[pattern],
+            f"{key}.{pattern}",
+            book,
+            problems,
+        )
 
 
-def _chosen(key: str, text: str, families: Mapping[str, Family], book: Book, problems: list[str]) -> tuple[str, Mask] | None:
+def _chosen(
+    key: str, text: str, families: Mapping[str, Family], book: Book, problems: list[str]
+) -> tuple[str, Mask] | None:
     name, index, _ = names.split(text)
     try:
         return name, find(families, name, "parameter").select(index, book.labels)

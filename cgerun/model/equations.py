@@ -43,7 +43,12 @@ class State:
 
 def evaluate(economy: Economy, v: Values) -> State:
     """Utility and government levels that `v` leaves out are those that the budgets allow."""
-    book, producers, supply, markets = economy.book, economy.producers, economy.supply, economy.markets
+    book, producers, supply, markets = (
+        economy.book,
+        economy.producers,
+        economy.supply,
+        economy.markets,
+    )
     buyers, institutions, nests = economy.buyers, economy.institutions, economy.nests
     p, goods, count = economy.p, book.commodities, book.count
     if economy.yield_tax:
@@ -70,7 +75,9 @@ def evaluate(economy: Economy, v: Values) -> State:
     adjusting = economy.variables["government_level"].accounts[0]
     if "utility" not in v:
         allowed = np.zeros(count)
-        allowed[buyers.accounts] = (uses.left[buyers.accounts] - costs.fixed) / (costs.per_level + 1e-300)
+        allowed[buyers.accounts] = (uses.left[buyers.accounts] - costs.fixed) / (
+            costs.per_level + 1e-300
+        )
         v = v | {"utility": allowed[book.households], "government_level": allowed[adjusting]}
     level = np.ones(count)
     level[book.households], level[adjusting] = v["utility"], v["government_level"]
@@ -114,8 +121,12 @@ def evaluate(economy: Economy, v: Values) -> State:
         "tariff": imports[markets.imported],
         "export_tax": exports[markets.exported],
     }
-    taxes = {kind: levy.payments(bases[kind], p[kind]) for kind, levy in economy.taxes.levies.items()}  # (T1)
-    receipts += total_by(economy.taxes.collector_of_entry, np.concatenate(list(taxes.values())), count)
+    taxes = {
+        kind: levy.payments(bases[kind], p[kind]) for kind, levy in economy.taxes.levies.items()
+    }  # (T1)
+    receipts += total_by(
+        economy.taxes.collector_of_entry, np.concatenate(list(taxes.values())), count
+    )
     receipts[-1] += uses.lump_sum.sum()
     tax_totals, paid_out = economy.taxes.distribute(receipts)
     income[institutions.taxpayers] *= 1 - p["income_tax"]
@@ -125,11 +136,19 @@ def evaluate(economy: Economy, v: Values) -> State:
     exports += price[goods] * markets.re_exports
 
     money = uses.left.copy()
-    money[book.investment] = receipts[book.investment] + uses.saving.sum() + foreign_saving - spent[book.stocks].sum()
+    money[book.investment] = (
+        receipts[book.investment] + uses.saving.sum() + foreign_saving - spent[book.stocks].sum()
+    )
     from_abroad = exports.sum() + foreign_saving - uses.left[book.world]
     sides = {
-        "output": (production.cost * (1 + p["output_tax"]), supplied.revenue * supply.output),  # (E1)
-        "price": ((traded.composite * markets.composite)[markets.priced], (demand[goods] + traded.demand)[markets.priced]),  # (E2)
+        "output": (
+            production.cost * (1 + p["output_tax"]),
+            supplied.revenue * supply.output,
+        ),  # (E1)
+        "price": (
+            (traded.composite * markets.composite)[markets.priced],
+            (demand[goods] + traded.demand)[markets.priced],
+        ),  # (E2)
         "factor_price": (employed, hired),  # (E2)
         "income": (v["income"], receipts[book.institutions]),  # (E3)
     }
@@ -152,12 +171,36 @@ def evaluate(economy: Economy, v: Values) -> State:
                 with_tax[markets.priced] *= 1 + p["sales_tax"]
                 sides[name] = with_tax[markets.mixed], price[accounts] * size
             elif name == "home_price":  # (E8)
-                sides[name] = traded.home_sales[markets.two_priced] * size, traded.home_demand[markets.two_priced] * size
+                sides[name] = (
+                    traded.home_sales[markets.two_priced] * size,
+                    traded.home_demand[markets.two_priced] * size,
+                )
             else:  # (E9)
                 sides[name] = from_abroad, imports.sum() + receipts[accounts]
     return State(
-        economy, v, p, price, numeraire, exchange_rate, wage, costs, level, purchases, production, prices,
-        supplied, traded, imports, exports, earnings, distributed, uses, foreign_saving, taxes, tax_totals, sides,
+        economy,
+        v,
+        p,
+        price,
+        numeraire,
+        exchange_rate,
+        wage,
+        costs,
+        level,
+        purchases,
+        production,
+        prices,
+        supplied,
+        traded,
+        imports,
+        exports,
+        earnings,
+        distributed,
+        uses,
+        foreign_saving,
+        taxes,
+        tax_totals,
+        sides,
     )
 
 
@@ -168,7 +211,9 @@ def residuals(state: State) -> dict[str, Array]:
     for name, variable in state.economy.variables.items():
         left, right = state.sides[name]
         size = np.maximum(np.abs(left), np.abs(right))
-        size = np.maximum(size, variable.size * (abs(state.costs.cpi) if variable.kind == "free" else 1e-80))
+        size = np.maximum(
+            size, variable.size * (abs(state.costs.cpi) if variable.kind == "free" else 1e-80)
+        )
         gap = ratio(left - right, size)
         if variable.kind == "bounded":
             gap = np.where(state.v[name] == 0, np.minimum(gap, 0), gap)

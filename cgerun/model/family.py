@@ -27,7 +27,11 @@ class Family:
 
     def accounts(self) -> list[tuple[int, ...]]:
         axes = [np.broadcast_to(axis, self.values.shape).ravel().tolist() for axis in self.index]
-        return [tuple(i for i in entry if i != NONE) for entry in zip(*axes)] if axes else [()] * self.values.size
+        return (
+            [tuple(i for i in entry if i != NONE) for entry in zip(*axes)]
+            if axes
+            else [()] * self.values.size
+        )
 
     def keys(self, labels: Sequence[str]) -> list[str]:
         quoted = [names.quote(label) for label in labels] if self.values.size else []
@@ -40,7 +44,9 @@ class Family:
         """The entries that the indexes name; an omitted index means all."""
         asked = names.join(self.name, *patterns)
         if len(patterns) > len(self.index):
-            example = self.only(np.arange(1)).keys(labels)[0] if self.values.ndim == 1 else self.name
+            example = (
+                self.only(np.arange(1)).keys(labels)[0] if self.values.ndim == 1 else self.name
+            )
             raise InputError(f"{asked} has too many indexes. Write it like {example}.")
         chosen = np.ones(self.values.shape, dtype=bool)
         for pattern, axis in zip(patterns, self.index):
@@ -50,10 +56,14 @@ class Family:
             known = [labels[i] for i in accounts]
             found = names.matching(pattern, known)
             if not found:
-                raise InputError(f"{asked} matches nothing: '{pattern}' is not among its indexes. {nearest(pattern, known)}")
+                raise InputError(
+                    f"{asked} matches nothing: '{pattern}' is not among its indexes. {nearest(pattern, known)}"
+                )
             chosen &= np.isin(axis, accounts[found])
         if not chosen.any():
-            raise InputError(f"{asked} matches nothing: the SAM has no such cell. {nearest(asked, self.keys(labels)[:2000])}")
+            raise InputError(
+                f"{asked} matches nothing: the SAM has no such cell. {nearest(asked, self.keys(labels)[:2000])}"
+            )
         return chosen
 
 

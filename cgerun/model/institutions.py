@@ -28,7 +28,13 @@ class Uses(NamedTuple):
 
 class Institutions:
     def __init__(
-        self, book: Book, closure: Closure, taxes: Taxes, buyers: Ints, rules: Mapping[str, str], problems: list[str]
+        self,
+        book: Book,
+        closure: Closure,
+        taxes: Taxes,
+        buyers: Ints,
+        rules: Mapping[str, str],
+        problems: list[str],
     ) -> None:
         self.book, self.closure = book, closure
         cells, everyone = book.cells, np.arange(book.count)
@@ -43,13 +49,17 @@ class Institutions:
         self.lump_payers = np.flatnonzero(book.has("household") | lump_sums.any(0))
         after_tax = self.income - taxed.sum(0) - lump_sums.sum(0)
         saving = cells[book.investment].sum(0) * book.has("household", "enterprise")
-        self.owners = ratio(cells[:, book.factors] * ~book.has(*TAX_ROLES)[:, None], after_tax[book.factors])
+        self.owners = ratio(
+            cells[:, book.factors] * ~book.has(*TAX_ROLES)[:, None], after_tax[book.factors]
+        )
         book.require(self.owners.any(0), book.factors, "this factor pays no owner")
 
         self._transfers(taxes, rules, problems)
         fixed = total_by(self.payer, self.amounts * (self.rule != SHARE), book.count)
         base = np.where(self.is_government, self.income, after_tax - saving - fixed)
-        self.rule[(self.rule == SHARE) & (np.abs(base) <= 1e-9 * np.abs(cells).sum(0))[self.payer]] = REAL
+        self.rule[
+            (self.rule == SHARE) & (np.abs(base) <= 1e-9 * np.abs(cells).sum(0))[self.payer]
+        ] = REAL
         self.shares = ratio(self.amounts, base[self.payer]) * (self.rule == SHARE)
         self.fixed = np.flatnonzero(self.rule != SHARE)
         if not len(book.investment):
@@ -63,7 +73,11 @@ class Institutions:
         lump = taxes.levy("lump_sum_tax", self.lump_payers, np.ones(len(self.lump_payers)))
         foreign_saving = book.block(book.investment, book.world).ravel()
         self.parameters = [
-            Family("income_tax", taxes.levy("income_tax", self.taxpayers, self.income[self.taxpayers]), (self.taxpayers,)),
+            Family(
+                "income_tax",
+                taxes.levy("income_tax", self.taxpayers, self.income[self.taxpayers]),
+                (self.taxpayers,),
+            ),
             Family("lump_sum_tax", lump, (self.lump_payers,)),
             Family("saving_rate", ratio(saving, after_tax)[savers], (savers,)),
             Family("transfer", self.amounts, (self.payer, self.payee)).only(self.fixed),
@@ -99,7 +113,9 @@ class Institutions:
             chosen = np.isin(self.payer, places(key, first, book.labels[: book.own], problems))
             chosen &= np.isin(self.payee, places(key, second, book.labels[: book.own], problems))
             if len(problems) == known and not chosen.any():
-                problems.append(f"{key}: the SAM has no such transfer (taxes, private saving and purchases are none).")
+                problems.append(
+                    f"{key}: the SAM has no such transfer (taxes, private saving and purchases are none)."
+                )
             elif rule == "foreign" and not len(book.world):
                 problems.append(f'{key} cannot be "foreign": the SAM has no world account.')
             elif rule == "share" and world[self.payer[chosen]].any():
@@ -110,7 +126,15 @@ class Institutions:
         self.adjusting = np.flatnonzero(is_saving & (self.closure.government == "saving"))
         self.rule[self.adjusting] = REAL
 
-    def uses(self, p: Values, v: Values, income: Array, cpi: float, numeraire: float, exchange_rate: float) -> Uses:
+    def uses(
+        self,
+        p: Values,
+        v: Values,
+        income: Array,
+        cpi: float,
+        numeraire: float,
+        exchange_rate: float,
+    ) -> Uses:
         """`income` is by account."""
         book = self.book
         left = income.copy()
@@ -119,7 +143,9 @@ class Institutions:
         lump_sum = self.closure.rebate * v["lump_sum_adjustment"].sum() * cpi
         left[book.households] -= lump_sum
         saving = np.zeros(book.count)
-        saving[self.savers] = left[self.savers] * (p["saving_rate"] + v["saving_adjustment"].sum())  # (I2)
+        saving[self.savers] = left[self.savers] * (
+            p["saving_rate"] + v["saving_adjustment"].sum()
+        )  # (I2)
         left -= saving
         transfers = np.zeros(len(self.payer))
         transfers[self.fixed] = p["transfer"]

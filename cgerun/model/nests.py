@@ -36,7 +36,11 @@ class Nests:
         never negative, so no digits are lost at any σ."""
         mean = total_by(self.owner, self.shares * log_prices, self.count)
         spread = np.expm1(np.minimum(self.cell_power * (log_prices - mean[self.owner]), 600))
-        return mean + np.log1p(np.maximum(total_by(self.owner, self.shares * spread, self.count), 0)) / self.power
+        return (
+            mean
+            + np.log1p(np.maximum(total_by(self.owner, self.shares * spread, self.count), 0))
+            / self.power
+        )
 
     def use(self, log_index: Array, log_prices: Array) -> Array:
         """Each cell's quantity per unit of its nest, relative to the benchmark (N2)."""
@@ -51,7 +55,9 @@ class SharedNests:
         self.shares, self.sigma = shares, sigma
         self.total = shares.sum(0)
         self.sigmas, self.group = np.unique(sigma, return_inverse=True)
-        self.members = self.group[:, None] == np.arange(len(self.sigmas)) if len(self.sigmas) <= 16 else None
+        self.members = (
+            self.group[:, None] == np.arange(len(self.sigmas)) if len(self.sigmas) <= 16 else None
+        )
         self.power = _power(self.sigmas)
         self.near_one = np.abs(self.power) < 0.05
 
@@ -64,7 +70,9 @@ class SharedNests:
             sums = ((terms.T @ self.shares) * self.members.T).sum(0)
         near = self.near_one[self.group]
         sums = np.where(self.total != 0, sums / np.where(self.total != 0, self.total, 1), ~near)
-        logs = np.where(near, np.log1p(np.maximum(sums, -1 + 1e-16)), np.log(np.maximum(sums, 1e-300)))
+        logs = np.where(
+            near, np.log1p(np.maximum(sums, -1 + 1e-16)), np.log(np.maximum(sums, 1e-300))
+        )
         return logs / self.power[self.group]
 
     def demand(self, size: Array, log_index: Array, log_prices: Array) -> Array:

@@ -40,20 +40,32 @@ def _pool(sam: Sam, notices: list[str]) -> Sam:
         if len(accounts) > 1:
             into = np.arange(len(sam.names))
             into[accounts] = largest = accounts[sam.sizes[accounts].argmax()]
-            notices.append(f"The {role} accounts {_named(sam, sam.has(role))} were pooled as {sam.names[largest]}.")
+            notices.append(
+                f"The {role} accounts {_named(sam, sam.has(role))} were pooled as {sam.names[largest]}."
+            )
             sam = sam.merged(into)
     return sam
 
 
 def _fold(sam: Sam, notices: list[str]) -> Sam:
     """Hand each pass-through account's payments to its payers, pro rata."""
-    costless = sam.has("activity") & ~_pays(sam, *GOODS, "factor", "world", "pass_through", *MARGINS) & sam.values.any(0)
+    costless = (
+        sam.has("activity")
+        & ~_pays(sam, *GOODS, "factor", "world", "pass_through", *MARGINS)
+        & sam.values.any(0)
+    )
     if costless.any():
-        notices.append(f"Activities with no costs were folded into their buyers: {_named(sam, costless)}.")
+        notices.append(
+            f"Activities with no costs were folded into their buyers: {_named(sam, costless)}."
+        )
     by_users = sam.has(*MARGINS) & sam.values[:, ~sam.has(*MARKETS, "pass_through")].any(1)
     if by_users.any():
-        notices.append(f"Margins that buyers pay directly count as their purchases: {_named(sam, by_users)}.")
-    sam = sam.with_roles(dict.fromkeys(np.flatnonzero(costless | by_users).tolist(), "pass_through"))
+        notices.append(
+            f"Margins that buyers pay directly count as their purchases: {_named(sam, by_users)}."
+        )
+    sam = sam.with_roles(
+        dict.fromkeys(np.flatnonzero(costless | by_users).tolist(), "pass_through")
+    )
     if not sam.has("pass_through").any():
         return sam
     sam = _taxes_on_bundles(sam)
@@ -94,12 +106,22 @@ def _settle_roles(sam: Sam, notices: list[str]) -> Sam:
     roles: dict[int, str] = {}
     for accounts, role, reason in (
         (sam.has("household") & ~_pays(sam, *GOODS, "factor"), "enterprise", "buy no goods"),
-        (sam.has("activity") & ~sam.values[:, sam.has("commodity")].any(1), "sector", "deliver to no commodity"),
-        (sam.has("commodity") & ~_pays(sam, "activity", "world") & _pays(sam, *MARKETS), "sector", "are made from other goods"),
+        (
+            sam.has("activity") & ~sam.values[:, sam.has("commodity")].any(1),
+            "sector",
+            "deliver to no commodity",
+        ),
+        (
+            sam.has("commodity") & ~_pays(sam, "activity", "world") & _pays(sam, *MARKETS),
+            "sector",
+            "are made from other goods",
+        ),
     ):
         if accounts.any():
             roles |= dict.fromkeys(np.flatnonzero(accounts).tolist(), role)
-            notices.append(f"Accounts that {reason} were given the role {role}: {_named(sam, accounts)}.")
+            notices.append(
+                f"Accounts that {reason} were given the role {role}: {_named(sam, accounts)}."
+            )
     return sam.with_roles(roles) if roles else sam
 
 
@@ -118,7 +140,9 @@ def _export_through_commodities(sam: Sam, notices: list[str]) -> Sam:
         values[np.ix_(taxes, commodities)] += np.outer(taxed, mix)
         values[activity, commodities] += mix * (exports - taxed.sum())
         values[activity, world[0]] = values[taxes, activity] = 0
-    notices.append(f"Exports by activities were moved to the commodities that they make: {_named(sam, exporters)}.")
+    notices.append(
+        f"Exports by activities were moved to the commodities that they make: {_named(sam, exporters)}."
+    )
     return Sam(sam.accounts, values)
 
 
@@ -131,7 +155,9 @@ def _reroute(sam: Sam, notices: list[str]) -> Sam:
         paid = sam.values[np.ix_(collectors, users)]
         sam.values[-1, users], sam.values[collectors, -1] = paid.sum(0), paid.sum(1)
         sam.values[np.ix_(collectors, users)] = 0
-        notices.append(f"Imports bought directly became one commodity, {sam.names[-1]}: {_named(sam, importers)}.")
+        notices.append(
+            f"Imports bought directly became one commodity, {sam.names[-1]}: {_named(sam, importers)}."
+        )
     if len(stocks):
         values, others = sam.values.copy(), ~sam.has(*GOODS, "investment", "stocks")
         for view in values, values.T:  # what stocks receive, then what they pay
@@ -140,6 +166,8 @@ def _reroute(sam: Sam, notices: list[str]) -> Sam:
             view[stocks[0]] -= moved
             values[stocks[0], investment[0]] += moved.sum() * (1 if view is values else -1)
         if (values != sam.values).any():
-            notices.append(f"The saving and taxes of {sam.names[stocks[0]]} go through {sam.names[investment[0]]}.")
+            notices.append(
+                f"The saving and taxes of {sam.names[stocks[0]]} go through {sam.names[investment[0]]}."
+            )
             sam = Sam(sam.accounts, values)
     return sam

@@ -48,17 +48,28 @@ class Producers:
         self.factor, self.hires = book.factors[factor], paid[factor, self.hirer]
         self.outside = self.hires < 0
         hirers = self.accounts[self.hirer]
-        negative = [*zip(self.returned_good, self.accounts[self.returner]), *zip(self.factor[self.outside], hirers[self.outside])]
+        negative = [
+            *zip(self.returned_good, self.accounts[self.returner]),
+            *zip(self.factor[self.outside], hirers[self.outside]),
+        ]
         if negative:
-            notices.append(f"Negative inputs are held in fixed proportion to output: {listed((book.cell(*c) for c in negative), 3)}.")
+            notices.append(
+                f"Negative inputs are held in fixed proportion to output: {listed((book.cell(*c) for c in negative), 3)}."
+            )
 
         self.factor_tax = taxes.levy("factor_tax", hirers, self.hires, self.factor)
         with_tax = self.hires * (1 + self.factor_tax)
         added, bought = total_by(self.hirer, with_tax * ~self.outside, size), inputs.sum(0)
         self.nested = added + bought
-        cost = self.nested + total_by(self.hirer, with_tax * self.outside, size) + total_by(self.returner, self.returned, size)
+        cost = (
+            self.nested
+            + total_by(self.hirer, with_tax * self.outside, size)
+            + total_by(self.returner, self.returned, size)
+        )
         book.require(cost > 0, self.accounts, "its costs are zero or negative")
-        book.require(self.factor_tax > -1, hirers, "a factor subsidy is as large as the factor's pay")
+        book.require(
+            self.factor_tax > -1, hirers, "a factor subsidy is as large as the factor's pay"
+        )
         output_tax = taxes.levy("output_tax", self.accounts, cost)
         book.require(output_tax > -1, self.accounts, "its subsidy is as large as its costs")
         self.gross_cost = cost * (1 + output_tax)
@@ -67,7 +78,11 @@ class Producers:
         # A negative hire of a specific factor has no market: its place is the last, priced at cpi.
         own_market = closure.specific[factor] & ~self.outside
         mobile = np.flatnonzero(~closure.specific)
-        self.market = np.where(closure.specific[factor], len(mobile) + own_market.sum(), np.searchsorted(mobile, factor))
+        self.market = np.where(
+            closure.specific[factor],
+            len(mobile) + own_market.sum(),
+            np.searchsorted(mobile, factor),
+        )
         self.market[own_market] = len(mobile) + np.arange(own_market.sum())
         self.mobile = book.factors[mobile]
         self.markets = (
@@ -76,13 +91,19 @@ class Producers:
         )
         # Supply is read from what the owners get, so that a gap in the SAM shows in the market.
         employed = book.cells[:, self.mobile].sum(0) - book.block(self.mobile, book.world).sum(1)
-        book.require(employed > 0, self.mobile, "this factor's earnings at home are zero or negative")
+        book.require(
+            employed > 0, self.mobile, "this factor's earnings at home are zero or negative"
+        )
         idle = np.nan_to_num(closure.unemployment[mobile])
         each, hires = (self.accounts,), (self.factor, hirers)
         self.parameters = [
             Family("output_tax", output_tax, each),
             Family("factor_tax", self.factor_tax, hires),
-            Family("endowment", np.concatenate([employed / (1 - idle), self.hires[own_market]]), self.markets),
+            Family(
+                "endowment",
+                np.concatenate([employed / (1 - idle), self.hires[own_market]]),
+                self.markets,
+            ),
             Family("productivity", np.ones(size), each),
             Family("value_added_share", added / self.nested, each),
             Family("factor_share", ratio(with_tax * ~self.outside, added[self.hirer]), hires),
@@ -95,10 +116,22 @@ class Producers:
         value_added = Nests(self.hirer, added, p["sigma_value_added"])
         intermediate = SharedNests(p["intermediate_share"], p["sigma_intermediate"])
         owners = np.tile(np.arange(len(self.accounts)), 2)
-        top = Nests(owners, np.concatenate([value_added.total, self.bought * intermediate.total]), p["sigma_output"])
+        top = Nests(
+            owners,
+            np.concatenate([value_added.total, self.bought * intermediate.total]),
+            p["sigma_output"],
+        )
         return Technology(top, value_added, intermediate, added / (1 + self.factor_tax))
 
-    def produce(self, nests: Technology, p: Values, level: Array, price: Array, log_price: Array, wage: Array) -> Production:
+    def produce(
+        self,
+        nests: Technology,
+        p: Values,
+        level: Array,
+        price: Array,
+        log_price: Array,
+        wage: Array,
+    ) -> Production:
         """`price` is by account, and `wage` by hire."""
         size = len(level)
         with_tax = wage * (1 + p["factor_tax"])
@@ -131,6 +164,9 @@ class Producers:
         np.maximum.at(largest, self.hirer, nests.hires)
         relative = log(ratio(nests.hires, largest[self.hirer], 1)) * (nests.hires > 0)
         # Below σ = 1 the exponent is positive and may be huge, so the plain formula is the safe one.
-        plain = log(total_by(self.hirer, mean.shares * exp(mean.cell_power * relative), len(sigma))) / mean.power
+        plain = (
+            log(total_by(self.hirer, mean.shares * exp(mean.cell_power * relative), len(sigma)))
+            / mean.power
+        )
         log_mean = np.where(sigma < 0.5, plain, mean.index(relative))
         return ratio(nests.value_added.total, largest * np.exp(log_mean))

@@ -11,18 +11,29 @@ from cgerun.sam.matrix import Sam
 def payments(state: State) -> Array:
     """Every flow in its cell, in the layout that the equations use."""
     economy, price, uses = state.economy, state.price, state.uses
-    book, producers, supply, markets = economy.book, economy.producers, economy.supply, economy.markets
+    book, producers, supply, markets = (
+        economy.book,
+        economy.producers,
+        economy.supply,
+        economy.markets,
+    )
     cells = np.zeros((book.count, book.count))
 
     def add(receivers: np.ndarray | int, payers: np.ndarray | int, values: Array | float) -> None:
         np.add.at(cells, (receivers, payers), values)
 
     made, prices = state.production, price[producers.goods]
-    inputs = economy.nests.technology.intermediate.cells(made.bundle, made.log_bundle_price, log(prices))
+    inputs = economy.nests.technology.intermediate.cells(
+        made.bundle, made.log_bundle_price, log(prices)
+    )
     inputs *= prices[:, None]
     cells[np.ix_(producers.goods, book.activities)] = inputs
     returned = producers.returned * (state.v["output"] / supply.output)[producers.returner]
-    add(producers.returned_good, book.activities[producers.returner], returned * price[producers.returned_good])
+    add(
+        producers.returned_good,
+        book.activities[producers.returner],
+        returned * price[producers.returned_good],
+    )
     add(producers.factor, book.activities[producers.hirer], state.wage * made.hired)
     makers, products = book.activities[supply.maker], book.commodities[supply.product]
     add(makers, products, state.supplied.values * (makers != products))

@@ -13,14 +13,23 @@ from cgerun.settings import TAXES
 
 def results(state: State) -> dict[str, Family]:
     economy, v = state.economy, state.v
-    book, producers, markets, buyers = economy.book, economy.producers, economy.markets, economy.buyers
+    book, producers, markets, buyers = (
+        economy.book,
+        economy.producers,
+        economy.markets,
+        economy.buyers,
+    )
     households, goods = (book.households,), book.commodities
     tastes, count = economy.nests.tastes, buyers.households
     gain = v["utility"] - 1
-    at_old_prices = tastes.nests.total + total_by(buyers.buyer, tastes.proportional, len(buyers.accounts))
+    at_old_prices = tastes.nests.total + total_by(
+        buyers.buyer, tastes.proportional, len(buyers.accounts)
+    )
     ev, cv = gain * at_old_prices[:count], gain * state.costs.per_level[:count]  # (R1)
     real = np.zeros(book.count)
-    real[buyers.accounts] = state.level * at_old_prices + total_by(buyers.buyer, tastes.fixed, len(buyers.accounts))
+    real[buyers.accounts] = state.level * at_old_prices + total_by(
+        buyers.buyer, tastes.fixed, len(buyers.accounts)
+    )
     price = state.prices.maker.copy()  # a good that is only exported has no buyers' price
     price[markets.priced] = v["price"]
     imports, exports = np.zeros((2, len(goods)))
@@ -28,7 +37,9 @@ def results(state: State) -> dict[str, Family]:
         imports = markets.imports * state.traded.flows[IMPORTS]
         exports = markets.exports * state.traded.flows[EXPORTS] + markets.re_exports
     revenue = revenues(state)
-    indirect = sum(value for kind, value in revenue.items() if kind not in ("income_tax", "lump_sum_tax"))
+    indirect = sum(
+        value for kind, value in revenue.items() if kind not in ("income_tax", "lump_sum_tax")
+    )
 
     def variable(name: str) -> Family:
         return economy.variables[name].start.holding(v[name])
@@ -37,24 +48,37 @@ def results(state: State) -> dict[str, Family]:
         Family("ev", ev, households),
         Family("cv", cv, households),
         scalar("total_ev", ev.sum()),
-        scalar("real_gdp", state.purchases @ (1 + buyers.tax) + exports.sum() - imports.sum()),  # (R2)
+        scalar(
+            "real_gdp", state.purchases @ (1 + buyers.tax) + exports.sum() - imports.sum()
+        ),  # (R2)
         scalar("gdp", state.earnings.sum() + indirect),  # (R3)
         scalar("tax_revenue", sum(revenue.values())),
         scalar("cpi", state.costs.cpi),
         *map(variable, ("utility", "income", "output")),
         Family("price", price, (goods,)),
         *map(variable, ("factor_price", "unemployment")),
-        Family("factor_demand", state.production.hired, (producers.factor, book.activities[producers.hirer])),
-        Family("consumption", state.purchases, (buyers.good, buyers.payer)).only(buyers.parts["household"]),
+        Family(
+            "factor_demand",
+            state.production.hired,
+            (producers.factor, book.activities[producers.hirer]),
+        ),
+        Family("consumption", state.purchases, (buyers.good, buyers.payer)).only(
+            buyers.parts["household"]
+        ),
         Family("government_consumption", real[book.governments], (book.governments,)),
         Family("investment", real[book.investment]),
         Family("imports", imports, (goods,)).only(markets.imported),
         Family("exports", exports, (goods,)).only(markets.exports + markets.re_exports != 0),
-        *map(variable, ("lump_sum_adjustment", "tax_adjustment", "government_saving", "saving_adjustment")),
+        *map(
+            variable,
+            ("lump_sum_adjustment", "tax_adjustment", "government_saving", "saving_adjustment"),
+        ),
     ]
     if len(book.world):
         trade_balance = state.exports.sum() - state.imports.sum()
-        trade_balance *= abs(trade_balance) > 1e-12 * state.imports.sum()  # a balance of zero stays zero
+        trade_balance *= (
+            abs(trade_balance) > 1e-12 * state.imports.sum()
+        )  # a balance of zero stays zero
         found += [
             scalar("exchange_rate", state.exchange_rate),
             scalar("trade_balance", trade_balance),
@@ -77,11 +101,21 @@ def margins(state: State) -> Iterator[tuple[str, Family]]:
     levels = Family("level", state.level, (buyers.accounts,))
     yield "the consumption of {0}", levels.only(np.arange(buyers.households))
     yield "the spending of {0}", levels.only(np.arange(buyers.households, len(buyers.accounts)))
-    bought = Family("consumption", ratio(state.purchases, buyers.quantities), (buyers.good, buyers.payer))
-    yield "the consumption of {0} by {1}", bought.only(buyers.parts["household"] & (buyers.quantities > 0))
-    yield "what {0} has left to sell", Family("output", state.supplied.delivered, (book.activities,))
+    bought = Family(
+        "consumption", ratio(state.purchases, buyers.quantities), (buyers.good, buyers.payer)
+    )
+    yield (
+        "the consumption of {0} by {1}",
+        bought.only(buyers.parts["household"] & (buyers.quantities > 0)),
+    )
+    yield (
+        "what {0} has left to sell",
+        Family("output", state.supplied.delivered, (book.activities,)),
+    )
     yield "the numeraire's price", scalar("numeraire", state.numeraire / state.costs.cpi)
     yield "the exchange rate", Family("exchange_rate", state.v["exchange_rate"] / state.costs.cpi)
     if economy.yield_tax and (name := economy.yield_tax[0]) != "lump_sum_tax":
-        kept: Array = 1 - state.p[name] if name in ("income_tax", "export_tax") else 1 + state.p[name]
+        kept: Array = (
+            1 - state.p[name] if name in ("income_tax", "export_tax") else 1 + state.p[name]
+        )
         yield f"the price or income after {name}", Family(name, kept)

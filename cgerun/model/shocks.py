@@ -31,7 +31,9 @@ class Shock:
 
     def applied(self, values: Array, chosen: Mask) -> Array:
         with np.errstate(all="ignore"):
-            new = {"=": self.number, "+=": values + self.number, "*=": values * self.number}[self.operator]
+            new = {"=": self.number, "+=": values + self.number, "*=": values * self.number}[
+                self.operator
+            ]
         return np.where(chosen, new, values)
 
 
@@ -44,7 +46,9 @@ def parse(text: str) -> Shock:
     name, index, rest = names.split(text)
     found = re.fullmatch(r"([+*]?=)(.*)", rest, re.DOTALL)
     if not found:
-        raise InputError(f"'{text}' is not a shock. Write a name, then =, += or *=, then a number: output_tax[X] = 0.5.")
+        raise InputError(
+            f"'{text}' is not a shock. Write a name, then =, += or *=, then a number: output_tax[X] = 0.5."
+        )
     number, is_percent = names.number(found[2], f"'{text}'")
     if is_percent and (found[1] == "*=" or name not in (*RATES, *SHARES, "unemployment")):
         raise InputError(
@@ -81,7 +85,9 @@ def settable(economy: Economy) -> dict[str, Family]:
     return {"output_tax": rates, gross.name: gross, **economy.parameters}
 
 
-def apply(economy: Economy, shocks: Iterable[Shock], notices: list[str], debugging: bool = False) -> Economy:
+def apply(
+    economy: Economy, shocks: Iterable[Shock], notices: list[str], debugging: bool = False
+) -> Economy:
     """The economy after the shocks, in order. In `debugging`, shares and any finite value go too."""
     problems = []
     for shock in shocks:
@@ -100,7 +106,9 @@ def _apply(economy: Economy, shock: Shock, notices: list[str], debugging: bool) 
     families = settable(economy)
     if not debugging:
         if name in SHARES or (name not in families and name in economy.variables):
-            raise InputError(f"{name} is calibrated or solved for, so a shock cannot set it. Only `replicate --set` can.")
+            raise InputError(
+                f"{name} is calibrated or solved for, so a shock cannot set it. Only `replicate --set` can."
+            )
         families = {key: family for key, family in families.items() if key not in SHARES}
     family = find(families, name, "parameter")
     chosen = family.select(shock.index, economy.book.labels)
@@ -109,24 +117,35 @@ def _apply(economy: Economy, shock: Shock, notices: list[str], debugging: bool) 
     if not is_valid.all() or np.abs(new[np.isfinite(new)]).max(initial=0) > 1e150:
         raise InputError(f"'{shock.text}' gives a number too large to use.")
     if (new == family.values).all():
-        because = " It is zero, and stays zero when multiplied; use = or +=." * (shock.operator == "*=" and not new[chosen].any())
+        because = " It is zero, and stays zero when multiplied; use = or +=." * (
+            shock.operator == "*=" and not new[chosen].any()
+        )
         notices.append(f"'{shock.text}' changes nothing.{because}")
     elif not debugging:
         notices.extend(_warnings(economy, shock, chosen))
     if name == "gross_output_tax":
         if (new[chosen] >= 1).any():
-            raise InputError(f"'{shock.text}': a tax cannot take 100% or more of the price. 0.2 means 20%.")
+            raise InputError(
+                f"'{shock.text}': a tax cannot take 100% or more of the price. 0.2 means 20%."
+            )
         name, new = "output_tax", np.where(chosen, new / (1 - new), economy.p["output_tax"])
     return economy.changed({name: new})
 
 
 def _warnings(economy: Economy, shock: Shock, chosen: Mask) -> Iterable[str]:
     closure, name = economy.closure, shock.name
-    if name in RATES and shock.operator != "*=" and shock.number > 2 and "%" not in shock.text:
+    if name in RATES and shock.operator != "*=" and shock.number > 1 and "%" not in shock.text:
         yield f"'{shock.text}' was read as {shock.number:,.0%}. For {shock.number:g}%, write {shock.number:g}% or {shock.number / 100:g}."
     index = economy.parameters.get(name, economy.parameters["output_tax"]).index
-    if name == "government_demand" and np.isin(index[1][chosen], economy.variables["government_level"].accounts[0]).any():
-        advice = "Use --closure government=lump_sum" if closure.government == "spending" else "Only the largest government can be set"
+    if (
+        name == "government_demand"
+        and np.isin(index[1][chosen], economy.variables["government_level"].accounts[0]).any()
+    ):
+        advice = (
+            "Use --closure government=lump_sum"
+            if closure.government == "spending"
+            else "Only the largest government can be set"
+        )
         yield f"Government spending adjusts to its budget, so '{shock.text}' changes only what it buys, not how much. {advice}."
     if name == "investment_demand" and not closure.fixed_investment:
         yield f"Investment follows saving, so '{shock.text}' changes only what it buys, not how much. Use --closure investment=fixed."
@@ -139,7 +158,11 @@ def _warnings(economy: Economy, shock: Shock, chosen: Mask) -> Iterable[str]:
     institutions = economy.institutions
     if name == "transfer" and np.isin(institutions.fixed[chosen], institutions.adjusting).any():
         yield f"Government saving adjusts to its budget, which undoes '{shock.text}'. Use --closure government=lump_sum."
-    is_yield_tax = economy.yield_tax and economy.yield_tax[0] == name.removeprefix("gross_") and (economy.yield_tax[1] & chosen).any()
+    is_yield_tax = (
+        economy.yield_tax
+        and economy.yield_tax[0] == name.removeprefix("gross_")
+        and (economy.yield_tax[1] & chosen).any()
+    )
     if is_yield_tax or (name == "lump_sum_tax" and closure.government == "lump_sum"):
         other = "lump_sum" if name != "lump_sum_tax" else "spending"
         yield f"{name} also adjusts to balance the budget, which offsets '{shock.text}'. To keep it as set, use --closure government={other}."
@@ -151,10 +174,20 @@ def invalid(economy: Economy) -> list[str]:
     """Parameter values that no economy can have."""
     p, problems = economy.p, []
     rules: Mapping[str, tuple[Mask, str]] = {
-        **{name: (p[name] > -1, "above -1 (-100%)") for name in ("output_tax", "factor_tax", "sales_tax", "consumption_tax", "tariff")},
-        **{name: (np.abs(p[name]) < 1, "between -1 and 1 (0.2 means 20%)") for name in ("income_tax", "export_tax")},
+        **{
+            name: (p[name] > -1, "above -1 (-100%)")
+            for name in ("output_tax", "factor_tax", "sales_tax", "consumption_tax", "tariff")
+        },
+        **{
+            name: (np.abs(p[name]) < 1, "between -1 and 1 (0.2 means 20%)")
+            for name in ("income_tax", "export_tax")
+        },
         **{name: (p[name] > 0, "above zero") for name in POSITIVE},
-        **{name: (p[name] >= 0, "zero or more") for name in p if name.startswith("sigma_") or name == "income_elasticity"},
+        **{
+            name: (p[name] >= 0, "zero or more")
+            for name in p
+            if name.startswith("sigma_") or name == "income_elasticity"
+        },
         "frisch": (p["frisch"] < 0, "below zero"),
     }
     for name, (holds, rule) in rules.items():
@@ -162,12 +195,22 @@ def invalid(economy: Economy) -> list[str]:
             holds = holds | (p[name] == economy.taxes.levies[name].rates)
         if not holds.all():
             wrong = economy.parameters[name].only(~holds)
-            problems.append(f"{listed(wrong.keys(economy.book.labels), 3)} would be {wrong.values[0]:g}; it must be {rule}.")
+            problems.append(
+                f"{listed(wrong.keys(economy.book.labels), 3)} would be {wrong.values[0]:g}; it must be {rule}."
+            )
     buyers, mixes = economy.buyers, economy.nests.mixes
-    if (economy.parameters["government_demand"].values < 0)[buyers.quantities[buyers.parts["government"]] >= 0].any():
+    if (economy.parameters["government_demand"].values < 0)[
+        buyers.quantities[buyers.parts["government"]] >= 0
+    ].any():
         problems.append("government_demand cannot be made negative.")
     if not problems and not economy.nests.tastes.nests.total[: buyers.households].all():
-        problems.append("income_elasticity must be above zero for at least one good of each household.")
-    if ((mixes.sigma_supply + mixes.sigma_yields == 0) & ~mixes.perfect[economy.supply.product]).any():
-        problems.append("With supply and yields elasticities both 0, joint products have no price. Raise either.")
+        problems.append(
+            "income_elasticity must be above zero for at least one good of each household."
+        )
+    if (
+        (mixes.sigma_supply + mixes.sigma_yields == 0) & ~mixes.perfect[economy.supply.product]
+    ).any():
+        problems.append(
+            "With supply and yields elasticities both 0, joint products have no price. Raise either."
+        )
     return problems

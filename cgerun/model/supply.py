@@ -34,7 +34,11 @@ class Supply:
 
     def __init__(self, book: Book, producers: Producers) -> None:
         activities, commodities = book.activities, book.commodities
-        sectors, makers, markets = book.where("sector"), book.where("activity"), book.where("commodity")
+        sectors, makers, markets = (
+            book.where("sector"),
+            book.where("activity"),
+            book.where("commodity"),
+        )
         r, c = np.nonzero(make := book.block(makers, markets))
         self.maker = np.searchsorted(activities, np.concatenate([sectors, makers[r]]))
         self.product = np.searchsorted(commodities, np.concatenate([sectors, markets[c]]))
@@ -44,7 +48,11 @@ class Supply:
         direct = book.cells[np.ix_(makers, ~book.has("commodity"))]
         self.output = self.deliveries.copy()
         self.output[np.searchsorted(activities, makers)] += direct.sum(1)
-        book.require(np.minimum(self.output, self.deliveries) > 0, activities, "its sales are zero or negative")
+        book.require(
+            np.minimum(self.output, self.deliveries) > 0,
+            activities,
+            "its sales are zero or negative",
+        )
         self.has_rivals = np.bincount(self.product, minlength=len(commodities)) > 1
         self.has_mix = np.bincount(self.maker, minlength=len(activities)) > 1
         self.sells_directly = np.isin(activities, makers[direct.any(1)])
@@ -58,7 +66,9 @@ class Supply:
     def mixes(self, p: Values) -> Mixes:
         perfect = np.isinf(p["sigma_supply"]) | ~self.has_rivals
         supply = np.where(perfect, 1.0, p["sigma_supply"])
-        yields = np.where(self.has_mix, p["sigma_yields"], 1.0)  # with one product, any value serves
+        yields = np.where(
+            self.has_mix, p["sigma_yields"], 1.0
+        )  # with one product, any value serves
         nests = Nests(self.maker, self.values, -yields), Nests(self.product, self.values, supply)
         return Mixes(*nests, perfect, yields[self.maker], supply[self.product])
 
@@ -68,7 +78,15 @@ class Supply:
         if not len(self.joint):
             made = total_by(self.product, level[self.maker], len(price))
             quantities = self.values * level[self.maker]
-            return Supplied(revenue, made, quantities, quantities * revenue[self.maker], level, revenue, (made, made))
+            return Supplied(
+                revenue,
+                made,
+                quantities,
+                quantities * revenue[self.maker],
+                level,
+                revenue,
+                (made, made),
+            )
         revenue[self.joint] = v["activity_price"]
         delivered = (v["output"] - direct * self.sells_directly) / self.deliveries  # (S1)
         made = np.ones(len(price))
@@ -80,11 +98,17 @@ class Supply:
         agreed /= np.maximum(nests.sigma_supply + nests.sigma_yields, 1e-12)
         log_price = np.where(nests.perfect[self.product], log_market, agreed)
         log_mix = nests.yields.index(log_price)
-        quantities = self.values * delivered[self.maker] * nests.yields.use(log_mix, log_price)  # (S3)
+        quantities = (
+            self.values * delivered[self.maker] * nests.yields.use(log_mix, log_price)
+        )  # (S3)
         offered = total_by(self.product, quantities, len(price))
         blend = (
             np.where(nests.perfect, made, exp(nests.blend.index(log_price))) * self.home_output,
             np.where(nests.perfect, offered, price * self.home_output),
         )
-        made = np.where(self.has_rivals, made, offered / np.where(self.home_output, self.home_output, 1))
-        return Supplied(revenue, made, quantities, quantities * exp(log_price), delivered, exp(log_mix), blend)
+        made = np.where(
+            self.has_rivals, made, offered / np.where(self.home_output, self.home_output, 1)
+        )
+        return Supplied(
+            revenue, made, quantities, quantities * exp(log_price), delivered, exp(log_mix), blend
+        )

@@ -41,7 +41,9 @@ class Taxes:
         paid_out = book.cells[:, self.accounts]
         self.payout = ratio(paid_out, paid_out.sum(0))
         default = np.zeros(book.count)
-        default[book.state if len(book.state) else book.households] = 1 if len(book.state) else closure.rebate
+        default[book.state if len(book.state) else book.households] = (
+            1 if len(book.state) else closure.rebate
+        )
         self.payout[:, ~self.payout.any(0)] = default[:, None]
         roles, real = self.roles[: len(self.accounts)], self.accounts < book.own
         if (on_factors := real & (roles == "factor_tax")).any():
@@ -50,11 +52,15 @@ class Taxes:
         try:
             self.onward = np.linalg.inv(np.eye(len(self.accounts)) - self.payout[self.accounts])
         except np.linalg.LinAlgError:
-            raise InputError("The tax accounts pay only each other. Correct [roles] in the settings.") from None
+            raise InputError(
+                "The tax accounts pay only each other. Correct [roles] in the settings."
+            ) from None
 
     def paid(self, kind: str, payers: Ints) -> Array:
         """The benchmark payments of one kind, by collector and payer."""
-        return self.book.block(self.collectors, payers) * (self.kinds[:, payers] == TAXES.index(kind))
+        return self.book.block(self.collectors, payers) * (
+            self.kinds[:, payers] == TAXES.index(kind)
+        )
 
     def is_tax(self, collector: Ints, payer: Ints) -> Mask:
         row = np.full(self.book.count, -1)
@@ -78,12 +84,20 @@ class Taxes:
         # With no payment of its own, a cell's revenue goes to the largest account of its kind.
         sizes = np.abs(self.paid(kind, np.arange(book.count))).sum(1)
         is_spare = (self.roles == kind) & (self.collectors < book.count - 1)
-        merit = reaches * ((sizes > 0) * (2 + ratio(sizes, sizes.sum())) + is_spare * (self.collectors >= book.own))[:, None]
+        merit = (
+            reaches
+            * (
+                (sizes > 0) * (2 + ratio(sizes, sizes.sum()))
+                + is_spare * (self.collectors >= book.own)
+            )[:, None]
+        )
         untaxed = np.flatnonzero(gross == 0)
         weights[merit.argmax(0)[untaxed], untaxed] = 1
         k, cell = np.nonzero(weights)
         offset = (rates - weights * net)[k, cell] * cancels[cell]
-        self.levies[kind] = Levy(net, cell, payers[cell], self.collectors[k], weights[k, cell], offset)
+        self.levies[kind] = Levy(
+            net, cell, payers[cell], self.collectors[k], weights[k, cell], offset
+        )
         return net
 
     @cached_property
@@ -108,14 +122,16 @@ class Taxes:
         private, markets = has("household", "enterprise"), has(*MARKETS)
         buyers = has("household", "government", "investment") & cells[markets].any(0)
         imports = markets & cells[book.world].any(0)
-        exports = cells[:, book.world].any(1) & (has("sector") | has("commodity") & cells[has("activity")].any(0))
+        exports = cells[:, book.world].any(1) & (
+            has("sector") | has("commodity") & cells[has("activity")].any(0)
+        )
         only_exported = exports & ~imports & ~cells[:, ~has("world")].any(1)
         usual = np.select(
             [has(*PRODUCERS), has("commodity"), has(*INSTITUTIONS, "factor"), buyers],
             [output, sales, income, consumption],
             -1,
         )
-        has_income_tax = (cells[has("income_tax")].any() or cells[np.ix_(has("tax"), private)].any())
+        has_income_tax = cells[has("income_tax")].any() or cells[np.ix_(has("tax"), private)].any()
         kinds = np.tile(usual, (len(self.collectors), 1))
         for row, role, tied in zip(kinds, self.roles, self._ties()):
             if role == "government":
@@ -123,7 +139,10 @@ class Taxes:
             elif role == "lump_sum_tax":
                 row[private] = lump_sum
             elif role == "factor_tax":
-                row[has(*PRODUCERS) & (cells[tied] != 0 if tied >= 0 else cells[book.factors].any(0))] = factor
+                row[
+                    has(*PRODUCERS)
+                    & (cells[tied] != 0 if tied >= 0 else cells[book.factors].any(0))
+                ] = factor
             elif role not in ("tax", "income_tax"):
                 row[buyers] = consumption
                 row[markets & (role in ("sales_tax", "tariff", "export_tax"))] = sales

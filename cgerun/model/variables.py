@@ -41,19 +41,35 @@ class Variable:
 
 
 def variables(
-    book: Book, closure: Closure, producers: Producers, supply: Supply, markets: Markets, buyers: Buyers, institutions: Institutions
+    book: Book,
+    closure: Closure,
+    producers: Producers,
+    supply: Supply,
+    markets: Markets,
+    buyers: Buyers,
+    institutions: Institutions,
 ) -> dict[str, Variable]:
     """Every block is present, though it may be empty."""
     gross = np.abs(book.cells)
     sizes = np.maximum(gross.sum(0), gross.sum(1))
     found = {}
 
-    def bounded(name: str, condition: str, index: tuple[Ints, ...], size: Array, start: Array | None = None) -> None:
+    def bounded(
+        name: str, condition: str, index: tuple[Ints, ...], size: Array, start: Array | None = None
+    ) -> None:
         start = np.ones(len(size)) if start is None else start
         unit = start if condition != "wage_floor" else np.ones(len(size))
         found[name] = Variable(Family(name, start, index), condition, index, "bounded", unit, size)
 
-    def free(name: str, condition: str, accounts: Ints, start: Array | float, in_money: bool, present: bool = True, indexed: bool = False) -> None:
+    def free(
+        name: str,
+        condition: str,
+        accounts: Ints,
+        start: Array | float,
+        in_money: bool,
+        present: bool = True,
+        indexed: bool = False,
+    ) -> None:
         accounts = accounts if present else accounts[:0]
         values = np.broadcast_to(start if present else 0.0, accounts.shape).astype(float)
         unit = sizes[accounts] if in_money else np.ones(len(accounts))
@@ -64,19 +80,46 @@ def variables(
     bounded("output", "zero_profit", (book.activities,), supply.output, supply.output)
     bounded("price", "market", (goods[markets.priced],), markets.composite[markets.priced])
     bounded("factor_price", "market", producers.markets, endowment)
-    bounded("activity_price", "product_mix", (book.activities[supply.joint],), supply.output[supply.joint])
+    bounded(
+        "activity_price",
+        "product_mix",
+        (book.activities[supply.joint],),
+        supply.output[supply.joint],
+    )
     made, mixed = supply.home_output[supply.shared], markets.composite[markets.mixed]
     bounded("home_output", "blend", (goods[supply.shared],), made, made)
     bounded("composite", "composite_cost", (goods[markets.mixed],), mixed, mixed)
-    bounded("home_price", "home_market", (goods[markets.two_priced],), markets.home[markets.two_priced])
+    bounded(
+        "home_price", "home_market", (goods[markets.two_priced],), markets.home[markets.two_priced]
+    )
     floored = ~np.isnan(closure.unemployment)
-    bounded("unemployment", "wage_floor", (book.factors[floored],), sizes[book.factors[floored]], closure.unemployment[floored])
-    free("income", "income", book.institutions, institutions.income[book.institutions], True, indexed=True)
+    bounded(
+        "unemployment",
+        "wage_floor",
+        (book.factors[floored],),
+        sizes[book.factors[floored]],
+        closure.unemployment[floored],
+    )
+    free(
+        "income",
+        "income",
+        book.institutions,
+        institutions.income[book.institutions],
+        True,
+        indexed=True,
+    )
     free("utility", "budget", book.households, 1, False, indexed=True)
     adjusts = ~np.isin(buyers.governments, book.state) | (closure.government == "spending")
     free("government_level", "budget", buyers.governments[adjusts], 1, False, indexed=True)
     free("lump_sum_adjustment", "budget", book.state, 0, True, closure.government == "lump_sum")
-    free("tax_adjustment", "budget", book.state, 0, closure.government.startswith("lump_sum_tax"), closure.equal_yield)
+    free(
+        "tax_adjustment",
+        "budget",
+        book.state,
+        0,
+        closure.government.startswith("lump_sum_tax"),
+        closure.equal_yield,
+    )
     saved = institutions.amounts[institutions.adjusting]
     free("government_saving", "budget", book.state, saved, True, bool(len(saved)))
     free("investment_level", "budget", book.investment, 1, False, not closure.fixed_investment)

@@ -20,10 +20,14 @@ def aggregate(sam: Sam, mapping: Path) -> Sam:
         found = matching(pattern, sam.names)
         is_heading = number == 0 and not difflib.get_close_matches(pattern, sam.names, cutoff=0.65)
         if not found and not is_heading:
-            problems.append(f"cell {cell}: there is no account '{pattern}'. {nearest(pattern, sam.names)}")
+            problems.append(
+                f"cell {cell}: there is no account '{pattern}'. {nearest(pattern, sam.names)}"
+            )
         for i in found:
             if groups.setdefault(i, group) != group:
-                problems.append(f"cell {cell}: {sam.names[i]} is in both {groups[i]} and {group}. Keep one.")
+                problems.append(
+                    f"cell {cell}: {sam.names[i]} is in both {groups[i]} and {group}. Keep one."
+                )
     members = defaultdict(list)
     for i, name in enumerate(sam.names):
         members[groups.get(i, name)].append(i)
@@ -45,5 +49,7 @@ def aggregate(sam: Sam, mapping: Path) -> Sam:
         live = [sam.accounts[i] for i in each if sam.sizes[i]] or [sam.accounts[each[0]]]
         ties = {groups.get(sam.names.index(a.factor), a.factor) if a.factor else "" for a in live}
         description = live[0].description if len(each) == 1 else ""
-        accounts.append(Account(group, description, "", live[0].role, ties.pop() if len(ties) == 1 else ""))
+        accounts.append(
+            Account(group, description, "", live[0].role, ties.pop() if len(ties) == 1 else "")
+        )
     return Sam(tuple(accounts), sam.merged(into).values)

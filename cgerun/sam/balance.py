@@ -32,7 +32,9 @@ def close_rounding(table: Table) -> Table:
 def move_negatives(table: Table) -> Table:
     """Each negative payment as a positive one the other way."""
     if table.layout == "signed":
-        raise InputError("In a signed matrix negative cells are purchases. Leave them where they are.")
+        raise InputError(
+            "In a signed matrix negative cells are purchases. Leave them where they are."
+        )
     values = table.sam.values
     moved = table.with_values(np.maximum(values, 0) + np.maximum(-values, 0).T)
     np.fill_diagonal(moved.sam.values, np.diag(values))
@@ -64,8 +66,12 @@ def balance(
     if method == "cross-entropy" and not wanted.any():
         stranded = _stranded(heads, tails, start, len(owner))
         if stranded.any():
-            cells = (f"{names[r]} from {names[c]}" for r, c in zip(rows[stranded], columns[stranded]))
-            table = table.noting(f"Nothing could offset these cells, so they became zero: {listed(cells, 5)}.")
+            cells = (
+                f"{names[r]} from {names[c]}" for r, c in zip(rows[stranded], columns[stranded])
+            )
+            table = table.noting(
+                f"Nothing could offset these cells, so they became zero: {listed(cells, 5)}."
+            )
             start = np.where(stranded, 0, start)
     found, misfit = _fit(heads, tails, start, wanted, method == "cross-entropy")
     if misfit.max() > 1e-10:
@@ -92,7 +98,9 @@ def _components(heads: Ints, tails: Ints, count: int, connection: str) -> Ints:
 def _stranded(heads: Ints, tails: Ints, values: Array, count: int) -> Mask:
     """Payments that no chain of payments leads back from. They are zero in any balanced SAM."""
     forward = values > 0
-    circle = _components(np.where(forward, heads, tails), np.where(forward, tails, heads), count, "strong")
+    circle = _components(
+        np.where(forward, heads, tails), np.where(forward, tails, heads), count, "strong"
+    )
     return circle[heads] != circle[tails]
 
 
@@ -100,12 +108,18 @@ def _net(heads: Ints, tails: Ints, values: Array, wanted: Array) -> Array:
     return total_by(heads, values, len(wanted)) - total_by(tails, values, len(wanted)) - wanted
 
 
-def _fit(heads: Ints, tails: Ints, start: Array, wanted: Array, entropy: bool) -> tuple[Array, Array]:
+def _fit(
+    heads: Ints, tails: Ints, start: Array, wanted: Array, entropy: bool
+) -> tuple[Array, Array]:
     """The adjusted cells, and each node's remaining gap relative to its size."""
     count, values = len(wanted), start
     between = (heads != tails) & (start != 0)
     group = _components(heads[between], tails[between], count, "weak")
-    size = total_by(heads, np.abs(start), count) + total_by(tails, np.abs(start), count) + np.abs(wanted)
+    size = (
+        total_by(heads, np.abs(start), count)
+        + total_by(tails, np.abs(start), count)
+        + np.abs(wanted)
+    )
     largest_first = np.argsort(-size)
     moving = np.ones(count, dtype=bool)  # each group of linked nodes has one λ to spare
     moving[largest_first[np.unique(group[largest_first], return_index=True)[1]]] = False
@@ -122,7 +136,9 @@ def _fit(heads: Ints, tails: Ints, start: Array, wanted: Array, entropy: bool) -
         potential = np.zeros(count)
         gaps = _net(heads, tails, values, wanted) * scale
         try:
-            potential[moving] = np.linalg.solve(links[np.ix_(moving, moving)], gaps[moving]) * scale[moving]
+            potential[moving] = (
+                np.linalg.solve(links[np.ix_(moving, moving)], gaps[moving]) * scale[moving]
+            )
         except np.linalg.LinAlgError:
             break
         step = (potential[tails] - potential[heads]) * np.sign(start)

@@ -111,7 +111,9 @@ def _extent(
 
     def is_numbering(row: int) -> bool:
         line = np.abs(values[row, across][number[row, across]])
-        return len(line) >= max(3, len(across) - 3) and bool((np.diff(line) == 1).all() and line[0] <= 1)
+        return len(line) >= max(3, len(across) - 3) and bool(
+            (np.diff(line) == 1).all() and line[0] <= 1
+        )
 
     headings, first = [header], header + 1
     while first < min(len(text), header + 5):

@@ -144,4 +144,8 @@ def _plain_numbers(fields: str | list[str]) -> Array | None:
             values = orjson.loads(b"[" + data[1:-1] + b"]")
         except orjson.JSONDecodeError:
             return None
-    return np.array(values, dtype=float) if isinstance(fields, str) or len(values) == len(fields) else None
+    return (
+        np.array(values, dtype=float)
+        if isinstance(fields, str) or len(values) == len(fields)
+        else None
+    )

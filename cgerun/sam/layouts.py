@@ -79,11 +79,15 @@ def _without_trailing_singles(lines: tuple[Line, ...]) -> tuple[Line, ...]:
     return tuple(line for line in lines if line.index <= last)
 
 
-def _values(lines: Lines, rows: list[Line] | tuple[Line, ...], columns: list[Line] | tuple[Line, ...]) -> Array:
+def _values(
+    lines: Lines, rows: list[Line] | tuple[Line, ...], columns: list[Line] | tuple[Line, ...]
+) -> Array:
     return lines.values.take([row.index for row in rows], 0).take([c.index for c in columns], 1)
 
 
-def _split(rows: tuple[Line, ...], columns: tuple[Line, ...]) -> tuple[list[Line], list[Line], list[Line]]:
+def _split(
+    rows: tuple[Line, ...], columns: tuple[Line, ...]
+) -> tuple[list[Line], list[Line], list[Line]]:
     """The columns that have a row, the rows that have no column, and the columns with no row."""
     present = {*rows, *columns}
     return (
@@ -109,17 +113,25 @@ def _signed(lines: Lines, rows: tuple[Line, ...], columns: tuple[Line, ...]) -> 
     return _Reading("signed", pairs, Sam(tuple(accounts), network))
 
 
-def _input_output(lines: Lines, rows: tuple[Line, ...], columns: tuple[Line, ...]) -> _Reading | None:
+def _input_output(
+    lines: Lines, rows: tuple[Line, ...], columns: tuple[Line, ...]
+) -> _Reading | None:
     """Sectors, with value added below and final demand beside them."""
     sectors, added, final = _split(rows, columns)
     if not (sectors and added and final):
         return None
     hinted = [words.hints(line.label) for line in sectors]
-    if any(found.get(word) == words.WHOLE for found in hinted for word in ("household", "labour", "capital")):
+    if any(
+        found.get(word) == words.WHOLE
+        for found in hinted
+        for word in ("household", "labour", "capital")
+    ):
         return None
     paid = _values(lines, added, sectors)
     is_primary = np.array([not _trade_or_tax(line) for line in added])
-    is_value_added = np.abs(_values(lines, added, final)[is_primary]).sum() <= 0.3 * np.abs(paid).sum()
+    is_value_added = (
+        np.abs(_values(lines, added, final)[is_primary]).sum() <= 0.3 * np.abs(paid).sum()
+    )
     if paid.any(0).mean() < 0.8 or not is_value_added:
         return None
     pairs: list[Pair] = [(column.partner, column) for column in sectors]
@@ -132,7 +144,10 @@ def _input_output(lines: Lines, rows: tuple[Line, ...], columns: tuple[Line, ...
     open_ended = np.arange(len(sectors), len(pairs))
     gaps = (sam.values.sum(1) - sam.values.sum(0))[open_ended]
     is_row = (open_ended < len(sectors) + len(added)) | (gaps > 0)  # imports, as a negative column
-    sam.values[-1, open_ended[is_row]], sam.values[open_ended[~is_row], -1] = gaps[is_row], -gaps[~is_row]
+    sam.values[-1, open_ended[is_row]], sam.values[open_ended[~is_row], -1] = (
+        gaps[is_row],
+        -gaps[~is_row],
+    )
     notice = (
         f"This is an input-output table. It was closed into a SAM by one household, which receives "
         f"{listed(line.label for line in added)}, and pays for {listed(line.label for line in final)}."
@@ -146,7 +161,11 @@ def _trade_or_tax(line: Line) -> str:
         return "tariff"
     if any(word.endswith("tax") and strength >= words.PART for word, strength in found.items()):
         return "tax"
-    return "world" if max(found.get(word, 0) for word in ("world", "imported", "exported")) >= words.PART else ""
+    return (
+        "world"
+        if max(found.get(word, 0) for word in ("world", "imported", "exported")) >= words.PART
+        else ""
+    )
 
 
 def _square(lines: Lines, rows: tuple[Line, ...], columns: tuple[Line, ...]) -> _Reading | None:
@@ -166,10 +185,17 @@ def _square(lines: Lines, rows: tuple[Line, ...], columns: tuple[Line, ...]) -> 
             elif len(order) > max(1, len(rows) // 4):
                 return None
         row_of |= {column: single_rows[i] for column, i in zip(single_columns, order)}
-        named = (f"row {single_rows[i].label} with column {c.label}" for c, i in zip(single_columns, order))
-        notices.append(f"Lines with different labels were paired as one account: {listed(named, 5)}.")
+        named = (
+            f"row {single_rows[i].label} with column {c.label}"
+            for c, i in zip(single_columns, order)
+        )
+        notices.append(
+            f"Lines with different labels were paired as one account: {listed(named, 5)}."
+        )
     pairs: list[Pair] = [(row, column) for column, row in row_of.items()]
-    return _Reading("square", pairs, Sam(tuple(_accounts(pairs)), _matrix(lines, pairs)), tuple(notices))
+    return _Reading(
+        "square", pairs, Sam(tuple(_accounts(pairs)), _matrix(lines, pairs)), tuple(notices)
+    )
 
 
 def _matrix(lines: Lines, pairs: list[Pair]) -> Array:
@@ -194,9 +220,12 @@ def _accounts(pairs: list[Pair]) -> list[Account]:
 
 def _table(grid: Grid, block: Block, lines: Lines, reading: _Reading) -> Table:
     rows, columns = (
-        {name: line for name, line in zip(reading.sam.names, axis) if line} for axis in zip(*reading.pairs)
+        {name: line for name, line in zip(reading.sam.names, axis) if line}
+        for axis in zip(*reading.pairs)
     )
-    down, across = ({name: line.position for name, line in axis.items()} for axis in (rows, columns))
+    down, across = (
+        {name: line.position for name, line in axis.items()} for axis in (rows, columns)
+    )
     in_rows, in_columns = set(down.values()), set(across.values())
     faults = [
         cell
@@ -206,20 +235,31 @@ def _table(grid: Grid, block: Block, lines: Lines, reading: _Reading) -> Table:
     left_out, beside = [], {}
     stated = np.full((2, len(reading.pairs)), np.nan)
     for axis, (every, used, crossing, cells) in enumerate(
-        [(lines.rows, in_rows, columns, lines.cells), (lines.columns, in_columns, rows, lines.cells.T)]
+        [
+            (lines.rows, in_rows, columns, lines.cells),
+            (lines.columns, in_columns, rows, lines.cells.T),
+        ]
     ):
         sums = reading.sam.values.sum(axis) * (-1 if reading.layout == "signed" else 1)
         for line in every:
             if line.position in used or line.kind == "empty":
                 continue
-            left_out.append(grid.line(axis, line.position) + (f" ({line.label})" if line.label else ""))
-            found = {name: float(cells[line.index, other.index]) for name, other in crossing.items()}
+            left_out.append(
+                grid.line(axis, line.position) + (f" ({line.label})" if line.label else "")
+            )
+            found = {
+                name: float(cells[line.index, other.index]) for name, other in crossing.items()
+            }
             beside[line.label] = {k: v for k, v in found.items() if not np.isnan(v)}
             values = np.array([found.get(name, np.nan) for name in reading.sam.names])
             agrees = np.abs(values - sums) <= 0.05 * np.abs(sums)
             if line.kind == "total" and np.isnan(stated[1 - axis]).all() and agrees.mean() >= 0.4:
                 stated[1 - axis] = values
-    used_cells = _values(lines, list(rows.values()), list(columns.values())) if reading.layout != "square" else reading.sam.values
+    used_cells = (
+        _values(lines, list(rows.values()), list(columns.values()))
+        if reading.layout != "square"
+        else reading.sam.values
+    )
     corner = grid.address(block.rows.start, block.columns.start)
     return Table(
         reading.sam,
@@ -236,7 +276,9 @@ def _table(grid: Grid, block: Block, lines: Lines, reading: _Reading) -> Table:
     )
 
 
-def _not_square(grid: Grid, lines: Lines, rows: tuple[Line, ...], columns: tuple[Line, ...]) -> ShapeError:
+def _not_square(
+    grid: Grid, lines: Lines, rows: tuple[Line, ...], columns: tuple[Line, ...]
+) -> ShapeError:
     paired, single_rows, single_columns = _split(rows, columns)
     causes = [
         f"no {other} matches {listed((f'{line.label} ({grid.line(axis, line.position)})' for line in single), 5)}"

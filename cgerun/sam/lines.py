@@ -38,7 +38,9 @@ def classify(grid: Grid, block: Block) -> Lines:
     rows, columns = _lines(block.rows, row_level), _lines(block.columns, column_level)
     for key in _KEYS:
         _pair(rows, columns, key)
-    area = np.s_[rows[0].position : rows[-1].position + 1, columns[0].position : columns[-1].position + 1]
+    area = np.s_[
+        rows[0].position : rows[-1].position + 1, columns[0].position : columns[-1].position + 1
+    ]
     cells = grid.numbers[area]
     values = np.where(grid.is_number[area], cells, 0.0)
     filled = (values != 0) | grid.is_fault[area]
@@ -92,7 +94,9 @@ def _naming_levels(block: Block) -> tuple[int, int]:
         variety = len(set(down)) + len(set(across))
         return (shared if shared >= 2 else 0, variety, -sum(map(len, down + across)))
 
-    pairs = [(i, j) for i in range(len(block.rows.levels)) for j in range(len(block.columns.levels))]
+    pairs = [
+        (i, j) for i in range(len(block.rows.levels)) for j in range(len(block.columns.levels))
+    ]
     return max(pairs, key=merit)
 
 
@@ -107,7 +111,10 @@ def _lines(axis: Axis, naming: int) -> list[Line]:
     for number, level in enumerate(axis.levels):
         if number == naming or _is_numbering(level) or len(set(level) - {""}) < 2:
             continue
-        if len(set(level)) > max(0.8 * count, len(set(labels)) - 2) and sum(map(bool, level)) > 0.8 * count:
+        if (
+            len(set(level)) > max(0.8 * count, len(set(labels)) - 2)
+            and sum(map(bool, level)) > 0.8 * count
+        ):
             descriptions.append(level)
         else:  # written once a group, or merged
             groups.append(list(np.array(level, dtype=object)[_last_filled(level)]))
@@ -147,10 +154,16 @@ def _sums(lines: list[Line], cells: Array, values: Array, others: list[Line]) ->
         i, at_end = line.index, line.index >= len(lines) - 4
         is_total = line.kind == "total"
         for name, running in ("overall", overall), ("recent", recent):
-            plausible = not line.partner or at_end or abs(line_sums[i] - sums[name]) < 1e-3 * abs(sums[name])
+            plausible = (
+                not line.partner
+                or at_end
+                or abs(line_sums[i] - sums[name]) < 1e-3 * abs(sums[name])
+            )
             if line.kind in ("data", "unlabelled") and counts[name] >= 2 and plausible:
                 # A line with no label, or with a sum for a partner, may be stale or rounded.
-                share = 0.6 if at_end and name == "overall" and (line.partner or not line.label) else 1
+                share = (
+                    0.6 if at_end and name == "overall" and (line.partner or not line.label) else 1
+                )
                 if _adds_up(cells[i, across], running[across], share):
                     found.add(line)
                     is_total = is_total or not line.partner or counts[name] > 2
@@ -166,6 +179,8 @@ def _sums(lines: list[Line], cells: Array, values: Array, others: list[Line]) ->
 
 def _adds_up(line: Array, expected: Array, share: float) -> bool:
     stated = ~np.isnan(line) & ((line != 0) | (expected != 0))
-    close = np.abs(line - expected)[stated] <= (1e-3 if share == 1 else 2e-2) * np.abs(expected[stated])
+    close = np.abs(line - expected)[stated] <= (1e-3 if share == 1 else 2e-2) * np.abs(
+        expected[stated]
+    )
     enough = max(2, np.count_nonzero(expected) / 2)
     return bool(close.sum() >= enough and close.mean() >= share)

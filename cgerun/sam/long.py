@@ -39,10 +39,14 @@ def read(grid: Grid, transpose: bool) -> Table | None:
     if direction == 0 and not transpose and sides.is_transposed(table.sam):
         receiver, payer = payer, receiver
         table = _table(grid, rows, labels, (receiver, payer, value), heading)
-    named = [f"{grid.line(1, c)}" + (f" ({heading[c]})" if heading[c] else "") for c in (receiver, payer, value)]
+    named = [
+        f"{grid.line(1, c)}" + (f" ({heading[c]})" if heading[c] else "")
+        for c in (receiver, payer, value)
+    ]
     return table.noting(
         f"This is a long table: {named[0]} receives, {named[1]} pays, and {named[2]} is the value."
-        + " The headings do not say which way payments go; --transpose swaps the two." * (direction == 0)
+        + " The headings do not say which way payments go; --transpose swaps the two."
+        * (direction == 0)
     )
 
 
@@ -52,7 +56,10 @@ def _account_columns(labels: dict[int, list[str]]) -> tuple[int, int] | None:
     for first, second in combinations(labels, 2):
         one, other = set(map(fold, labels[first])), set(map(fold, labels[second]))
         crossings = sum(a != b for a, b in zip(labels[first], labels[second]))
-        if len(one & other) >= max(2, 0.6 * len(one | other)) and crossings > len(labels[first]) / 3:
+        if (
+            len(one & other) >= max(2, 0.6 * len(one | other))
+            and crossings > len(labels[first]) / 3
+        ):
             distinct = len(set(zip(labels[first], labels[second])))
             merits[first, second] = distinct, -sum(map(len, one)) / len(one)
     return max(merits, key=merits.__getitem__, default=None)
@@ -79,7 +86,11 @@ def _direction(first: dict[str, float], second: dict[str, float]) -> float:
 
 
 def _table(
-    grid: Grid, rows: list[int], labels: dict[int, list[str]], roles: tuple[int, int, int], heading: dict[int, str]
+    grid: Grid,
+    rows: list[int],
+    labels: dict[int, list[str]],
+    roles: tuple[int, int, int],
+    heading: dict[int, str],
 ) -> Table:
     receiver, payer, value = roles
     index: dict[str, int] = {}
@@ -99,7 +110,9 @@ def _table(
             left_out.append(f"{grid.line(0, row)} ({to or by})")
         elif grid.is_number[row, value]:
             if names[c] in cells[names[r]]:
-                repeats.append(f"{cells[names[r]][names[c]]} and {grid.address(row, value)} ({to} from {by})")
+                repeats.append(
+                    f"{cells[names[r]][names[c]]} and {grid.address(row, value)} ({to} from {by})"
+                )
             values[r, c] += grid.numbers[row, value]
             cells[names[r]][names[c]] = grid.address(row, value)
         elif (row, value) in grid.texts:
@@ -111,7 +124,10 @@ def _table(
         )
     details = _details(labels, receiver, payer)
     accounts = tuple(Account(name, *details.get(name, ())) for name in names)
-    corners = grid.address(rows[0] - any(heading.values()), min(heading)), grid.address(rows[-1], max(heading))
+    corners = (
+        grid.address(rows[0] - any(heading.values()), min(heading)),
+        grid.address(rows[-1], max(heading)),
+    )
     return Table(
         Sam(accounts, values),
         "long",
@@ -130,8 +146,13 @@ def _details(labels: dict[int, list[str]], receiver: int, payer: int) -> dict[st
     dependent = [
         dict(zip(codes, column))
         for c, column in labels.items()
-        if c not in (receiver, payer) and len(set(zip(codes, column))) == len(set(codes)) and len(set(column)) > 1
+        if c not in (receiver, payer)
+        and len(set(zip(codes, column))) == len(set(codes))
+        and len(set(column)) > 1
     ]
     fine = [each for each in dependent if len(set(each.values())) > 0.8 * len(each)]
     coarse = [each for each in dependent if each not in fine]
-    return {code: (fine[0][code] if fine else "", coarse[0][code] if coarse else "") for code in set(codes)}
+    return {
+        code: (fine[0][code] if fine else "", coarse[0][code] if coarse else "")
+        for code in set(codes)
+    }

@@ -66,7 +66,9 @@ class Sam:
         return Sam((*self.accounts, *added), np.pad(self.values, (0, len(accounts))))
 
     def with_roles(self, roles: Mapping[int, str]) -> "Sam":
-        accounts = (replace(a, role=roles[i]) if i in roles else a for i, a in enumerate(self.accounts))
+        accounts = (
+            replace(a, role=roles[i]) if i in roles else a for i, a in enumerate(self.accounts)
+        )
         return Sam(tuple(accounts), self.values)
 
     def merged(self, into: Ints) -> "Sam":

@@ -8,6 +8,8 @@ from cgerun.sam.flows import Flows
 from cgerun.sam.sides import FACTOR, GOODS, WORLD
 from cgerun.settings import MARGINS
 
+_IMPORTED = "it is only imported"
+
 
 def producer_roles(flows: Flows) -> dict[int, tuple[str, str]]:
     sam, linked = flows.sam, flows.linked
@@ -28,12 +30,18 @@ def producer_roles(flows: Flows) -> dict[int, tuple[str, str]]:
     is_split = through.sum() > 0.5 * sales.sum()
     activities = sam.has("activity")
     for i in np.flatnonzero(makers & flows.free).tolist():
-        activities[i] = delivers[i] > (0 if is_split else 0.5 if flows.suggests(i, "activity") else 1)
+        activities[i] = delivers[i] > (
+            0 if is_split else 0.5 if flows.suggests(i, "activity") else 1
+        )
     if is_split:  # an activity that hires no factors: a commodity is all that pays it
         for i in np.flatnonzero(markets & flows.free).tolist():
             is_delivered = linked[i].any() and markets[linked[i]].all()
-            buys_inputs = (linked[:, i] & markets).any() and not (linked[:, i] & (makers | abroad)).any()
-            if is_delivered and (flows.suggests(i, "activity") and not (linked[:, i] & makers).any() or buys_inputs):
+            buys_inputs = (linked[:, i] & markets).any() and not (
+                linked[:, i] & (makers | abroad)
+            ).any()
+            if is_delivered and (
+                flows.suggests(i, "activity") and not (linked[:, i] & makers).any() or buys_inputs
+            ):
                 activities[i], makers[i] = True, True
         markets &= ~makers
     for i in np.flatnonzero(goods).tolist():
@@ -43,12 +51,26 @@ def producer_roles(flows: Flows) -> dict[int, tuple[str, str]]:
             found[i] = "sector", "it buys inputs and sells to its users"
         else:
             found |= _market_role(flows, i, goods, activities)
-    return found
+    return found | _armington_stages(flows, markets, found)
 
 
-def _market_role(
-    flows: Flows, i: int, goods: Mask, activities: Mask
+def _armington_stages(
+    flows: Flows, markets: Mask, found: dict[int, tuple[str, str]]
 ) -> dict[int, tuple[str, str]]:
+    """An account that only joins a home-sales account and an import account is their commodity."""
+    stages = {}
+    for i in np.flatnonzero(markets).tolist():
+        parts = np.flatnonzero(flows.linked[:, i] & markets)
+        if found[i][0] == "sector" and len(parts) == 2 and (flows.linked[parts].sum(1) == 1).all():
+            if sorted(found[part][1] == _IMPORTED for part in parts) == [False, True]:
+                stages[i] = "commodity", "it joins home sales and imports"
+                stages |= dict.fromkeys(
+                    parts.tolist(), ("pass_through", "it is one source of one commodity")
+                )
+    return stages
+
+
+def _market_role(flows: Flows, i: int, goods: Mask, activities: Mask) -> dict[int, tuple[str, str]]:
     suppliers = np.flatnonzero(flows.linked[:, i] & goods)
     imports = flows.linked[flows.side == WORLD, i].any()
     if activities[suppliers].any():
@@ -56,12 +78,17 @@ def _market_role(
     # What it pays to a good that others buy too is a margin; to one that only it buys, its input.
     home_buyers = flows.linked[suppliers][:, flows.side != WORLD].sum(1)
     if imports and (home_buyers > 1).all():
-        return {i: ("commodity", "it is only imported")}
+        return {i: ("commodity", _IMPORTED)}
     stem = words.tokens(flows.sam.names[i])
     has_siblings = sum(words.tokens(name) == stem for name in flows.sam.names) > 1
     is_named = has_siblings or flows.suggests(i, "goods", "commodity", "activity")
     if len(suppliers) > 1 and not is_named and not (flows.linked[i] & goods).any():
-        return {i: ("", "it hires no factors and no producer buys it: a sector, government or investment?")}
+        return {
+            i: (
+                "",
+                "it hires no factors and no producer buys it: a sector, government or investment?",
+            )
+        }
     return {i: ("sector", "it is made from other goods alone")}
 
 
@@ -72,9 +99,16 @@ def _margins(flows: Flows, goods: Mask) -> dict[int, tuple[str, str]]:
     for i in np.flatnonzero(goods & flows.free & ~hires).tolist():
         sells_to_users = (flows.linked[i] & ~goods).any()
         if flows.suggests(i, "margin") and not sells_to_users:
-            kinds = {"export_margin": "exported", "import_margin": "imported", "domestic_margin": "domestic"}
+            kinds = {
+                "export_margin": "exported",
+                "import_margin": "imported",
+                "domestic_margin": "domestic",
+            }
             named = [role for role, word in kinds.items() if word in flows.hints[i]]
-            found[i] = named[0] if len(named) == 1 else "margin", "commodities pay it, and it buys services"
+            found[i] = (
+                named[0] if len(named) == 1 else "margin",
+                "commodities pay it, and it buys services",
+            )
     return found
 
 
@@ -86,8 +120,12 @@ def _value_added_bundles(flows: Flows, goods: Mask, makers: Mask) -> dict[int, t
         if (flows.linked[:, i] & goods).any() or makers[user] or not goods[user]:
             continue
         others = flows.linked[:, user] & goods & ~makers
-        if others.any() and goods[flows.linked[user]].all() and not flows.suggests(user, "commodity"):
-            found[i] = "pass_through", f"it gathers the value added of {flows.sam.names[user]}"
+        if (
+            others.any()
+            and goods[flows.linked[user]].all()
+            and not flows.suggests(user, "commodity")
+        ):
+            found[i] = "pass_through", "it gathers the value added of one activity"
             makers[user] = True
     goods[list(found)] = makers[list(found)] = False
     return found

@@ -72,7 +72,9 @@ def read_pairs(path: Path) -> list[tuple[str, str, str]]:
     for row in np.flatnonzero(filled.any(1)).tolist():
         cells = [sheet.label(row, column) for column in columns]
         if len(cells) < 2 or not all(cells):
-            raise InputError(f"{path}: {sheet.line(0, row)} needs two cells, an account and its entry.")
+            raise InputError(
+                f"{path}: {sheet.line(0, row)} needs two cells, an account and its entry."
+            )
         pairs.append((sheet.address(row, columns[0]), cells[0], cells[1]))
     return pairs
 
@@ -152,7 +154,9 @@ def _tables(sheet: Grid, transpose: bool) -> Iterator[Table | InputError]:
 
 def _either_mark(data: bytes, settings: Settings, with_point: Table, doubtful: str) -> Table:
     """Where no number shows which the decimal mark is, the balance may."""
-    with_comma, _ = _largest(grids(data, settings.overridden(Settings({"decimal": ","})), []), settings)
+    with_comma, _ = _largest(
+        grids(data, settings.overridden(Settings({"decimal": ","})), []), settings
+    )
     readings = {".": with_point, ",": with_comma}
     off = {
         mark: np.abs(table.sam.gaps).sum() / max(table.sam.sizes.sum(), 1e-300)

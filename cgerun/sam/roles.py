@@ -47,7 +47,9 @@ def infer(table: Table, chosen: Mapping[str, Any]) -> Roles:
     for i, (role, reason) in found.items():
         if accounts[i].role:
             continue
-        named = [meaning for meaning in flows.hints[i] if sides.SIDE_OF.get(meaning) == flows.side[i]]
+        named = [
+            meaning for meaning in flows.hints[i] if sides.SIDE_OF.get(meaning) == flows.side[i]
+        ]
         if not sam.sizes[i]:
             role, reason = "", "it has no flows"
         elif placing.open[i]:
@@ -67,7 +69,9 @@ def infer(table: Table, chosen: Mapping[str, Any]) -> Roles:
         for i, side in enumerate(placing.sides.tolist())
     )
     suspect = table.layout != "input-output" and (overruled or placing.strain.max() > 0.5)
-    transposed = suspect and sides.place(sam, weights.T, _barred(table, sam)).cost < placing.cost - 0.4
+    transposed = (
+        suspect and sides.place(sam, weights.T, _barred(table, sam)).cost < placing.cost - 0.4
+    )
     return Roles(Sam(tuple(accounts), sam.values), evidence, problems, bool(transposed))
 
 
@@ -84,7 +88,9 @@ def _from_labels(sam: Sam, evidence: list[str]) -> Sam:
     return Sam(tuple(accounts), sam.values)
 
 
-def _from_settings(sam: Sam, chosen: Mapping[str, Any], evidence: list[str], problems: list[str]) -> Sam:
+def _from_settings(
+    sam: Sam, chosen: Mapping[str, Any], evidence: list[str], problems: list[str]
+) -> Sam:
     """A name outranks a wildcard; among equals the later line wins."""
     entries = [
         (pattern, role, value[pattern] if isinstance(value, dict) else "")
@@ -93,9 +99,14 @@ def _from_settings(sam: Sam, chosen: Mapping[str, Any], evidence: list[str], pro
     ]
     accounts = list(sam.accounts)
     for pattern, role, factor in sorted(entries, key=lambda entry: "*" not in entry[0]):
-        found, tied = matching(pattern, sam.names), matching(factor, sam.names)[:1] if factor else []
+        found, tied = (
+            matching(pattern, sam.names),
+            matching(factor, sam.names)[:1] if factor else [],
+        )
         for missing in [pattern] * (not found) + [factor] * bool(factor and not tied):
-            problems.append(f"roles.{role}: there is no account '{missing}'. {nearest(missing, sam.names)}")
+            problems.append(
+                f"roles.{role}: there is no account '{missing}'. {nearest(missing, sam.names)}"
+            )
         for i in found:
             accounts[i] = replace(accounts[i], role=role, factor=sam.names[tied[0]] if tied else "")
             evidence[i] = "set in the settings"
@@ -118,7 +129,9 @@ def _first_roles(flows: Flows) -> dict[int, tuple[str, str]]:
     receives, pays = flows.shares()
     codes = [account.name.removeprefix(f"{account.group}.") for account in flows.sam.accounts]
     for i in np.flatnonzero(flows.free & (pays[:, GOVERNMENT] > 0.999) & (flows.side != TAX)):
-        is_named = flows.suggests(i, "factor", "labour", "capital", "household", "enterprise", "government", "world")
+        is_named = flows.suggests(
+            i, "factor", "labour", "capital", "household", "enterprise", "government", "world"
+        )
         if not is_named or codes.count(codes[i]) > 1:
             flows.side[i] = TAX
     receives, pays = flows.shares()
@@ -129,9 +142,20 @@ def _first_roles(flows: Flows) -> dict[int, tuple[str, str]]:
                 flows.side[i] = PRIVATE  # "trf" is transfers here, not a tariff
         elif flows.side[i] in (PRIVATE, GOVERNMENT) and pays[i, GOODS] + pays[i, TAX] > 0.999:
             # It does the buying of one institution, or sells abroad: a good, whatever its label.
-            buys_for = len(payers) == 1 and flows.side[payers[0]] == flows.side[i] and not pays[payers[0], GOODS]
-            is_named = flows.suggests(i, "household") and not flows.suggests(payers[0], "household") if buys_for else True
-            if pays[i, GOODS] and (not is_named or (receives[i, WORLD] > 0.999 and not flows.suggests(i, "household", "government"))):
+            buys_for = (
+                len(payers) == 1
+                and flows.side[payers[0]] in (flows.side[i], GOVERNMENT)
+                and not pays[payers[0], GOODS]
+            )
+            is_named = (
+                flows.suggests(i, "household") and not flows.suggests(payers[0], "household")
+                if buys_for
+                else True
+            )
+            if pays[i, GOODS] and (
+                not is_named
+                or (receives[i, WORLD] > 0.999 and not flows.suggests(i, "household", "government"))
+            ):
                 flows.side[i] = GOODS
     receives, pays = flows.shares()
     if not (flows.side == GOVERNMENT).any():
@@ -142,7 +166,11 @@ def _first_roles(flows: Flows) -> dict[int, tuple[str, str]]:
     for i, side in enumerate(flows.side.tolist()):
         if side == TAX:
             found[i] = _tax_role(flows, i), "it collects payments and hands them on"
-        elif side == FACTOR and not receives[i, GOODS] and not flows.suggests(i, "factor", "labour", "capital"):
+        elif (
+            side == FACTOR
+            and not receives[i, GOODS]
+            and not flows.suggests(i, "factor", "labour", "capital")
+        ):
             found[i] = "pass_through", "it only hands transfers on"
         elif side == FACTOR:
             found[i] = "factor", "producers pay it, and it pays its owners"
@@ -150,7 +178,11 @@ def _first_roles(flows: Flows) -> dict[int, tuple[str, str]]:
             found[i] = "government", "it takes taxes or transfers, and spends them"
         elif side == WORLD:
             found[i] = "world", "it trades with the economy"
-        elif side == INVESTMENT and flows.suggests(i, "stocks") and not flows.hints[i].get("investment"):
+        elif (
+            side == INVESTMENT
+            and flows.suggests(i, "stocks")
+            and not flows.hints[i].get("investment")
+        ):
             found[i] = "stocks", "it buys goods out of saving"
         elif side == INVESTMENT:
             found[i] = "investment", "it collects saving or buys goods with it"
@@ -169,7 +201,9 @@ def _tax_role(flows: Flows, i: int) -> str:
             return "consumption_tax"
         if kind in ("tariff", "export_tax") and flows.side.max() != WORLD:
             continue
-        if (kind in ("income_tax", "lump_sum_tax")) != (GOODS in payers) or kind == "consumption_tax":
+        if (kind in ("income_tax", "lump_sum_tax")) != (
+            GOODS in payers
+        ) or kind == "consumption_tax":
             return kind
     return "tax"
 
@@ -193,7 +227,9 @@ def _pass_through_goods(flows: Flows, table: Table) -> dict[int, tuple[str, str]
             is_bundle = (inputs == GOODS).sum() >= 2 and not np.isin(inputs, [FACTOR, WORLD]).any()
             is_bundle = is_bundle and not flows.suggests(chain[0], "commodity", "activity")
         if is_bundle and not flows.sam.has(*sides.SIDE_OF)[chain].any():
-            found |= dict.fromkeys(chain, ("pass_through", f"it is all that {flows.sam.names[buyer]} buys"))
+            found |= dict.fromkeys(
+                chain, ("pass_through", f"it is all that {flows.sam.names[buyer]} buys")
+            )
     flows.passes[list(found)] = True
     return found
 
@@ -207,7 +243,10 @@ def _institution_roles(flows: Flows) -> dict[int, tuple[str, str]]:
             if earns or flows.suggests(i, "household"):
                 found[i] = "household", "it receives income and buys goods"
             else:
-                found[i] = "", "it buys goods out of transfers: a household, government or investment?"
+                found[i] = (
+                    "",
+                    "it buys goods out of transfers: a household, government or investment?",
+                )
         elif earns or flows.suggests(i, "enterprise"):
             found[i] = "enterprise", "it receives income and buys no goods"
         else:
@@ -223,9 +262,18 @@ def _ties(flows: Flows, accounts: list[Account], given: Sam) -> dict[int, str]:
         if account.role not in ("tax", "factor_tax") or given.accounts[i].role:
             continue
         label = _bare(account)
-        named = [f for f in factors if f" {_bare(accounts[f])} " in f" {label} " or label in ("t" + _bare(accounts[f]), "tax" + _bare(accounts[f]), _bare(accounts[f]) + "tax")]
+        named = [
+            f
+            for f in factors
+            if f" {_bare(accounts[f])} " in f" {label} "
+            or label
+            in ("t" + _bare(accounts[f]), "tax" + _bare(accounts[f]), _bare(accounts[f]) + "tax")
+        ]
         named = named or [
-            f for f in factors for kind in ("labour", "capital") if flows.suggests(i, kind) and flows.suggests(f, kind)
+            f
+            for f in factors
+            for kind in ("labour", "capital")
+            if flows.suggests(i, kind) and flows.suggests(f, kind)
         ]
         if len(named) == 1 and not (flows.linked[i] & ~flows.linked[named[0]]).any():
             ties[i] = accounts[named[0]].name

@@ -60,27 +60,43 @@ def diagnose(table: Table) -> Diagnosis:
         if not mends or mends[0].score < _CREDIBLE:
             break
         effect = _effect(values, mends[0])
-        errors.append([m for m in mends[:8] if np.allclose(_effect(values, m), effect, atol=0, rtol=0.05)][:3])
+        errors.append(
+            [m for m in mends[:8] if np.allclose(_effect(values, m), effect, atol=0, rtol=0.05)][:3]
+        )
         gaps += effect
         for row, column, value in mends[0].edits:
             values[row, column] = value
     left = np.abs(gaps)[np.abs(gaps) > table.tolerance]
     # One typo may stand out from gaps that are otherwise spread.
-    errors = [e for e in errors if np.abs(_effect(table.sam.values, e[0])).max() > 3 * left.max(initial=0)] if len(left) > 2 or len(errors) < 2 else errors
+    errors = (
+        [
+            e
+            for e in errors
+            if np.abs(_effect(table.sam.values, e[0])).max() > 3 * left.max(initial=0)
+        ]
+        if len(left) > 2 or len(errors) < 2
+        else errors
+    )
     if not errors:
-        return Diagnosis([], ["The gaps are spread over the table; no single cell explains them."], True)
+        return Diagnosis(
+            [], ["The gaps are spread over the table; no single cell explains them."], True
+        )
     ranked: list[tuple[float, Suspect]] = []
     lines = []
     for number, mends in enumerate(errors):
         found = [[_suspect(table, edit, mend.reason) for edit in mend.edits] for mend in mends]
         for place, (mend, cells) in enumerate(zip(mends, found)):
             lead = 100 - number if place == 0 else 0
-            ranked += [(lead * (k == 0) + mend.score - 1.5 * k, cell) for k, cell in enumerate(cells)]
+            ranked += [
+                (lead * (k == 0) + mend.score - 1.5 * k, cell) for k, cell in enumerate(cells)
+            ]
         lines.append(f"{'Also' if number else 'Likely cause'}: {_describe(found[0])}.")
         if len(mends) > 1 and mends[1].score > mends[0].score - 0.25:
             lines.append(f"Equally likely: {_describe(found[1])}.")
     if len(left):
-        lines.append(f"That leaves gaps of up to {amount(left.max())}, which no single cell explains.")
+        lines.append(
+            f"That leaves gaps of up to {amount(left.max())}, which no single cell explains."
+        )
     suspects = {(s.row, s.column): s for _, s in sorted(ranked, key=lambda each: each[0])}
     order = dict.fromkeys((s.row, s.column) for _, s in sorted(ranked, key=lambda each: -each[0]))
     return Diagnosis([suspects[cell] for cell in order], lines, False)
@@ -104,15 +120,23 @@ def explain(table: Table, diagnosis: Diagnosis) -> str:
         ]
     parts += [f"{len(worst) - 4} more accounts are out"] * (len(worst) > 4)
     command = f"`cgerun balance {table.file} --out balanced.xlsx`"
-    remedy = f"Run {command}, or add --balance." if diagnosis.is_spread else f"Correct it, or run {command}."
-    return "\n".join([f"{table.place} does not balance: {listed(parts)}.", *diagnosis.lines, remedy])
+    remedy = (
+        f"Run {command}, or add --balance."
+        if diagnosis.is_spread
+        else f"Correct it, or run {command}."
+    )
+    return "\n".join(
+        [f"{table.place} does not balance: {listed(parts)}.", *diagnosis.lines, remedy]
+    )
 
 
 def _describe(cells: list[Suspect]) -> str:
     first = cells[0]
     if len(cells) > 1:
         return f"{first}, but {cells[1]}; moving the value there would restore the balance"
-    return f"{first}; {amount(first.suggested)} would balance it" + f" ({first.reason})" * bool(first.reason)
+    return f"{first}; {amount(first.suggested)} would balance it" + f" ({first.reason})" * bool(
+        first.reason
+    )
 
 
 def _suspect(table: Table, edit: Edit, reason: str) -> Suspect:
@@ -132,7 +156,9 @@ def _effect(values: Array, mend: _Mend) -> Array:
 
 def _mends(table: Table, values: Array, gaps: Array) -> Iterator[_Mend]:
     names, noise = table.sam.names, 1e-9 * table.sam.sizes
-    out = [i for i in np.argsort(-np.abs(gaps))[:_MOST_ACCOUNTS].tolist() if abs(gaps[i]) > noise[i]]
+    out = [
+        i for i in np.argsort(-np.abs(gaps))[:_MOST_ACCOUNTS].tolist() if abs(gaps[i]) > noise[i]
+    ]
     stray = np.full((2, len(names)), np.nan)
     if table.stated:  # by how much each row and column exceeds the file's own total
         stray = np.array([values.sum(1), values.sum(0)]) - table.sign * np.array(table.stated)
@@ -152,9 +178,14 @@ def _mends(table: Table, values: Array, gaps: Array) -> Iterator[_Mend]:
             for row, column, excess in (i, j, gap), (j, i, -gap):
                 if exists(row, column):
                     score, new, reason = _judge(values, row, column, excess, slack)
-                    agree = np.abs(stray[[0, 1], [row, column]] - excess) <= max(slack, 0.01 * abs(gap))
+                    agree = np.abs(stray[[0, 1], [row, column]] - excess) <= max(
+                        slack, 0.01 * abs(gap)
+                    )
                     if agree.any():
-                        score, reason = score + 2 * agree.sum(), reason or "the file's own totals agree"
+                        score, reason = (
+                            score + 2 * agree.sum(),
+                            reason or "the file's own totals agree",
+                        )
                     yield _Mend(base + score, ((row, column, new),), reason)
             if closes:
                 for source, target in _misplaced(values, i, j, gap, slack):
@@ -164,19 +195,27 @@ def _mends(table: Table, values: Array, gaps: Array) -> Iterator[_Mend]:
                         yield _Mend(base + 1.6 + fit, edits, "a value in the wrong cell")
 
 
-def _misplaced(values: Array, i: int, j: int, gap: float, slack: float) -> Iterator[tuple[tuple[int, int], tuple[int, int]]]:
+def _misplaced(
+    values: Array, i: int, j: int, gap: float, slack: float
+) -> Iterator[tuple[tuple[int, int], tuple[int, int]]]:
     """Values that, moved to an empty cell, take `gap` from account i and give it to j."""
     for k in np.flatnonzero((np.abs(values[i] - gap) <= slack) & (values[j] == 0))[:3].tolist():
         yield (i, k), (j, k)
-    for k in np.flatnonzero((np.abs(values[:, i] + gap) <= slack) & (values[:, j] == 0))[:3].tolist():
+    for k in np.flatnonzero((np.abs(values[:, i] + gap) <= slack) & (values[:, j] == 0))[
+        :3
+    ].tolist():
         yield (k, i), (k, j)
-    for k in np.flatnonzero((np.abs(values[:, j] - gap) <= slack) & (values[:, i] == 0))[:3].tolist():
+    for k in np.flatnonzero((np.abs(values[:, j] - gap) <= slack) & (values[:, i] == 0))[
+        :3
+    ].tolist():
         yield (k, j), (k, i)
     if abs(values[i, j] - gap / 2) <= slack and not values[j, i]:
         yield (i, j), (j, i)
 
 
-def _judge(values: Array, row: int, column: int, excess: float, slack: float) -> tuple[float, float, str]:
+def _judge(
+    values: Array, row: int, column: int, excess: float, slack: float
+) -> tuple[float, float, str]:
     """How plausible it is that a cell is too high by `excess`, its right value, and the slip."""
     old = float(values[row, column])
     new = old - excess
@@ -218,4 +257,6 @@ def better_than_spreading(diagnosis: Diagnosis) -> list[str]:
     """A warning for those who balance a SAM whose gaps look like a typo."""
     if diagnosis.is_spread or not diagnosis.lines:
         return []
-    return [f"A typo would explain the gaps better than spreading them does. {' '.join(diagnosis.lines)}"]
+    return [
+        f"A typo would explain the gaps better than spreading them does. {' '.join(diagnosis.lines)}"
+    ]

@@ -27,12 +27,16 @@ def hints(label: str) -> dict[str, float]:
 def _hints(words: tuple[str, ...]) -> dict[str, float]:
     found: dict[str, float] = {}
     text = " ".join(words)
-    spans = [words[i:j] for i in range(len(words)) for j in range(i + 1, min(i + 4, len(words)) + 1)]
+    spans = [
+        words[i:j] for i in range(len(words)) for j in range(i + 1, min(i + 4, len(words)) + 1)
+    ]
     entries = _vocabulary()
     for span in map(" ".join, spans):
         meanings = list(entries["words"].get(span, ()))
         for size in range(3, len(span) + 1):
-            meanings += entries["words"].get(span[:size] + "*", ()) if " " not in span[size:] else ()
+            meanings += (
+                entries["words"].get(span[:size] + "*", ()) if " " not in span[size:] else ()
+            )
             meanings += entries["words"].get("*" + span[-size:], ()) if " " not in span else ()
         at_end = f"{text} ".startswith(f"{span} ") or f" {text}".endswith(f" {span}")
         if span == text or (at_end and len(words) <= 3):
@@ -42,7 +46,9 @@ def _hints(words: tuple[str, ...]) -> dict[str, float]:
         strength = WHOLE if span == text else PART
         for meaning in meanings:
             # One letter says little, whether alone or as part of a label.
-            found[meaning] = max(found.get(meaning, 0), strength / (1 + (len(span) == 1 and span.isascii())))
+            found[meaning] = max(
+                found.get(meaning, 0), strength / (1 + (len(span) == 1 and span.isascii()))
+            )
     if not text.isascii():
         for word, meanings in entries["words"].items():
             if not word.isascii() and word in text:
@@ -59,3 +65,9 @@ def _vocabulary() -> dict[str, dict[str, list[str]]]:
             for word in words.split(","):
                 entries[kind].setdefault(word.strip(), []).append(meaning)
     return entries
+
+
+def is_consumption(label: str) -> bool:
+    """Whether a column of final demand is that of households."""
+    found = hints(label)
+    return ("consumption" in found or "household" in found) and found.get("government", 0) < PART

@@ -34,7 +34,9 @@ class Finder:
     used: str = "none"
     jacobian: Array | None = field(default=None, repr=False)  # a guess for the next solve
 
-    def root(self, residual: Residual, start: Array, blocks: Ints, last_resort: bool = False) -> Array | None:
+    def root(
+        self, residual: Residual, start: Array, blocks: Ints, last_resort: bool = False
+    ) -> Array | None:
         """Unknowns with the same number in `blocks` depend mostly on each other; -1 is no block."""
         size = len(start)
         if self.method != "auto":
@@ -52,7 +54,10 @@ class Finder:
     def differentiate(self, residual: Residual, at: Array) -> Array:
         """The Jacobian, by forward differences."""
         here, step = self._count(residual, at), 1e-7
-        return np.array([self._count(residual, at + step * unit) - here for unit in np.eye(len(at))]).T / step
+        return (
+            np.array([self._count(residual, at + step * unit) - here for unit in np.eye(len(at))]).T
+            / step
+        )
 
     def _count(self, residual: Residual, at: Array) -> Array:
         if self.limit is not None and self.evaluations >= self.limit:
@@ -60,7 +65,11 @@ class Finder:
         self.evaluations += 1
         with np.errstate(all="ignore"):
             values = residual(at)
-        return values if np.isfinite(values).all() else np.nan_to_num(values, nan=1e6, posinf=1e6, neginf=-1e6)
+        return (
+            values
+            if np.isfinite(values).all()
+            else np.nan_to_num(values, nan=1e6, posinf=1e6, neginf=-1e6)
+        )
 
     def _attempt(self, method: str, residual: Residual, start: Array, blocks: Ints) -> Array | None:
         from scipy import optimize
@@ -88,13 +97,33 @@ class Finder:
             return self.jacobian
 
         fresh_at = start
-        with suppress(_Stop, ValueError, ArithmeticError), warnings.catch_warnings(), np.errstate(all="ignore"):
+        with (
+            suppress(_Stop, ValueError, ArithmeticError),
+            warnings.catch_warnings(),
+            np.errstate(all="ignore"),
+        ):
             warnings.simplefilter("ignore")
             if method == "hybr":
-                optimize.root(watched, start, jac=jacobian, method="hybr", options={"xtol": 1e-15, "factor": 10})
+                optimize.root(
+                    watched,
+                    start,
+                    jac=jacobian,
+                    method="hybr",
+                    options={"xtol": 1e-15, "factor": 10},
+                )
             elif method == "krylov":
-                inner = {"inner_M": _block_inverse(watched, start, blocks), "method": "gmres", "inner_maxiter": 80, "rdiff": 1e-7}
-                optimize.root(watched, start, method="krylov", options={"fatol": AIM, "maxiter": 25, "jac_options": inner})
+                inner = {
+                    "inner_M": _block_inverse(watched, start, blocks),
+                    "method": "gmres",
+                    "inner_maxiter": 80,
+                    "rdiff": 1e-7,
+                }
+                optimize.root(
+                    watched,
+                    start,
+                    method="krylov",
+                    options={"fatol": AIM, "maxiter": 25, "jac_options": inner},
+                )
             else:
                 self.jacobian = None
                 optimize.least_squares(watched, start, jacobian, ftol=1e-10, xtol=1e-15, gtol=None)

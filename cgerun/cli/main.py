@@ -1,0 +1,136 @@
+"""The `cgerun` command: register the commands, and turn errors into messages and exit codes."""
+
+import dataclasses
+import inspect
+import json
+import os
+import sys
+from collections.abc import Callable
+from typing import Annotated, Any
+
+import typer
+
+from cgerun.cli import modelling, tables
+from cgerun.errors import CgerunError, InputError
+from cgerun.version import __version__
+
+COMMANDS: tuple[Callable[..., int], ...] = (
+    *(modelling.calibrate, modelling.replicate, modelling.shock, modelling.run),
+    *(modelling.sweep, modelling.sensitivity),
+    *(tables.check, tables.init, tables.balance, tables.aggregate),
+    *(tables.multipliers, tables.transport, tables.examples),
+)
+
+
+def _version(wanted: bool) -> None:
+    if wanted:
+        print(f"cgerun {__version__}")
+        raise typer.Exit
+
+
+def _about(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """From a social accounting matrix (SAM) to a checked general equilibrium result.
+
+    Example: cgerun calibrate sam.xlsx, then cgerun replicate, then cgerun shock --tax 0.5
+    """
+
+
+def _flattened(command: Callable[..., int]) -> Callable[..., int]:
+    """The command as typer needs it: a parameter that is a dataclass becomes one for each field."""
+    own = inspect.signature(command).parameters
+    groups = {
+        name: each.annotation
+        for name, each in own.items()
+        if dataclasses.is_dataclass(each.annotation)
+    }
+    fields = {name: inspect.signature(group).parameters for name, group in groups.items()}  # type: ignore[arg-type]
+
+    def call(**given: Any) -> int:
+        built = {
+            name: group(**{key: given.pop(key) for key in fields[name]})
+            for name, group in groups.items()
+        }  # type: ignore[operator]
+        return command(**built, **given)
+
+    ordered = [each for name, each in own.items() if name not in groups] + [
+        each for group in fields.values() for each in group.values()
+    ]
+    call.__signature__ = inspect.Signature(
+        [each.replace(kind=each.KEYWORD_ONLY) for each in ordered]
+    )  # type: ignore[attr-defined]
+    call.__annotations__ = {each.name: each.annotation for each in ordered}
+    call.__name__, call.__doc__ = command.__name__, command.__doc__
+    return call
+
+
+def run(arguments: list[str]) -> int:
+    """Run one command line, and return its exit code."""
+    app = typer.Typer(
+        add_completion=False,
+        rich_markup_mode=None,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+    app.callback()(_about)
+    for command in [each for each in COMMANDS if [each.__name__] == arguments[:1]] or COMMANDS:
+        app.command(
+            short_help=(command.__doc__ or "").split(". ")[0].splitlines()[0].rstrip(".") + "."
+        )(_flattened(command))
+    try:
+        # Typer would expand wildcards on Windows, and shocks are full of them.
+        code = typer.main.get_command(app).main(
+            arguments or ["--help"],
+            "cgerun",
+            standalone_mode=False,
+            obj=arguments,
+            windows_expand_args=False,
+        )
+        return int(code or 0)
+    except CgerunError as error:
+        return _fail(error, arguments)
+    except (KeyboardInterrupt, typer.Abort):
+        return 130
+    except Exception as error:
+        if not hasattr(error, "format_message"):  # all but typer's usage errors
+            raise
+        command_name = (
+            arguments[0] + " " if any([each.__name__] == arguments[:1] for each in COMMANDS) else ""
+        )
+        return _fail(
+            InputError(f"{error.format_message()} See `cgerun {command_name}--help`."), arguments
+        )
+
+
+def _fail(error: CgerunError, arguments: list[str]) -> int:
+    print(f"Error: {error}", file=sys.stderr)
+    if "--json" in arguments:
+        print(json.dumps({"format": 1, "status": error.status, "error": str(error)}, indent=2))
+    return error.exit_code
+
+
+def main() -> None:
+    # One thread is quickest for products of this size, and keeps results the same under --jobs.
+    for name in "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS":
+        os.environ.setdefault(name, "1")
+    for stream in sys.stdout, sys.stderr:
+        stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    try:
+        code = run(sys.argv[1:])
+        sys.stdout.flush()
+    except BrokenPipeError:  # the reader, such as `head`, has had enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        code = 0
+    except MemoryError:
+        code = _fail(
+            InputError("There is not enough memory. Aggregate the SAM, or ask for less."), sys.argv
+        )
+    except Exception as error:
+        code = _fail(
+            CgerunError(f"cgerun has a fault with this input ({error!r:.200}). Please report it."),
+            sys.argv,
+        )
+    sys.exit(code)

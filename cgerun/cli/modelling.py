@@ -1,0 +1,194 @@
+"""The commands that run the model. Each imports what it needs, so that the others start quickly."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from cgerun.cli.options import (
+    MODEL_FILE,
+    Balance,
+    Closure,
+    Listing,
+    ModelFile,
+    Modelling,
+    Output,
+    Reading,
+    SamFile,
+    Shocks,
+    Show,
+    Solving,
+    Workers,
+    progress,
+)
+
+
+def calibrate(sam: SamFile, modelling: Modelling, output: Output) -> int:
+    """Read a SAM, check it, calibrate the model and write model.cge.json.
+
+    An --out name that ends in .cge.json takes the model instead.
+
+    Example: cgerun calibrate sam.xlsx
+    """
+    from cgerun.analysis import store
+    from cgerun.report.calibration import report
+
+    model = modelling.calibrate(sam)
+    named = [path for path in output.out or [] if path.name.lower().endswith(".cge.json")]
+    output.out = [path for path in output.out or [] if path not in named]
+    files = {path: store.dumps(model, path) for path in named or [MODEL_FILE]}
+    return output.deliver(
+        report(model, output.all, str(next(iter(files)))), sam, modelling.settings, also=files
+    )
+
+
+def replicate(
+    modelling: Modelling,
+    listing: Listing,
+    output: Output,
+    sam: ModelFile = MODEL_FILE,
+    set: Annotated[
+        list[str] | None,
+        Option(
+            metavar="CHANGE",
+            help="Change a parameter, share or starting level without recalibrating.",
+        ),
+    ] = None,
+) -> int:
+    """Prove that the model reproduces the SAM, or find the mistake.
+
+    Example: cgerun replicate --set "endowment *= -1"
+    """
+    from cgerun.analysis.replicate import replicate
+    from cgerun.report.replication import report
+
+    found = replicate(modelling.calibrate(sam, allow_unbalanced=True), set or [])
+    return output.deliver(report(found, set or [], listing.of(found.state), output.all), sam)
+
+
+def shock(
+    shocks: Shocks,
+    modelling: Modelling,
+    solving: Solving,
+    listing: Listing,
+    output: Output,
+    sam: ModelFile = MODEL_FILE,
+    decompose: Annotated[
+        bool, Option("--decompose", help="Show each shock's contribution to each result.")
+    ] = False,
+    explain: Annotated[
+        str | None, Option(metavar="ACCOUNT", help="Show how an account's sales and costs changed.")
+    ] = None,
+) -> int:
+    """Solve for the equilibrium after a shock, and report what changed.
+
+    Example: cgerun shock --tax 0.5 --set "endowment[lab] *= 1.1"
+    """
+    from cgerun.analysis import decompose as decomposing
+    from cgerun.analysis import explain as explaining
+    from cgerun.analysis import outcome
+    from cgerun.report.shock import Extras, report
+
+    model = modelling.calibrate(sam)
+    accounts = explaining.accounts(model, explain) if explain is not None else None
+    with progress("Solving") as advance:
+        found = outcome.run(model, shocks.texts(model), solving.options(advance))
+        contributions = (
+            decomposing.decompose(found, solving.options(advance)) if decompose else None
+        )
+    flows = explaining.explain(found, accounts) if accounts else None
+    return output.deliver(
+        report(found, Extras(contributions, flows, listing.of(found.equilibrium.state))), sam
+    )
+
+
+def run(
+    paths: Annotated[
+        list[Path], Argument(help="Scenario files, or folders of them.", show_default=False)
+    ],
+    solving: Solving,
+    workers: Workers,
+    output: Output,
+    balance: Balance = False,
+    closure: Closure = None,
+    junit: Annotated[
+        Path | None, Option(metavar="FILE", help="Write a JUnit XML report, for CI.")
+    ] = None,
+) -> int:
+    """Run scenario files, and check what they expect.
+
+    Example: cgerun run scenarios --junit results.xml
+    """
+    from cgerun.analysis import scenarios
+    from cgerun.report import batch
+
+    with workers.executor() as executor:
+        runs = scenarios.run_all(
+            scenarios.find(paths),
+            Reading().overrides(balance, closure),
+            solving.options(),
+            executor,
+        )
+    return output.deliver(batch.report(runs), also={junit: batch.junit(runs)} if junit else None)
+
+
+def sweep(
+    shocks: Shocks,
+    modelling: Modelling,
+    solving: Solving,
+    workers: Workers,
+    output: Output,
+    sam: ModelFile = MODEL_FILE,
+    vary: Annotated[
+        list[str] | None,
+        Option(metavar="RANGE", help="NAME = from:to:points, or a list. Once or twice."),
+    ] = None,
+    show: Show = None,
+) -> int:
+    """Solve over a range of one or two parameters.
+
+    Example: cgerun sweep --vary "output_tax[X] = 0:1:11"
+    """
+    from cgerun.analysis.sweep import sweep
+    from cgerun.report import studies
+
+    model = modelling.calibrate(sam)
+    shown = studies.chosen_results(model, show or [])
+    with workers.executor() as executor:
+        found = sweep(model, shocks.texts(model), vary or [], solving.options(), executor)
+    return output.deliver(studies.sweep(found, shown), sam)
+
+
+def sensitivity(
+    shocks: Shocks,
+    modelling: Modelling,
+    solving: Solving,
+    workers: Workers,
+    output: Output,
+    sam: ModelFile = MODEL_FILE,
+    vary: Annotated[
+        list[str] | None,
+        Option(metavar="RANGE", help="NAME = low:high. Default: every elasticity in use."),
+    ] = None,
+    show: Show = None,
+    draws: Annotated[
+        int, Option(min=2, max=1_000_000, metavar="N", help="The number of draws.")
+    ] = 256,
+    seed: Annotated[
+        int, Option(min=0, max=2**32, metavar="N", help="The same seed gives the same draws.")
+    ] = 0,
+) -> int:
+    """Find how far a shock's results depend on uncertain parameters.
+
+    Example: cgerun sensitivity --tax 0.5 --vary "sigma_value_added = 0.3:1.5"
+    """
+    from cgerun.analysis.sensitivity import sensitivity
+    from cgerun.report import studies
+
+    model = modelling.calibrate(sam)
+    shown = studies.chosen_results(model, show or [])
+    with workers.executor() as executor:
+        found = sensitivity(
+            model, shocks.texts(model), vary or [], draws, seed, solving.options(), executor
+        )
+    return output.deliver(studies.sensitivity(found, shown), sam)

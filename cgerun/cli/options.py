@@ -1,0 +1,221 @@
+"""Options that several commands share. Each class becomes options of the commands that take it."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Context, Option
+
+if TYPE_CHECKING:
+    from cgerun.analysis.calibration import Calibration
+    from cgerun.analysis.equilibrium import Options
+    from cgerun.analysis.executor import Executor
+    from cgerun.report.blocks import Report
+    from cgerun.settings import Settings
+
+MODEL_FILE = Path("model.cge.json")
+SamFile = Annotated[
+    Path, Argument(metavar="SAM", help="A workbook or CSV file.", show_default=False)
+]
+ModelFile = Annotated[
+    Path, Argument(metavar="[SAM]", help="A SAM, or a model file that `calibrate` wrote.")
+]
+SettingsFile = Annotated[
+    Path | None,
+    Option(
+        "--settings", metavar="FILE", help="Use this settings file, not the one beside the SAM."
+    ),
+]
+Balance = Annotated[
+    bool, Option("--balance", help="Balance the SAM by cross-entropy if it needs it.")
+]
+Closure = Annotated[
+    list[str] | None,
+    Option(metavar="KEY=VALUE", help="Override a closure setting, such as government=spending."),
+]
+Show = Annotated[
+    list[str] | None,
+    Option(
+        metavar="RESULT",
+        help="Results for the tables and charts, such as output. Default: welfare, GDP, revenue.",
+    ),
+]
+Json = Annotated[bool, Option("--json", help="Print one JSON document instead of the report.")]
+
+
+@dataclass
+class Reading:
+    sheet: Annotated[str | None, Option(metavar="NAME", help="The sheet that holds the table.")] = (
+        None
+    )
+    range: Annotated[
+        str | None, Option(metavar="B4:Z30", help="The table's cells, labels included.")
+    ] = None
+    transpose: Annotated[bool, Option("--transpose", help="The table's rows pay its columns.")] = (
+        False
+    )
+
+    def overrides(self, balance: bool = False, closure: list[str] | None = None) -> "Settings":
+        from cgerun import settings
+
+        given = {
+            "sheet": self.sheet,
+            "range": self.range,
+            "transpose": self.transpose,
+            "balance": balance,
+        }
+        return settings.from_options(
+            {key: value for key, value in given.items() if value}, closure or []
+        )
+
+
+@dataclass
+class Modelling(Reading):
+    settings: SettingsFile = None
+    balance: Balance = False
+    closure: Closure = None
+
+    def calibrate(self, path: Path, allow_unbalanced: bool = False) -> "Calibration":
+        from cgerun.analysis import calibration
+
+        overrides = self.overrides(self.balance, self.closure)
+        return calibration.calibrate(
+            *calibration.load(path, self.settings, overrides, allow_unbalanced)
+        )
+
+
+@dataclass
+class Shocks:
+    context: Context
+    tax: Annotated[
+        list[str] | None,
+        Option(
+            metavar="[NAME=]RATE", help="Set an activity's output tax; with no name, the first's."
+        ),
+    ] = None
+    set: Annotated[
+        list[str] | None,
+        Option(metavar="SHOCK", help="A parameter, then =, += or *=, then a number."),
+    ] = None
+
+    def texts(self, model: "Calibration") -> list[str]:
+        """In the order of the command line."""
+        from cgerun.model.shocks import tax_shock
+
+        waiting = {
+            "--tax": [tax_shock(model.economy, each) for each in self.tax or []],
+            "--set": list(self.set or []),
+        }
+        flags = (word.partition("=")[0] for word in self.context.obj)
+        return [waiting[flag].pop(0) for flag in flags if waiting.get(flag)]
+
+
+@dataclass
+class Solving:
+    solver: Annotated[str, Option(metavar="NAME", help="auto, hybr, krylov or least_squares.")] = (
+        "auto"
+    )
+    max_evaluations: Annotated[
+        int | None, Option(min=1, metavar="N", help="Give up after this many evaluations.")
+    ] = None
+
+    def options(self, progress: Callable[[float], None] | None = None) -> "Options":
+        from cgerun.analysis.equilibrium import Options
+
+        return Options(self.solver, self.max_evaluations, progress)
+
+
+@dataclass
+class Listing:
+    listing: Annotated[
+        bool, Option("--listing", help="Add a GAMS-style listing of variables and equations.")
+    ] = False
+    only: Annotated[
+        list[str] | None,
+        Option(metavar="NAME", help="List only these; for one variable, add its derivatives."),
+    ] = None
+
+    def of(self, state: Any) -> Any:
+        if not self.listing and not self.only:
+            return None
+        from cgerun.analysis.listing import listing
+
+        return listing(state, self.only or [])
+
+
+@dataclass
+class Workers:
+    jobs: Annotated[
+        int, Option(min=1, metavar="N", help="The number of processes to solve in.")
+    ] = 1
+    scheduler: Annotated[
+        str | None, Option(metavar="ADDRESS", help="Solve on the Dask cluster with this scheduler.")
+    ] = None
+
+    @contextmanager
+    def executor(self) -> Iterator["Executor"]:
+        from cgerun.analysis.executor import Executor
+
+        with progress("Solving") as advance:
+            yield Executor(self.jobs, self.scheduler, advance)
+
+
+@dataclass
+class Output:
+    json: Json = False
+    out: Annotated[
+        list[Path] | None,
+        Option(metavar="FILE", help="Also write a .json, .csv, .xlsx or .html file."),
+    ] = None
+    all: Annotated[bool, Option("--all", help="Show every row of every table.")] = False
+
+    def __post_init__(self) -> None:
+        from cgerun.report.formats import check_path
+
+        for path in self.out or []:
+            check_path(path)
+
+    def deliver(
+        self,
+        report: "Report",
+        *inputs: Path | None,
+        sam_first: bool = False,
+        also: dict[Path, bytes] | None = None,
+    ) -> int:
+        """Write the files, then print. Returns the exit code."""
+        from cgerun.files import protect, write_atomically
+        from cgerun.report import formats
+
+        for path in [*(self.out or []), *(also or {})]:
+            protect(path, [*report.inputs, *inputs])
+        files = {
+            path: formats.render(report, path.suffix.lower(), sam_first) for path in self.out or []
+        }
+        for path, data in (files | (also or {})).items():
+            write_atomically(path, data)
+        for notice in report.notices:
+            print(f"Note: {notice}", file=sys.stderr)
+        if self.json:
+            sys.stdout.write(formats.to_json(report.json()))
+        else:
+            from cgerun.report.terminal import show
+
+            show(report, self.all)
+        for path in files:
+            print(f"Wrote {path}.", file=sys.stderr)
+        return report.exit_code
+
+
+@contextmanager
+def progress(label: str) -> Iterator[Callable[[float], None] | None]:
+    """A progress bar, if standard error is a terminal."""
+    if sys.stderr.isatty():
+        from cgerun.report.terminal import progress_bar
+
+        with progress_bar(label) as advance:
+            yield advance
+    else:
+        yield None

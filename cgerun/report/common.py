@@ -1,0 +1,148 @@
+"""The parts that several reports share."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from cgerun.analysis.calibration import Calibration, Source
+from cgerun.errors import counted, listed
+from cgerun.report.blocks import Table, Text
+from cgerun.sam.matrix import Account, Sam
+from cgerun.settings import ELASTICITIES, Settings, spell_infinity
+from cgerun.version import __version__
+
+_LAYOUTS = {
+    "square": "a square SAM",
+    "signed": "a signed matrix",
+    "long": "a long table",
+    "input-output": "an input-output table",
+}
+HEADLINES = {
+    "total_ev": "Welfare (total EV)",
+    "real_gdp": "Real GDP",
+    "tax_revenue": "Tax revenue",
+    "gdp": "GDP",
+    "investment": "Real investment",
+    "cpi": "Consumer prices",
+    "exchange_rate": "Exchange rate",
+}
+
+
+def short(source: Source) -> str:
+    return Path(source.name).name
+
+
+def was_read(source: Source, sam: Sam) -> str:
+    where = ", ".join(
+        filter(
+            None,
+            [
+                short(source),
+                source.sheet and f"sheet {source.sheet}",
+                source.range and f"cells {source.range}",
+            ],
+        )
+    )
+    left_out = f" Left out: {listed(source.left_out)}." if source.left_out else ""
+    return f"Read {where}: {_LAYOUTS.get(source.layout, 'a table')} of {counted(len(sam.names), 'account')}.{left_out}"
+
+
+def record(source: Source, settings: Settings, shocks: Sequence[str] = ()) -> dict[str, Any]:
+    return {
+        "cgerun_version": __version__,
+        "input": short(source),
+        "input_sha256": source.sha256,
+        "settings": spell_infinity(dict(settings.values)),
+        "shocks": list(shocks),
+    }
+
+
+def inputs(source: Source, settings: Settings) -> list[Path | None]:
+    return [source.path, settings.path]
+
+
+def title_of(account: Account) -> str:
+    """An account as people know it: its description, if it has one, and its code."""
+    description = (
+        account.description
+        if len(account.description) <= 32
+        else account.description[:30].rstrip() + ".."
+    )
+    return (
+        f"{description} [{account.label}]"
+        if description and account.description != account.label
+        else account.label
+    )
+
+
+def closure_in_words(calibration: Calibration) -> Text:
+    economy, labels = calibration.economy, calibration.labels
+    book, closure = economy.book, economy.closure
+    numeraire = {"cpi": "the consumer price index", "exchange_rate": "the exchange rate"}.get(
+        closure.numeraire, closure.numeraire
+    )
+    budget = {
+        "": "Any tax revenue goes back to households",
+        "lump_sum": "Government purchases are fixed, and a lump-sum tax or refund balances the budget",
+        "spending": "Government spending adjusts to its income",
+        "saving": "Government purchases are fixed, and its saving adjusts",
+    }.get(
+        closure.government,
+        f"Government purchases are fixed, and {closure.government} adjusts to pay for them",
+    )
+    parts = [f"Closure: the numeraire is {numeraire}", budget]
+    if len(book.investment):
+        parts.append(
+            "Investment is fixed, and saving rates adjust"
+            if closure.fixed_investment
+            else "Investment follows saving"
+        )
+    if len(book.world):
+        parts.append(
+            "The exchange rate is fixed, and foreign saving adjusts"
+            if closure.fixed_exchange_rate
+            else "Foreign saving is fixed, and the exchange rate adjusts"
+        )
+    floored = ~np.isnan(closure.unemployment)
+    if closure.specific.any():
+        parts.append(
+            f"{listed((labels[f] for f in book.factors[closure.specific]), 4)} cannot move between activities"
+        )
+    if floored.any():
+        parts.append(
+            f"The real wage of {listed((labels[f] for f in book.factors[floored]), 4)} cannot fall"
+        )
+    if not closure.specific.any() and not floored.any():
+        parts.append("Factors are mobile")
+    return Text(". ".join(parts) + ".")
+
+
+def elasticities(calibration: Calibration, most: int = 10) -> Iterator[Table]:
+    economy, chosen, rows = calibration.economy, calibration.settings.table("elasticities"), []
+    for key, default in ELASTICITIES.items():
+        values = economy.p[f"sigma_{key}"][economy.in_use(f"sigma_{key}")]
+        if len(values):
+            span = " to ".join(
+                dict.fromkeys(f"{value:g}" for value in (values.min(), values.max()))
+            )
+            is_partial = isinstance(chosen.get(key), dict) and (values == default).any()
+            rows.append(
+                (
+                    key,
+                    span,
+                    "a default, not an estimate"
+                    if key not in chosen
+                    else "settings, and defaults"
+                    if is_partial
+                    else "settings",
+                )
+            )
+    yield Table(
+        "Elasticities",
+        {"Nest": "text", "Value": "text", "From": "text"},
+        rows,
+        "Assumptions",
+        most=most,
+    )

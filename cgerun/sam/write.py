@@ -1,0 +1,46 @@
+"""A SAM as rows of cells that the reader reads back."""
+
+from collections.abc import Iterator
+
+from cgerun.sam.matrix import Sam, Table
+
+Row = list[str | float | None]
+
+
+def with_roles(sam: Sam) -> Iterator[Row]:
+    """Each account's role stands beside its name, so that it need not be inferred again."""
+    if not all(account.role for account, size in zip(sam.accounts, sam.sizes) if size):
+        return _square(sam, {})
+    roles = [
+        f"{a.role or 'pass_through'}{f' on {a.factor}' * bool(a.factor)}" for a in sam.accounts
+    ]
+    return _square(sam, {"role": roles})
+
+
+def as_read(table: Table) -> Iterator[Row]:
+    """A table in its own layout; a long or input-output table becomes a square one."""
+    sam = table.sam
+    if table.layout == "input-output":
+        return with_roles(sam)
+    if table.layout == "signed":
+        count = len(table.places.columns)
+        labels = [account.label for account in sam.accounts]
+        body = (
+            [label, *(-value or None for value in row[:count].tolist())]
+            for label, row in zip(labels[count:], sam.values[count:])
+        )
+        return iter([[None, *labels[:count]], *body])
+    details = {
+        key: [getattr(account, key) for account in sam.accounts] for key in ("group", "description")
+    }
+    return _square(sam, {key: texts for key, texts in details.items() if any(texts)})
+
+
+def _square(sam: Sam, details: dict[str, list[str]]) -> Iterator[Row]:
+    yield [*details, "account" if details else None, *sam.names]
+    for i, name in enumerate(sam.names):
+        yield [
+            *(texts[i] for texts in details.values()),
+            name,
+            *(value or None for value in sam.values[i].tolist()),
+        ]
