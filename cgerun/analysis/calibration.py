@@ -20,7 +20,7 @@ from cgerun.model.equations import State, evaluate, residuals
 from cgerun.model.family import Family
 from cgerun.model.rebuild import rebuild
 from cgerun.model.results import results
-from cgerun.sam import balance, roles, suspects
+from cgerun.sam import balance, roles
 from cgerun.sam.matrix import Places, Sam, Table
 from cgerun.sam.read import read_frame, read_table
 from cgerun.settings import Settings, to_toml
@@ -196,10 +196,14 @@ def identify(table: Table, settings: Settings, allow_unbalanced: bool = False) -
 
 
 def _imbalance(table: Table) -> CheckError:
+    from cgerun.sam import suspects
+
     return CheckError(suspects.explain(table, suspects.diagnose(table)))
 
 
 def _balanced(table: Table) -> Table:
+    from cgerun.sam import suspects
+
     mended, diagnosis = balance.balance(table), suspects.diagnose(table)
     change = np.abs(mended.sam.values - table.sam.values)
     row, column = (table.sam.names[i] for i in np.unravel_index(change.argmax(), change.shape))

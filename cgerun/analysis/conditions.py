@@ -57,7 +57,7 @@ def conditions(state: State) -> list[Condition]:
 
 def terms(state: State, cells: Array, condition: Condition) -> list[Term]:
     """`cells` holds the state's payments. The terms of each side add up to that side."""
-    book, account = state.economy.book, condition.accounts[0]
+    book, account = state.economy.book, (*condition.accounts, -1)[0]
     purchases, everything = book.has(*GOODS, "factor"), np.ones(book.count, dtype=bool)
     at_home = ~book.has("world")
 
@@ -144,8 +144,13 @@ def terms(state: State, cells: Array, condition: Condition) -> list[Term]:
         paid = np.zeros(book.count, dtype=bool)
         paid[state.economy.institutions.payee[state.economy.institutions.payer == account]] = True
         paid[book.investment] = True
-        direct = [term for term in taxes("right", ("income_tax", "lump_sum_tax"), -1)]
+        direct = taxes("right", ("income_tax", "lump_sum_tax"), -1)
         return [*found, *direct, *line("right", "less {}", paid, False, -1)]
+    if variable == "cpi":
+        return [
+            Term("left", "cpi times benchmark spending", condition.lhs, size),
+            Term("right", "cost of benchmark utility", condition.rhs, size),
+        ]
     if account in book.world:
         return [
             *line("left", "to {}", everything, False),

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from cgerun import names
-from cgerun.analysis.calibration import Calibration
 from cgerun.analysis.outcome import Outcome
 from cgerun.arrays import ratio
 from cgerun.errors import InputError, nearest
@@ -25,15 +24,11 @@ class Flow:
     quantity_change: float | None
 
 
-def accounts(calibration: Calibration, name: str) -> list[int]:
-    labels = calibration.labels[: calibration.economy.book.own]
-    found = names.matching(name, labels)
-    if not found:
+def explain(found: Outcome, name: str) -> list[Flow]:
+    labels = found.calibration.labels[: found.economy.book.own]
+    chosen = names.matching(name, labels)
+    if not chosen:
         raise InputError(f"--explain: there is no account '{name}'. {nearest(name, labels)}")
-    return found
-
-
-def explain(found: Outcome, chosen: list[int]) -> list[Flow]:
     state = found.equilibrium.state
     book, after = state.economy.book, payments(state)
     flows = []

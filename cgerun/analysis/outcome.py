@@ -16,7 +16,7 @@ from cgerun.model import shocks
 from cgerun.model.economy import Economy
 from cgerun.model.family import Family, find
 from cgerun.model.institutions import NOMINAL
-from cgerun.model.results import results, revenues
+from cgerun.model.results import exports_stop, results, revenues
 from cgerun.sam.matrix import Sam
 
 
@@ -104,6 +104,8 @@ class Outcome:
             found += [
                 words.format(" in ".join(labels[i] for i in each)) for each in at_zero.accounts()
             ]
+        stopped = self.economy.book.commodities[exports_stop(self.equilibrium.state)]
+        found += [f"exports of {labels[i]} stop" for i in stopped]
         for (factor,), rate in zip(
             self.economy.variables["unemployment"].start.accounts(), v["unemployment"]
         ):

@@ -1,6 +1,6 @@
 """The model as a square system for the solver.
 
-Utility and government levels follow from their budgets, so they are no unknowns. Prices are
+Utility and government levels follow from their budgets and cpi from prices, so they are no unknowns. Prices are
 scaled so that cpi is 1; that equation takes the place of the richest household's income, which
 Walras' law then implies.
 """
@@ -14,7 +14,7 @@ from cgerun.model.institutions import FOREIGN
 from cgerun.model.production import Values
 from cgerun.solver.bounds import Bounds
 
-_DERIVED = ("utility", "government_level")
+_DERIVED = ("utility", "government_level", "cpi")
 _SOFT = 0.1  # added to both sides of a condition whose sides may both vanish
 _CLOSURE = ("tax_adjustment", "saving_adjustment", "unemployment", "exchange_rate")
 

@@ -1,6 +1,7 @@
 """The `cgerun` command: register the commands, and turn errors into messages and exit codes."""
 
 import dataclasses
+import gc
 import inspect
 import json
 import os
@@ -116,6 +117,7 @@ def main() -> None:
     # One thread is quickest for products of this size, and keeps results the same under --jobs.
     for name in "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS":
         os.environ.setdefault(name, "1")
+    gc.set_threshold(200_000)  # imports make many objects and no garbage
     for stream in sys.stdout, sys.stderr:
         stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     try:
@@ -133,4 +135,5 @@ def main() -> None:
             CgerunError(f"cgerun has a fault with this input ({error!r:.200}). Please report it."),
             sys.argv,
         )
+    gc.freeze()  # spares a last collection on the way out
     sys.exit(code)

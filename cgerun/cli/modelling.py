@@ -84,19 +84,21 @@ def shock(
 
     Example: cgerun shock --tax 0.5 --set "endowment[lab] *= 1.1"
     """
-    from cgerun.analysis import decompose as decomposing
-    from cgerun.analysis import explain as explaining
     from cgerun.analysis import outcome
     from cgerun.report.shock import Extras, report
 
     model = modelling.calibrate(sam)
-    accounts = explaining.accounts(model, explain) if explain is not None else None
+    contributions = flows = None
     with progress("Solving") as advance:
         found = outcome.run(model, shocks.texts(model), solving.options(advance))
-        contributions = (
-            decomposing.decompose(found, solving.options(advance)) if decompose else None
-        )
-    flows = explaining.explain(found, accounts) if accounts else None
+        if explain is not None:
+            from cgerun.analysis import explain as explaining
+
+            flows = explaining.explain(found, explain)
+        if decompose:
+            from cgerun.analysis import decompose as decomposing
+
+            contributions = decomposing.decompose(found, solving.options(advance))
     return output.deliver(
         report(found, Extras(contributions, flows, listing.of(found.equilibrium.state))), sam
     )

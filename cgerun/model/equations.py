@@ -42,7 +42,7 @@ class State:
 
 
 def evaluate(economy: Economy, v: Values) -> State:
-    """Utility and government levels that `v` leaves out are those that the budgets allow."""
+    """If `v` leaves out cpi, utility and government levels, their conditions give them."""
     book, producers, supply, markets = (
         economy.book,
         economy.producers,
@@ -61,6 +61,8 @@ def evaluate(economy: Economy, v: Values) -> State:
     price[goods[markets.priced]] = v["price"]
     price[producers.mobile] = v["factor_price"][: len(producers.mobile)]
     costs = buyers.costs(nests.tastes, p, price)
+    living_cost = np.array([costs.cpi])
+    costs = costs._replace(cpi=v.get("cpi", living_cost)[0])
     anchor, place = economy.numeraire
     numeraire = costs.cpi if anchor == "cpi" else v[anchor][place]
     pegged = economy.closure.fixed_exchange_rate
@@ -78,7 +80,11 @@ def evaluate(economy: Economy, v: Values) -> State:
         allowed[buyers.accounts] = (uses.left[buyers.accounts] - costs.fixed) / (
             costs.per_level + 1e-300
         )
-        v = v | {"utility": allowed[book.households], "government_level": allowed[adjusting]}
+        v = v | {
+            "cpi": living_cost,
+            "utility": allowed[book.households],
+            "government_level": allowed[adjusting],
+        }
     level = np.ones(count)
     level[book.households], level[adjusting] = v["utility"], v["government_level"]
     level[book.investment[: len(v["investment_level"])]] = v["investment_level"]
@@ -150,6 +156,10 @@ def evaluate(economy: Economy, v: Values) -> State:
             (demand[goods] + traded.demand)[markets.priced],
         ),  # (E2)
         "factor_price": (employed, hired),  # (E2)
+        "cpi": (
+            v["cpi"] * economy.variables["cpi"].size,
+            living_cost * economy.variables["cpi"].size,
+        ),
         "income": (v["income"], receipts[book.institutions]),  # (E3)
     }
     for name, variable in economy.variables.items():

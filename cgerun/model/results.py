@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from cgerun.arrays import Array, ratio, total_by
+from cgerun.arrays import Array, Mask, ratio, total_by
 from cgerun.model.equations import State
 from cgerun.model.family import Family, by_name, scalar
 from cgerun.model.trade import EXPORTS, IMPORTS
@@ -35,7 +35,8 @@ def results(state: State) -> dict[str, Family]:
     imports, exports = np.zeros((2, len(goods)))
     if markets.is_open:
         imports = markets.imports * state.traded.flows[IMPORTS]
-        exports = markets.exports * state.traded.flows[EXPORTS] + markets.re_exports
+        exports = markets.exports * state.traded.flows[EXPORTS] * ~exports_stop(state)
+        exports += markets.re_exports
     revenue = revenues(state)
     indirect = sum(
         value for kind, value in revenue.items() if kind not in ("income_tax", "lump_sum_tax")
@@ -85,6 +86,14 @@ def results(state: State) -> dict[str, Family]:
             scalar("foreign_saving", float(ratio(state.foreign_saving, state.exchange_rate))),
         ]
     return by_name(*(family for family in found if family.values.size))
+
+
+def exports_stop(state: State) -> Mask:
+    """By commodity: whether margins and tax now take all that its exports would earn."""
+    markets = state.economy.markets
+    if not markets.is_open:
+        return np.zeros(len(markets.accounts), dtype=bool)
+    return (markets.exports > 0) & (state.prices.sold[len(markets.accounts) :] < 1e-30)
 
 
 def revenues(state: State) -> dict[str, float]:

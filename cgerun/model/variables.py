@@ -9,7 +9,7 @@ from cgerun.arrays import Array, Ints
 from cgerun.model.book import Book
 from cgerun.model.closure import Closure
 from cgerun.model.demand import Buyers
-from cgerun.model.family import Family
+from cgerun.model.family import Family, scalar
 from cgerun.model.institutions import Institutions
 from cgerun.model.production import Producers
 from cgerun.model.supply import Supply
@@ -21,12 +21,21 @@ MEANINGS = {
     "income": "income equals the sum of its sources",
     "budget": "the cost of the bundle equals the money for it",
     "wage_floor": "the factor's price is at least the consumer price index",
+    "price_index": "cpi measures the cost of the households' benchmark utility",
     "product_mix": "the activity's price equals what its products fetch",
     "blend": "the commodity's home output is what its makers' deliveries add up to, at cost",
     "composite_cost": "home sales and imports, with margins and tax, cost at least the price",
     "home_market": "home sales are at least the demand for them",
 }
-NOMINAL = ("price", "factor_price", "activity_price", "home_price", "income", "exchange_rate")
+NOMINAL = (
+    "price",
+    "factor_price",
+    "activity_price",
+    "home_price",
+    "income",
+    "exchange_rate",
+    "cpi",
+)
 
 
 @dataclass(frozen=True)
@@ -127,4 +136,6 @@ def variables(
     inflow = book.block(book.investment, book.world).sum()
     free("exchange_rate", "market", book.world, 1, False, not closure.fixed_exchange_rate)
     free("foreign_saving", "market", book.world, inflow, True, closure.fixed_exchange_rate)
+    spending = buyers.spending[: buyers.households].sum(keepdims=True)
+    found["cpi"] = Variable(scalar("cpi", 1), "price_index", (), "free", np.ones(1), spending)
     return found

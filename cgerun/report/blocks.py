@@ -24,6 +24,9 @@ class Table:
     weights: Sequence[float] | None = None  # a long table shows the rows with the largest
     most: int = 10  # 0: the terminal shows it only with --all
 
+    def records(self) -> list[dict[str, Any]]:
+        return [dict(zip(self.columns, row)) for row in self.rows]
+
     def shown(self, most: int) -> Sequence[Sequence[Cell]]:
         if len(self.rows) <= most + 2 * bool(most):
             return self.rows

@@ -10,7 +10,7 @@ from cgerun.model.results import revenues
 from cgerun.model.shocks import settable
 from cgerun.report import common
 from cgerun.report.blocks import Block, Cell, Format, Report, Table, Text
-from cgerun.report.check import accounts, as_records, roles_table
+from cgerun.report.check import accounts, roles_table
 from cgerun.settings import spell_infinity
 
 
@@ -42,7 +42,7 @@ def report(calibration: Calibration, everything: bool, written: str) -> Report:
     def document() -> dict[str, Any]:
         return {
             "parameters": spell_infinity(dict(tidy().rows)),
-            "accounts": as_records(accounts(data.sam)),
+            "accounts": accounts(data.sam).records(),
             "model": written,
         }  # type: ignore[arg-type]
 

@@ -31,10 +31,6 @@ def accounts(sam: Sam) -> Table:
     return Table("Accounts", _ACCOUNT_COLUMNS, rows, most=0)
 
 
-def as_records(table: Table) -> list[dict[str, Any]]:
-    return [dict(zip(table.columns, row)) for row in table.rows]
-
-
 def roles_table(sam: Sam, evidence: list[str] | None = None) -> Table:
     members = defaultdict(list)
     for i, account in enumerate(sam.accounts):
@@ -57,7 +53,7 @@ def check(table: matrix.Table, roles: Roles, settings: Settings) -> Report:
     source, diagnosis, sam = describe(table), suspects.diagnose(table), roles.sam
 
     def document() -> dict[str, Any]:
-        entries = zip(as_records(accounts(sam)), sam.accounts, roles.evidence)
+        entries = zip(accounts(sam).records(), sam.accounts, roles.evidence)
         return {
             "total": table.total,
             "balanced": table.balanced,
@@ -181,7 +177,7 @@ def balance(before: matrix.Table, after: matrix.Table, method: str, settings: Se
         yield changes
 
     def document() -> dict[str, Any]:
-        return {"method": method, "changes": as_records(changes)}
+        return {"method": method, "changes": changes.records()}
 
     return _about_sam(
         f"Balance of {common.short(source)}",
@@ -210,7 +206,7 @@ def aggregate(table: matrix.Table, before: Sam, after: Sam, settings: Settings) 
     title = f"Aggregation of {common.short(source)}"
     return _about_sam(
         title,
-        lambda: {"accounts": as_records(accounts(after))},
+        lambda: {"accounts": accounts(after).records()},
         blocks,
         after,
         source,

@@ -1,5 +1,6 @@
 """The parts that several reports share."""
 
+import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
@@ -65,16 +66,12 @@ def inputs(source: Source, settings: Settings) -> list[Path | None]:
 
 def title_of(account: Account) -> str:
     """An account as people know it: its description, if it has one, and its code."""
-    description = (
-        account.description
-        if len(account.description) <= 32
-        else account.description[:30].rstrip() + ".."
+    description = re.sub(
+        r" \(.*\)$|^(Activities|Commodities|Factors|Households) - ", "", account.description
     )
-    return (
-        f"{description} [{account.label}]"
-        if description and account.description != account.label
-        else account.label
-    )
+    description = description if len(description) <= 32 else description[:30].rstrip() + ".."
+    is_news = description and description != account.label
+    return f"{description} [{account.label}]" if is_news else account.label
 
 
 def closure_in_words(calibration: Calibration) -> Text:

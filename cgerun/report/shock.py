@@ -2,20 +2,22 @@
 
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from cgerun.analysis.calibration import Calibration
-from cgerun.analysis.explain import Flow
-from cgerun.analysis.listing import Listing
 from cgerun.analysis.outcome import Outcome, Solved, changes
 from cgerun.arrays import Array
 from cgerun.errors import listed
 from cgerun.report import common, economy
 from cgerun.report.blocks import Block, Format, Report, Table, Text
-from cgerun.report.replication import listing_document, listing_tables
+from cgerun.report.listing import listing_document, listing_tables
 from cgerun.sam import write
 from cgerun.sam.matrix import amount
 from cgerun.settings import spell_infinity
+
+if TYPE_CHECKING:
+    from cgerun.analysis.explain import Flow
+    from cgerun.analysis.listing import Listing
 
 RESULT_COLUMNS: dict[str, Format] = {
     "name": "text",
@@ -28,8 +30,8 @@ RESULT_COLUMNS: dict[str, Format] = {
 @dataclass(frozen=True)
 class Extras:
     contributions: dict[str, Array] | None = None
-    flows: list[Flow] | None = None
-    listing: Listing | None = None
+    flows: "list[Flow] | None" = None
+    listing: "Listing | None" = None
 
 
 def document(calibration: Calibration, solved: Solved) -> dict[str, Any]:
@@ -83,7 +85,8 @@ def report(found: Outcome, extras: Extras) -> Report:
         yield from economy.headlines(found)
         if solved.excess_burden is not None:
             yield Text(
-                f"Excess burden: households lose {solved.excess_burden:.4f} for each unit of real revenue raised and handed back."
+                f"Excess burden: {solved.excess_burden:.4f} of welfare lost for each unit of real "
+                "revenue raised and handed back (or gained, for each unit given up)."
             )
         if solved.corners:
             yield Text(f"Corners: {listed(solved.corners)}.", "warning")
@@ -166,7 +169,7 @@ def _contributions(found: Outcome, contributions: dict[str, Array]) -> Iterator[
         yield Table("Each shock's contribution", columns, rows, weights=weights)
 
 
-def _explanation(flows: list[Flow]) -> Iterator[Table]:
+def _explanation(flows: "list[Flow]") -> Iterator[Table]:
     for account, side in dict.fromkeys((flow.account, flow.side) for flow in flows):
         chosen = [flow for flow in flows if (flow.account, flow.side) == (account, side)]
         party = "From" if side == "receipts" else "To"

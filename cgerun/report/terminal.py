@@ -50,7 +50,7 @@ def _table(console: Console, table: Table, everything: bool) -> None:
                 RichText(name),
                 justify="right",
                 overflow="fold",
-                width=max(least, min(cell_len(name), 12)),
+                width=max(least, min(cell_len(name), 13)),
             )
     for row in cells:
         grid.add_row(*map(RichText, row))

@@ -194,7 +194,7 @@ def _tax_role(flows: Flows, i: int) -> str:
     payers = set(flows.side[flows.linked[i]].tolist())
     hinted = dict(flows.hints[i])
     for kind, qualifier in ("tariff", "imported"), ("export_tax", "exported"):
-        if hinted.get(qualifier, 0) >= words.PART and flows.side.max() == WORLD:
+        if hinted.get(qualifier, 0) >= words.PART and payers == {GOODS}:
             hinted.setdefault(kind, 1.0)
     for kind in sorted((kind for kind in TAXES if kind in hinted), key=lambda kind: -hinted[kind]):
         if kind == "sales_tax" and payers <= {PRIVATE, GOVERNMENT, INVESTMENT}:

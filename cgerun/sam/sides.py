@@ -24,7 +24,7 @@ _COST = np.array(
         [0.00, 1.00, 0.00, 0.00, 0.50, 0.00, 0.00],  # goods
         [0.00, 1.00, 0.30, 0.50, 1.00, 1.00, 0.50],  # factor
         [1.00, 0.00, 0.05, 0.00, 0.00, 0.20, 0.00],  # private
-        [0.05, 0.05, 0.00, 0.00, 0.00, 0.10, 0.00],  # government
+        [0.00, 0.01, 0.00, 0.00, 0.00, 0.10, 0.00],  # government
         [0.00, 0.05, 0.00, 0.10, 0.30, 0.10, 0.20],  # tax
         [1.00, 0.15, 0.00, 0.00, 0.30, 0.00, 0.00],  # investment
         [0.00, 0.00, 0.00, 0.00, 0.20, 0.00, 0.00],  # world
@@ -86,8 +86,10 @@ def place(sam: Sam, weights: Array, barred: Mask | None = None) -> Placing:
     mostly_goods[own[:, GOODS] <= own.min(1) + 0.3, GOODS] -= 1
     placings = [_settle(weights, mostly_goods, own)]
     is_anchored = (own[:, FACTOR] < 0).any() and (own[:, PRIVATE] < 0).any()
-    if not is_anchored or placings[0][2].max() > 0.3:
-        placings.append(_settle(weights, own, own))
+    is_overruled = (own[np.arange(len(own)), placings[0][0]] > own.min(1) + 0.3).any()
+    if not is_anchored or is_overruled or placings[0][2].max() > 0.3:
+        trusting = 5 * own - 0.2 * (np.arange(7) == GOODS)
+        placings += [_settle(weights, own, own), _settle(weights, trusting, own)]
     if not is_anchored or min(strain.max() for _, _, strain in placings) > 0.5:
         # Labels do not fix where the circle starts: try the largest accounts as households.
         for account in np.argsort(-sam.sizes)[: 12 if len(own) < 200 else 3]:
