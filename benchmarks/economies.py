@@ -10,6 +10,7 @@ def random_sam(rng, sectors, spread=2.0, trade=False, split=False, public=True, 
     Each account's payments are drawn as shares; the totals are then the one vector that those
     shares reproduce. `split` gives activities and commodities accounts of their own.
     """
+    trade, split, public = bool(trade), bool(split), bool(public)
     made = [f"act{i}" for i in range(sectors)] if split else [f"sec{i}" for i in range(sectors)]
     goods = [f"com{i}" for i in range(sectors)] if split else made
     factors = ["lab", "cap", "land"][: rng.integers(2, 4)]

@@ -72,7 +72,7 @@ def some_rate_pays(sam, sigma, closure, texts):
         sam, {"elasticities": sigma, "closure": closure | {"government": "lump_sum"}}
     )
     signs = set()
-    for added in [-0.8, -0.5, -0.2, 0, 0.1, 0.2, 0.4, 0.6, 0.8, 1.5, 3, 10, 100]:
+    for added in [-0.5, 0, 0.2, 0.5, 0.8, 1.5, 3, 10, 100]:
         try:
             result = model.shock(*texts, f"{closure['government']} += {added}")
             signs.add(result["lump_sum_adjustment"].value > 0)

@@ -21,6 +21,7 @@ from cgerun.solver.roots import METHODS, SMALL, Finder, OutOfEvaluations
 from cgerun.solver.walk import Walk, walk
 
 _NEGATIVE = -1e-10
+_SPENDING = ("the consumption", "the spending", "the price or income")
 
 
 @dataclass(frozen=True)
@@ -102,7 +103,7 @@ class _Search:
         )
         self.end, self.finder, self.options = shocked, finder, options
         self.system = System(shocked)
-        self.reached, self.orientation = 0.0, 0.0
+        self.reached, self.orientation, self.minds_signs = 0.0, 0.0, True
         self.gave_way: tuple[float, str] | None = None
 
     def beside(self, near: Equilibrium) -> Equilibrium | None:
@@ -140,6 +141,14 @@ class _Search:
                 break
             path, system = widened, self.system
         self.system = system
+        if path.reached < 1 and self._sign_failed(path):
+            # What turned negative on the way may be positive again at the end.
+            self.minds_signs = False
+            onward = walk(
+                self._attempt, path.root, system.distance, self.options.report, path.reached, 12
+            )
+            if onward.reached == 1 and self._verified(onward.root):
+                path = onward
         notices = []
         if path.reached == 1:
             found = self._verified(path.root)
@@ -182,27 +191,28 @@ class _Search:
         snapped[: old.bounded] = np.where(
             small & (slack == 0), self.system.bounds.corner - 0.01, start[: old.bounded]
         )
-        for step in 0.002, 0.02, 0.2:
+        for step, guess in (0.003, start), (0.003, snapped), (0.05, snapped):
             position = min(1.0, path.reached + step)
-            for guess in snapped, start:
-                found = self._attempt(position, guess, False)
-                if found is None:
-                    found = self._attempt(position, guess, True)
-                if found is not None:
-                    return Walk(1, found, None) if position == 1 else self._walk(found, position)
+            found = self._attempt(position, guess, False)
+            if found is None:
+                found = self._attempt(position, guess, True)
+            if found is not None:
+                return Walk(1, found, None) if position == 1 else self._walk(found, position)
         return None
 
     def _attempt(self, position: float, guess: Array, last_resort: bool) -> Array | None:
         economy, system, finder = between(self.start, self.end, position), self.system, self.finder
         residual = partial(system.residual, economy)
+        known = finder.jacobian
         found = finder.root(residual, guess, system.blocks, last_resort)
         if found is None:
             return None
         state = system.state(economy, found)
         lowest, what = _lowest(state)
-        if lowest < _NEGATIVE or state.numeraire <= 0:
+        if self.minds_signs and (lowest < _NEGATIVE or state.numeraire <= 0):
             if not self.gave_way or position < self.gave_way[0]:
                 self.gave_way = position, what
+            finder.jacobian = known
             return None
         if self.orientation:
             # The sign of the determinant is the same all along a branch; past a turning point,
@@ -212,7 +222,7 @@ class _Search:
             if _orientation(finder.jacobian) == -self.orientation and (
                 is_far or not system.vanishing.any()
             ):
-                finder.jacobian = None
+                finder.jacobian = known
                 return None
         return found
 
@@ -253,7 +263,7 @@ class _Search:
     def _explain(self, path: Walk) -> str:
         economy = between(self.start, self.end, path.reached)
         state, labels = self.system.state(economy, path.root), economy.book.labels
-        lowest, what = _lowest(state)
+        lowest, what = _lowest(state, _SPENDING)
         moved = np.abs(path.root).argmax()
         name = next(
             name for name, place in self.system.places.items() if place.start <= moved < place.stop
@@ -289,18 +299,17 @@ class _Search:
         )
 
 
-def _lowest(state: State) -> tuple[float, str]:
-    """The lowest of the things that may not be negative, and its name."""
+def _lowest(state: State, among: tuple[str, ...] = ("",)) -> tuple[float, str]:
+    """The lowest of the things that may not be negative, and its name. `among` holds the
+    beginnings of the names to look at."""
     with np.errstate(all="ignore"):
         found = [
             (float(each.values.min()), words, each)
             for words, each in margins(state)
-            if each.values.size
+            if each.values.size and words.startswith(among)
         ]
     negative = [each for each in found if not each[0] >= _NEGATIVE]
-    value, words, family = (
-        negative[0] if negative else min(found[:3] + found[4:] or found, key=lambda each: each[0])
-    )
+    value, words, family = negative[0] if negative else min(found, key=lambda each: each[0])
     accounts = family.only(family.values.argmin(keepdims=True)).accounts()[0]
     return value, words.format(*(state.economy.book.labels[i] for i in accounts))
 

@@ -121,7 +121,7 @@ def _elasticities(economy: Economy) -> list[Varied]:
     varied = []
     for name, values in economy.p.items():
         used = (
-            values[economy.in_use(name) & np.isfinite(values)]
+            values[economy.in_use[name] & np.isfinite(values)]
             if name.startswith("sigma_")
             else values[:0]
         )

@@ -146,13 +146,13 @@ def _may_vanish(economy: Economy, places: dict[str, slice], count: int) -> tuple
         total_by(supply.maker, ~taken[supply.product] * 1.0, len(supply.output)) == 0
     ) & ~supply.sells_directly
     # A factor can be free if nobody uses more of it as it gets cheaper.
-    is_elastic = economy.in_use("sigma_value_added") & (economy.p["sigma_value_added"] > 0)
+    is_elastic = economy.in_use["sigma_value_added"] & (economy.p["sigma_value_added"] > 0)
     is_elastic |= (
-        ~economy.in_use("sigma_value_added")
-        & economy.in_use("sigma_output")
+        ~economy.in_use["sigma_value_added"]
+        & economy.in_use["sigma_output"]
         & (economy.p["sigma_output"] > 0)
     )
-    is_elastic |= ~economy.in_use("sigma_value_added") & ~economy.in_use("sigma_output")
+    is_elastic |= ~economy.in_use["sigma_value_added"] & ~economy.in_use["sigma_output"]
     factors = len(producers.markets[0])
     free = (
         total_by(producers.market, (is_elastic & ~shuts)[producers.hirer] * 1.0, factors + 1)[:-1]

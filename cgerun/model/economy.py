@@ -46,6 +46,7 @@ class Economy:
     variables: Mapping[str, Variable]
     numeraire: tuple[str, int]  # a variable and the place in it, or cpi
     yield_tax: tuple[str, Mask] | None  # the rates that balance the budget under equal yield
+    in_use: Mapping[str, Mask]  # where each elasticity has something to choose between
 
     @cached_property
     def p(self) -> Values:
@@ -69,30 +70,6 @@ class Economy:
     def changed(self, values: Mapping[str, Array]) -> "Economy":
         new = {name: self.parameters[name].holding(each) for name, each in values.items()}
         return replace(self, parameters={**self.parameters, **new})
-
-    def in_use(self, name: str) -> Mask:
-        """Where an elasticity has something to choose between."""
-        nests = self.nests
-
-        def several(each: Any) -> Mask:
-            return np.bincount(each.owner, each.shares != 0, each.count) > 1
-
-        buyers = several(nests.tastes.nests)
-        governments = self.buyers.households + len(self.buyers.governments)
-        return {
-            "sigma_output": lambda: several(nests.technology.top),
-            "sigma_value_added": lambda: several(nests.technology.value_added),
-            "sigma_intermediate": lambda: (
-                np.count_nonzero(self.p["intermediate_share"], axis=0) > 1
-            ),
-            "sigma_consumption": lambda: buyers[: self.buyers.households],
-            "sigma_government": lambda: buyers[self.buyers.households : governments],
-            "sigma_investment": lambda: buyers[governments:][: len(self.book.investment)],
-            "sigma_supply": lambda: self.supply.has_rivals,
-            "sigma_yields": lambda: self.supply.has_mix,
-            "sigma_imports": lambda: several(nests.frontiers.armington),
-            "sigma_exports": lambda: several(nests.frontiers.transformation),
-        }[name]()
 
 
 def calibrate(
@@ -173,7 +150,35 @@ def calibrate(
         unknowns,
         anchor,
         yield_tax,
+        _in_use(book, producers, supply, markets, buyers, parameters["intermediate_share"].values),
     )
+
+
+def _in_use(
+    book: Book,
+    producers: Producers,
+    supply: Supply,
+    markets: Markets,
+    buyers: Buyers,
+    inputs: Array,
+) -> dict[str, Mask]:
+    factors = np.bincount(producers.hirer, ~producers.outside, len(book.activities))
+    goods = np.bincount(buyers.buyer, buyers.quantities > 0, len(buyers.accounts)) > 1
+    households, governments, others = np.split(
+        goods, np.cumsum([buyers.households, len(buyers.governments)])
+    )
+    return {
+        "sigma_output": (factors > 0) & (producers.bought > 0),
+        "sigma_value_added": factors > 1,
+        "sigma_intermediate": np.count_nonzero(inputs, axis=0) > 1,
+        "sigma_consumption": households,
+        "sigma_government": governments,
+        "sigma_investment": others[: len(book.investment)],
+        "sigma_supply": supply.has_rivals,
+        "sigma_yields": supply.has_mix,
+        "sigma_imports": (markets.home > 0) & (markets.imports > 0),
+        "sigma_exports": (markets.home > 0) & (markets.exports > 0),
+    }
 
 
 def _assign(

@@ -114,7 +114,7 @@ def margins(state: State) -> Iterator[tuple[str, Family]]:
         "consumption", ratio(state.purchases, buyers.quantities), (buyers.good, buyers.payer)
     )
     yield (
-        "the consumption of {0} by {1}",
+        "{1}'s consumption of {0}",
         bought.only(buyers.parts["household"] & (buyers.quantities > 0)),
     )
     yield (

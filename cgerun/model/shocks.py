@@ -134,7 +134,7 @@ def _apply(economy: Economy, shock: Shock, notices: list[str], debugging: bool) 
 
 def _warnings(economy: Economy, shock: Shock, chosen: Mask) -> Iterable[str]:
     closure, name = economy.closure, shock.name
-    if name in RATES and shock.operator != "*=" and shock.number > 1 and "%" not in shock.text:
+    if name in RATES and shock.operator != "*=" and shock.number >= 2 and "%" not in shock.text:
         yield f"'{shock.text}' was read as {shock.number:,.0%}. For {shock.number:g}%, write {shock.number:g}% or {shock.number / 100:g}."
     index = economy.parameters.get(name, economy.parameters["output_tax"]).index
     if (
@@ -166,7 +166,7 @@ def _warnings(economy: Economy, shock: Shock, chosen: Mask) -> Iterable[str]:
     if is_yield_tax or (name == "lump_sum_tax" and closure.government == "lump_sum"):
         other = "lump_sum" if name != "lump_sum_tax" else "spending"
         yield f"{name} also adjusts to balance the budget, which offsets '{shock.text}'. To keep it as set, use --closure government={other}."
-    if name.startswith("sigma_") and not (economy.in_use(name) & chosen).any():
+    if name.startswith("sigma_") and not (economy.in_use[name] & chosen).any():
         yield f"'{shock.text}' has no effect: those nests have nothing to choose between."
 
 

@@ -119,7 +119,7 @@ def closure_in_words(calibration: Calibration) -> Text:
 def elasticities(calibration: Calibration, most: int = 10) -> Iterator[Table]:
     economy, chosen, rows = calibration.economy, calibration.settings.table("elasticities"), []
     for key, default in ELASTICITIES.items():
-        values = economy.p[f"sigma_{key}"][economy.in_use(f"sigma_{key}")]
+        values = economy.p[f"sigma_{key}"][economy.in_use[f"sigma_{key}"]]
         if len(values):
             span = " to ".join(
                 dict.fromkeys(f"{value:g}" for value in (values.min(), values.max()))

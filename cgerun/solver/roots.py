@@ -46,7 +46,7 @@ class Finder:
         else:
             methods = ["hybr" if size <= SMALL or self.jacobian is not None else "krylov"]
         for method in methods:
-            found = self._attempt(method, residual, start, blocks)
+            found = self._attempt(method, residual, start, blocks, last_resort)
             if found is not None:
                 return found
         return None
@@ -71,22 +71,29 @@ class Finder:
             else np.nan_to_num(values, nan=1e6, posinf=1e6, neginf=-1e6)
         )
 
-    def _attempt(self, method: str, residual: Residual, start: Array, blocks: Ints) -> Array | None:
+    def _attempt(
+        self, method: str, residual: Residual, start: Array, blocks: Ints, thorough: bool
+    ) -> Array | None:
         from scipy import optimize
 
-        best, least = start, np.inf
-        end = self.evaluations + (400 if method == "krylov" else 100 + 6 * len(start))
+        best, least, known = start, np.inf, self.jacobian
+        patience, stalled, mark = (160 if method == "krylov" else 20), 0, np.inf
+        end = self.evaluations + (
+            600 if method == "krylov" else 150 + (8 if thorough else 2) * len(start)
+        )
         last: tuple[Array, Array] | None = None
 
         def watched(at: Array) -> Array:
-            nonlocal best, least, last
+            nonlocal best, least, last, stalled, mark
             if last and np.array_equal(at, last[0]):
                 return last[1].copy()
             values = self._count(residual, at)
             last, worst = (at.copy(), values.copy()), np.abs(values).max()
             if worst < least:
                 best, least = last[0], worst
-            if least <= AIM or self.evaluations > end:
+            size = float(values @ values)
+            stalled, mark = (0, size) if size < mark / 2 else (stalled + 1, mark)
+            if least <= AIM or self.evaluations > end or stalled > patience:
                 raise _Stop
             return values
 
@@ -96,7 +103,7 @@ class Finder:
                 self.jacobian, fresh_at = self.differentiate(residual, at), at.copy()
             return self.jacobian
 
-        fresh_at = start
+        fresh_at, self.jacobian = start, None if thorough else known
         with (
             suppress(_Stop, ValueError, ArithmeticError),
             warnings.catch_warnings(),
@@ -125,10 +132,9 @@ class Finder:
                     options={"fatol": AIM, "maxiter": 25, "jac_options": inner},
                 )
             else:
-                self.jacobian = None
                 optimize.least_squares(watched, start, jacobian, ftol=1e-10, xtol=1e-15, gtol=None)
         if least > ACCEPT:
-            self.jacobian = None
+            self.jacobian = known
             return None
         self.used = method if least > 0 or self.used == "none" else self.used
         return best

@@ -7,7 +7,7 @@ import numpy as np
 
 from cgerun.arrays import Array
 
-_SHORTEST = 1 / 2048
+_SHORTEST = 1 / 1024
 _LEAP = 1 / 128  # over a step this short, a distant root is a jump in the path itself
 
 # (position, guess, last resort) -> an acceptable root, or None
@@ -27,25 +27,24 @@ def walk(
     distance: Callable[[Array], float],
     progress: Callable[[float], None],
     begin: float = 0.0,
+    most_steps: int = 400,
 ) -> Walk:
     """A root counts only if it lies near the one predicted from the steps before; that keeps the
     walk on the branch that it started from."""
     reached, root, step, distant = begin, start, 1 - begin, None
-    slope, failures = np.zeros(len(start)), 0
-    for _ in range(400):
+    slope, failures, retreated = np.zeros(len(start)), 0, False
+    for _ in range(most_steps):
         position = min(1.0, reached + step)
         step = position - reached
         guess = root + slope * step
         found = attempt(position, guess, False)
-        if found is None and slope.any() and step <= _LEAP:  # the path may have turned a corner
-            found = attempt(position, root, False)
         if found is None and (failures == 3 or step <= _SHORTEST):
-            found = attempt(position, root, True)
+            found = attempt(position, root, True)  # unaided, as the path may have turned a corner
         miss = np.inf if found is None else distance(found - guess)
         if found is not None and (miss <= 1 or step <= _LEAP):
             slope = (found - root) / step * (miss <= 1)
-            reached, root, failures = position, found, 0
-            step *= 2 if miss < 0.5 else 1
+            step *= 2 if miss < 0.5 and not retreated else 1
+            reached, root, failures, retreated = position, found, 0, False
             progress(reached)
             if reached == 1:
                 break
@@ -53,6 +52,6 @@ def walk(
             break
         else:
             distant = found if found is not None and position == 1 else distant
-            failures += found is None
-            step /= 2 if found is None else min(8, max(2, 1.25 * miss))
+            failures, retreated = failures + (found is None), True
+            step /= 3 if found is None else min(8, max(2, 1.25 * miss))
     return Walk(reached, root, distant)

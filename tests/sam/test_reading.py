@@ -1,0 +1,414 @@
+"""Files as people save them: one small file for each quirk."""
+
+import io
+import random
+import struct
+import zipfile
+from pathlib import Path
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+import xlwt
+from economies import random_sam
+from helpers import SAMS, frame, rows_of, save
+
+import cgerun
+from cgerun import files
+from cgerun.sam import numerals, workbook
+from cgerun.sam.read import read_table
+from cgerun.settings import Settings
+
+AUTA = frame("auta")
+
+
+@pytest.fixture(autouse=True)
+def in_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def read(path, **settings):
+    return read_table(Path(path), Settings(settings))
+
+
+def assert_reads(path, sam=AUTA, **settings):
+    table = read(path, **settings)
+    found = pd.DataFrame(table.sam.values, index=table.sam.names, columns=table.sam.names)
+    assert sorted(found.index) == sorted(sam.index)
+    np.testing.assert_allclose(found.loc[sam.index, sam.columns], sam, rtol=1e-12)
+    return table
+
+
+def with_totals(sam, label):
+    rows = [[*row, total] for row, total in zip(rows_of(sam), [label, *sam.sum(axis=1)])]
+    return [*rows, [label, *sam.sum(axis=0)]]
+
+
+def spelt(rows, spell):
+    return [[spell(cell) if isinstance(cell, float) else cell for cell in row] for row in rows]
+
+
+@pytest.mark.parametrize(
+    "text, decimal, value",
+    [
+        *[
+            ("1,234.5", ".", 1234.5),
+            ("1.234,5", ",", 1234.5),
+            ("1\u202f234,5", ",", 1234.5),
+            ("1'234", ".", 1234),
+        ],
+        *[
+            ("(12.5)", ".", -12.5),
+            ("\u22123", ".", -3),
+            ("3-", ".", -3),
+            ("12,34,567", ".", 1234567),
+            ("1,5E3", ",", 1500),
+        ],
+        *[
+            ("0,125", ".", None),
+            ("1,23", ".", None),
+            ("12%", ".", None),
+            ("nan", ".", None),
+            ("1_0", ".", None),
+            ("10²", ".", None),
+        ],
+    ],
+)
+def test_numerals(text, decimal, value):
+    assert numerals.parse(text, decimal) == value
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp1252"])
+@pytest.mark.parametrize(
+    "delimiter, ending", [(",", "\r\n"), (";", "\r"), ("\t", "\n"), ("|", "\n")]
+)
+def test_encodings_separators_and_line_ends(encoding, delimiter, ending):
+    sam = AUTA.rename(index={"SAL": "Ménages"}, columns={"SAL": "Ménages"})
+    assert_reads(save("s.csv", sam, encoding, delimiter=delimiter, lineterminator=ending), sam)
+
+
+@pytest.mark.parametrize(
+    "encoding, names",
+    [("cp932", ["農業", "製造業", "労働", "家計"]), ("gbk", ["农业", "制造业", "劳动", "居民"])],
+)
+def test_asian_code_pages(encoding, names):
+    sam = pd.DataFrame(frame("leontief").to_numpy(), index=names, columns=names)
+    assert "not UTF-8" in assert_reads(save("s.csv", sam, encoding), sam).notices[0]
+
+
+def test_a_decimal_comma_in_a_few_cells_settles_the_others():
+    sam = frame("leontief") * 0.125
+    assert_reads(
+        save("s.csv", spelt(rows_of(sam), lambda v: f"{v:g}".replace(".", ",")), delimiter=";"), sam
+    )
+
+
+def test_the_balance_settles_a_thousands_comma():
+    table = assert_reads(save("s.csv", spelt(rows_of(AUTA * 10), "{:,.0f}".format)), AUTA * 10)
+    assert "grouping thousands" in table.notices[0]
+
+
+def test_a_comma_that_nothing_settles_is_asked_about():
+    save("s.csv", spelt(rows_of(frame("leontief") * 1001), "{:,.0f}".format), delimiter=";")
+    with pytest.raises(cgerun.InputError, match='decimal = ","'):
+        read("s.csv")
+    assert_reads("s.csv", frame("leontief") * 1.001, decimal=",")
+
+
+@pytest.mark.parametrize("label", ["Total", "TOT", "合計", "Yhteensä", None])
+def test_totals_in_any_language_or_none(label):
+    table = assert_reads(save("s.xlsx", with_totals(AUTA, label)))
+    assert len(table.left_out) == 2 and table.total == 3895
+
+
+def test_subtotals_targets_and_checks_are_left_out():
+    rows = with_totals(AUTA, "Total")
+    rows.insert(3, ["Teilbetrag", *AUTA.iloc[:2].sum(), 950.0])
+    rows = [[*row, None, "ziel" if not i else 7.0 * i] for i, row in enumerate(rows)]
+    rows += [["ziel", *range(900, 0, -100)], [], ["Check", *["OK"] * 9], ["Source: a textbook"]]
+    assert_reads(save("s.xlsx", rows))
+
+
+def test_a_sam_beside_a_smaller_table_with_the_same_labels():
+    small = (
+        rows_of(AUTA.loc[["AGR", "MAN", "SER", "LD", "KD"], ["AGR", "MAN", "SER", "ACC"]])
+        + [[None] * 5] * 4
+    )
+    assert (
+        assert_reads(
+            save("s.xlsx", [[], *([None, *a, None, *b] for a, b in zip(small, rows_of(AUTA)))])
+        ).range
+        == "H2:Q11"
+    )
+
+
+def test_groups_written_once_tell_repeated_codes_apart():
+    rows = [
+        [None, None, "Activities", None, "Commodities", None, "Other", None],
+        [None, None, "agr", "man", "agr", "man", "lab", "hh"],
+        ["Activities", "agr", None, None, 4, None], [None, "man", None, None, None, 6],
+        ["Commodities", "agr", None, 1, None, None, None, 3], [None, "man", None, None, None, None, None, 6],
+        ["Other", "lab", 4, 5], [None, "hh", None, None, None, None, 9],
+    ]  # fmt: skip
+    result = cgerun.calibrate(save("s.xlsx", rows)).shock("endowment *= 2")
+    assert result["output[Activities.man]"].value == pytest.approx(12)
+
+
+def test_descriptions_are_kept_and_shown(cli):
+    rows = [
+        [text, *row]
+        for text, row in zip(
+            [None, "Farming", "Factories", "Labour", "Families"], rows_of(frame("leontief"))
+        )
+    ]
+    assert "Factories [sec2]" in cli("shock", save("s.csv", rows), "--tax", 0.1).text
+
+
+def test_sectors_may_be_numbered():
+    names = {"sec1": "1", "sec2": "2"}
+    sam = frame("leontief").rename(index=names, columns=names)
+    assert_reads(save("s.csv", sam), sam)
+
+
+def test_saving_and_investment_pair_up():
+    table = assert_reads(save("s.csv", AUTA.rename(columns={"ACC": "Investment"})))
+    assert "row ACC with column Investment" in table.notices[0]
+
+
+@pytest.mark.parametrize(
+    "heads",
+    [("row", "col"), ("to", "from"), ("Receiving agent", "Spending agent"), ("one", "two"), None],
+)
+@pytest.mark.parametrize("payer_first", [False, True])
+def test_long_tables(heads, payer_first):
+    turn = -1 if payer_first else 1
+    rows = [[2015, *(r, c)[::turn], v] for (r, c), v in AUTA.stack().items() if v]
+    head = [["Year", *heads[::turn], "EUR"]] if heads else []
+    assert assert_reads(save("s.csv", [["A title"], *head, *rows])).layout == "long"
+
+
+def test_a_long_table_of_two_years_is_not_added_up():
+    rows = [[year, r, c, v] for year in (2015, 2016) for (r, c), v in AUTA.stack().items() if v]
+    with pytest.raises(cgerun.InputError, match="same payment twice"):
+        read(save("s.csv", [["year", "row", "col", "value"], *rows]))
+
+
+def test_an_input_output_table_is_closed_by_a_household(cli):
+    done = cli("shock", SAMS / "input_output.xlsx", "--set", "endowment *= 1.1", "--json")
+    assert "one household" in done.err and done.value("real_gdp") == pytest.approx(1848)
+
+
+def test_an_input_output_table_with_trade():
+    rows = [
+        [None, "agr", "man", "consumption", "exports", "imports", "tariffs"],
+        ["agr", 30, 10, 115, 5, -20, -5], ["man", 10, 50, 250, 80, -40, None],
+        ["labour", 60, 90], ["capital", 30, 180], ["taxes", 5, 20],
+    ]  # fmt: skip
+    result = cgerun.calibrate(save("s.csv", rows)).shock("tariff = 0")
+    assert result["tax_revenue"].benchmark == pytest.approx(30)
+    assert result["imports[agr]"].benchmark == 20 < result["imports[agr]"].value
+
+
+def test_the_largest_sam_of_a_workbook_is_taken_and_the_others_listed():
+    with pd.ExcelWriter("s.xlsx") as book:
+        frame("leontief").to_excel(book, sheet_name="small")
+        AUTA.to_excel(book, sheet_name="large", startrow=3, startcol=2)
+    assert "sheet small" in assert_reads("s.xlsx").notices[0]
+    assert_reads("s.xlsx", frame("leontief"), sheet="SMALL")
+    assert_reads("s.xlsx", sheet="large", range="C4:L13")
+    with pytest.raises(cgerun.InputError, match="Did you mean large"):
+        read("s.xlsx", sheet="lage")
+
+
+def test_a_table_that_is_not_square_says_which_lines_are_single():
+    with pytest.raises(cgerun.InputError, match=r"not square.*no column matches F \(row 6\)"):
+        read(save("s.csv", AUTA.drop(columns="F")))
+
+
+def write_xls(rows):
+    book = xlwt.Workbook()
+    sheet = book.add_sheet("SAM")
+    for r, row in enumerate(rows):
+        for c, cell in enumerate(row):
+            sheet.row(r).set_cell_error(c, cell) if cell == "#REF!" else sheet.write(r, c, cell)
+    book.save("s.xls")
+    return "s.xls"
+
+
+def write_ods(rows):
+    pd.DataFrame(rows).to_excel("plain.ods", header=False, index=False)
+    with zipfile.ZipFile("plain.ods") as plain, zipfile.ZipFile("s.ods", "w") as out:
+        for name in plain.namelist():  # an error is a formula with an empty string for its value
+            out.writestr(
+                name,
+                plain.read(name).replace(
+                    b'office:string-value="#REF!"',
+                    b'table:formula="of:=#REF!" office:string-value=""',
+                ),
+            )
+    return "s.ods"
+
+
+def write_xlsb(rows):
+    def record(kind, body=b""):
+        return (
+            (bytes([kind]) if kind < 128 else bytes([kind & 127 | 128, kind >> 7]))
+            + bytes([len(body)])
+            + body
+        )
+
+    def text(value):
+        return struct.pack("<I", len(value)) + value.encode("utf-16-le")
+
+    cells = b""
+    for r, row in enumerate(rows):
+        cells += record(0, struct.pack("<I", r) + bytes(13))
+        for c, cell in enumerate(row):
+            if cell is not None:
+                kind, body = (
+                    (3, b"\x17")
+                    if cell == "#REF!"
+                    else (6, text(cell))
+                    if isinstance(cell, str)
+                    else (5, struct.pack("<d", cell))
+                )
+                cells += record(kind, struct.pack("<II", c, 0) + body)
+    with zipfile.ZipFile("s.xlsb", "w") as out:
+        out.writestr(
+            "xl/workbook.bin",
+            record(156, bytes(8) + text("rId1") + text("SAM")) + record(144) + record(132),
+        )
+        out.writestr(
+            "xl/_rels/workbook.bin.rels",
+            '<Relationships><Relationship Id="rId1" Target="worksheets/sheet1.bin"/></Relationships>',
+        )
+        out.writestr(
+            "xl/worksheets/sheet1.bin",
+            record(148, struct.pack("<4I", 0, 9, 0, 9)) + record(145) + cells + record(146),
+        )
+        kind = "http://schemas.openxmlformats.org/officeDocument/2006/relationships/officeDocument"
+        out.writestr(
+            "_rels/.rels",
+            f'<Relationships><Relationship Id="rId1" Type="{kind}" Target="xl/workbook.bin"/></Relationships>',
+        )
+    return "s.xlsb"
+
+
+WRITERS = [
+    lambda rows: save("s.csv", rows),
+    lambda rows: save("s.xlsx", rows),
+    write_xls,
+    write_ods,
+    write_xlsb,
+]
+
+
+@pytest.mark.parametrize("write", WRITERS, ids=["csv", "xlsx", "xls", "ods", "xlsb"])
+def test_each_format_is_read_and_never_takes_an_error_for_zero(write):
+    rows = rows_of(AUTA)
+    assert_reads(write(rows))
+    for fault in "#REF!", "n/a":
+        rows[1][3] = fault  # an empty cell, so reading it as zero would still balance
+        with pytest.raises(cgerun.InputError, match="cell D2 holds"):
+            read(write(rows))
+
+
+def test_a_formula_with_no_saved_value_is_refused():
+    rows = with_totals(AUTA, "Total")
+    rows[-1][1] = "=SUM(B2:B10)"
+    assert_reads(save("s.xlsx", rows))
+    rows[7][3] = "=100+8"
+    with pytest.raises(cgerun.InputError, match="cell D8 holds a formula with no saved value"):
+        read(save("s.xlsx", rows))
+
+
+def test_far_cells_and_large_files_are_refused_before_loading(monkeypatch):
+    book = openpyxl.load_workbook(save("s.xlsx", AUTA))
+    book.active["XFD1048576"].number_format = "0.0"
+    book.save("s.xlsx")
+    assert_reads("s.xlsx")
+    book.active["XFD1048576"] = 1
+    book.save("far.xlsx")
+    with pytest.raises(cgerun.InputError, match="row 1,048,576.*over the limit"):
+        read("far.xlsx")
+    monkeypatch.setattr(workbook, "MAX_UNPACKED_BYTES", 1000)
+    with pytest.raises(cgerun.InputError, match="unpacks to over"):
+        read("s.xlsx")
+    with pytest.raises(cgerun.InputError, match="over the limit"):
+        files.read_bytes(Path("s.xlsx"), 100)
+
+
+@pytest.mark.parametrize("seed", range(150))
+def test_a_disguised_sam_reads_back_the_same(seed):
+    rng, sam = (
+        random.Random(seed),
+        random_sam(np.random.default_rng(seed), 3, trade=seed % 2, public=seed % 3).round(4),
+    )
+
+    def maybe():
+        return rng.random() < 0.4
+
+    shown = sam[rng.sample(list(sam), len(sam))] if maybe() else sam
+    shown = shown.rename(columns=str.upper) if maybe() else shown
+    rows = with_totals(shown, rng.choice(["Total", "Summa", None])) if maybe() else rows_of(shown)
+    if maybe():
+        rows = [[f"The {row[0]} line" if row[0] else None, *row] for row in rows]
+    if maybe():
+        rows = [[i or None, *row] for i, row in enumerate(rows)]
+    if maybe():
+        rows += [[], ["Source: nobody, 2015"]]
+    if maybe():
+        rows = [["A SAM, in millions"], [], *rows]
+    if maybe():
+        rows = [[None, *row] for row in rows]
+    if maybe():
+        assert_reads(save("s.xlsx", rows), sam)
+        return
+    form, marks = rng.choice(["{:.4f}", "{:,.4f}"]), rng.choice([{}, str.maketrans(",.", ".,")])
+    minus = rng.choice(["-{}", "({})"])
+    rows = spelt(
+        rows, lambda v: (minus if v < 0 else "{}").format(form.format(abs(v)).translate(marks))
+    )
+    assert_reads(
+        save("s.csv", rows, rng.choice(["utf-8", "utf-16"]), delimiter=rng.choice(",;\t")), sam
+    )
+
+
+@pytest.mark.parametrize(
+    "name", ["auta.csv", "three_sectors.csv", "input_output.csv", "hosoe.xlsx"]
+)
+def test_damaged_files_raise_only_our_errors(cli, name):
+    rng, whole = random.Random(name), (SAMS / name).read_bytes()
+
+    def damaged(data):
+        data = bytearray(data)
+        for _ in range(rng.randint(1, 4)):
+            at = rng.randrange(len(data))
+            data[at : at + rng.choice([0, 1, 1, 9])] = rng.choice(
+                [b"", b",", b"\n", b'"', b"-", b"9", b"0", b"x", b"\xff", b"e99"]
+            )
+        return bytes(data)
+
+    codes = set()
+    for _ in range(60):
+        data = damaged(whole)
+        if name.endswith("xlsx") and rng.random() < 0.8:
+            with (
+                zipfile.ZipFile(io.BytesIO(whole)) as old,
+                zipfile.ZipFile(file := io.BytesIO(), "w") as new,
+            ):
+                for part in old.namelist():
+                    new.writestr(
+                        part, damaged(old.read(part)) if "sheet1" in part else old.read(part)
+                    )
+            data = file.getvalue()
+        Path(name).write_bytes(data)
+        codes.add(
+            cli(
+                rng.choice(["check", "replicate", "calibrate", "balance", "multipliers"]),
+                name,
+                exits=None,
+            ).code
+        )
+    assert 2 in codes and codes <= {0, 1, 2}

@@ -1,0 +1,115 @@
+import numpy as np
+import pandas as pd
+import pytest
+from economies import random_sam
+from helpers import SAMS, frame, from_payments, save
+
+import cgerun
+
+
+def roles(cli, sam, exits=0):
+    path = save("sam.csv", sam) if isinstance(sam, pd.DataFrame) else sam
+    return {
+        each["name"]: each["role"]
+        for each in cli("check", path, "--json", exits=exits).json["accounts"]
+    }
+
+
+def test_flows_overrule_names(cli):
+    found = roles(cli, frame("auta"))
+    assert (found["CAP"], found["KD"], found["F"], found["ACC"]) == (
+        "household",
+        "factor",
+        "enterprise",
+        "investment",
+    )
+
+
+def test_sectors_named_like_institutions_stay_sectors(cli):
+    names = {"agr": "Government services", "man": "Household appliances", "ser": "Capital goods"}
+    found = roles(cli, frame("factor_taxes").rename(index=names, columns=names))
+    assert {found[name] for name in names.values()} == {"sector"}
+
+
+@pytest.mark.parametrize(
+    "names",
+    [
+        "Pain, Lait, Capital, Travail, Impôts indirects, Droits de douane, Ménages, État, Épargne, Reste du monde",
+        "Pan, Leche, Capital, Trabajo, Impuestos, Aranceles, Hogares, Gobierno, Ahorro-Inversión, Resto del mundo",
+        "Pão, Leite, Capital, Trabalho, Impostos, Tarifas, Famílias, Governo, Poupança, Resto do mundo",
+        "Brot, Milch, Kapital, Arbeit, Gütersteuern, Zölle, Haushalte, Staat, Investitionen, Übrige Welt",
+        "パン, 牛乳, 資本, 労働, 間接税, 関税, 家計, 政府, 投資, 海外",
+        "面包, 牛奶, 资本, 劳动, 间接税, 关税, 居民, 政府, 储蓄, 国外",
+        "Bread, Milk, Capital, Wages, Indirect taxes, Import duties, Households, Government, Capital account, Rest of the world",
+    ],
+)
+def test_plain_words_in_seven_languages(cli, names):
+    sam = pd.DataFrame(
+        frame("hosoe").to_numpy(), index=names.split(", "), columns=names.split(", ")
+    )
+    assert (
+        list(roles(cli, sam).values())
+        == "sector sector factor factor tax tariff household government investment world".split()
+    )
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_random_sams_get_their_roles(cli, seed):
+    found = roles(
+        cli, random_sam(np.random.default_rng(seed), 3 + 4 * seed, trade=seed % 2, split=seed % 3)
+    )
+    expected = {
+        "sec": "sector",
+        "act": "activity",
+        "com": "commodity",
+        "hh": "household",
+        "land": "factor",
+        "ent": "enterprise",
+        "trc": "margin",
+        "mtax": "tariff",
+        "ctax": "consumption_tax",
+    }
+    assert all(
+        role == expected.get(name.rstrip("0123456789"), role) and role
+        for name, role in found.items()
+    )
+
+
+@pytest.mark.parametrize("account", ["GOV", "INV", "EXT"])
+def test_an_account_that_cannot_be_told_is_asked_about(cli, account):
+    sam = frame("hosoe").rename(index={account: "ZZ"}, columns={account: "ZZ"})
+    role = {"GOV": "government", "INV": "investment", "EXT": "world"}[account]
+    assert roles(cli, sam)["ZZ"] in (None, role)
+    if not roles(cli, sam)["ZZ"]:
+        assert "[roles]" in cli("calibrate", "sam.csv", exits=2).text
+    assert cgerun.calibrate(sam, {"roles": {role: ["Z*"]}}).replicate().ok
+
+
+def test_a_circle_with_no_names_is_not_guessed(cli):
+    sam = from_payments("aa>cc 3, aa>dd 1, bb>cc 2, bb>dd 4, cc>ee 5, dd>ee 5, ee>aa 4, ee>bb 6")
+    assert None in roles(cli, sam).values()
+
+
+@pytest.mark.parametrize("name", ["factor_taxes", "auta", "hosoe", "leontief", "shoven_whalley"])
+def test_a_transposed_sam_is_noticed(cli, name):
+    save("sam.csv", frame(name).T)
+    assert "--transpose" in cli("calibrate", "sam.csv", exits=2).text
+    turned = cli("shock", "sam.csv", "--transpose", "--tax", 0.1, "--json")
+    assert turned.value("total_ev") == cli(
+        "shock", save("plain.csv", frame(name)), "--tax", 0.1, "--json"
+    ).value("total_ev")
+
+
+def test_a_signed_matrix_keeps_row_labels_for_prices_and_column_labels_for_outputs():
+    rows = pd.DataFrame(
+        [[60, 40, 0, -100], [0, 0, 100, -100], [-15, -20, -75, 110], [-45, -20, -25, 90]],
+        index=["x", "y", "lab", "cap"], columns=["x", "x2", "y", "hh"],
+    )  # fmt: skip
+    names = set(cgerun.calibrate(rows).shock())
+    assert {"price[x]", "output[x]", "output[x2]", "price[y]", "consumption[x,hh]"} <= names
+
+
+def test_check_shows_its_evidence(cli):
+    assert (
+        "buys no goods" in cli("check", SAMS / "auta.csv", "--json").json["accounts"][4]["evidence"]
+    )

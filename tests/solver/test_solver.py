@@ -1,0 +1,181 @@
+import numpy as np
+import pytest
+import stress
+from economies import dense_sam
+from helpers import DATA, SAMS, from_payments, values
+
+import cgerun
+from cgerun.analysis import equilibrium
+from cgerun.solver.bounds import Bounds
+from cgerun.solver.roots import Finder
+from cgerun.solver.walk import walk
+
+THREE = SAMS / "three_sectors.csv"
+
+
+@pytest.mark.parametrize("method", ["auto", "hybr", "krylov", "least_squares"])
+def test_no_method_reports_a_root_that_is_not_there(method):
+    assert Finder(method).root(lambda x: x**2 + 1e-6, np.ones(2), np.arange(2), True) is None
+
+
+@pytest.mark.parametrize("target, level, slack", [(2.0, 2, 0), (-0.5, 0, 0.5)])
+def test_a_corner_is_an_ordinary_root(target, level, slack):
+    bounds = Bounds(np.ones(1), np.ones(1))
+    root = Finder().root(
+        lambda z: bounds.split(z)[0] - target - bounds.split(z)[1], np.zeros(1), np.zeros(1, int)
+    )
+    np.testing.assert_allclose(np.ravel(bounds.split(root)), [level, slack], atol=1e-10)
+
+
+def test_the_walk_stays_on_its_branch():
+    def attempt(position, guess, last_resort):  # roots lie at 10·position + 2πk
+        return Finder().root(lambda x: np.sin(x - 10 * position), guess, np.zeros(1, int))
+
+    found = walk(attempt, np.zeros(1), lambda miss: float(abs(miss[0])) / 0.2, lambda share: None)
+    assert found.reached == 1 and found.root[0] == pytest.approx(10)
+
+
+@pytest.mark.parametrize("method", ["hybr", "krylov", "least_squares"])
+def test_every_solver_gives_the_same_answer(cli, method):
+    done = cli("shock", THREE, "--tax", 0.5, "--solver", method, "--json")
+    assert done.value("output[agr]") == pytest.approx(181.1221269)
+    assert done.json["solver"]["method"] == method
+
+
+@pytest.mark.parametrize(
+    "options, said",
+    [
+        (
+            ["--set", "government_demand *= 20", "--closure", "government=lump_sum"],
+            "consumption of hh turns negative",
+        ),
+        (
+            [
+                "--set",
+                "government_demand *= 5",
+                "--closure",
+                "government=output_tax[agr]",
+                "--set",
+                "sigma_consumption=2",
+            ],
+            "cannot raise that much",
+        ),
+        (["--tax", 0.5, "--max-evaluations", 3], "within 3 evaluations"),
+    ],
+)
+def test_no_equilibrium_says_how_far_it_got_and_writes_nothing(cli, tmp_path, options, said):
+    found = cli("shock", THREE, *options, "--json", "--out", "r.xlsx", exits=3).json
+    assert found["status"] == "no_equilibrium" and "results" not in found
+    assert said in found["error"] and "of the way" in found["error"]
+    assert not list(tmp_path.iterdir())
+
+
+def test_equal_yield_takes_the_near_side_of_the_laffer_curve():
+    settings = {"elasticities": {"consumption": 3}, "closure": {"government": "spending"}}
+    curve = cgerun.calibrate(THREE, settings)
+    rates = np.linspace(0.1, 2, 39)
+    afforded = [
+        curve.shock(f"output_tax[agr] = {rate}")["government_consumption"].value for rate in rates
+    ]
+    peak = int(np.argmax(afforded))
+    assert 0 < peak < len(rates) - 1
+    settings["closure"]["government"] = "output_tax[agr]"
+    result = cgerun.calibrate(THREE, settings).shock(
+        f"government_demand *= {afforded[peak - 1] / 110}"
+    )
+    assert result["tax_adjustment"].value + 10 / 190 == pytest.approx(rates[peak - 1])
+
+
+def test_what_is_negative_only_on_the_way_does_not_stop_the_solve():
+    model = cgerun.calibrate(THREE, {"closure": {"government": "lump_sum"}})
+    result = model.shock("endowment *= 1000", "government_demand *= 1000", "lump_sum_tax *= 1000")
+    assert result["output[man]"].value == pytest.approx(300_000)
+
+
+@pytest.mark.parametrize(
+    "case, said",
+    [
+        ("free_labour", "PL is in excess supply"),
+        ("technology_shuts_down", "X2 shuts down"),
+        ("wage_floor_binds", "wage floor of PL binds"),
+    ],
+)
+def test_corners_are_named(cli, case, said):
+    assert (
+        said
+        in cli("run", DATA / "cases" / f"{case}.toml", "--json").json["scenarios"][0]["corners"][0]
+    )
+
+
+@pytest.mark.parametrize("sigma", [0, 0.5, 1, 2])
+def test_an_activity_with_its_own_capital_and_supplier_shuts_down(sigma):
+    sam = from_payments(
+        "a-old>lab 10, a-old>cap 8, a-old>c-coal 22, a-new>lab 25, a-new>cap 35, a-mine>lab 22, c-coal>a-mine 22,"
+        "c-power>a-old 40, c-power>a-new 60, a-farm>lab 30, a-farm>cap 20, c-food>a-farm 50,"
+        "lab>hh 87, cap>hh 63, hh>c-power 100, hh>c-food 50"
+    )
+    settings = {
+        "elasticities": {"supply": "inf", "value_added": {"a-old": sigma}},
+        "closure": {"specific_factors": ["cap"]},
+    }
+    found = values(cgerun.calibrate(sam, settings).shock("output_tax[a-old] = 4"))
+    assert (
+        found["output[a-old]"] == found["output[a-mine]"] == found["factor_price[cap,a-old]"] == 0
+    )
+    # With Cobb-Douglas demand and technology, labour divides as the wage bills do.
+    assert found["factor_demand[lab,a-new]"] == pytest.approx(
+        87 * (100 * 25 / 60) / (100 * 25 / 60 + 30)
+    )
+
+
+def test_a_solution_that_fails_its_checks_is_never_reported(monkeypatch):
+    rebuild = equilibrium.rebuild
+
+    def leaking(state):
+        sam = rebuild(state)
+        sam.values[0, 1] += 1e-4
+        return sam
+
+    model = cgerun.calibrate(THREE)
+    monkeypatch.setattr(equilibrium, "rebuild", leaking)
+    with pytest.raises(cgerun.NoEquilibriumError):
+        model.shock("output_tax[agr] = 0.5")
+
+
+def test_prices_that_are_not_pinned_down_get_a_warning():
+    sam = from_payments("agr>lab 30, agr>cap 10, lab>hh 30, cap>hh 10, hh>agr 40")
+    result = cgerun.calibrate(sam, {"elasticities": {"value_added": 0}}).shock(
+        "productivity *= 1.1"
+    )
+    assert any("not be unique" in notice for notice in result.notices)
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_a_slice_of_the_stress_run(seed):
+    kind, detail = stress.outcome(seed + 200)
+    assert not kind.isupper(), detail
+
+
+def test_the_oracle_sees_a_wrong_answer():
+    sam, sigma, closure, shock, texts = stress.draw(0)
+    wrong = sigma | {"value_added": sigma["value_added"] * 1.001}
+    result = cgerun.calibrate(sam, {"elasticities": wrong, "closure": closure}).shock(*texts)
+    assert stress.largest_error(sam, sigma, shock, result) > 1e-6
+
+
+@pytest.mark.parametrize("closure", [[], ["--closure", "specific_factors=capital"]])
+def test_a_thousand_sectors_take_few_evaluations(cli, closure):
+    dense_sam(1000).round(9).to_csv("sam.csv")
+    done = cli(
+        "shock",
+        "sam.csv",
+        "--tax",
+        0.5,
+        "--set",
+        "sigma_value_added = 0.5",
+        "--set",
+        "endowment[labour] *= 1.1",
+        *closure,
+        "--json",
+    )
+    assert done.json["solver"]["evaluations"] <= 300
