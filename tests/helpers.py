@@ -5,6 +5,9 @@ import numpy as np
 import openpyxl
 import pandas as pd
 
+from cgerun.sam.read import read_table
+from cgerun.settings import Settings
+
 ROOT = Path(__file__).parent.parent
 SAMS = ROOT / "sams"
 DATA = ROOT / "tests" / "data"
@@ -55,3 +58,20 @@ def assert_balanced(sam):
     np.testing.assert_allclose(
         sam.sum(axis=0), sam.sum(axis=1), rtol=1e-9, atol=1e-9 * sam.abs().sum().max()
     )
+
+
+def read(path, **settings):
+    return read_table(Path(path), Settings(settings))
+
+
+def assert_reads(path, sam=None, **settings):
+    table, sam = read(path, **settings), frame("auta") if sam is None else sam
+    found = pd.DataFrame(table.sam.values, index=table.sam.names, columns=table.sam.names)
+    assert sorted(found.index) == sorted(sam.index)
+    np.testing.assert_allclose(found.loc[sam.index, sam.columns], sam, rtol=1e-12)
+    return table
+
+
+def with_totals(sam, label):
+    rows = [[*row, total] for row, total in zip(rows_of(sam), [label, *sam.sum(axis=1)])]
+    return [*rows, [label, *sam.sum(axis=0)]]

@@ -68,7 +68,10 @@ class Verdict:
         self.ok, self.max_residual, self.diagnosis = ok, max_residual, diagnosis
 
     def __repr__(self) -> str:
-        return f"<Replication {'passed' if self.ok else 'failed'}: max_residual = {self.max_residual:.1e}>"
+        return (
+            f"<Replication {'passed' if self.ok else 'failed'}: max_residual = "
+            f"{self.max_residual:.1e}>"
+        )
 
 
 class Model:

@@ -207,7 +207,10 @@ def _balanced(table: Table) -> Table:
     mended, diagnosis = balance.balance(table), suspects.diagnose(table)
     change = np.abs(mended.sam.values - table.sam.values)
     row, column = (table.sam.names[i] for i in np.unravel_index(change.argmax(), change.shape))
-    notice = f"The SAM was balanced by cross-entropy; the largest change, {change.max():.4g}, is in {row} from {column}."
+    notice = (
+        f"The SAM was balanced by cross-entropy; the largest change, {change.max():.4g}, is in "
+        f"{row} from {column}."
+    )
     return mended.noting(notice, *suspects.better_than_spreading(diagnosis))
 
 
@@ -218,7 +221,8 @@ def transposed(table: Table) -> str:
         else "Add --transpose, or transpose = true in the settings"
     )
     return (
-        f"{table.place} looks transposed: its labels make sense only if rows pay columns, but cgerun "
+        f"{table.place} looks transposed: its labels make sense only if rows pay columns, but "
+        "cgerun "
         f"reads a cell as a payment from its column to its row. {remedy}."
     )
 
@@ -229,7 +233,8 @@ def ask_for_roles(table: Table, found: roles.Roles, settings: Settings) -> str:
         Path(table.file).with_suffix(".toml") if describe(table).path else "the settings"
     )
     return (
-        f"{table.place}: cannot tell the role of {listed(found.unknown)} ({reasons[found.unknown[0]]}). "
+        f"{table.place}: cannot tell the role of {listed(found.unknown)} "
+        f"({reasons[found.unknown[0]]}). "
         f"Put in {path}:\n  [roles]\n  ROLE = {to_toml(found.unknown[:8])}\n"
         f"with a line for each ROLE needed: {', '.join(settings_file.ROLES)}."
     )
@@ -266,7 +271,8 @@ def load(
             key for key in (*settings_file.READING, "balance", "roles") if key in overrides.values
         ]:
             raise InputError(
-                f"{source} is already read and calibrated, so {listed(fixed)} cannot apply. Name the SAM file instead."
+                f"{source} is already read and calibrated, so {listed(fixed)} cannot apply. Name "
+                "the SAM file instead."
             )
         if given.table("roles") not in ({}, stored.table("roles")):
             raise InputError(

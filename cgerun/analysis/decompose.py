@@ -56,7 +56,8 @@ def decompose(found: Outcome, options: Options) -> dict[str, Array]:
             )
         except NoEquilibriumError:
             raise NoEquilibriumError(
-                f"The shock has an equilibrium, but the straight path to it has none at {positions.mean():.0%}, "
+                "The shock has an equilibrium, but the straight path to it has none at "
+                f"{positions.mean():.0%}, "
                 "so it cannot be decomposed. Leave out --decompose."
             ) from None
         return flat(results(near.state))

@@ -6,6 +6,7 @@ from functools import partial
 
 import numpy as np
 
+from cgerun.analysis import failure
 from cgerun.analysis.calibration import TOLERANCE
 from cgerun.analysis.system import System
 from cgerun.arrays import Array, ratio
@@ -14,14 +15,10 @@ from cgerun.model import shocks
 from cgerun.model.economy import Economy
 from cgerun.model.equations import State, evaluate, residuals
 from cgerun.model.rebuild import rebuild
-from cgerun.model.results import margins
 from cgerun.model.variables import NOMINAL
 from cgerun.sam.matrix import Sam
 from cgerun.solver.roots import METHODS, SMALL, Finder, OutOfEvaluations
 from cgerun.solver.walk import Walk, walk
-
-_NEGATIVE = -1e-10
-_SPENDING = ("the consumption", "the spending", "the price or income")
 
 
 @dataclass(frozen=True)
@@ -161,7 +158,9 @@ class _Search:
         else:
             found = None
         if found is None:
-            raise NoEquilibriumError(self._explain(path))
+            state = system.state(between(self.start, self.end, path.reached), path.root)
+            cause = failure.cause(state, system, path, self._sign_failed(path))
+            raise NoEquilibriumError(failure.message(self.start, self.end, state, path, cause))
         if found.jacobian is not None and len(zero) <= SMALL and not _orientation(found.jacobian):
             notices.append(
                 "The equilibrium may not be unique: some prices or outputs are not pinned down, "
@@ -208,8 +207,8 @@ class _Search:
         if found is None:
             return None
         state = system.state(economy, found)
-        lowest, what = _lowest(state)
-        if self.minds_signs and (lowest < _NEGATIVE or state.numeraire <= 0):
+        lowest, what = failure.lowest(state)
+        if self.minds_signs and (lowest < failure.NEGATIVE or state.numeraire <= 0):
             if not self.gave_way or position < self.gave_way[0]:
                 self.gave_way = position, what
             finder.jacobian = known
@@ -245,7 +244,9 @@ class _Search:
                 )
             ).max()
         worst = max(each.max(initial=0) for each in misses.values())
-        if not (worst <= TOLERANCE and gap <= TOLERANCE and _lowest(state)[0] >= _NEGATIVE):
+        if not (
+            worst <= TOLERANCE and gap <= TOLERANCE and failure.lowest(state)[0] >= failure.NEGATIVE
+        ):
             return None
         finder = self.finder
         checks = Checks(
@@ -259,59 +260,6 @@ class _Search:
 
     def _sign_failed(self, path: Walk) -> str:
         return self.gave_way[1] if self.gave_way and self.gave_way[0] <= path.reached + 0.01 else ""
-
-    def _explain(self, path: Walk) -> str:
-        economy = between(self.start, self.end, path.reached)
-        state, labels = self.system.state(economy, path.root), economy.book.labels
-        lowest, what = _lowest(state, _SPENDING)
-        moved = np.abs(path.root).argmax()
-        name = next(
-            name for name, place in self.system.places.items() if place.start <= moved < place.stop
-        )
-        variable = self.system.variables[name].start.holding(state.v[name])
-        entry = variable.only(np.array([moved - self.system.places[name].start]))
-        extreme = f"{entry.keys(labels)[0]} had reached {entry.values[0]:.3g}"
-        if path.reached == 1:
-            cause = f"the solution is too extreme to pass the checks at {TOLERANCE:g}; {extreme}"
-        elif failed := self._sign_failed(path):
-            cause = f"{failed} falls to zero" if "price" in failed else f"{failed} turns negative"
-        elif lowest < 0.02:
-            cause = f"{what} falls to zero"
-        elif economy.yield_tax:
-            cause = f"{economy.closure.government} cannot raise that much; it had risen by {state.v['tax_adjustment'][0]:.3g}"
-        else:
-            cause = f"the markets cannot be cleared; {extreme}"
-        changed = [
-            name
-            for name, values in self.end.p.items()
-            if values is not self.start.p[name] and (values != self.start.p[name]).any()
-        ]
-        at = ""
-        if changed:
-            family = economy.parameters[changed[0]]
-            place = np.abs(self.end.p[family.name] - self.start.p[family.name]).argmax(
-                keepdims=True
-            )
-            at = f" ({family.only(place).keys(labels)[0]} = {family.values[place][0]:.4g})"
-        return (
-            f"No equilibrium was found. The solver got {np.floor(path.reached * 1000) / 1000:.1%} of the way along the shock{at}, "
-            f"and there {cause}. Try a smaller shock, or another closure."
-        )
-
-
-def _lowest(state: State, among: tuple[str, ...] = ("",)) -> tuple[float, str]:
-    """The lowest of the things that may not be negative, and its name. `among` holds the
-    beginnings of the names to look at."""
-    with np.errstate(all="ignore"):
-        found = [
-            (float(each.values.min()), words, each)
-            for words, each in margins(state)
-            if each.values.size and words.startswith(among)
-        ]
-    negative = [each for each in found if not each[0] >= _NEGATIVE]
-    value, words, family = negative[0] if negative else min(found, key=lambda each: each[0])
-    accounts = family.only(family.values.argmin(keepdims=True)).accounts()[0]
-    return value, words.format(*(state.economy.book.labels[i] for i in accounts))
 
 
 def _orientation(jacobian: Array) -> float:

@@ -1,9 +1,11 @@
 """Run the same function on many items: here, in worker processes, or on a Dask cluster."""
 
 import signal
-from collections.abc import Callable, Iterator, Sequence
+import sys
+from collections.abc import Callable, Generator, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 from cgerun.errors import InputError
 
@@ -11,8 +13,7 @@ Shared = TypeVar("Shared")
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")
 Work = Callable[[Any, Any], Any]
-
-_shared: Any = None  # in a worker process: what every item needs
+Finished = Generator[tuple[int, Any], None, None]  # the place of each item, and its answer
 
 
 @dataclass(frozen=True)
@@ -38,45 +39,74 @@ class Executor:
                 if self.progress:
                     self.progress(len(answers) / len(items))
         finally:
-            finished.close()  # type: ignore[attr-defined]
+            finished.close()
         return [answers[i] for i in range(len(items))]
 
 
-def _start_worker(shared: Any) -> None:
-    global _shared
-    _shared = shared
+def _serve(pipe: Any) -> None:
+    """A worker process: take the work and what it shares, then answer one item at a time."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent ends its workers
+    with suppress(EOFError, OSError):
+        work, shared = pipe.recv()
+        while True:
+            place, item = pipe.recv()
+            pipe.send((place, work(shared, item)))
 
 
-def _work(work: Work, item: Any) -> Any:
-    return work(_shared, item)
-
-
-def _in_processes(
-    work: Work, shared: Any, items: Sequence[Any], jobs: int
-) -> Iterator[tuple[int, Any]]:
+def _in_processes(work: Work, shared: Any, items: Sequence[Any], jobs: int) -> Finished:
+    """On plain pipes, because the standard pools can hang when their workers are ended midway."""
     import multiprocessing
-    from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, as_completed
+    from multiprocessing.connection import wait
 
-    others = set(multiprocessing.active_children())
-    pool = ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn"), _start_worker, (shared,))
+    context, waiting = multiprocessing.get_context("spawn"), enumerate(items)
+    workers = {}
     try:
-        futures = {pool.submit(_work, work, item): i for i, item in enumerate(items)}
-        for future in as_completed(futures):
-            yield futures[future], future.result()
-    except BrokenExecutor:
+        with _interrupts_held():
+            for _ in range(jobs):
+                ours, theirs = context.Pipe()
+                worker = context.Process(target=_serve, args=(theirs,), daemon=True)
+                worker.start()
+                workers[ours] = worker
+                theirs.close()
+        busy: list[Any] = list(workers)
+        for pipe in busy:
+            pipe.send((work, shared))
+            pipe.send(next(waiting))
+        while busy:
+            pipe = cast(Any, wait(busy)[0])
+            answer = pipe.recv()
+            busy.remove(pipe)
+            if following := next(waiting, None):
+                pipe.send(following)
+                busy.append(pipe)
+            yield answer
+    except (EOFError, OSError):
         raise InputError(
             "A worker process was lost, perhaps for lack of memory. Try fewer --jobs."
         ) from None
     finally:
-        for worker in set(multiprocessing.active_children()) - others:
-            worker.terminate()
-        pool.shutdown()
+        for worker in workers.values():
+            worker.kill()
+            worker.join()
 
 
-def _on_dask(
-    work: Work, shared: Any, items: Sequence[Any], address: str
-) -> Iterator[tuple[int, Any]]:
+@contextmanager
+def _interrupts_held() -> Iterator[None]:
+    """Processes started meanwhile inherit the hold, so Ctrl-C cannot break into their start-up."""
+    if sys.platform == "win32":
+        yield
+        return
+    from multiprocessing import resource_tracker
+
+    resource_tracker.ensure_running()  # starting it later would lift the hold
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+def _on_dask(work: Work, shared: Any, items: Sequence[Any], address: str) -> Finished:
     try:
         import distributed
     except ImportError:
@@ -93,6 +123,7 @@ def _on_dask(
                 yield futures[future], future.result()
     except Exception as error:  # Dask raises a different type for each way in which a cluster fails
         raise InputError(
-            f"The Dask cluster at {address} failed: {error!s:.200}. Check the address, and that its "
+            f"The Dask cluster at {address} failed: {error!s:.200}. Check the address, and that "
+            "its "
             "workers run this version of cgerun."
         ) from None

@@ -44,7 +44,7 @@ def listing(state: State, only: Sequence[str]) -> Listing:
         variables, equations = variables + by_variable, equations + by_equation
     # Away from the benchmark no derivative is zero by coincidence.
     random = np.random.default_rng(0)
-    nudged = {
+    nudged: Values = {
         name: state.v[name] + each.unit * random.uniform(0.01, 0.05, len(each.unit))
         for name, each in state.economy.variables.items()
     }

@@ -48,7 +48,8 @@ def _targets(table: Table, text: str) -> list[tuple[int, float]]:
     else:
         lines = listed(filter(None, table.beside)) or "it has none"
         raise InputError(
-            f"--target {text}: give NAME=TOTAL, a two-column file, or a line of totals in the table ({lines})."
+            f"--target {text}: give NAME=TOTAL, a two-column file, or a line of totals in the "
+            f"table ({lines})."
         )
     found = []
     for name, number in pairs:

@@ -65,8 +65,10 @@ def multipliers(data: Data, households: bool, demands: Sequence[str]) -> Multipl
             else "Check their value added."
         )
         raise InputError(
-            f"{data.source.name} is not productive: {listed(closed) or 'its sectors'} spend all that they get, or "
-            f"more, on the accounts inside the model, so no output could meet a new demand. {advice}"
+            f"{data.source.name} is not productive: {listed(closed) or 'its sectors'} spend all "
+            "that they get, or "
+            "more, on the accounts inside the model, so no output could meet a new demand. "
+            f"{advice}"
         )
     # Part of what a sector's account pays is for imports and trade, and is no output.
     not_output = (

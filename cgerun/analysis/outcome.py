@@ -28,7 +28,7 @@ class Change(NamedTuple):
 
 @dataclass(frozen=True)
 class Solved:
-    """An outcome without its model: small enough to keep thousands of, and to send back from a worker."""
+    """An outcome without its model: small enough to keep thousands of, or send from a worker."""
 
     shocks: tuple[str, ...]
     values: Array  # in the order of `keys`
@@ -134,14 +134,20 @@ class Outcome:
             > 1e-6 * np.abs(before).max() + 1e-12 * self.results["real_gdp"].values[0]
         ]
         if unseen:
-            yield f"EV counts only what households consume. It leaves out the change in real {listed(unseen)}."
+            yield (
+                "EV counts only what households consume. It leaves out the change in real "
+                f"{listed(unseen)}."
+            )
         if (
             self.economy.institutions.rule == NOMINAL
         ).any() or self.economy.closure.fixed_exchange_rate:
             cause = (
                 "The exchange rate" if self.economy.closure.fixed_exchange_rate else "A transfer"
             )
-            yield f"{cause} is fixed in units of the numeraire, so real results depend on the choice of numeraire."
+            yield (
+                f"{cause} is fixed in units of the numeraire, so real results depend on the "
+                "choice of numeraire."
+            )
 
     def excess_burden(self) -> float | None:
         """Welfare lost per unit of real revenue raised, if only taxes changed and their revenue

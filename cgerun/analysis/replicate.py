@@ -1,7 +1,7 @@
 """Replication: evaluate the model at the benchmark, and explain whatever fails."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -147,7 +147,8 @@ def _diagnose(calibrated: Economy, state: State) -> list[str]:
         if not np.array_equal(state.v[name], variable.start.values):
             mended = evaluate(economy, state.v | {name: variable.start.values})
             trials.append((misfit(mended), "the starting level of ", variable.start, state.v[name]))
-    lines, whole = [], misfit(state)
+    lines: list[str] = []
+    whole = misfit(state)
     for left, kind, right, values in sorted(trials, key=lambda trial: trial[0]):
         differs = values != right.values
         entries = zip(right.only(differs).keys(labels), values[differs], right.values[differs])
@@ -161,7 +162,8 @@ def _diagnose(calibrated: Economy, state: State) -> list[str]:
         share = 1 - float(ratio(left, whole))
         effect = "every failure" if share > 1 - 1e-6 else f"{max(share, 0):.0%} of the residuals"
         lines.append(
-            f"{'Also' if lines else 'Likely cause'}: {kind}{named}. Putting it back removes {effect}."
+            f"{'Also' if lines else 'Likely cause'}: {kind}{named}. Putting it back removes "
+            f"{effect}."
         )
     return lines
 
@@ -206,24 +208,16 @@ def _solver_checks(economy: Economy, can_run: bool) -> Iterator[Check]:
             for name, each in economy.variables.items()
         )
 
-    away = solved(system, nudged, zero)
-    yield check(
-        names[0],
-        away and float(residuals(away)["income"][system.omitted]),
-        TOLERANCE,
-        "the omitted condition is off by",
-    )
-    start = away and system.pack(
-        {name: values * (1.9 if name in NOMINAL else 1) for name, values in away.v.items()}
-    )
-    doubled = None if start is None else solved(System(economy, cpi=2), nudged, start)
-    yield check(
-        names[1], away and doubled and apart(doubled, away.v, 2), _SAME, "largest difference"
-    )
+    away, walras, homogeneity = solved(system, nudged, zero), None, None
+    if away:
+        walras = float(residuals(away)["income"][system.omitted])
+        guess = {name: each * (1.9 if name in NOMINAL else 1) for name, each in away.v.items()}
+        doubled = solved(System(economy, cpi=2), nudged, system.pack(guess))
+        homogeneity = apart(doubled, away.v, 2) if doubled else None
+    yield check(names[0], walras, TOLERANCE, "the omitted condition is off by")
+    yield check(names[1], homogeneity, _SAME, "largest difference")
     back = solved(system, economy, random.uniform(-0.03, 0.03, len(zero)))
-    returned = check(names[2], back and apart(back, economy.benchmark), _SAME, "largest difference")
-    yield (
-        replace(returned, detail=f"{returned.detail}: the benchmark is not the only equilibrium")
-        if back and not returned.passed
-        else returned
-    )
+    distance = apart(back, economy.benchmark) if back else None
+    is_elsewhere = distance is not None and distance > _SAME
+    words = "it found another equilibrium, off by" if is_elsewhere else "largest difference"
+    yield check(names[2], distance, _SAME, words)

@@ -92,9 +92,8 @@ def read(file: Path) -> Scenario:
     settings = settings_file.parse(
         {key: raw[key] for key in settings_file.KEYS if key in raw}, file
     )
-    title, sam, shocks, tolerance, expect = (
-        raw.get(key, default) for key, default in zip(_OWN_KEYS, ("", None, [], 1e-6, {}))
-    )
+    title, sam, shocks = raw.get("title", ""), raw.get("sam", ""), raw.get("shocks", [])
+    tolerance, expect = raw.get("tolerance", Scenario.tolerance), raw.get("expect", {})
     shocks = [shocks] if isinstance(shocks, str) else shocks
     for holds, problem in (
         (isinstance(title, str), "title must be text in quotes."),

@@ -46,7 +46,7 @@ class Sensitivity:
         scaled = ratio(self.drawn - self.drawn.mean(0), self.drawn.std(0))
         design = np.hstack([scaled, scaled**2 - 1])
         slopes = np.linalg.lstsq(design, self.values[:, result] - self.values[:, result].mean())[0]
-        variance = sum(np.split(design * slopes, 2, axis=1)).var(0)  # type: ignore[union-attr]
+        variance = np.add(*np.split(design * slopes, 2, axis=1)).var(0)
         return ratio(variance, variance.sum())
 
 

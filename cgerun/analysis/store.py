@@ -96,7 +96,8 @@ def _contents(document: dict[str, Any], path: Path) -> tuple[Data, Settings]:
         )
         if was_removed or (origin[key] and file.is_file() and checksum(file) != origin[digest]):
             notices.append(
-                f"{origin[key]} has changed since {path} was made. Run `cgerun calibrate` again to use it."
+                f"{origin[key]} has changed since {path} was made. Run `cgerun calibrate` again "
+                "to use it."
             )
     source = Source(
         origin["file"] or str(path),

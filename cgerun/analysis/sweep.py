@@ -68,7 +68,7 @@ def parse_varied(text: str, example: str) -> tuple[Varied, bool]:
 def check_ends(
     calibration: Calibration, fixed: Sequence[str], varied: Sequence[Varied]
 ) -> tuple[str, ...]:
-    """Refuse a range that leaves what is valid; return the notices that hold at both of its ends."""
+    """Refuse a range that is not valid throughout; return the notices that hold at both ends."""
     if len({each.label for each in varied}) < len(varied):
         raise InputError("The same parameter is varied twice. Give each one --vary.")
     notices: list[list[str]] = [[], []]
@@ -118,7 +118,8 @@ def _points(text: str) -> Varied:
         or not np.isfinite(varied.numbers).all()
     ):
         raise InputError(
-            f"--vary '{text}': write from:to:points, with 2 to {MAX_POINTS:,} points, or a list such as 0,0.1,0.5."
+            f"--vary '{text}': write from:to:points, with 2 to {MAX_POINTS:,} points, or a list "
+            "such as 0,0.1,0.5."
         )
     numbers = np.linspace(varied.numbers[0], varied.numbers[1], int(varied.numbers[2]))
     return Varied(

@@ -1,8 +1,8 @@
 """The model as a square system for the solver.
 
-Utility and government levels follow from their budgets and cpi from prices, so they are no unknowns. Prices are
-scaled so that cpi is 1; that equation takes the place of the richest household's income, which
-Walras' law then implies.
+Utility and government levels follow from their budgets, and cpi from prices, so they are no
+unknowns. Prices are scaled so that cpi is 1; that equation takes the place of the richest
+household's income, which Walras' law then implies.
 """
 
 import numpy as np

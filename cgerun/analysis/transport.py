@@ -24,7 +24,7 @@ class Plan:
 
     @property
     def margins(self) -> Array:
-        """The loss on one more unit along each route; zero where it is used, NaN where there is none."""
+        """The loss on one more unit along each route: zero if used, NaN if there is none."""
         return np.maximum(self.table.costs + self.rents[:, None] - self.prices, 0)
 
 
@@ -34,7 +34,8 @@ def transport(path: Path, settings: Settings) -> Plan:
     table = read_costs(path, settings)
     if table.demand.sum() > table.supply.sum() * (1 + 1e-12):
         raise NoEquilibriumError(
-            f"{path}: demand ({amount(table.demand.sum())}) is beyond supply ({amount(table.supply.sum())}). Raise a supply or lower a demand."
+            f"{path}: demand ({amount(table.demand.sum())}) is beyond supply "
+            f"({amount(table.supply.sum())}). Raise a supply or lower a demand."
         )
     source, market = np.nonzero(~np.isnan(table.costs))
     routes, count = np.arange(len(source)), len(table.sources)
@@ -63,7 +64,8 @@ def transport(path: Path, settings: Settings) -> Plan:
             name for name, lacks in zip(table.markets, reachable < table.demand) if lacks
         )
         raise NoEquilibriumError(
-            f"{path}: the routes cannot bring enough to {short or 'every market at once'}. Add a route or raise a supply."
+            f"{path}: the routes cannot bring enough to {short or 'every market at once'}. Add a "
+            "route or raise a supply."
         )
     shipments = np.zeros(table.costs.shape)
     shipments[source, market] = found.x * size

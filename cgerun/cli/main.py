@@ -43,27 +43,23 @@ def _about(
 def _flattened(command: Callable[..., int]) -> Callable[..., int]:
     """The command as typer needs it: a parameter that is a dataclass becomes one for each field."""
     own = inspect.signature(command).parameters
-    groups = {
+    groups: dict[str, Any] = {
         name: each.annotation
         for name, each in own.items()
         if dataclasses.is_dataclass(each.annotation)
     }
-    fields = {name: inspect.signature(group).parameters for name, group in groups.items()}  # type: ignore[arg-type]
+    fields = {name: inspect.signature(group).parameters for name, group in groups.items()}
 
     def call(**given: Any) -> int:
-        built = {
-            name: group(**{key: given.pop(key) for key in fields[name]})
-            for name, group in groups.items()
-        }  # type: ignore[operator]
-        return command(**built, **given)
+        for name, group in groups.items():
+            given[name] = group(**{key: given.pop(key) for key in fields[name]})
+        return command(**given)
 
-    ordered = [each for name, each in own.items() if name not in groups] + [
-        each for group in fields.values() for each in group.values()
-    ]
-    call.__signature__ = inspect.Signature(
-        [each.replace(kind=each.KEYWORD_ONLY) for each in ordered]
-    )  # type: ignore[attr-defined]
-    call.__annotations__ = {each.name: each.annotation for each in ordered}
+    flat = [each for name, each in own.items() if name not in groups]
+    flat += [each for group in fields.values() for each in group.values()]
+    signature = inspect.Signature([each.replace(kind=each.KEYWORD_ONLY) for each in flat])
+    call.__signature__ = signature  # type: ignore[attr-defined]
+    call.__annotations__ = {each.name: each.annotation for each in flat}
     call.__name__, call.__doc__ = command.__name__, command.__doc__
     return call
 

@@ -152,13 +152,14 @@ def sweep(
     Example: cgerun sweep --vary "output_tax[X] = 0:1:11"
     """
     from cgerun.analysis.sweep import sweep
-    from cgerun.report import studies
+    from cgerun.report import common
+    from cgerun.report.sweep import report
 
     model = modelling.calibrate(sam)
-    shown = studies.chosen_results(model, show or [])
+    shown = common.chosen_results(model, show)
     with workers.executor() as executor:
         found = sweep(model, shocks.texts(model), vary or [], solving.options(), executor)
-    return output.deliver(studies.sweep(found, shown), sam)
+    return output.deliver(report(found, shown), sam)
 
 
 def sensitivity(
@@ -185,12 +186,13 @@ def sensitivity(
     Example: cgerun sensitivity --tax 0.5 --vary "sigma_value_added = 0.3:1.5"
     """
     from cgerun.analysis.sensitivity import sensitivity
-    from cgerun.report import studies
+    from cgerun.report import common
+    from cgerun.report.sensitivity import report
 
     model = modelling.calibrate(sam)
-    shown = studies.chosen_results(model, show or [])
+    shown = common.chosen_results(model, show)
     with workers.executor() as executor:
         found = sensitivity(
             model, shocks.texts(model), vary or [], draws, seed, solving.options(), executor
         )
-    return output.deliver(studies.sensitivity(found, shown), sam)
+    return output.deliver(report(found, shown), sam)

@@ -109,8 +109,10 @@ class Book:
             for row, column in zip(down[r][:20], across[c]):
                 roles = [self.data.accounts[i].role for i in (column, row)]
                 problems.append(
-                    f"{self.cell(row, column)} is {amount(self.cells[row, column])}, but the template "
-                    f"has no payment from {roles[0]} to {roles[1]}. Correct the cell, or [roles] in the settings."
+                    f"{self.cell(row, column)} is {amount(self.cells[row, column])}, but the "
+                    "template "
+                    f"has no payment from {roles[0]} to {roles[1]}. Correct the cell, or [roles] "
+                    "in the settings."
                 )
             self.cells[down[r], across[c]] = 0
         if balanced:

@@ -47,11 +47,12 @@ def choose(book: Book, chosen: Mapping[str, Any], problems: list[str]) -> Closur
     unemployment = np.full(len(book.factors), np.nan)
     for pattern, rate in chosen.get("unemployment", {}).items():
         unemployment[accounts("unemployment", pattern, book.factors)] = rate
-    bought = book.block(book.factors, book.where("household", "government")).any(1)
+    bought = book.block(book.factors, book.where("household", "government")).sum(1) != 0
     for f in np.flatnonzero(specific & (bought | ~np.isnan(unemployment))):
         cause = "an institution buys it" if bought[f] else "it has a wage floor"
         problems.append(
-            f"closure.specific_factors: {book.labels[book.factors[f]]} must stay mobile, because {cause}."
+            f"closure.specific_factors: {book.labels[book.factors[f]]} must stay mobile, because "
+            f"{cause}."
         )
         specific[f] = False
     rebate = np.abs(book.cells[book.households].sum(1)) * ("rebate" not in chosen)

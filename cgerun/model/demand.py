@@ -53,7 +53,7 @@ class Buyers:
             for role in ("household", "government", "investment", "stocks")
         }
         private = self.parts["household"]
-        pays_tax = taxes.paid("consumption_tax", self.accounts).any(0)[self.buyer]
+        pays_tax = taxes.paid("consumption_tax", payers).any(0)
         self.taxed = np.flatnonzero(
             book.has("commodity", "sector")[self.good] & (private | pays_tax)
         )
@@ -71,7 +71,7 @@ class Buyers:
             "its purchases are zero or negative in total",
         )
         book.require(
-            (book.block(goods, book.investment) > 0).any(0),
+            book.block(goods, book.investment).max(0) > 0,
             book.investment,
             "it collects saving but buys no goods",
         )

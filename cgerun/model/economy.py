@@ -80,7 +80,7 @@ def calibrate(
     problems: list[str],
     balanced: bool = True,
 ) -> Economy:
-    """Mistakes in the settings are added to `problems`; the economy is of no use if there are any."""
+    """Mistakes in the settings are added to `problems`, and make the economy useless."""
     book = Book(prepare(sam, notices), places, notices, balanced)
     closure = closures.choose(book, settings.table("closure"), problems)
     taxes = Taxes(book, closure)

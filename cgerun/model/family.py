@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import SupportsIndex
 
 import numpy as np
 
@@ -25,6 +26,9 @@ class Family:
         index = tuple(np.broadcast_to(axis, self.values.shape)[keep] for axis in self.index)
         return Family(self.name, self.values[keep], index)
 
+    def entry(self, place: SupportsIndex) -> "Family":
+        return self.only(np.array([place]))
+
     def accounts(self) -> list[tuple[int, ...]]:
         axes = [np.broadcast_to(axis, self.values.shape).ravel().tolist() for axis in self.index]
         return (
@@ -44,9 +48,7 @@ class Family:
         """The entries that the indexes name; an omitted index means all."""
         asked = names.join(self.name, *patterns)
         if len(patterns) > len(self.index):
-            example = (
-                self.only(np.arange(1)).keys(labels)[0] if self.values.ndim == 1 else self.name
-            )
+            example = self.entry(0).keys(labels)[0] if self.values.ndim == 1 else self.name
             raise InputError(f"{asked} has too many indexes. Write it like {example}.")
         chosen = np.ones(self.values.shape, dtype=bool)
         for pattern, axis in zip(patterns, self.index):
@@ -57,12 +59,14 @@ class Family:
             found = names.matching(pattern, known)
             if not found:
                 raise InputError(
-                    f"{asked} matches nothing: '{pattern}' is not among its indexes. {nearest(pattern, known)}"
+                    f"{asked} matches nothing: '{pattern}' is not among its indexes. "
+                    f"{nearest(pattern, known)}"
                 )
             chosen &= np.isin(axis, accounts[found])
         if not chosen.any():
             raise InputError(
-                f"{asked} matches nothing: the SAM has no such cell. {nearest(asked, self.keys(labels)[:2000])}"
+                f"{asked} matches nothing: the SAM has no such cell. "
+                f"{nearest(asked, self.keys(labels)[:2000])}"
             )
         return chosen
 

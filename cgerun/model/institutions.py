@@ -52,7 +52,7 @@ class Institutions:
         self.owners = ratio(
             cells[:, book.factors] * ~book.has(*TAX_ROLES)[:, None], after_tax[book.factors]
         )
-        book.require(self.owners.any(0), book.factors, "this factor pays no owner")
+        book.require(self.owners.sum(0) != 0, book.factors, "this factor pays no owner")
 
         self._transfers(taxes, rules, problems)
         fixed = total_by(self.payer, self.amounts * (self.rule != SHARE), book.count)
@@ -66,7 +66,8 @@ class Institutions:
             whole = np.abs(total_by(self.payer, self.shares, book.count) - 1) < 1e-3
             for i in book.institutions[~(whole | self.spends)[book.institutions]]:
                 problems.append(
-                    f"transfers: {book.labels[i]} buys no goods and the SAM has no saving, so one of "
+                    f"transfers: {book.labels[i]} buys no goods and the SAM has no saving, so "
+                    "one of "
                     'its payments must follow its income. Make it a "share".'
                 )
         savers = self.private if len(book.investment) else self.private[:0]
@@ -114,7 +115,8 @@ class Institutions:
             chosen &= np.isin(self.payee, places(key, second, book.labels[: book.own], problems))
             if len(problems) == known and not chosen.any():
                 problems.append(
-                    f"{key}: the SAM has no such transfer (taxes, private saving and purchases are none)."
+                    f"{key}: the SAM has no such transfer (taxes, private saving and purchases "
+                    "are none)."
                 )
             elif rule == "foreign" and not len(book.world):
                 problems.append(f'{key} cannot be "foreign": the SAM has no world account.')

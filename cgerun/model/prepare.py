@@ -28,7 +28,7 @@ def _named(sam: Sam, accounts: Mask) -> str:
 
 
 def _pays(sam: Sam, *roles: str) -> Mask:
-    return sam.values[sam.has(*roles)].any(0)
+    return np.count_nonzero(sam.values[sam.has(*roles)], axis=0) > 0
 
 
 def _pool(sam: Sam, notices: list[str]) -> Sam:
@@ -41,8 +41,15 @@ def _pool(sam: Sam, notices: list[str]) -> Sam:
             into = np.arange(len(sam.names))
             into[accounts] = largest = accounts[sam.sizes[accounts].argmax()]
             notices.append(
-                f"The {role} accounts {_named(sam, sam.has(role))} were pooled as {sam.names[largest]}."
+                f"The {role} accounts {_named(sam, sam.has(role))} were pooled as "
+                f"{sam.names[largest]}."
             )
+            if role == "world":  # or a negative column of imports would cancel exports
+                values = sam.values.copy()
+                imports = np.minimum(values[:, accounts], 0) * sam.has(*MARKETS)[:, None]
+                values[:, accounts] -= imports
+                values[accounts] -= imports.T
+                sam = Sam(sam.accounts, values)
             sam = sam.merged(into)
     return sam
 
@@ -141,7 +148,8 @@ def _export_through_commodities(sam: Sam, notices: list[str]) -> Sam:
         values[activity, commodities] += mix * (exports - taxed.sum())
         values[activity, world[0]] = values[taxes, activity] = 0
     notices.append(
-        f"Exports by activities were moved to the commodities that they make: {_named(sam, exporters)}."
+        "Exports by activities were moved to the commodities that they make: "
+        f"{_named(sam, exporters)}."
     )
     return Sam(sam.accounts, values)
 
@@ -156,7 +164,8 @@ def _reroute(sam: Sam, notices: list[str]) -> Sam:
         sam.values[-1, users], sam.values[collectors, -1] = paid.sum(0), paid.sum(1)
         sam.values[np.ix_(collectors, users)] = 0
         notices.append(
-            f"Imports bought directly became one commodity, {sam.names[-1]}: {_named(sam, importers)}."
+            f"Imports bought directly became one commodity, {sam.names[-1]}: "
+            f"{_named(sam, importers)}."
         )
     if len(stocks):
         values, others = sam.values.copy(), ~sam.has(*GOODS, "investment", "stocks")
@@ -167,7 +176,8 @@ def _reroute(sam: Sam, notices: list[str]) -> Sam:
             values[stocks[0], investment[0]] += moved.sum() * (1 if view is values else -1)
         if (values != sam.values).any():
             notices.append(
-                f"The saving and taxes of {sam.names[stocks[0]]} go through {sam.names[investment[0]]}."
+                f"The saving and taxes of {sam.names[stocks[0]]} go through "
+                f"{sam.names[investment[0]]}."
             )
             sam = Sam(sam.accounts, values)
     return sam

@@ -54,7 +54,8 @@ class Producers:
         ]
         if negative:
             notices.append(
-                f"Negative inputs are held in fixed proportion to output: {listed((book.cell(*c) for c in negative), 3)}."
+                "Negative inputs are held in fixed proportion to output: "
+                f"{listed((book.cell(*c) for c in negative), 3)}."
             )
 
         self.factor_tax = taxes.levy("factor_tax", hirers, self.hires, self.factor)
@@ -163,7 +164,7 @@ class Producers:
         largest = np.zeros(len(sigma))
         np.maximum.at(largest, self.hirer, nests.hires)
         relative = log(ratio(nests.hires, largest[self.hirer], 1)) * (nests.hires > 0)
-        # Below σ = 1 the exponent is positive and may be huge, so the plain formula is the safe one.
+        # At a low σ the exponent is huge and positive, so the plain formula is the safe one.
         plain = (
             log(total_by(self.hirer, mean.shares * exp(mean.cell_power * relative), len(sigma)))
             / mean.power

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cgerun.arrays import Array
+from cgerun.arrays import Array, Ints
 from cgerun.model.equations import State
 from cgerun.model.nests import log
 from cgerun.sam.matrix import Sam
@@ -19,8 +19,8 @@ def payments(state: State) -> Array:
     )
     cells = np.zeros((book.count, book.count))
 
-    def add(receivers: np.ndarray | int, payers: np.ndarray | int, values: Array | float) -> None:
-        np.add.at(cells, (receivers, payers), values)
+    def add(receivers: Ints | int, payers: Ints, values: Array | float) -> None:
+        np.add.at(cells, (np.asarray(receivers), payers), values)
 
     made, prices = state.production, price[producers.goods]
     inputs = economy.nests.technology.intermediate.cells(
@@ -64,7 +64,7 @@ def rebuild(state: State) -> Sam:
     book, cpi = state.economy.book, state.costs.cpi
     cells = payments(state)
     cells[np.diag_indices(book.count)] += book.idle * cpi
-    # A cell that was turned round goes back; if both directions were in use, it is held in real terms.
+    # A cell that was turned round goes back. If its opposite is in use too, it keeps its real size.
     rows, columns = book.turned
     data = book.data.values
     back = np.where(data[columns, rows] == 0, -cells[columns, rows], data[rows, columns] * cpi)

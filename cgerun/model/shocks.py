@@ -31,10 +31,8 @@ class Shock:
 
     def applied(self, values: Array, chosen: Mask) -> Array:
         with np.errstate(all="ignore"):
-            new = {"=": self.number, "+=": values + self.number, "*=": values * self.number}[
-                self.operator
-            ]
-        return np.where(chosen, new, values)
+            new = values * self.number if self.operator == "*=" else values + self.number
+        return np.where(chosen, self.number if self.operator == "=" else new, values)
 
 
 def is_taste(name: str) -> bool:
@@ -47,13 +45,15 @@ def parse(text: str) -> Shock:
     found = re.fullmatch(r"([+*]?=)(.*)", rest, re.DOTALL)
     if not found:
         raise InputError(
-            f"'{text}' is not a shock. Write a name, then =, += or *=, then a number: output_tax[X] = 0.5."
+            f"'{text}' is not a shock. Write a name, then =, += or *=, then a number: "
+            "output_tax[X] = 0.5."
         )
     number, is_percent = names.number(found[2], f"'{text}'")
     if is_percent and (found[1] == "*=" or name not in (*RATES, *SHARES, "unemployment")):
         raise InputError(
             f"'{text}': a percentage can only set a rate or be added to one. "
-            f"To change it by {found[2].strip()}, write {names.join(name, *index)} *= {1 + number:g}."
+            f"To change it by {found[2].strip()}, write {names.join(name, *index)} *= "
+            f"{1 + number:g}."
         )
     if math.isinf(number) and (name, found[1]) != ("sigma_supply", "="):
         raise InputError(f"'{text}': only sigma_supply may be set to inf.")
@@ -88,7 +88,7 @@ def settable(economy: Economy) -> dict[str, Family]:
 def apply(
     economy: Economy, shocks: Iterable[Shock], notices: list[str], debugging: bool = False
 ) -> Economy:
-    """The economy after the shocks, in order. In `debugging`, shares and any finite value go too."""
+    """The economy after the shocks, in order. `debugging` allows shares, and any finite value."""
     problems = []
     for shock in shocks:
         try:
@@ -107,7 +107,8 @@ def _apply(economy: Economy, shock: Shock, notices: list[str], debugging: bool) 
     if not debugging:
         if name in SHARES or (name not in families and name in economy.variables):
             raise InputError(
-                f"{name} is calibrated or solved for, so a shock cannot set it. Only `replicate --set` can."
+                f"{name} is calibrated or solved for, so a shock cannot set it. Only `replicate "
+                "--set` can."
             )
         families = {key: family for key, family in families.items() if key not in SHARES}
     family = find(families, name, "parameter")
@@ -135,7 +136,10 @@ def _apply(economy: Economy, shock: Shock, notices: list[str], debugging: bool) 
 def _warnings(economy: Economy, shock: Shock, chosen: Mask) -> Iterable[str]:
     closure, name = economy.closure, shock.name
     if name in RATES and shock.operator != "*=" and shock.number >= 2 and "%" not in shock.text:
-        yield f"'{shock.text}' was read as {shock.number:,.0%}. For {shock.number:g}%, write {shock.number:g}% or {shock.number / 100:g}."
+        yield (
+            f"'{shock.text}' was read as {shock.number:,.0%}. For {shock.number:g}%, write "
+            f"{shock.number:g}% or {shock.number / 100:g}."
+        )
     index = economy.parameters.get(name, economy.parameters["output_tax"]).index
     if (
         name == "government_demand"
@@ -146,18 +150,36 @@ def _warnings(economy: Economy, shock: Shock, chosen: Mask) -> Iterable[str]:
             if closure.government == "spending"
             else "Only the largest government can be set"
         )
-        yield f"Government spending adjusts to its budget, so '{shock.text}' changes only what it buys, not how much. {advice}."
+        yield (
+            f"Government spending adjusts to its budget, so '{shock.text}' changes only what it "
+            f"buys, not how much. {advice}."
+        )
     if name == "investment_demand" and not closure.fixed_investment:
-        yield f"Investment follows saving, so '{shock.text}' changes only what it buys, not how much. Use --closure investment=fixed."
+        yield (
+            f"Investment follows saving, so '{shock.text}' changes only what it buys, not how "
+            "much. Use --closure investment=fixed."
+        )
     if name == "saving_rate" and closure.fixed_investment:
-        yield f"Saving rates adjust to fixed investment, which offsets '{shock.text}'. Use --closure investment=savings_driven."
+        yield (
+            f"Saving rates adjust to fixed investment, which offsets '{shock.text}'. Use "
+            "--closure investment=savings_driven."
+        )
     if name == "foreign_saving" and closure.fixed_exchange_rate:
-        yield f"Foreign saving adjusts under a fixed exchange rate, so '{shock.text}' has no effect. Use --closure exchange_rate=flexible."
+        yield (
+            f"Foreign saving adjusts under a fixed exchange rate, so '{shock.text}' has no "
+            "effect. Use --closure exchange_rate=flexible."
+        )
     if name == "exchange_rate_peg" and not closure.fixed_exchange_rate:
-        yield f"The exchange rate is flexible, so '{shock.text}' has no effect. Use --closure exchange_rate=fixed."
+        yield (
+            f"The exchange rate is flexible, so '{shock.text}' has no effect. Use --closure "
+            "exchange_rate=fixed."
+        )
     institutions = economy.institutions
     if name == "transfer" and np.isin(institutions.fixed[chosen], institutions.adjusting).any():
-        yield f"Government saving adjusts to its budget, which undoes '{shock.text}'. Use --closure government=lump_sum."
+        yield (
+            f"Government saving adjusts to its budget, which undoes '{shock.text}'. Use "
+            "--closure government=lump_sum."
+        )
     is_yield_tax = (
         economy.yield_tax
         and economy.yield_tax[0] == name.removeprefix("gross_")
@@ -165,7 +187,10 @@ def _warnings(economy: Economy, shock: Shock, chosen: Mask) -> Iterable[str]:
     )
     if is_yield_tax or (name == "lump_sum_tax" and closure.government == "lump_sum"):
         other = "lump_sum" if name != "lump_sum_tax" else "spending"
-        yield f"{name} also adjusts to balance the budget, which offsets '{shock.text}'. To keep it as set, use --closure government={other}."
+        yield (
+            f"{name} also adjusts to balance the budget, which offsets '{shock.text}'. To keep "
+            f"it as set, use --closure government={other}."
+        )
     if name.startswith("sigma_") and not (economy.in_use[name] & chosen).any():
         yield f"'{shock.text}' has no effect: those nests have nothing to choose between."
 
@@ -196,7 +221,8 @@ def invalid(economy: Economy) -> list[str]:
         if not holds.all():
             wrong = economy.parameters[name].only(~holds)
             problems.append(
-                f"{listed(wrong.keys(economy.book.labels), 3)} would be {wrong.values[0]:g}; it must be {rule}."
+                f"{listed(wrong.keys(economy.book.labels), 3)} would be {wrong.values[0]:g}; it "
+                f"must be {rule}."
             )
     buyers, mixes = economy.buyers, economy.nests.mixes
     if (economy.parameters["government_demand"].values < 0)[
@@ -211,6 +237,7 @@ def invalid(economy: Economy) -> list[str]:
         (mixes.sigma_supply + mixes.sigma_yields == 0) & ~mixes.perfect[economy.supply.product]
     ).any():
         problems.append(
-            "With supply and yields elasticities both 0, joint products have no price. Raise either."
+            "With supply and yields elasticities both 0, joint products have no price. Raise "
+            "either."
         )
     return problems

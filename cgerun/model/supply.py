@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cgerun.arrays import Array, total_by
+from cgerun.arrays import Array, Mask, total_by
 from cgerun.model.book import Book
 from cgerun.model.nests import Nests, exp, log
 from cgerun.model.production import Producers, Values
@@ -13,7 +13,7 @@ from cgerun.model.production import Producers, Values
 class Mixes(NamedTuple):
     yields: Nests
     blend: Nests
-    perfect: np.ndarray  # by commodity: its makers are perfect substitutes, or it has one
+    perfect: Mask  # by commodity: its makers are perfect substitutes, or it has one
     sigma_yields: Array  # by delivery
     sigma_supply: Array
 

@@ -76,8 +76,8 @@ class Taxes:
             tied = self._ties()
             reaches = (tied[:, None] < 0) | (tied[:, None] == factor)
         paid, rates = self.paid(kind, payers) * reaches, np.zeros(reaches.shape)
-        for k in np.flatnonzero(paid.any(1)):
-            rates[k] = ratio(paid[k], total_by(payers, base * reaches[k], book.count)[payers])
+        for j in np.flatnonzero(paid.any(1)):
+            rates[j] = ratio(paid[j], total_by(payers, base * reaches[j], book.count)[payers])
         net, gross = rates.sum(0), np.abs(rates).sum(0)
         cancels = np.abs(net) <= 1e-6 * gross
         weights = np.where(cancels, ratio(np.abs(rates), gross), ratio(rates, net))

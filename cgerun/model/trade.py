@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cgerun.arrays import Array, ratio
+from cgerun.arrays import Array, Mask, ratio
 from cgerun.errors import listed
 from cgerun.model.book import Book
 from cgerun.model.family import Family
@@ -48,11 +48,7 @@ class Markets:
         self.imports = book.block(book.world, accounts).sum(0)
         exports = book.block(accounts, book.world).sum(1)
         purchases = np.maximum(book.cells[accounts], 0).sum(1) - exports
-        is_bought = (
-            book.cells[np.ix_(accounts, ~book.has("world"))].any(1)
-            if len(book.world)
-            else np.ones(len(accounts), bool)
-        )
+        is_bought = np.count_nonzero(book.cells[accounts], axis=1) > (exports != 0)
         tariff, export_tax, sales_tax = (
             taxes.paid(kind, accounts).sum(0) for kind in ("tariff", "export_tax", "sales_tax")
         )
@@ -65,7 +61,8 @@ class Markets:
             self._margins(book, output, exports, is_bought, exports * ~eaten)
             named = listed(book.labels[i] for i in accounts[eaten])
             notices.append(
-                f"Plain margins would take all export earnings, so they fall on home purchases alone: {named}."
+                "Plain margins would take all export earnings, so they fall on home purchases "
+                f"alone: {named}."
             )
 
         # Exports that home output cannot cover are a fixed quantity, bought on the home market.
@@ -128,8 +125,10 @@ class Markets:
         ):
             if flow[self.home == 0].sum() > 0.5 * flow.sum():
                 notices.append(
-                    f"Most {kind} have accounts of their own, with no home sales, so the {kind} elasticity does "
-                    f"not reach them. They respond to prices only through the {through} elasticities."
+                    f"Most {kind} have accounts of their own, with no home sales, so the {kind} "
+                    "elasticity does "
+                    f"not reach them. They respond to prices only through the {through} "
+                    "elasticities."
                 )
         self.is_open = bool(len(self.mixed) or len(self.exported))
         self.sales_tax = np.zeros(len(accounts))
@@ -152,7 +151,7 @@ class Markets:
         ]
 
     def _margins(
-        self, book: Book, output: Array, exports: Array, is_bought: np.ndarray, export_weight: Array
+        self, book: Book, output: Array, exports: Array, is_bought: Mask, export_weight: Array
     ) -> None:
         """Margin accounts buy commodities; a commodity paid by another carries its own margin."""
         pure = book.where("commodity")

@@ -41,10 +41,10 @@ def report(calibration: Calibration, everything: bool, written: str) -> Report:
 
     def document() -> dict[str, Any]:
         return {
-            "parameters": spell_infinity(dict(tidy().rows)),
+            "parameters": spell_infinity({row[0]: row[1] for row in tidy().rows}),
             "accounts": accounts(data.sam).records(),
             "model": written,
-        }  # type: ignore[arg-type]
+        }
 
     def blocks() -> Iterator[Block]:
         yield Text(common.was_read(data.source, data.sam))
@@ -106,7 +106,7 @@ def _tables(calibration: Calibration, families: dict[str, Family]) -> Iterator[T
     def table(
         title: str, heads: tuple[str, ...], size: tuple[str, Family], columns: dict[str, str]
     ) -> Table:
-        """Parameters side by side, a row for each entry of `size`; those that are all zero are left out."""
+        """The parameters that are not all zero, with a row for each entry of `size`."""
         cells: dict[tuple[int, ...], dict[str, float]] = defaultdict(dict)
         for head, name in columns.items():
             if families[name].values.any():

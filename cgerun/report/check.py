@@ -110,7 +110,10 @@ def check(table: matrix.Table, roles: Roles, settings: Settings) -> Report:
         yield roles_table(sam, roles.evidence)
         if roles.unknown:
             yield Text(
-                f"Give {listed(roles.unknown)} a role under [roles] in the settings; `cgerun init` writes the file.",
+                (
+                    f"Give {listed(roles.unknown)} a role under [roles] in the settings; `cgerun "
+                    "init` writes the file."
+                ),
                 "warning",
             )
         yield accounts(sam)
@@ -135,7 +138,10 @@ def _stated_totals(table: matrix.Table) -> list[str]:
     off = np.abs(table.sam.values.sum(1) - table.stated[0]) > 10 * table.tolerance
     named = listed(table.sam.names[i] for i in np.flatnonzero(off))
     return [
-        f"The file's own totals differ from the sums of its cells for {named}. Check their payments to themselves."
+        (
+            f"The file's own totals differ from the sums of its cells for {named}. Check their "
+            "payments to themselves."
+        )
     ] * bool(named)
 
 
@@ -171,7 +177,10 @@ def balance(before: matrix.Table, after: matrix.Table, method: str, settings: Se
         yield Text(common.was_read(source, sam))
         share = np.abs(change).sum() / np.abs(before.sam.values).sum()
         yield Text(
-            f"Balanced by {method}: {counted(int(np.count_nonzero(change)), 'cell')} changed, by {share:.2%} of the table in all.",
+            (
+                f"Balanced by {method}: {counted(int(np.count_nonzero(change)), 'cell')} "
+                f"changed, by {share:.2%} of the table in all."
+            ),
             "good",
         )
         yield changes

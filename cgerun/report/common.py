@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from cgerun.analysis.calibration import Calibration, Source
+from cgerun.analysis.outcome import select
 from cgerun.errors import counted, listed
 from cgerun.report.blocks import Table, Text
 from cgerun.sam.matrix import Account, Sam
@@ -20,6 +21,7 @@ _LAYOUTS = {
     "long": "a long table",
     "input-output": "an input-output table",
 }
+MAIN_RESULTS = ("total_ev", "real_gdp", "tax_revenue")
 HEADLINES = {
     "total_ev": "Welfare (total EV)",
     "real_gdp": "Real GDP",
@@ -29,6 +31,11 @@ HEADLINES = {
     "cpi": "Consumer prices",
     "exchange_rate": "Exchange rate",
 }
+
+
+def chosen_results(calibration: Calibration, names: list[str] | None) -> list[str]:
+    found = (key for name in names or MAIN_RESULTS for key in select(calibration, name))
+    return list(dict.fromkeys(found))
 
 
 def short(source: Source) -> str:
@@ -47,7 +54,10 @@ def was_read(source: Source, sam: Sam) -> str:
         )
     )
     left_out = f" Left out: {listed(source.left_out)}." if source.left_out else ""
-    return f"Read {where}: {_LAYOUTS.get(source.layout, 'a table')} of {counted(len(sam.names), 'account')}.{left_out}"
+    return (
+        f"Read {where}: {_LAYOUTS.get(source.layout, 'a table')} of "
+        f"{counted(len(sam.names), 'account')}.{left_out}"
+    )
 
 
 def record(source: Source, settings: Settings, shocks: Sequence[str] = ()) -> dict[str, Any]:
@@ -82,7 +92,7 @@ def closure_in_words(calibration: Calibration) -> Text:
     )
     budget = {
         "": "Any tax revenue goes back to households",
-        "lump_sum": "Government purchases are fixed, and a lump-sum tax or refund balances the budget",
+        "lump_sum": "Government purchases are fixed, and a lump sum balances the budget",
         "spending": "Government spending adjusts to its income",
         "saving": "Government purchases are fixed, and its saving adjusts",
     }.get(
@@ -105,7 +115,8 @@ def closure_in_words(calibration: Calibration) -> Text:
     floored = ~np.isnan(closure.unemployment)
     if closure.specific.any():
         parts.append(
-            f"{listed((labels[f] for f in book.factors[closure.specific]), 4)} cannot move between activities"
+            f"{listed((labels[f] for f in book.factors[closure.specific]), 4)} cannot move "
+            "between activities"
         )
     if floored.any():
         parts.append(

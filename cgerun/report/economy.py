@@ -172,11 +172,10 @@ def details(found: Outcome) -> Iterator[Block]:
 def _compare(before: dict[str, float], after: dict[str, float]) -> list[Line]:
     """The items that are not zero both before and after."""
     noise = 1e-11 * max(map(abs, [*before.values(), *after.values()]))
-    lines = [
-        (label, *(value * (abs(value) > noise) + 0.0 for value in (before[label], after[label])))
-        for label in before
-    ]
-    return [line for line in lines if line[1] or line[2]]  # type: ignore[misc]
+    old, new = (
+        {k: v if abs(v) > noise else 0.0 for k, v in each.items()} for each in (before, after)
+    )
+    return [(label, old[label], new[label]) for label in old if old[label] or new[label]]
 
 
 def _budget(state: State) -> dict[str, float]:

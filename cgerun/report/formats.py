@@ -67,7 +67,7 @@ def record_lines(report: Report) -> dict[str, str]:
 
 
 def _csv(rows: Iterable[Sequence[Cell]]) -> bytes:
-    """With a byte-order mark, for Excel. Text that looks like a formula gets a leading apostrophe."""
+    """With a byte-order mark, for Excel. Text like a formula gets a leading apostrophe."""
     text = io.StringIO()
     csv.writer(text).writerows(
         [

@@ -10,7 +10,7 @@ from cgerun.analysis.multipliers import Multipliers
 from cgerun.analysis.transport import Plan
 from cgerun.arrays import Array
 from cgerun.report import common
-from cgerun.report.blocks import Block, Chart, Format, Report, Table, Text
+from cgerun.report.blocks import Block, Cell, Chart, Format, Report, Table, Text
 from cgerun.settings import Settings
 
 
@@ -63,13 +63,15 @@ def multipliers(
             "Demand for": "text",
             **{kind.replace("_", " ").capitalize(): "number" for kind in found.by_kind},
         }
-        rows = [(labels[i], *(float(each[i]) for each in found.by_kind.values())) for i in goods]
+        rows: list[tuple[Cell, ...]] = [
+            (labels[i], *(float(each[i]) for each in found.by_kind.values())) for i in goods
+        ]
         table = Table(
             "Multipliers, per unit of final demand",
             columns,
             rows,
             "Summary",
-            [row[1] for row in rows],
+            found.by_kind["output"][goods].tolist(),
         )
         yield table
         top = table.shown(20)
@@ -168,7 +170,8 @@ def transport(plan: Plan, settings: Settings) -> Report:
 
     def blocks() -> Iterator[Block]:
         yield Text(
-            f"Read cells {table.range}: {len(table.sources)} sources and {len(table.markets)} markets."
+            f"Read cells {table.range}: {len(table.sources)} sources and {len(table.markets)} "
+            "markets."
         )
         yield Text(f"The least total cost is {plan.cost:,.10g}.", "good")
         route: dict[str, Format] = {"From": "text", "To": "text", "Unit cost": "number"}

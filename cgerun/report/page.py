@@ -13,12 +13,14 @@ from cgerun.report.formats import record_lines
 _STYLE = """
 body { font: 15px/1.45 system-ui, sans-serif; color: #1d2733; background: #fff; max-width: 54rem;
        margin: 2rem auto; padding: 0 1rem; overflow-wrap: break-word }
-h1 { font-size: 1.5rem } h2, summary { font-size: 1.05rem; font-weight: 600; margin: 1.5rem 0 .4rem }
+h1 { font-size: 1.5rem }
+h2, summary { font-size: 1.05rem; font-weight: 600; margin: 1.5rem 0 .4rem }
 div { overflow-x: auto } table { border-collapse: collapse; min-width: 60% }
 th, td { padding: .2rem .7rem; text-align: right; font-variant-numeric: tabular-nums }
 th { border-bottom: 1px solid #1d2733 } tr:nth-child(odd) td { background: #f3f5f8 }
 .text { text-align: left } .good { color: #17692f } .bad { color: #a81c1c; font-weight: 600 }
-.warning { border-left: 3px solid #d08a00; padding-left: .7rem } svg { max-width: 100%; height: auto }
+.warning { border-left: 3px solid #d08a00; padding-left: .7rem }
+svg { max-width: 100%; height: auto }
 footer { margin-top: 2rem; font-size: .8rem; color: #566; overflow-wrap: anywhere }
 """
 _GAIN, _LOSS = "#2b6ca3", "#c8552b"
@@ -76,7 +78,7 @@ def _chart(chart: Chart, number: int) -> str:
     import matplotlib
     from matplotlib.figure import Figure
 
-    # Text stays text, in the reader's own fonts; a fixed salt keeps the page the same from run to run.
+    # Text stays text, in the reader's own fonts; a fixed salt makes every run's page the same.
     style = {
         "svg.fonttype": "none",
         "svg.hashsalt": str(number),

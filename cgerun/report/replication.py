@@ -14,7 +14,8 @@ from cgerun.report.blocks import Block, Format, Report, Table, Text, formatted
 from cgerun.report.listing import listing_document, listing_tables
 
 _METHOD = (
-    "With every price at 1 and every level at its benchmark, each term should equal its cell in the "
+    "With every price at 1 and every level at its benchmark, each term should equal its cell in "
+    "the "
     "SAM. Find the term that differs (marked <), and look at the parameters behind it."
 )
 
@@ -66,12 +67,18 @@ def report(
     def blocks() -> Iterator[Block]:
         if found.ok:
             yield Text(
-                f"Passed: the model reproduces the SAM. All {len(found.conditions):,} conditions hold with no iteration.",
+                (
+                    f"Passed: the model reproduces the SAM. All {len(found.conditions):,} "
+                    "conditions hold with no iteration."
+                ),
                 "good",
             )
         else:
             yield Text(
-                f"Failed: {counted(len(found.failing), 'condition')} of {len(found.conditions):,} do not hold."
+                (
+                    f"Failed: {counted(len(found.failing), 'condition')} of "
+                    f"{len(found.conditions):,} do not hold."
+                )
                 if found.failing
                 else "Failed: see the checks.",
                 "bad",
@@ -129,7 +136,10 @@ def _failures(found: Replication, everything: bool) -> Iterator[Block]:
             formatted(condition.rhs, "number"),
             formatted(condition.residual, "change"),
         )
-        title = f"{condition.name}, paired with {condition.variable}: {condition.meaning}.\nLeft {left}, right {right}, residual {residual}."
+        title = (
+            f"{condition.name}, paired with {condition.variable}: {condition.meaning}.\nLeft "
+            f"{left}, right {right}, residual {residual}."
+        )
         size = max(abs(term.value) for term in terms)
         gaps = [
             0.0

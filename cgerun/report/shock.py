@@ -9,7 +9,7 @@ from cgerun.analysis.outcome import Outcome, Solved, changes
 from cgerun.arrays import Array
 from cgerun.errors import listed
 from cgerun.report import common, economy
-from cgerun.report.blocks import Block, Format, Report, Table, Text
+from cgerun.report.blocks import Block, Cell, Format, Report, Table, Text
 from cgerun.report.listing import listing_document, listing_tables
 from cgerun.sam import write
 from cgerun.sam.matrix import amount
@@ -98,8 +98,10 @@ def report(found: Outcome, extras: Extras) -> Report:
         yield from common.elasticities(calibration, most=0)
         checks = solved.checks
         yield Text(
-            f"Checks passed: largest residual {checks.max_residual:.0e}, Walras' law {checks.walras:.0e}, gap in the new SAM "
-            f"{checks.sam_gap:.0e}, no negative quantity ({checks.method}, {checks.evaluations:,} evaluations).",
+            f"Checks passed: largest residual {checks.max_residual:.0e}, Walras' law "
+            f"{checks.walras:.0e}, gap in the new SAM "
+            f"{checks.sam_gap:.0e}, no negative quantity ({checks.method}, "
+            f"{checks.evaluations:,} evaluations).",
             "good",
             "Checks",
         )
@@ -148,7 +150,8 @@ def _contributions(found: Outcome, contributions: dict[str, Array]) -> Iterator[
             "Change": "change",
             **{f"Shock {start + i + 1}": "change" for i in range(len(parts))},
         }
-        rows, weights = [], []
+        rows: list[tuple[Cell, ...]] = []
+        weights = []
         for i, key in enumerate(keys):
             old, new, percent = found.changes[key]
             noise = 1e-8 * max(abs(old), abs(new))
@@ -184,5 +187,8 @@ def _explanation(flows: "list[Flow]") -> Iterator[Table]:
             (flow.party, flow.benchmark, flow.value, flow.price_change, flow.quantity_change)
             for flow in chosen
         ]
-        title = f"{account}: {'sales and other receipts' if side == 'receipts' else 'costs and other payments'}"
+        title = (
+            f"{account}: "
+            f"{'sales and other receipts' if side == 'receipts' else 'costs and other payments'}"
+        )
         yield Table(title, columns, rows, weights=[flow.value - flow.benchmark for flow in chosen])

@@ -13,7 +13,7 @@ from cgerun.sam.read import read_pairs
 
 
 def aggregate(sam: Sam, mapping: Path) -> Sam:
-    """`mapping` has two columns, account and group. Accounts that it leaves out stay as they are."""
+    """`mapping` has two columns, account and group. Accounts that it omits stay as they are."""
     groups: dict[int, str] = {}
     problems = []
     for number, (cell, pattern, group) in enumerate(read_pairs(mapping)):
@@ -35,7 +35,8 @@ def aggregate(sam: Sam, mapping: Path) -> Sam:
         roles = {sam.accounts[i].role or "unknown": sam.names[i] for i in each if sam.sizes[i]}
         if len(roles) > 1 or ("unknown" in roles and len(each) > 1):
             problems.append(
-                f"{group} would merge {listed(f'{name} ({role})' for role, name in roles.items())}. "
+                f"{group} would merge "
+                f"{listed(f'{name} ({role})' for role, name in roles.items())}. "
                 "Merge only accounts of one role, or correct [roles] in the settings."
             )
     refuse(problems, str(mapping))

@@ -78,7 +78,8 @@ def balance(
         worst = dict.fromkeys(names[owner[i]] for i in np.argsort(-misfit)[:4] if misfit[i] > 1e-10)
         raise InputError(
             f"{table.place} cannot be balanced with these zeros, signs, targets and locked cells: "
-            f"they conflict at {listed(worst)} (by {amount(np.abs(_net(heads, tails, found, wanted)).max())}). "
+            f"they conflict at {listed(worst)} (by "
+            f"{amount(np.abs(_net(heads, tails, found, wanted)).max())}). "
             "Change a target or unlock a cell."
         )
     values[rows, columns] = found

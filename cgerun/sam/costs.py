@@ -34,7 +34,8 @@ def read_costs(path: Path, settings: Settings) -> Costs:
             break
     else:
         raise InputError(
-            f"{path} holds no cost table. It needs a row for each source, a column for each market, "
+            f"{path} holds no cost table. It needs a row for each source, a column for each "
+            "market, "
             "then a column headed 'supply' and a row headed 'demand'."
         )
     cells = [(row.position, column.position) for row in rows for column in columns][:-1]

@@ -5,7 +5,8 @@ import numpy as np
 from cgerun.arrays import Array, Ints, ratio
 from cgerun.sam import sides, words
 from cgerun.sam.matrix import Sam
-from cgerun.sam.sides import FACTOR, GOODS, INVESTMENT, PRIVATE
+from cgerun.sam.sides import FACTOR, GOODS, GOVERNMENT, INVESTMENT, PRIVATE, TAX, WORLD
+from cgerun.settings import INSTITUTIONS
 
 
 class Flows:
@@ -28,6 +29,66 @@ class Flows:
         receipts, payments = self.gross @ members, self.gross.T @ members
         return ratio(receipts, receipts.sum(1)[:, None]), ratio(payments, payments.sum(1)[:, None])
 
+    def correct_sides(self) -> None:
+        """Move the accounts whose whole pattern of flows says more than single payments did."""
+        for rule in self._as_tax, self._as_goods, self._as_government:
+            receives, pays = self.shares()
+            for i in np.flatnonzero(self.free & self.live).tolist():
+                self.side[i] = rule(i, receives, pays)
+
+    def _as_tax(self, i: int, receives: Array, pays: Array) -> int:
+        """An account that pays only governments is a tax, unless it is named as something else.
+        One that bears the code of another account is the tax on that account."""
+        if self.side[i] != TAX and pays[i, GOVERNMENT] > 0.999:
+            codes = [account.code for account in self.sam.accounts]
+            others = ("factor", "labour", "capital", *INSTITUTIONS, "world")
+            if not self.suggests(i, *others) or codes.count(codes[i]) > 1:
+                return TAX
+        is_transfer = not receives[i, GOODS] and pays[i, GOVERNMENT] < 0.5
+        if self.side[i] == TAX and is_transfer:  # "trf" may mean transfers, not tariffs
+            return (
+                TAX
+                if self.suggests(i, "tax", "consumption_tax", "income_tax", "lump_sum_tax")
+                else PRIVATE
+            )
+        return self.side[i]
+
+    def _as_goods(self, i: int, receives: Array, pays: Array) -> int:
+        """Whatever its label, an account is a good if it sells what its factors make, if it does
+        all the buying of one institution, or if it only sells abroad."""
+        side = self.side[i]
+        if (
+            side == GOVERNMENT
+            and self.hints[i].get("government", 0) < words.WHOLE
+            and pays[i, FACTOR]
+        ):
+            pays_out = pays[i, PRIVATE] + pays[i, INVESTMENT] + pays[i, WORLD]
+            return side if receives[i, TAX] or receives[i, FACTOR] or pays_out else GOODS
+        if (
+            side not in (PRIVATE, GOVERNMENT)
+            or not pays[i, GOODS]
+            or pays[i, GOODS] + pays[i, TAX] < 0.999
+        ):
+            return side
+        if receives[i, WORLD] > 0.999:
+            return side if self.suggests(i, "household", "government") else GOODS
+        payers = np.flatnonzero(self.linked[i])
+        if (
+            len(payers) != 1
+            or self.side[payers[0]] not in (side, GOVERNMENT)
+            or pays[payers[0], GOODS]
+        ):
+            return side
+        is_household = self.suggests(i, "household") and not self.suggests(payers[0], "household")
+        return side if is_household else GOODS
+
+    def _as_government(self, i: int, receives: Array, pays: Array) -> int:
+        """With no government named, it is the buyer that lives on taxes."""
+        lives_on_taxes = receives[i, TAX] > 0.5 and receives[i, FACTOR] < 0.2 and pays[i, GOODS]
+        if self.side[i] == PRIVATE and lives_on_taxes and not self.suggests(i, "household"):
+            return PRIVATE if GOVERNMENT in self.side else GOVERNMENT
+        return self.side[i]
+
     def is_out_of_place(self, account: int) -> bool:
         """Whether the account makes or takes a payment that its side never does, with a party
         that is no likelier to be the misplaced one."""
@@ -36,4 +97,4 @@ class Flows:
             return bool(self.linked[np.isin(self.side, [PRIVATE, INVESTMENT]), account].any())
         if side == PRIVATE and not self.linked[account, self.side == FACTOR].any():
             return bool(self.linked[account, self.side == GOODS].any())
-        return False
+        return side == FACTOR and bool(self.linked[self.side == GOODS, account].any())

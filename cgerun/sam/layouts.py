@@ -150,7 +150,8 @@ def _input_output(
     )
     notice = (
         f"This is an input-output table. It was closed into a SAM by one household, which receives "
-        f"{listed(line.label for line in added)}, and pays for {listed(line.label for line in final)}."
+        f"{listed(line.label for line in added)}, and pays for "
+        f"{listed(line.label for line in final)}."
     )
     return _Reading("input-output", [*pairs, (None, None)], sam, (notice,))
 
@@ -281,14 +282,20 @@ def _not_square(
 ) -> ShapeError:
     paired, single_rows, single_columns = _split(rows, columns)
     causes = [
-        f"no {other} matches {listed((f'{line.label} ({grid.line(axis, line.position)})' for line in single), 5)}"
+        (
+            f"no {other} matches "
+            f"{listed((f'{line.label} ({grid.line(axis, line.position)})' for line in single), 5)}"
+        )
         for axis, (single, other) in enumerate([(single_rows, "column"), (single_columns, "row")])
         if single
     ]
     error = ShapeError(
-        f"the table at {grid.address(lines.rows[0].position, lines.columns[0].position)} is not square: "
-        f"it has {len(rows)} rows and {len(columns)} columns{''.join('; ' + cause for cause in causes)}. "
-        "Give each account one row and one column with the same label, or choose the cells with --range."
+        f"the table at {grid.address(lines.rows[0].position, lines.columns[0].position)} is not "
+        "square: "
+        f"it has {len(rows)} rows and {len(columns)} "
+        f"columns{''.join('; ' + cause for cause in causes)}. "
+        "Give each account one row and one column with the same label, or choose the cells with "
+        "--range."
     )
     error.size = len(paired)
     return error

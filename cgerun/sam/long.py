@@ -73,7 +73,8 @@ def _value_column(grid: Grid, rows: list[int], numeric: list[int], heading: dict
     found = named or [c for c in numeric if not is_counter(c)] or numeric
     if len(found) > 1:
         raise InputError(
-            f"{listed(grid.line(1, c) for c in found)} could each hold the values of this long table. "
+            f"{listed(grid.line(1, c) for c in found)} could each hold the values of this long "
+            "table. "
             "Head only the right one 'value', or leave the others out with --range."
         )
     return found[0]
@@ -94,7 +95,7 @@ def _table(
 ) -> Table:
     receiver, payer, value = roles
     index: dict[str, int] = {}
-    names = []
+    names: list[str] = []
     for label in labels[min(receiver, payer)] + labels[max(receiver, payer)]:
         if label and fold(label) not in index and "total" not in words.hints(label):
             index[fold(label)] = len(names)

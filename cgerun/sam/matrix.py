@@ -21,6 +21,11 @@ class Account:
     factor: str = ""  # the factor that a factor tax is tied to
 
     @property
+    def code(self) -> str:
+        """The label without the group that may have been put before it."""
+        return self.label.removeprefix(f"{self.group}.")
+
+    @property
     def label(self) -> str:
         """The index that stands for this account in the names of parameters and results."""
         return self.name.removesuffix(MARKET)

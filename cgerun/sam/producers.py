@@ -60,13 +60,11 @@ def _armington_stages(
     """An account that only joins a home-sales account and an import account is their commodity."""
     stages = {}
     for i in np.flatnonzero(markets).tolist():
-        parts = np.flatnonzero(flows.linked[:, i] & markets)
-        if found[i][0] == "sector" and len(parts) == 2 and (flows.linked[parts].sum(1) == 1).all():
-            if sorted(found[part][1] == _IMPORTED for part in parts) == [False, True]:
-                stages[i] = "commodity", "it joins home sales and imports"
-                stages |= dict.fromkeys(
-                    parts.tolist(), ("pass_through", "it is one source of one commodity")
-                )
+        parts = np.flatnonzero(flows.linked[:, i] & markets).tolist()
+        is_pair = sorted(found[part][1] == _IMPORTED for part in parts) == [False, True]
+        if found[i][0] == "sector" and is_pair and (flows.linked[parts].sum(1) == 1).all():
+            stages[i] = "commodity", "it joins home sales and imports"
+            stages |= dict.fromkeys(parts, ("pass_through", "it is one source of one commodity"))
     return stages
 
 

@@ -109,15 +109,18 @@ def _largest(sheets: Iterable[Grid], settings: Settings) -> tuple[Table, str | N
     best = max(tables, key=_rank, default=None)
     if best is None or size > len(best.sam.names):
         if size:
-            others = sum(each[0] >= 2 for each in failures) + len(tables) - 1
-            raise InputError(failure + " The file holds more than one table." * (others > 0))
+            count = sum(each[0] >= 2 for each in failures) + len(tables)
+            raise InputError(failure + " The file holds more than one table." * (count > 1))
         raise InputError(
             failure
             or "no table was found. A SAM needs the same account labels above its columns and "
             "beside its rows; --sheet and --range (labels included) say where it is."
         )
     others = [
-        f"{f'sheet {table.sheet} ' * bool(table.sheet)}{table.range} ({len(table.sam.names)} accounts)"
+        (
+            f"{f'sheet {table.sheet} ' * bool(table.sheet)}{table.range} ({len(table.sam.names)} "
+            "accounts)"
+        )
         for table in tables
         if table is not best and _rank(table)[0]
     ]
@@ -168,7 +171,8 @@ def _either_mark(data: bytes, settings: Settings, with_point: Table, doubtful: s
     if off[other] < 2 * off[mark] + 1e-9:
         if "," in doubtful:
             raise InputError(
-                f"'{doubtful}' could hold a decimal comma or a thousands comma, and nothing else in "
+                f"'{doubtful}' could hold a decimal comma or a thousands comma, and nothing else "
+                "in "
                 'the file says which. Put decimal = "," or decimal = "." in the settings file.'
             )
         mark, other = ".", ","

@@ -39,6 +39,7 @@ def infer(table: Table, chosen: Mapping[str, Any]) -> Roles:
     weights = sides.flow_weights(sam)
     placing = sides.place(sam, weights, _barred(table, sam))
     flows = Flows(sam, placing.sides)
+    flows.correct_sides()
     found = _first_roles(flows)
     found |= _pass_through_goods(flows, table)
     found |= _institution_roles(flows)
@@ -119,49 +120,14 @@ def _barred(table: Table, sam: Sam) -> Mask | None:
         return None
     barred = np.zeros((len(sam.names), 7), dtype=bool)
     is_column = np.array([name in table.places.columns for name in sam.names])
-    barred[np.ix_(is_column, [FACTOR, TAX])] = True
-    barred[np.ix_(~is_column, [PRIVATE, GOVERNMENT])] = True
+    barred[:, FACTOR] = barred[:, TAX] = is_column
+    barred[:, PRIVATE] = barred[:, GOVERNMENT] = ~is_column
     return barred
 
 
 def _first_roles(flows: Flows) -> dict[int, tuple[str, str]]:
     """Taxes, factors, governments, investment and the world."""
-    receives, pays = flows.shares()
-    codes = [account.name.removeprefix(f"{account.group}.") for account in flows.sam.accounts]
-    for i in np.flatnonzero(flows.free & (pays[:, GOVERNMENT] > 0.999) & (flows.side != TAX)):
-        is_named = flows.suggests(
-            i, "factor", "labour", "capital", "household", "enterprise", "government", "world"
-        )
-        if not is_named or codes.count(codes[i]) > 1:
-            flows.side[i] = TAX
-    receives, pays = flows.shares()
-    for i in np.flatnonzero(flows.free & flows.live):
-        payers = np.flatnonzero(flows.linked[i])
-        if flows.side[i] == TAX and not receives[i, GOODS] and pays[i, GOVERNMENT] < 0.5:
-            if not flows.suggests(i, "tax", "consumption_tax", "income_tax", "lump_sum_tax"):
-                flows.side[i] = PRIVATE  # "trf" is transfers here, not a tariff
-        elif flows.side[i] in (PRIVATE, GOVERNMENT) and pays[i, GOODS] + pays[i, TAX] > 0.999:
-            # It does the buying of one institution, or sells abroad: a good, whatever its label.
-            buys_for = (
-                len(payers) == 1
-                and flows.side[payers[0]] in (flows.side[i], GOVERNMENT)
-                and not pays[payers[0], GOODS]
-            )
-            is_named = (
-                flows.suggests(i, "household") and not flows.suggests(payers[0], "household")
-                if buys_for
-                else True
-            )
-            if pays[i, GOODS] and (
-                not is_named
-                or (receives[i, WORLD] > 0.999 and not flows.suggests(i, "household", "government"))
-            ):
-                flows.side[i] = GOODS
-    receives, pays = flows.shares()
-    if not (flows.side == GOVERNMENT).any():
-        for i in np.flatnonzero(flows.free & (flows.side == PRIVATE) & (receives[:, TAX] > 0.5)):
-            if not flows.suggests(i, "household") and receives[i, FACTOR] < 0.2 and pays[i, GOODS]:
-                flows.side[i] = GOVERNMENT
+    receives, _ = flows.shares()
     found = {}
     for i, side in enumerate(flows.side.tolist()):
         if side == TAX:
@@ -210,7 +176,7 @@ def _tax_role(flows: Flows, i: int) -> str:
 
 def _pass_through_goods(flows: Flows, table: Table) -> dict[int, tuple[str, str]]:
     """A bundle of goods that is all that its buyers buy, such as a utility good."""
-    found = {}
+    found: dict[int, tuple[str, str]] = {}
     goods = (flows.side == GOODS) & flows.live
     buyers = np.isin(flows.side, [PRIVATE, GOVERNMENT, INVESTMENT])
     for buyer in np.flatnonzero(buyers):
@@ -281,5 +247,5 @@ def _ties(flows: Flows, accounts: list[Account], given: Sam) -> dict[int, str]:
 
 
 def _bare(account: Account) -> str:
-    name = account.name.removeprefix(f"{account.group}.")
+    name = account.code
     return " ".join(words.tokens(name)) + "".join(c for c in name.split()[-1] if c.isdigit())

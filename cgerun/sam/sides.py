@@ -53,8 +53,7 @@ class Placing:
 
 def hints(account: Account) -> dict[str, float]:
     """What an account's name, description and group suggest."""
-    name = account.label.removeprefix(f"{account.group}.")
-    found = dict(words.hints(name))
+    found = dict(words.hints(account.code))
     for text in filter(None, [account.description, account.group]):
         for meaning, strength in words.hints(text).items():
             found[meaning] = max(found.get(meaning, 0), strength)
@@ -95,14 +94,18 @@ def place(sam: Sam, weights: Array, barred: Mask | None = None) -> Placing:
         for account in np.argsort(-sam.sizes)[: 12 if len(own) < 200 else 3]:
             seeded = own.copy()
             seeded[account, PRIVATE] -= 3
+            seeded[weights[account] > 0.2, FACTOR] -= 1
             placings.append(_settle(weights, seeded, own))
     sides, cost, strain = min(placings, key=lambda placing: placing[1])
-    rivals = [
-        other != sides
-        for other, other_cost, _ in placings
-        if other_cost < cost + 0.04 and ((other == FACTOR) != (sides == FACTOR)).any()
-    ]
-    return Placing(sides, cost, strain, np.any([np.zeros(len(own), bool), *rivals], axis=0))
+    undecided = np.full(len(own), not _is_circle(sides))
+    for other, other_cost, _ in placings:
+        if other_cost < cost + 0.04 and ((other == FACTOR) != (sides == FACTOR)).any():
+            undecided |= other != sides
+    return Placing(sides, cost, strain, undecided)
+
+
+def _is_circle(sides: Ints) -> bool:
+    return {GOODS, FACTOR, PRIVATE} <= set(sides.tolist())
 
 
 def _label_costs(account: Account) -> list[float]:
@@ -116,7 +119,10 @@ def _label_costs(account: Account) -> list[float]:
         support = [value / 4 if side != TAX else max(support) for side, value in enumerate(support)]
     elif support[INVESTMENT] >= words.PART:  # "capital account", "government saving"
         support[INVESTMENT] = max(support) + 0.05
-    return [-value if value or side <= PRIVATE else _BARRED for side, value in enumerate(support)]
+    return [
+        -value if value >= words.PART or side <= PRIVATE else _BARRED
+        for side, value in enumerate(support)
+    ]
 
 
 def _settle(weights: Array, start: Array, own: Array) -> tuple[Ints, float, Array]:
@@ -143,4 +149,5 @@ def _settle(weights: Array, start: Array, own: Array) -> tuple[Ints, float, Arra
         flows += np.outer(weights[:, mover], _COST[:, sides[mover]] - _COST[:, old])
         flows += np.outer(weights[mover], _COST[sides[mover]] - _COST[old])
     strain = flows[every, sides]
-    return sides, float(strain.sum() / 2 + own[every, sides].sum()), strain
+    cost = strain.sum() / 2 + own[every, sides].sum() + 2 * (not _is_circle(sides))
+    return sides, float(cost), strain

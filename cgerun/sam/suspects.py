@@ -16,7 +16,7 @@ from cgerun.errors import listed
 from cgerun.sam.matrix import Table, amount
 
 _MOST_ERRORS, _MOST_ACCOUNTS = 6, 12
-_CREDIBLE = 2.0  # the score of a mend that closes both gaps, or has other evidence for it
+_SLIPS = ("a stray value", "a lost sign", "a moved decimal point", "swapped digits")
 
 Edit = tuple[int, int, float]  # receiver, payer, new value
 
@@ -46,6 +46,7 @@ class Diagnosis:
 @dataclass(frozen=True)
 class _Mend:
     score: float
+    is_credible: bool  # it closes both gaps, or has other evidence for it
     edits: tuple[Edit, ...]
     reason: str
 
@@ -56,8 +57,12 @@ def diagnose(table: Table) -> Diagnosis:
     values, gaps = table.sam.values.copy(), table.sam.gaps.copy()
     errors: list[list[_Mend]] = []
     while len(errors) < _MOST_ERRORS and (np.abs(gaps) > table.tolerance).any():
-        mends = sorted(_mends(table, values, gaps), key=lambda mend: -mend.score)
-        if not mends or mends[0].score < _CREDIBLE:
+        mends, seen = [], set()
+        for mend in sorted(_mends(table, values, gaps), key=lambda mend: -mend.score):
+            if mend.is_credible and (cells := tuple(edit[:2] for edit in mend.edits)) not in seen:
+                mends.append(mend)
+                seen.add(cells)
+        if not mends:
             break
         effect = _effect(values, mends[0])
         errors.append(
@@ -68,19 +73,18 @@ def diagnose(table: Table) -> Diagnosis:
             values[row, column] = value
     left = np.abs(gaps)[np.abs(gaps) > table.tolerance]
     # One typo may stand out from gaps that are otherwise spread.
-    errors = (
-        [
-            e
-            for e in errors
-            if np.abs(_effect(table.sam.values, e[0])).max() > 3 * left.max(initial=0)
-        ]
-        if len(left) > 2 or len(errors) < 2
-        else errors
-    )
+    if len(left) > 2 or len(errors) < 2:
+        least = 3 * left.max(initial=0)
+        errors = [e for e in errors if np.abs(_effect(table.sam.values, e[0])).max() > least]
     if not errors:
         return Diagnosis(
             [], ["The gaps are spread over the table; no single cell explains them."], True
         )
+    return _ranked(table, errors, left)
+
+
+def _ranked(table: Table, errors: list[list[_Mend]], left: Array) -> Diagnosis:
+    """The best mend for each error comes first, and then the alternatives."""
     ranked: list[tuple[float, Suspect]] = []
     lines = []
     for number, mends in enumerate(errors):
@@ -109,12 +113,16 @@ def explain(table: Table, diagnosis: Diagnosis) -> str:
     if table.layout == "signed":
         kind = ["column" if name in table.places.columns else "row" for name in names]
         parts = [
-            f"{kind[i]} {table.sam.accounts[i].label} sums to {amount(gaps[i] * (1 if kind[i] == 'column' else -1))}"
+            (
+                f"{kind[i]} {table.sam.accounts[i].label} sums to "
+                f"{amount(gaps[i] * (1 if kind[i] == 'column' else -1))}"
+            )
             for i in worst[:4]
         ]
     else:
         parts = [
-            f"{names[i]} {'receives' if gaps[i] > 0 else 'pays'} {amount(abs(gaps[i]))} more than it "
+            f"{names[i]} {'receives' if gaps[i] > 0 else 'pays'} {amount(abs(gaps[i]))} more "
+            "than it "
             f"{'pays' if gaps[i] > 0 else 'receives'}"
             for i in worst[:4]
         ]
@@ -156,6 +164,7 @@ def _effect(values: Array, mend: _Mend) -> Array:
 
 def _mends(table: Table, values: Array, gaps: Array) -> Iterator[_Mend]:
     names, noise = table.sam.names, 1e-9 * table.sam.sizes
+    rounding = 2 * np.abs(gaps)[np.abs(gaps) <= table.tolerance].max(initial=0)
     out = [
         i for i in np.argsort(-np.abs(gaps))[:_MOST_ACCOUNTS].tolist() if abs(gaps[i]) > noise[i]
     ]
@@ -170,29 +179,28 @@ def _mends(table: Table, values: Array, gaps: Array) -> Iterator[_Mend]:
     for i in (i for i in out if abs(gaps[i]) > table.tolerance[i]):
         for j in (j for j in out if j != i):
             gap = gaps[i]
-            slack = max(noise[i], min(abs(gap + gaps[j]), 0.02 * abs(gap)))
+            slack = max(noise[i], min(abs(gap + gaps[j]) + rounding, 0.02 * abs(gap)))
             closes = abs(gap + gaps[j]) <= slack
             base = 3.0 if closes else 0.5 if -gaps[j] / gap > 1 else -0.5
             base += 0.01 * abs(gap) / abs(gaps[out[0]])
-            slack = slack if closes else noise[i]
+            slack = slack if closes else max(noise[i], min(rounding, 1e-3 * abs(gap)))
             for row, column, excess in (i, j, gap), (j, i, -gap):
                 if exists(row, column):
                     score, new, reason = _judge(values, row, column, excess, slack)
                     agree = np.abs(stray[[0, 1], [row, column]] - excess) <= max(
                         slack, 0.01 * abs(gap)
                     )
-                    if agree.any():
-                        score, reason = (
-                            score + 2 * agree.sum(),
-                            reason or "the file's own totals agree",
-                        )
-                    yield _Mend(base + score, ((row, column, new),), reason)
+                    is_credible = bool(closes or agree.all() or reason in _SLIPS)
+                    reason = reason or "the file's own totals agree" * bool(agree.any())
+                    yield _Mend(
+                        base + score + 2 * agree.sum(), is_credible, ((row, column, new),), reason
+                    )
             if closes:
                 for source, target in _misplaced(values, i, j, gap, slack):
                     if exists(*source) and exists(*target):
                         fit = _fit(values, *target) - _fit(values, *source)
                         edits = (*source, 0.0), (*target, values[source])
-                        yield _Mend(base + 1.6 + fit, edits, "a value in the wrong cell")
+                        yield _Mend(base + 1.6 + fit, True, edits, "a value in the wrong cell")
 
 
 def _misplaced(
@@ -258,5 +266,8 @@ def better_than_spreading(diagnosis: Diagnosis) -> list[str]:
     if diagnosis.is_spread or not diagnosis.lines:
         return []
     return [
-        f"A typo would explain the gaps better than spreading them does. {' '.join(diagnosis.lines)}"
+        (
+            "A typo would explain the gaps better than spreading them does. "
+            f"{' '.join(diagnosis.lines)}"
+        )
     ]

@@ -81,6 +81,7 @@ class Finder:
         end = self.evaluations + (
             600 if method == "krylov" else 150 + (8 if thorough else 2) * len(start)
         )
+        fresh_at = start
         last: tuple[Array, Array] | None = None
 
         def watched(at: Array) -> Array:
@@ -103,7 +104,7 @@ class Finder:
                 self.jacobian, fresh_at = self.differentiate(residual, at), at.copy()
             return self.jacobian
 
-        fresh_at, self.jacobian = start, None if thorough else known
+        self.jacobian = None if thorough else known
         with (
             suppress(_Stop, ValueError, ArithmeticError),
             warnings.catch_warnings(),

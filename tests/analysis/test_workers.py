@@ -65,7 +65,10 @@ def test_ctrl_c_stops_the_workers_and_leaves_no_file(tmp_path):
         while len(workers := psutil.Process(study.pid).children()) < 3 and study.poll() is None:
             time.sleep(0.05)
         os.killpg(study.pid, signal.SIGINT)
-        assert b"Traceback" not in study.communicate(timeout=120)[1]
+        try:
+            assert b"Traceback" not in study.communicate(timeout=120)[1]
+        finally:
+            study.kill()
     assert study.returncode == 130 and not list(tmp_path.iterdir())
     assert all(
         each.status() == psutil.STATUS_ZOMBIE for each in psutil.wait_procs(workers, timeout=5)[1]

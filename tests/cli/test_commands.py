@@ -57,7 +57,8 @@ def test_an_unusable_model_file_says_so(cli, edit, said):
 def test_all_mistakes_in_the_settings_are_reported_together(cli):
     copied("auta")
     Path("sam.toml").write_text(
-        'shet = "a"\n[roles]\nfactor = ["LX"]\n[elasticities]\noutput = -1\nconsumption = { SAK = 1 }\n[transfers]\n"SAL -> F" = "real"'
+        'shet = "a"\n[roles]\nfactor = ["LX"]\n[elasticities]\noutput = -1\nconsumption = { SAK '
+        '= 1 }\n[transfers]\n"SAL -> F" = "real"'
     )
     said = cli("calibrate", "sam.csv", exits=2).text
     assert all(

@@ -62,7 +62,8 @@ def test_several_errors_are_found_at_once(cli):
 
 def test_two_stray_values_in_one_row(cli):
     sam = from_payments(
-        "BRD>CAP 5, MLK>CAP 20, BRD>LAB 10, MLK>LAB 15, CAP>HOH 25, LAB>HOH 25, HOH>BRD 15, HOH>MLK 35, BRD>HOH 5, MLK>HOH 20"
+        "BRD>CAP 5, MLK>CAP 20, BRD>LAB 10, MLK>LAB 15, CAP>HOH 25, LAB>HOH 25, HOH>BRD 15, "
+        "HOH>MLK 35, BRD>HOH 5, MLK>HOH 20"
     )
     assert set(suspects(cli, save("sam.csv", sam))[:2]) == {("B6", 0), ("D6", 0)}
     assert "(HOH from BRD)" in cli("replicate", "sam.csv", exits=1).text

@@ -2,47 +2,20 @@
 
 import io
 import random
-import struct
 import zipfile
 from pathlib import Path
 
 import numpy as np
-import openpyxl
 import pandas as pd
 import pytest
-import xlwt
 from economies import random_sam
-from helpers import SAMS, frame, rows_of, save
+from helpers import SAMS, assert_reads, frame, read, rows_of, save, with_totals
 
 import cgerun
-from cgerun import files
-from cgerun.sam import numerals, workbook
-from cgerun.sam.read import read_table
-from cgerun.settings import Settings
+from cgerun.sam import numerals
 
 AUTA = frame("auta")
-
-
-@pytest.fixture(autouse=True)
-def in_empty_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-
-def read(path, **settings):
-    return read_table(Path(path), Settings(settings))
-
-
-def assert_reads(path, sam=AUTA, **settings):
-    table = read(path, **settings)
-    found = pd.DataFrame(table.sam.values, index=table.sam.names, columns=table.sam.names)
-    assert sorted(found.index) == sorted(sam.index)
-    np.testing.assert_allclose(found.loc[sam.index, sam.columns], sam, rtol=1e-12)
-    return table
-
-
-def with_totals(sam, label):
-    rows = [[*row, total] for row, total in zip(rows_of(sam), [label, *sam.sum(axis=1)])]
-    return [*rows, [label, *sam.sum(axis=0)]]
+pytestmark = pytest.mark.usefixtures("cli")  # for its empty folder
 
 
 def spelt(rows, spell):
@@ -148,7 +121,8 @@ def test_groups_written_once_tell_repeated_codes_apart():
         [None, None, "Activities", None, "Commodities", None, "Other", None],
         [None, None, "agr", "man", "agr", "man", "lab", "hh"],
         ["Activities", "agr", None, None, 4, None], [None, "man", None, None, None, 6],
-        ["Commodities", "agr", None, 1, None, None, None, 3], [None, "man", None, None, None, None, None, 6],
+        ["Commodities", "agr", None, 1, None, None, None, 3],
+        [None, "man", None, None, None, None, None, 6],
         ["Other", "lab", 4, 5], [None, "hh", None, None, None, None, 9],
     ]  # fmt: skip
     result = cgerun.calibrate(save("s.xlsx", rows)).shock("endowment *= 2")
@@ -224,119 +198,6 @@ def test_the_largest_sam_of_a_workbook_is_taken_and_the_others_listed():
 def test_a_table_that_is_not_square_says_which_lines_are_single():
     with pytest.raises(cgerun.InputError, match=r"not square.*no column matches F \(row 6\)"):
         read(save("s.csv", AUTA.drop(columns="F")))
-
-
-def write_xls(rows):
-    book = xlwt.Workbook()
-    sheet = book.add_sheet("SAM")
-    for r, row in enumerate(rows):
-        for c, cell in enumerate(row):
-            sheet.row(r).set_cell_error(c, cell) if cell == "#REF!" else sheet.write(r, c, cell)
-    book.save("s.xls")
-    return "s.xls"
-
-
-def write_ods(rows):
-    pd.DataFrame(rows).to_excel("plain.ods", header=False, index=False)
-    with zipfile.ZipFile("plain.ods") as plain, zipfile.ZipFile("s.ods", "w") as out:
-        for name in plain.namelist():  # an error is a formula with an empty string for its value
-            out.writestr(
-                name,
-                plain.read(name).replace(
-                    b'office:string-value="#REF!"',
-                    b'table:formula="of:=#REF!" office:string-value=""',
-                ),
-            )
-    return "s.ods"
-
-
-def write_xlsb(rows):
-    def record(kind, body=b""):
-        return (
-            (bytes([kind]) if kind < 128 else bytes([kind & 127 | 128, kind >> 7]))
-            + bytes([len(body)])
-            + body
-        )
-
-    def text(value):
-        return struct.pack("<I", len(value)) + value.encode("utf-16-le")
-
-    cells = b""
-    for r, row in enumerate(rows):
-        cells += record(0, struct.pack("<I", r) + bytes(13))
-        for c, cell in enumerate(row):
-            if cell is not None:
-                kind, body = (
-                    (3, b"\x17")
-                    if cell == "#REF!"
-                    else (6, text(cell))
-                    if isinstance(cell, str)
-                    else (5, struct.pack("<d", cell))
-                )
-                cells += record(kind, struct.pack("<II", c, 0) + body)
-    with zipfile.ZipFile("s.xlsb", "w") as out:
-        out.writestr(
-            "xl/workbook.bin",
-            record(156, bytes(8) + text("rId1") + text("SAM")) + record(144) + record(132),
-        )
-        out.writestr(
-            "xl/_rels/workbook.bin.rels",
-            '<Relationships><Relationship Id="rId1" Target="worksheets/sheet1.bin"/></Relationships>',
-        )
-        out.writestr(
-            "xl/worksheets/sheet1.bin",
-            record(148, struct.pack("<4I", 0, 9, 0, 9)) + record(145) + cells + record(146),
-        )
-        kind = "http://schemas.openxmlformats.org/officeDocument/2006/relationships/officeDocument"
-        out.writestr(
-            "_rels/.rels",
-            f'<Relationships><Relationship Id="rId1" Type="{kind}" Target="xl/workbook.bin"/></Relationships>',
-        )
-    return "s.xlsb"
-
-
-WRITERS = [
-    lambda rows: save("s.csv", rows),
-    lambda rows: save("s.xlsx", rows),
-    write_xls,
-    write_ods,
-    write_xlsb,
-]
-
-
-@pytest.mark.parametrize("write", WRITERS, ids=["csv", "xlsx", "xls", "ods", "xlsb"])
-def test_each_format_is_read_and_never_takes_an_error_for_zero(write):
-    rows = rows_of(AUTA)
-    assert_reads(write(rows))
-    for fault in "#REF!", "n/a":
-        rows[1][3] = fault  # an empty cell, so reading it as zero would still balance
-        with pytest.raises(cgerun.InputError, match="cell D2 holds"):
-            read(write(rows))
-
-
-def test_a_formula_with_no_saved_value_is_refused():
-    rows = with_totals(AUTA, "Total")
-    rows[-1][1] = "=SUM(B2:B10)"
-    assert_reads(save("s.xlsx", rows))
-    rows[7][3] = "=100+8"
-    with pytest.raises(cgerun.InputError, match="cell D8 holds a formula with no saved value"):
-        read(save("s.xlsx", rows))
-
-
-def test_far_cells_and_large_files_are_refused_before_loading(monkeypatch):
-    book = openpyxl.load_workbook(save("s.xlsx", AUTA))
-    book.active["XFD1048576"].number_format = "0.0"
-    book.save("s.xlsx")
-    assert_reads("s.xlsx")
-    book.active["XFD1048576"] = 1
-    book.save("far.xlsx")
-    with pytest.raises(cgerun.InputError, match="row 1,048,576.*over the limit"):
-        read("far.xlsx")
-    monkeypatch.setattr(workbook, "MAX_UNPACKED_BYTES", 1000)
-    with pytest.raises(cgerun.InputError, match="unpacks to over"):
-        read("s.xlsx")
-    with pytest.raises(cgerun.InputError, match="over the limit"):
-        files.read_bytes(Path("s.xlsx"), 100)
 
 
 @pytest.mark.parametrize("seed", range(150))

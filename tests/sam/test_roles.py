@@ -32,25 +32,48 @@ def test_sectors_named_like_institutions_stay_sectors(cli):
 
 
 @pytest.mark.parametrize(
+    "name", ["o_g", "gov admin", "public", "foreign trade", "investment banks", "taxi"]
+)
+def test_a_word_in_a_sectors_label_does_not_make_it_something_else(cli, name):
+    assert (
+        roles(cli, frame("hosoe").rename(index={"MLK": name}, columns={"MLK": name}))[name]
+        == "sector"
+    )
+
+
+@pytest.mark.parametrize(
     "names",
     [
-        "Pain, Lait, Capital, Travail, Impôts indirects, Droits de douane, Ménages, État, Épargne, Reste du monde",
-        "Pan, Leche, Capital, Trabajo, Impuestos, Aranceles, Hogares, Gobierno, Ahorro-Inversión, Resto del mundo",
-        "Pão, Leite, Capital, Trabalho, Impostos, Tarifas, Famílias, Governo, Poupança, Resto do mundo",
-        "Brot, Milch, Kapital, Arbeit, Gütersteuern, Zölle, Haushalte, Staat, Investitionen, Übrige Welt",
+        (
+            "Pain, Lait, Capital, Travail, Impôts indirects, Droits de douane, Ménages, État, "
+            "Épargne, Reste du monde"
+        ),
+        (
+            "Pan, Leche, Capital, Trabajo, Impuestos, Aranceles, Hogares, Gobierno, "
+            "Ahorro-Inversión, Resto del mundo"
+        ),
+        (
+            "Pão, Leite, Capital, Trabalho, Impostos, Tarifas, Famílias, Governo, Poupança, "
+            "Resto do mundo"
+        ),
+        (
+            "Brot, Milch, Kapital, Arbeit, Gütersteuern, Zölle, Haushalte, Staat, "
+            "Investitionen, Übrige Welt"
+        ),
         "パン, 牛乳, 資本, 労働, 間接税, 関税, 家計, 政府, 投資, 海外",
         "面包, 牛奶, 资本, 劳动, 间接税, 关税, 居民, 政府, 储蓄, 国外",
-        "Bread, Milk, Capital, Wages, Indirect taxes, Import duties, Households, Government, Capital account, Rest of the world",
+        (
+            "Bread, Milk, Capital, Wages, Indirect taxes, Import duties, Households, "
+            "Government, Capital account, Rest of the world"
+        ),
     ],
 )
 def test_plain_words_in_seven_languages(cli, names):
     sam = pd.DataFrame(
         frame("hosoe").to_numpy(), index=names.split(", "), columns=names.split(", ")
     )
-    assert (
-        list(roles(cli, sam).values())
-        == "sector sector factor factor tax tariff household government investment world".split()
-    )
+    expected = "sector sector factor factor tax tariff household government investment world"
+    assert " ".join(roles(cli, sam).values()) == expected
 
 
 @pytest.mark.parametrize("seed", range(12))

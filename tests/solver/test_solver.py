@@ -11,6 +11,11 @@ from cgerun.solver.roots import Finder
 from cgerun.solver.walk import walk
 
 THREE = SAMS / "three_sectors.csv"
+# The government lives on a tax on one good, which households can do without.
+LAFFER = from_payments(
+    "agr>lab 30, agr>cap 10, agr>gov 4, man>lab 20, man>cap 40, lab>hh 50, cap>hh 50,"
+    "hh>agr 44, hh>man 56, gov>man 4"
+)
 
 
 @pytest.mark.parametrize("method", ["auto", "hybr", "krylov", "least_squares"])
@@ -49,17 +54,6 @@ def test_every_solver_gives_the_same_answer(cli, method):
             ["--set", "government_demand *= 20", "--closure", "government=lump_sum"],
             "consumption of hh turns negative",
         ),
-        (
-            [
-                "--set",
-                "government_demand *= 5",
-                "--closure",
-                "government=output_tax[agr]",
-                "--set",
-                "sigma_consumption=2",
-            ],
-            "cannot raise that much",
-        ),
         (["--tax", 0.5, "--max-evaluations", 3], "within 3 evaluations"),
     ],
 )
@@ -70,20 +64,20 @@ def test_no_equilibrium_says_how_far_it_got_and_writes_nothing(cli, tmp_path, op
     assert not list(tmp_path.iterdir())
 
 
-def test_equal_yield_takes_the_near_side_of_the_laffer_curve():
+def test_equal_yield_takes_the_near_side_of_the_laffer_curve_and_stops_at_its_top():
     settings = {"elasticities": {"consumption": 3}, "closure": {"government": "spending"}}
-    curve = cgerun.calibrate(THREE, settings)
-    rates = np.linspace(0.1, 2, 39)
+    curve, rates = cgerun.calibrate(LAFFER, settings), np.linspace(0.1, 2, 39)
     afforded = [
         curve.shock(f"output_tax[agr] = {rate}")["government_consumption"].value for rate in rates
     ]
     peak = int(np.argmax(afforded))
-    assert 0 < peak < len(rates) - 1
+    assert 1 < peak < len(rates) - 1
     settings["closure"]["government"] = "output_tax[agr]"
-    result = cgerun.calibrate(THREE, settings).shock(
-        f"government_demand *= {afforded[peak - 1] / 110}"
-    )
-    assert result["tax_adjustment"].value + 10 / 190 == pytest.approx(rates[peak - 1])
+    model = cgerun.calibrate(LAFFER, settings)
+    result = model.shock(f"government_demand[man] = {afforded[peak - 1]}")
+    assert result["tax_adjustment"].value + 0.1 == pytest.approx(rates[peak - 1])
+    with pytest.raises(cgerun.NoEquilibriumError, match="cannot raise that much"):
+        model.shock(f"government_demand[man] = {afforded[peak] * 1.02}")
 
 
 def test_what_is_negative_only_on_the_way_does_not_stop_the_solve():
@@ -110,7 +104,8 @@ def test_corners_are_named(cli, case, said):
 @pytest.mark.parametrize("sigma", [0, 0.5, 1, 2])
 def test_an_activity_with_its_own_capital_and_supplier_shuts_down(sigma):
     sam = from_payments(
-        "a-old>lab 10, a-old>cap 8, a-old>c-coal 22, a-new>lab 25, a-new>cap 35, a-mine>lab 22, c-coal>a-mine 22,"
+        "a-old>lab 10, a-old>cap 8, a-old>c-coal 22, a-new>lab 25, a-new>cap 35, a-mine>lab 22, "
+        "c-coal>a-mine 22,"
         "c-power>a-old 40, c-power>a-new 60, a-farm>lab 30, a-farm>cap 20, c-food>a-farm 50,"
         "lab>hh 87, cap>hh 63, hh>c-power 100, hh>c-food 50"
     )

@@ -1,0 +1,148 @@
+"""The report on a sweep."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from cgerun.analysis.outcome import changes
+from cgerun.analysis.sweep import Point, Sweep
+from cgerun.errors import counted
+from cgerun.report import common, shock
+from cgerun.report.blocks import Block, Cell, Chart, Format, Report, Table, Text
+from cgerun.settings import spell_infinity
+
+
+def report(found: Sweep, shown: list[str]) -> Report:
+    calibration, points, labels = (
+        found.calibration,
+        found.points,
+        [each.label for each in found.varied],
+    )
+    source, place = calibration.data.source, {key: calibration.keys.index(key) for key in shown}
+    failed = [point for point in points if not point.solved]
+
+    def value(point: Point, key: str) -> float | None:
+        noise = 1e-11 * calibration.results["real_gdp"].values[0] * (key in common.MAIN_RESULTS)
+        return (
+            float(point.solved.values[place[key]] * (abs(point.solved.values[place[key]]) > noise))
+            if point.solved
+            else None
+        )
+
+    def document() -> dict[str, Any]:
+        entries = [
+            {
+                "format": 1,
+                "status": "ok" if point.solved else "no_equilibrium",
+                "parameters": spell_infinity(point.parameters),
+            }
+            | (
+                shock.document(calibration, point.solved)
+                if point.solved
+                else {"error": point.error}
+            )
+            for point in points
+        ]
+        return {"failed": len(failed), "points": entries}
+
+    def blocks() -> Iterator[Block]:
+        yield from [Text(f"At every point: {'; '.join(found.shocks)}.")] * bool(found.shocks)
+        yield common.closure_in_words(calibration)
+        for start in range(0, len(shown), 4):
+            keys = shown[start : start + 4]
+            rows = [
+                (
+                    *point.parameters.values(),
+                    *(value(point, key) if point.solved else "none" for key in keys),
+                )
+                for point in points
+            ]
+            columns: dict[str, Format] = dict.fromkeys(
+                [*labels, *(f"{key} " * (key in labels) or key for key in keys)], "number"
+            )
+            yield Table("Results", columns, rows, "Summary", most=50)
+        revenue = [
+            point.solved.values[calibration.keys.index("tax_revenue")]
+            if point.solved
+            else -math.inf
+            for point in points
+        ]
+        peak = int(np.argmax(revenue))
+        if (
+            len(labels) == 1
+            and 0 < peak < len(points) - 1
+            and revenue[peak] > max(revenue[0], revenue[-1]) * (1 + 1e-6) + 1e-9
+            and points[peak + 1].solved
+        ):
+            yield Text(
+                f"Tax revenue is highest at {labels[0]} = {points[peak].parameters[labels[0]]:g}."
+            )
+        across = found.varied[-1].numbers
+        for key in shown[:8] if np.isfinite(across).all() else []:
+            lines = [points[i : i + len(across)] for i in range(0, len(points), len(across))]
+            series = {
+                f"{labels[0]} = {line[0].parameters[labels[0]]:g}": [
+                    math.nan if (v := value(point, key)) is None else v for point in line
+                ]
+                for line in lines[:: -(-len(lines) // 10)]
+            }
+            yield Chart(common.HEADLINES.get(key, key), "curves", across, dict(series), labels[-1])
+        if failed:
+            first = ", ".join(
+                f"{label} = {number:g}" for label, number in failed[0].parameters.items()
+            )
+            yield Text(
+                (
+                    f"{counted(len(failed), 'point')} of {len(points)} did not solve. At "
+                    f"{first}: {failed[0].error}"
+                ),
+                "bad",
+                "Checks",
+            )
+        yield from common.elasticities(calibration, most=0)
+        worst = max(point.solved.checks.max_residual for point in points if point.solved)
+        yield Text(
+            (
+                f"Checks passed at {counted(len(points) - len(failed), 'point')}: largest "
+                f"residual {worst:.0e}."
+            ),
+            "good",
+            "Checks",
+        )
+
+    def tidy() -> Table:
+        rows: list[tuple[Cell, ...]] = []
+        for point in points:
+            results = (
+                changes(calibration, point.solved.values).items()
+                if point.solved
+                else [("no_equilibrium", (None,) * 3)]
+            )
+            rows += [(*point.parameters.values(), key, *change) for key, change in results]
+        return Table(
+            "All results", {**dict.fromkeys(labels, "number"), **shock.RESULT_COLUMNS}, rows
+        )
+
+    texts = [
+        *found.shocks,
+        *(
+            f"{each.name} {each.operator} {','.join(f'{n:g}' for n in each.numbers)}"
+            for each in found.varied
+        ),
+    ]
+    notices = [
+        *calibration.notices,
+        *found.notices,
+        *[f"{counted(len(failed), 'point')} did not solve."] * bool(failed),
+    ]
+    return Report(
+        f"Sweep of {common.short(source)}",
+        document,
+        blocks,
+        tidy,
+        lambda: common.record(source, calibration.settings, texts),
+        notices,
+        inputs=common.inputs(source, calibration.settings),
+    )
