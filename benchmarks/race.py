@@ -30,11 +30,10 @@ def for_the_peer(sam):
     others = {"labour": "f_lab", "capital": "f_cap", "household": "hh_1", "government": "gov"}
     lines = ["row,col,value", "s_i,s_i,0", "row,row,0"]
     for (receiver, payer), value in sam.stack().items():
-        kind = "c" if receiver == "government" else "a"
+        row = others.get(receiver, f"c_{receiver}")
+        column = others.get(payer, f"c_{payer}" if row == "gov" else f"a_{payer}")
         if value:
-            lines.append(
-                f"{others.get(receiver, f'c_{receiver}')},{others.get(payer, f'{kind}_{payer}')},{value!r}"
-            )
+            lines.append(f"{row},{column},{value!r}")
     costs = sam.drop(index="government", columns=list(others)).sum()
     return "\n".join([*lines, *(f"a_{name},c_{name},{cost!r}" for name, cost in costs.items())])
 

@@ -52,8 +52,8 @@ def scale(folder):
 
 
 def largest(folder):
-    command = shock(saved(5996, folder))
-    print(f"6,000 accounts: {in_turn([command], 1)[0][0]:.0f} s, {gigabytes(command):.1f} GB")
+    command = shock(saved(4996, folder))
+    print(f"5,000 accounts: {in_turn([command], 1)[0][0]:.0f} s, {gigabytes(command):.1f} GB")
     yield True
 
 

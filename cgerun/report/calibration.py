@@ -52,7 +52,7 @@ def report(calibration: Calibration, everything: bool, written: str) -> Report:
         yield roles_table(data.sam)
         yield _gdp(calibration)
         yield from _tables(calibration, families)
-        yield from common.elasticities(calibration)
+        yield common.elasticities(calibration, calibration.economy)
         yield tidy()
         yield common.closure_in_words(calibration)
         yield Text(f"Wrote {written}. Next: `cgerun replicate`, then `cgerun shock`.")

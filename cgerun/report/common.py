@@ -10,7 +10,8 @@ import numpy as np
 from cgerun.analysis.calibration import Calibration, Source
 from cgerun.analysis.outcome import select
 from cgerun.errors import counted, listed
-from cgerun.report.blocks import Table, Text
+from cgerun.model.economy import Economy
+from cgerun.report.blocks import Block, Format, Table, Text
 from cgerun.sam.matrix import Account, Sam
 from cgerun.settings import ELASTICITIES, Settings, spell_infinity
 from cgerun.version import __version__
@@ -21,6 +22,7 @@ _LAYOUTS = {
     "long": "a long table",
     "input-output": "an input-output table",
 }
+_DEFAULT = "a default, not an estimate"
 MAIN_RESULTS = ("total_ev", "real_gdp", "tax_revenue")
 HEADLINES = {
     "total_ev": "Welfare (total EV)",
@@ -84,6 +86,17 @@ def title_of(account: Account) -> str:
     return f"{description} [{account.label}]" if is_news else account.label
 
 
+def assumptions(calibration: Calibration, economy: Economy | None = None) -> Iterator[Block]:
+    """What was read, and which elasticities are mere defaults. `economy` is the shocked one."""
+    table = elasticities(calibration, economy or calibration.economy, most=0)
+    defaults = [f"{nest} {value}" for nest, value, source in table.rows if source == _DEFAULT]
+    assumed = f" Elasticities left at their defaults: {listed(defaults, 10)}." * bool(defaults)
+    yield table
+    yield Text(
+        was_read(calibration.data.source, calibration.data.sam) + assumed, part="Assumptions"
+    )
+
+
 def closure_in_words(calibration: Calibration) -> Text:
     economy, labels = calibration.economy, calibration.labels
     book, closure = economy.book, economy.closure
@@ -127,30 +140,19 @@ def closure_in_words(calibration: Calibration) -> Text:
     return Text(". ".join(parts) + ".")
 
 
-def elasticities(calibration: Calibration, most: int = 10) -> Iterator[Table]:
-    economy, chosen, rows = calibration.economy, calibration.settings.table("elasticities"), []
+def elasticities(calibration: Calibration, economy: Economy, most: int = 10) -> Table:
+    chosen, rows = calibration.settings.table("elasticities"), []
     for key, default in ELASTICITIES.items():
-        values = economy.p[f"sigma_{key}"][economy.in_use[f"sigma_{key}"]]
-        if len(values):
-            span = " to ".join(
-                dict.fromkeys(f"{value:g}" for value in (values.min(), values.max()))
-            )
-            is_partial = isinstance(chosen.get(key), dict) and (values == default).any()
-            rows.append(
-                (
-                    key,
-                    span,
-                    "a default, not an estimate"
-                    if key not in chosen
-                    else "settings, and defaults"
-                    if is_partial
-                    else "settings",
-                )
-            )
-    yield Table(
-        "Elasticities",
-        {"Nest": "text", "Value": "text", "From": "text"},
-        rows,
-        "Assumptions",
-        most=most,
-    )
+        name = f"sigma_{key}"
+        values = economy.p[name][economy.in_use[name]]
+        if not len(values):
+            continue
+        source = "settings" if key in chosen else _DEFAULT
+        if not np.array_equal(economy.p[name], calibration.economy.p[name]):
+            source = "the shock"
+        elif isinstance(chosen.get(key), dict) and (values == default).any():
+            source = "settings, and defaults"
+        span = dict.fromkeys(f"{value:g}" for value in (values.min(), values.max()))
+        rows.append((key, " to ".join(span), source))
+    columns: dict[str, Format] = {"Nest": "text", "Value": "text", "From": "text"}
+    return Table("Elasticities", columns, rows, "Assumptions", most=most)

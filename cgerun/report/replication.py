@@ -65,6 +65,7 @@ def report(
         )
 
     def blocks() -> Iterator[Block]:
+        yield Text(common.was_read(source, calibration.data.sam))
         if found.ok:
             yield Text(
                 (

@@ -118,6 +118,7 @@ def report(found: Sensitivity, shown: list[str]) -> Report:
             series,
             "% of the benchmark (of real GDP, where that is zero)",
         )
+        yield Text(common.was_read(source, calibration.data.sam), part="Assumptions")
         if found.failures:
             yield Text(
                 (

@@ -95,7 +95,7 @@ def report(found: Outcome, extras: Extras) -> Report:
         if extras.contributions:
             yield from _contributions(found, extras.contributions)
         yield from _explanation(extras.flows or [])
-        yield from common.elasticities(calibration, most=0)
+        yield from common.assumptions(calibration, found.economy)
         checks = solved.checks
         yield Text(
             f"Checks passed: largest residual {checks.max_residual:.0e}, Walras' law "

@@ -101,7 +101,7 @@ def report(found: Sweep, shown: list[str]) -> Report:
                 "bad",
                 "Checks",
             )
-        yield from common.elasticities(calibration, most=0)
+        yield Text(common.was_read(source, calibration.data.sam), part="Assumptions")
         worst = max(point.solved.checks.max_residual for point in points if point.solved)
         yield Text(
             (

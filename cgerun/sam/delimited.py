@@ -21,6 +21,7 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 _CODE_PAGES = ("cp1252", "cp932", "gb18030", "big5", "cp850", "mac_roman")
+MAX_LINES = 2_000_000
 _SEPARATORS = ("\t", ";", "|", ",")
 
 
@@ -34,9 +35,12 @@ def decode(data: bytes, encoding: str | None = None) -> tuple[str, list[str]]:
     except (UnicodeError, LookupError, ValueError):
         if encoding:
             raise InputError(f"it cannot be read as {encoding} text. Save it as UTF-8.") from None
-    encoding = _code_page(data)
+    damaged = data.decode(errors="replace")
+    strays = damaged.count("\ufffd")
+    is_utf8 = len(damaged) - len(damaged.encode("ascii", "ignore")) > 3 * strays
+    encoding = "utf-8" if is_utf8 else _code_page(data)
     notice = (
-        f"The file is not UTF-8, and was read as {encoding}. "
+        f"The file is not valid UTF-8, and was read as {encoding}. "
         'If labels look wrong, name another in the settings: encoding = "cp1251".'
     )
     return data.decode(encoding, errors="replace"), [notice]
@@ -51,7 +55,10 @@ def _code_page(data: bytes) -> str:
             labels = {field.decode(name) for field in fields[:-1] or fields}
         except UnicodeError:
             continue
-        scores[name] = sum(bool(words.hints(label)) for label in labels)
+        scores[name] = sum(
+            max(words.hints(label).values(), default=0) >= words.PART and len(label) > 1
+            for label in labels
+        )
     sample = b" ".join(fields)
     best = max(scores, key=scores.__getitem__, default="cp1252")
     is_latin = len(re.findall(rb"[A-Za-z]", sample)) >= len(re.findall(rb"[\x80-\xff]", sample))
@@ -68,13 +75,17 @@ def read(text: str, decimal: str | None = None) -> grid.Grid:
         raise InputError("it is neither text nor a workbook. Save the table as CSV or xlsx.")
     if "\r" in text:
         text = re.sub("\r*\n|\r", "\n", text)
+    if text.count("\n") > MAX_LINES:
+        raise InputError(f"it is over the limit of {MAX_LINES:,} lines. Save the table alone.")
     lines = text.rstrip("\x1a\n").split("\n")
     declared = re.fullmatch(r'"?sep=(.)"?', lines[0], re.IGNORECASE)
     if declared:
         del lines[0]
     separator = declared[1] if declared else _separator(lines)
     grid.check_size(len(lines), max((line.count(separator) for line in lines), default=0) + 1)
-    numbers, texts = _cells(lines, separator, quick=separator == "," and decimal != ",")
+    if separator != "," and decimal is None and len(text) > 1_000_000:  # spares a second pass
+        decimal = numerals.decimal_mark(separator.join(lines[:20]).split(separator))[0]
+    numbers, texts = _cells(lines, separator, decimal or ("." if separator == "," else None))
     if separator == "," and decimal is None:
         mark, doubtful = numerals.decimal_mark(texts.values())
         if mark == ",":
@@ -97,12 +108,12 @@ def _separator(lines: list[str]) -> str:
     return best if score(best) else " "
 
 
-def _cells(lines: list[str], separator: str, quick: bool) -> tuple[Array, grid.Texts]:
+def _cells(lines: list[str], separator: str, decimal: str | None) -> tuple[Array, grid.Texts]:
     texts: grid.Texts = {}
     plain: dict[int, Array] = {}
     height = width = 0
     for r, (first, rest) in enumerate(_records(lines, separator)):
-        values = _plain_numbers(rest) if quick else None
+        values = _plain_numbers(rest, separator, decimal or "") if separator != decimal else None
         if values is None:
             fields = [first, *(rest.split(separator) if isinstance(rest, str) else rest)]
             width = max(width, len(fields))
@@ -131,11 +142,14 @@ def _records(lines: list[str], separator: str) -> Iterator[tuple[str, str | list
         raise InputError(f"{error}, by line {reader.line_num}. Check the quotes.") from None
 
 
-def _plain_numbers(fields: str | list[str]) -> Array | None:
-    """Plain numbers and blanks read as one JSON array: ten times as fast as field by field."""
-    data = (fields if isinstance(fields, str) else ",".join(fields)).encode(errors="replace")
-    if data.translate(None, b"0123456789.,-+eE"):
+def _plain_numbers(fields: str | list[str], separator: str, decimal: str) -> Array | None:
+    """Plain numbers and blanks, read as one JSON array: far faster than field by field."""
+    data = (fields if isinstance(fields, str) else separator.join(fields)).encode(errors="replace")
+    marks = (separator + decimal).encode()
+    if not separator.isascii() or data.translate(None, b"0123456789-+eE" + marks):
         return None
+    if marks != b",.":
+        data = data.translate(bytes.maketrans(marks, b",."[: len(marks)]))
     try:
         values = orjson.loads(b"[" + data + b"]")
     except orjson.JSONDecodeError:

@@ -15,6 +15,10 @@ from cgerun.sam.lines import Line, Lines, classify
 from cgerun.sam.matrix import MARKET, MAX_ACCOUNTS, Account, Places, Sam, Table, unique
 
 Pair = tuple[Line | None, Line | None]  # an account's row and column
+NO_TABLE = (
+    "no table was found. A SAM needs the same account labels above its columns and to the left of "
+    "its rows; --sheet and --range (labels included) say where it is."
+)
 
 
 class ShapeError(InputError):
@@ -44,6 +48,8 @@ def interpret(grid: Grid, block: Block) -> Table:
             return tables[-1]
     if tables:
         return min(tables, key=lambda table: float(f"{np.abs(table.sam.gaps).sum():.6g}"))
+    if min(map(len, choices[-1])) < 2:
+        raise ShapeError(NO_TABLE)
     raise _not_square(grid, lines, *choices[0])
 
 
@@ -105,9 +111,11 @@ def _signed(lines: Lines, rows: tuple[Line, ...], columns: tuple[Line, ...]) -> 
         return None
     pairs: list[Pair] = [*((None, column) for column in columns), *((row, None) for row in rows)]
     accounts = _accounts([(None, column) for column in columns])
-    taken = {account.name for account in accounts}
-    for account in _accounts([(row, None) for row in rows]):
-        accounts.append(replace(account, name=account.name + MARKET * (account.name in taken)))
+    twins = {column.partner: account.name for column, account in zip(columns, accounts)}
+    for row, account in zip(rows, _accounts([(row, None) for row in rows])):
+        accounts.append(replace(account, name=twins[row] + MARKET) if row in twins else account)
+    names = unique([account.name for account in accounts])
+    accounts = [replace(account, name=name) for account, name in zip(accounts, names)]
     network = np.zeros((len(pairs), len(pairs)))
     network[len(columns) :, : len(columns)] = -values
     return _Reading("signed", pairs, Sam(tuple(accounts), network))

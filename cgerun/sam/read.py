@@ -111,11 +111,7 @@ def _largest(sheets: Iterable[Grid], settings: Settings) -> tuple[Table, str | N
         if size:
             count = sum(each[0] >= 2 for each in failures) + len(tables)
             raise InputError(failure + " The file holds more than one table." * (count > 1))
-        raise InputError(
-            failure
-            or "no table was found. A SAM needs the same account labels above its columns and "
-            "beside its rows; --sheet and --range (labels included) say where it is."
-        )
+        raise InputError(failure or layouts.NO_TABLE)
     others = [
         (
             f"{f'sheet {table.sheet} ' * bool(table.sheet)}{table.range} ({len(table.sam.names)} "

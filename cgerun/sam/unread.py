@@ -66,16 +66,17 @@ def _xlsx_fault(attributes: bytes, body: bytes) -> str | None:
 
 def _needs_a_look(archive: ZipFile, part: str) -> bool:
     """A quick pass that clears an ordinary sheet, so that its cells need not be walked."""
-    height = 0
+    height = width = 0
     for piece in _pieces(archive, part):
-        if b'"e"' in piece or b"'e'" in piece or b":row" in piece or b" r='" in piece:
+        is_unusual = any(mark in piece for mark in (b":row", b" r='", b'"e"', b"'e'"))
+        if is_unusual or _UNSAVED.search(piece):
             return True
-        if _UNSAVED.search(piece):
-            return True
-        height = max([height, *map(int, re.findall(rb'<row r="(\d+)', piece))])
-        if piece.count(b"<row") != piece.count(b'<row r="') or height > MAX_CELLS // 16384:
-            return True
-    return False
+        for end in re.finditer(rb"</row>", piece):
+            last = _PLACE.match(piece, piece.rfind(b"<c ", 0, end.start()) + 3)
+            if not last or not last[1]:
+                return True
+            height, width = max(height, int(last[2])), max(width, column_number(last[1].decode()))
+    return height * (width + 1) > MAX_CELLS
 
 
 def _pieces(archive: ZipFile, part: str) -> Iterator[bytes]:

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from economies import random_sam
+from economies import dense_sam, random_sam
 from helpers import SAMS, assert_reads, frame, read, rows_of, save, with_totals
 
 import cgerun
@@ -67,7 +67,26 @@ def test_encodings_separators_and_line_ends(encoding, delimiter, ending):
 )
 def test_asian_code_pages(encoding, names):
     sam = pd.DataFrame(frame("leontief").to_numpy(), index=names, columns=names)
-    assert "not UTF-8" in assert_reads(save("s.csv", sam, encoding), sam).notices[0]
+    assert "not valid UTF-8" in assert_reads(save("s.csv", sam, encoding), sam).notices[0]
+
+
+def test_one_stray_byte_does_not_garble_utf8():
+    names = {"sec1": "Pêche à l'été", "sec2": "Café"}
+    sam = frame("leontief").rename(index=names, columns=names)
+    path = save("s.csv", sam)
+    path.write_bytes(path.read_bytes() + b"\n\nSource: \xe9")
+    assert_reads(path, sam)
+
+
+def test_a_large_file_with_decimal_commas():
+    sam = dense_sam(250)
+    sam.to_csv("s.csv", sep=";", decimal=",")
+    assert_reads("s.csv", sam)
+
+
+def test_a_signed_matrix_pairs_its_labels_in_any_case():
+    model = cgerun.calibrate(frame("three_sectors").rename(columns=str.upper))
+    assert {"price[AGR]", "output[AGR]"} <= set(model.shock())
 
 
 def test_a_decimal_comma_in_a_few_cells_settles_the_others():
