@@ -53,10 +53,13 @@ def outcome(seed):
         result = cgerun.calibrate(sam, {"elasticities": sigma, "closure": closure}).shock(*texts)
     except cgerun.NoEquilibriumError as error:
         found = re.search(
-            r"there the (consumption|spending|price or income)|cannot raise", str(error)
+            r"there the (consumption|spending|price or income)|cannot raise|earnings fall",
+            str(error),
         )
         if not found:
             return "UNEXPLAINED", str(error)
+        if found[0] == "earnings fall":
+            return "no equilibrium: taxes leave nothing for factors", str(error)
         if found[0] != "cannot raise":
             return f"no equilibrium: {found[1]} would be negative", str(error)
         if some_rate_pays(sam, sigma, closure, texts):

@@ -47,7 +47,7 @@ def nearest(word: str, choices: Iterable[str]) -> str:
     close = difflib.get_close_matches(word.casefold()[:80], known, n=3, cutoff=0.5)
     if close:
         return f"Did you mean {' or '.join(known[key] for key in close)}?"
-    return f"The choices are {listed(known.values(), 24)}." if known else "There are none."
+    return f"The choices are {listed(known.values(), 30)}." if known else "There are none."
 
 
 def refuse(problems: Sequence[str], place: str = "") -> None:

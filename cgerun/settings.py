@@ -135,6 +135,7 @@ class Settings:
     values: Mapping[str, Any] = field(default_factory=dict)
     problems: tuple[str, ...] = ()
     path: Path | None = None
+    origin: str = ""  # where they were given, for messages
 
     def get(self, key: str) -> Any:
         return self.values.get(key)
@@ -148,10 +149,11 @@ class Settings:
             if key in _TABLES:
                 value = {k: v for k, v in self.table(key).items() if k not in value} | value
             merged[key] = value
-        return Settings(merged, self.problems + other.problems, other.path or self.path)
+        origin = " with ".join(dict.fromkeys(filter(None, [self.origin, other.origin])))
+        return Settings(merged, self.problems + other.problems, other.path or self.path, origin)
 
 
-def parse(raw: Mapping[str, Any], path: Path | None = None) -> Settings:
+def parse(raw: Mapping[str, Any], path: Path | None = None, origin: str = "") -> Settings:
     problems: list[str] = []
     values = dict(_valid({k: v for k, v in raw.items() if k not in _TABLES}, _KEYS, "", problems))
     for name, rules in _TABLES.items():
@@ -162,7 +164,7 @@ def parse(raw: Mapping[str, Any], path: Path | None = None) -> Settings:
             if name == "transfers":
                 rules = dict.fromkeys(table, _one_of(*TRANSFER_RULES))
             values[name] = dict(_valid(table, rules, f"{name}.", problems))
-    return Settings(values, tuple(problems), path)
+    return Settings(values, tuple(problems), path, str(path or origin) * bool(raw))
 
 
 def _valid(
@@ -190,7 +192,7 @@ def read_toml(path: Path) -> dict[str, Any]:
     except (ValueError, RecursionError) as error:
         raise InputError(
             f"{path} is not valid TOML: {error}. Text needs straight double quotes, "
-            "and paths need forward slashes."
+            'as do keys like "output[X]"; paths need forward slashes.'
         ) from None
 
 
@@ -210,7 +212,7 @@ def from_options(given: Mapping[str, Any], options: Iterable[str]) -> Settings:
                 f"--closure {option}: the value is not valid TOML. "
                 'Write a list as ["cap"] and a table as {lab = 0.1}.'
             ) from None
-    settings = parse({**given, "closure": closure})
+    settings = parse({**given, "closure": closure}, origin="--closure" * bool(closure))
     refuse(settings.problems, "--closure")
     return settings
 

@@ -113,7 +113,8 @@ def calibrate(
         raise InputError(f"A SAM is a path or a pandas DataFrame, not a {type(sam).__name__}.")
     source = Path(sam) if isinstance(sam, str | os.PathLike) else sam
     named = Path(settings) if isinstance(settings, str | os.PathLike) else None
-    overrides = parse(settings if isinstance(settings, Mapping) else {})
+    overrides = parse(settings if isinstance(settings, Mapping) else {}, origin="The dictionary")
+    calibration.refuse_mistakes(overrides)
     return Model(calibration.calibrate(*calibration.load(source, named, overrides)))
 
 

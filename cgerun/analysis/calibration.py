@@ -42,6 +42,7 @@ class Source:
     layout: str = "square"
     left_out: tuple[str, ...] = ()
     known_sha256: str = ""
+    stored_in: str = ""  # the model file that it was read from, if any
 
     @cached_property
     def sha256(self) -> str:
@@ -128,7 +129,7 @@ def find_settings(sam: Path | None, named: Path | None = None) -> Settings:
 
 
 def refuse_mistakes(settings: Settings, more: Sequence[str] = ()) -> None:
-    refuse([*settings.problems, *more], str(settings.path or "The settings"))
+    refuse([*settings.problems, *more], settings.origin or "The settings")
 
 
 def roles_of(table: Table, settings: Settings) -> roles.Roles:

@@ -1,12 +1,13 @@
 """Find the equilibrium after a shock, and call it solved only when every check holds."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
-from cgerun.analysis import failure
+from cgerun.analysis import failure, routes
 from cgerun.analysis.calibration import TOLERANCE
 from cgerun.analysis.system import System
 from cgerun.arrays import Array, ratio
@@ -56,36 +57,23 @@ class Equilibrium:
     notices: tuple[str, ...] = ()
 
 
-def between(start: Economy, end: Economy, position: float) -> Economy:
-    """The economy part of the way along a shock. Amounts that keep their sign, and one plus each
-    tax rate, move geometrically; tastes that the start does not depend on move at once."""
-    if position == 1:
-        return end
-    values = {}
-    for name, new in end.p.items():
-        old = start.p[name]
-        if old is new or not np.isfinite(new).all() or not np.isfinite(old).all():
-            continue
-        base = (
-            1.0
-            if name in ("output_tax", "factor_tax", "sales_tax", "consumption_tax", "tariff")
-            else 0.0
-        )
-        if base or name in shocks.POSITIVE:
-            values[name] = (old + base) * ((new + base) / (old + base)) ** position - base
-        else:
-            values[name] = old + position * (new - old)
-    return end.changed(values)
-
-
 def solve(
     base: Economy, shocked: Economy, options: Options, near: Equilibrium | None = None
 ) -> Equilibrium:
     """Start from `near`, a neighbouring equilibrium, if that works, and else from the benchmark."""
     finder = Finder(options.method, options.max_evaluations)
-    search = _Search(base, shocked, finder, options)
+    search = _Search(base, shocked, finder, options, routes.together)
     try:
-        return (near and search.beside(near)) or search.from_benchmark()
+        try:
+            return (near and search.beside(near)) or search.from_benchmark()
+        except NoEquilibriumError:
+            # The end may have an equilibrium though the way there has none.
+            if routes.has_stages(search.start, shocked):
+                with suppress(NoEquilibriumError):
+                    return _Search(
+                        base, shocked, finder, options, routes.in_stages
+                    ).from_benchmark()
+            raise
     except OutOfEvaluations:
         raise NoEquilibriumError(
             f"No equilibrium was found within {finder.limit} evaluations; the solver had got "
@@ -94,13 +82,16 @@ def solve(
 
 
 class _Search:
-    def __init__(self, base: Economy, shocked: Economy, finder: Finder, options: Options) -> None:
+    def __init__(
+        self, base: Economy, shocked: Economy, finder: Finder, options: Options, route: routes.Route
+    ) -> None:
+        self.route = route
         self.start = base.changed(
             {name: values for name, values in shocked.p.items() if shocks.is_taste(name)}
         )
         self.end, self.finder, self.options = shocked, finder, options
         self.system = System(shocked)
-        self.reached, self.orientation, self.minds_signs = 0.0, 0.0, True
+        self.reached, self.orientation = 0.0, 0.0
         self.gave_way: tuple[float, str] | None = None
 
     def beside(self, near: Equilibrium) -> Equilibrium | None:
@@ -120,48 +111,30 @@ class _Search:
         return self._verified(found)
 
     def from_benchmark(self) -> Equilibrium:
-        zero = np.zeros(len(self.system.size))
-        if (
-            len(zero) <= SMALL
-            and self.options.method != "krylov"
-            and not self.options.max_evaluations
-        ):
-            self.finder.jacobian = self.finder.differentiate(
-                partial(self.system.residual, self.start), zero
-            )
+        start, notices = self.system.start, []
+        is_small = len(start) <= SMALL
+        if is_small and self.options.method != "krylov" and not self.options.max_evaluations:
+            residual = partial(self.system.residual, self.start)
+            self.finder.jacobian = self.finder.differentiate(residual, start)
             self.orientation = _orientation(self.finder.jacobian)
-        path = first = self._walk(zero, 0.0)
-        system = self.system
+        path = self._walk(start, 0.0)
         for _ in range(4):
-            widened = self._widen(path) if path.reached < 1 else None
-            if not widened or widened.reached <= path.reached:
+            further = self._widen(path) if path.reached < 1 else None
+            if not further:
                 break
-            path, system = widened, self.system
-        self.system = system
-        if path.reached < 1 and self._sign_failed(path):
-            # What turned negative on the way may be positive again at the end.
-            self.minds_signs = False
-            onward = walk(
-                self._attempt, path.root, system.distance, self.options.report, path.reached, 12
-            )
-            if onward.reached == 1 and self._verified(onward.root):
-                path = onward
-        notices = []
-        if path.reached == 1:
-            found = self._verified(path.root)
-        elif first.distant is not None and path is first:
-            found = self._verified(first.distant)
-            notices.append(
-                f"This is an equilibrium, but it could not be traced from the benchmark beyond "
-                f"{path.reached:.0%} of the shock. There may be others."
-            )
-        else:
-            found = None
+            path = further
+        root = path.root if path.reached == 1 else path.distant
+        found = None if root is None else self._verified(root)
         if found is None:
-            state = system.state(between(self.start, self.end, path.reached), path.root)
-            cause = failure.cause(state, system, path, self._sign_failed(path))
+            state = self.system.state(self.route(self.start, self.end, path.reached), path.root)
+            cause = failure.cause(state, self.system, path, self._sign_failed(path))
             raise NoEquilibriumError(failure.message(self.start, self.end, state, path, cause))
-        if found.jacobian is not None and len(zero) <= SMALL and not _orientation(found.jacobian):
+        if path.reached < 1:
+            notices.append(
+                "This is an equilibrium, but the economy cannot move to it smoothly: the path from "
+                f"the benchmark breaks at {path.reached:.0%} of the shock. There may be others."
+            )
+        if found.jacobian is not None and is_small and not _orientation(found.jacobian):
             notices.append(
                 "The equilibrium may not be unique: some prices or outputs are not pinned down, "
                 "as happens with fixed proportions or perfect substitutes."
@@ -197,10 +170,15 @@ class _Search:
                 found = self._attempt(position, guess, True)
             if found is not None:
                 return Walk(1, found, None) if position == 1 else self._walk(found, position)
+        self.system = old
         return None
 
     def _attempt(self, position: float, guess: Array, last_resort: bool) -> Array | None:
-        economy, system, finder = between(self.start, self.end, position), self.system, self.finder
+        economy, system, finder = (
+            self.route(self.start, self.end, position),
+            self.system,
+            self.finder,
+        )
         residual = partial(system.residual, economy)
         known = finder.jacobian
         found = finder.root(residual, guess, system.blocks, last_resort)
@@ -208,7 +186,7 @@ class _Search:
             return None
         state = system.state(economy, found)
         lowest, what = failure.lowest(state)
-        if self.minds_signs and (lowest < failure.NEGATIVE or state.numeraire <= 0):
+        if lowest < failure.NEGATIVE or state.numeraire <= 0:
             if not self.gave_way or position < self.gave_way[0]:
                 self.gave_way = position, what
             finder.jacobian = known

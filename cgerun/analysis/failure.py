@@ -46,6 +46,11 @@ def cause(state: State, system: System, path: Walk, turned_negative: str) -> str
     if economy.yield_tax:
         risen = state.v["tax_adjustment"][0]
         return f"{economy.closure.government} cannot raise that much; it had risen by {risen:.3g}"
+    if (
+        state.earnings.sum()
+        < 0.02 * state.costs.cpi * economy.institutions.income[economy.book.factors].sum()
+    ):
+        return "taxes and inputs take the whole value of output, and factor earnings fall to zero"
     return f"the markets cannot be cleared; {extreme}"
 
 

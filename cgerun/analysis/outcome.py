@@ -11,13 +11,15 @@ from cgerun import names
 from cgerun.analysis.calibration import Calibration
 from cgerun.analysis.equilibrium import Checks, Equilibrium, Options, solve
 from cgerun.arrays import Array
-from cgerun.errors import InputError, listed
+from cgerun.errors import InputError, NoEquilibriumError, listed
 from cgerun.model import shocks
 from cgerun.model.economy import Economy
 from cgerun.model.family import Family, find
 from cgerun.model.institutions import NOMINAL
 from cgerun.model.results import exports_stop, results, revenues
 from cgerun.sam.matrix import Sam
+
+EV_IS_PARTIAL = "EV counts only what households consume."
 
 
 class Change(NamedTuple):
@@ -120,33 +122,26 @@ class Outcome:
     def warnings(self) -> Iterator[str]:
         """What a reader must know before trusting the results."""
         yield from self.equilibrium.notices
-        unseen = [
-            f"{words} ({after.sum() - before.sum():+,.4g})"
-            for name, words in (
-                ("government_consumption", "government consumption"),
-                ("investment", "investment"),
-            )
-            if name in self.results
-            for before, after in [
-                (self.calibration.results[name].values, self.results[name].values)
-            ]
-            if np.abs(after - before).max()
-            > 1e-6 * np.abs(before).max() + 1e-12 * self.results["real_gdp"].values[0]
-        ]
+        unseen, remedies = [], []
+        floor = 1e-12 * self.results["real_gdp"].values[0]
+        is_spending = self.economy.closure.government == "spending"
+        for name, adjusts, closure in (
+            ("government_consumption", is_spending, "government=lump_sum"),
+            ("investment", not self.economy.closure.fixed_investment, "investment=fixed"),
+        ):
+            if name in self.results:
+                before, after = self.calibration.results[name].values, self.results[name].values
+                if np.abs(after - before).max() > 1e-6 * np.abs(before).max() + floor:
+                    unseen.append(f"{name.replace('_', ' ')} ({after.sum() - before.sum():+,.6g})")
+                    remedies += [f"--closure {closure}"] * adjusts
         if unseen:
+            remedy = f" To judge welfare, use {' '.join(remedies)}." * bool(remedies)
+            yield f"{EV_IS_PARTIAL} It leaves out the change in real {listed(unseen)}.{remedy}"
+        is_pegged = self.economy.closure.fixed_exchange_rate
+        if is_pegged or NOMINAL in self.economy.institutions.rule:
             yield (
-                "EV counts only what households consume. It leaves out the change in real "
-                f"{listed(unseen)}."
-            )
-        if (
-            self.economy.institutions.rule == NOMINAL
-        ).any() or self.economy.closure.fixed_exchange_rate:
-            cause = (
-                "The exchange rate" if self.economy.closure.fixed_exchange_rate else "A transfer"
-            )
-            yield (
-                f"{cause} is fixed in units of the numeraire, so real results depend on the "
-                "choice of numeraire."
+                f"{'The exchange rate' if is_pegged else 'A transfer'} is fixed in units of the "
+                "numeraire, so real results depend on the choice of numeraire."
             )
 
     def excess_burden(self) -> float | None:
@@ -203,4 +198,7 @@ def run(
     parsed = shocks.parse_all(texts)
     economy = shocks.apply(calibration.economy, parsed, notices)
     base = calibration.benchmark.economy
-    return Outcome(calibration, parsed, solve(base, economy, options, near), tuple(notices))
+    try:
+        return Outcome(calibration, parsed, solve(base, economy, options, near), tuple(notices))
+    except NoEquilibriumError as error:
+        raise NoEquilibriumError(" ".join([str(error), *notices])) from None

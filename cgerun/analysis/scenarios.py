@@ -154,14 +154,10 @@ def run_all(
                 json.dumps([str(scenario.sam.resolve()), each.values]) for each in (reading, own)
             )
             if source not in loaded:
-                loaded[source] = calibrations.load(
-                    scenario.sam, None, replace(reading, path=file if reading.values else None)
-                )
+                loaded[source] = calibrations.load(scenario.sam, None, reading)
             if key not in models:
                 data, settings = loaded[source]
-                models[key] = calibrations.calibrate(
-                    data, settings.overridden(replace(own, path=file if own.values else None))
-                )
+                models[key] = calibrations.calibrate(data, settings.overridden(own))
             tasks.append((key, scenario))
         except CgerunError as error:
             runs[file] = Run(scenario, error=error)

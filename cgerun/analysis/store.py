@@ -107,6 +107,7 @@ def _contents(document: dict[str, Any], path: Path) -> tuple[Data, Settings]:
         origin["layout"],
         (),
         origin["sha256"],
+        path.name,
     )
     places = Places(**document["places"])
     for name in sam.names:

@@ -68,15 +68,14 @@ def parse_varied(text: str, example: str) -> tuple[Varied, bool]:
 def check_ends(
     calibration: Calibration, fixed: Sequence[str], varied: Sequence[Varied]
 ) -> tuple[str, ...]:
-    """Refuse a range that is not valid throughout; return the notices that hold at both ends."""
+    """Refuse a range that is not valid throughout; return the notices about its upper end."""
     if len({each.label for each in varied}) < len(varied):
         raise InputError("The same parameter is varied twice. Give each one --vary.")
     notices: list[list[str]] = [[], []]
     for said, pick in zip(notices, (min, max)):
         texts = [*fixed, *(each.shock(pick(each.numbers)) for each in varied)]
         shocks.apply(calibration.economy, shocks.parse_all(texts), said)
-    low, high = ({re.sub(r"'.*'", "", notice) for notice in said} for said in notices)
-    return tuple(notice for notice in notices[1] if re.sub(r"'.*'", "", notice) in low & high)
+    return tuple(each for each in notices[1] if "changes nothing" not in each or each in notices[0])
 
 
 def sweep(

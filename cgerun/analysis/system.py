@@ -42,6 +42,9 @@ class System:
         self.idle = self.places["unemployment"]
         start[self.idle] /= 1 - start[self.idle]  # as odds, it has no upper bound
         self.bounds = Bounds(start[:count], vanishing * 1.0)
+        # At a floor that only just binds, the branch to follow is that of full employment.
+        self.start = np.zeros(len(self.size))
+        self.start[self.idle] = -1e-5 * (start[self.idle] == 0)
         book = economy.book
         richest = book.households[economy.institutions.income[book.households].argmax()]
         self.omitted = int(np.searchsorted(book.institutions, richest))

@@ -77,7 +77,8 @@ def shock(
         bool, Option("--decompose", help="Show each shock's contribution to each result.")
     ] = False,
     explain: Annotated[
-        str | None, Option(metavar="ACCOUNT", help="Show how an account's sales and costs changed.")
+        list[str] | None,
+        Option(metavar="ACCOUNT", help="Show how an account's sales and costs changed."),
     ] = None,
 ) -> int:
     """Solve for the equilibrium after a shock, and report what changed.
@@ -91,10 +92,10 @@ def shock(
     contributions = flows = None
     with progress("Solving") as advance:
         found = outcome.run(model, shocks.texts(model), solving.options(advance))
-        if explain is not None:
+        if explain:
             from cgerun.analysis import explain as explaining
 
-            flows = explaining.explain(found, explain)
+            flows = [flow for name in explain for flow in explaining.explain(found, name)]
         if decompose:
             from cgerun.analysis import decompose as decomposing
 

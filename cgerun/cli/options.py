@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Context, Option
 
+from cgerun.errors import InputError
+
 if TYPE_CHECKING:
     from cgerun.analysis.calibration import Calibration
     from cgerun.analysis.equilibrium import Options
@@ -81,6 +83,8 @@ class Modelling(Reading):
     def calibrate(self, path: Path, allow_unbalanced: bool = False) -> "Calibration":
         from cgerun.analysis import calibration
 
+        if "=" in str(path) and not path.exists():
+            raise InputError(f"'{path}' is no file. If it is a shock, put --set before it.")
         overrides = self.overrides(self.balance, self.closure)
         return calibration.calibrate(
             *calibration.load(path, self.settings, overrides, allow_unbalanced)

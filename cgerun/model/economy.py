@@ -83,7 +83,7 @@ def calibrate(
     """Mistakes in the settings are added to `problems`, and make the economy useless."""
     book = Book(prepare(sam, notices), places, notices, balanced)
     closure = closures.choose(book, settings.table("closure"), problems)
-    taxes = Taxes(book, closure)
+    taxes = Taxes(book, closure, notices)
     producers = Producers(book, closure, taxes, notices)
     supply = Supply(book, producers)
     markets = Markets(book, supply, taxes, notices)

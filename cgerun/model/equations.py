@@ -139,7 +139,11 @@ def evaluate(economy: Economy, v: Values) -> State:
     distributed = income[book.factors]
     foreign_saving = exchange_rate * (v if pegged else p)["foreign_saving"].sum()
     receipts += paid_out + institutions.owners @ distributed
-    exports += price[goods] * markets.re_exports
+    if markets.is_open:
+        transit = markets.transit * exchange_rate
+        transit[markets.imported] *= p["import_price"]
+        imports += transit
+        exports += transit + price[goods] * markets.re_exports
 
     money = uses.left.copy()
     money[book.investment] = (

@@ -84,5 +84,7 @@ def find(families: Mapping[str, Family], name: str, what: str) -> Family:
         return families[name]
     present = [key for key, family in families.items() if family.values.size]
     if name in families:
-        raise InputError(f"This SAM has no accounts that {name} applies to. {nearest('', present)}")
+        raise InputError(
+            f"This SAM has no accounts that {name} applies to. {nearest(name, present)}"
+        )
     raise InputError(f"There is no {what} called {name}. {nearest(name, present)}")

@@ -39,8 +39,8 @@ class Institutions:
         self.book, self.closure = book, closure
         cells, everyone = book.cells, np.arange(book.count)
         self.private = book.where("household", "enterprise")
-        self.is_government = book.has("government")
         self.spends = np.isin(everyone, buyers)
+        self.shares_income = book.has("government") & self.spends  # the others share what is left
         # Income is read from what is paid out, so that a gap in the SAM shows in its condition.
         self.income = cells.sum(0) * book.has(*INSTITUTIONS, "factor")
         taxed = taxes.paid("income_tax", everyone)
@@ -56,7 +56,7 @@ class Institutions:
 
         self._transfers(taxes, rules, problems)
         fixed = total_by(self.payer, self.amounts * (self.rule != SHARE), book.count)
-        base = np.where(self.is_government, self.income, after_tax - saving - fixed)
+        base = np.where(self.shares_income, self.income, after_tax - saving - fixed)
         self.rule[
             (self.rule == SHARE) & (np.abs(base) <= 1e-9 * np.abs(cells).sum(0))[self.payer]
         ] = REAL
@@ -93,7 +93,7 @@ class Institutions:
         book, has = self.book, self.book.has
         payers, payees = book.where(*INSTITUTIONS, "world"), np.flatnonzero(~has(*GOODS))
         by, to = payers[:, None], payees[None, :]
-        world, government = has("world"), self.is_government
+        world, government = has("world"), has("government")
         is_main = np.isin(by, book.state)
         wanted = (is_main | world[by]) & has("household")[to] | world[by] & government[to]
         wanted |= is_main & has("investment")[to] & (self.closure.government == "saving")
@@ -154,7 +154,7 @@ class Institutions:
         transfers[self.adjusting] = v["government_saving"]
         transfers *= np.array([0, cpi, numeraire, exchange_rate])[self.rule]  # (I3)
         left -= total_by(self.payer, transfers, book.count)
-        shared = self.shares * np.where(self.is_government, income, left)[self.payer]  # (I4)
+        shared = self.shares * np.where(self.shares_income, income, left)[self.payer]  # (I4)
         left -= total_by(self.payer, shared, book.count)
         saving[book.institutions] += (left * ~self.spends)[book.institutions]
         return Uses(lump_sum, saving, transfers + shared, left)

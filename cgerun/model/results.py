@@ -34,9 +34,9 @@ def results(state: State) -> dict[str, Family]:
     price[markets.priced] = v["price"]
     imports, exports = np.zeros((2, len(goods)))
     if markets.is_open:
-        imports = markets.imports * state.traded.flows[IMPORTS]
+        imports = markets.imports * state.traded.flows[IMPORTS] + markets.transit
         exports = markets.exports * state.traded.flows[EXPORTS] * ~exports_stop(state)
-        exports += markets.re_exports
+        exports += markets.re_exports + markets.transit
     revenue = revenues(state)
     indirect = sum(
         value for kind, value in revenue.items() if kind not in ("income_tax", "lump_sum_tax")
@@ -69,12 +69,17 @@ def results(state: State) -> dict[str, Family]:
         Family("government_consumption", real[book.governments], (book.governments,)),
         Family("investment", real[book.investment]),
         Family("imports", imports, (goods,)).only(markets.imported),
-        Family("exports", exports, (goods,)).only(markets.exports + markets.re_exports != 0),
+        Family("exports", exports, (goods,)).only(
+            markets.exports + markets.re_exports + markets.transit != 0
+        ),
         *map(
             variable,
             ("lump_sum_adjustment", "tax_adjustment", "government_saving", "saving_adjustment"),
         ),
     ]
+    if economy.closure.government == "lump_sum":
+        raised = sum(revenue.values()) - state.uses.lump_sum.sum()
+        found.append(scalar("revenue_before_lump_sum", raised))
     if len(book.world):
         trade_balance = state.exports.sum() - state.imports.sum()
         trade_balance *= (

@@ -17,6 +17,7 @@ RATES = (
     *("output_tax", "gross_output_tax", "factor_tax", "sales_tax", "consumption_tax", "income_tax"),
     *("tariff", "export_tax", "saving_rate"),
 )
+MARKUPS = ("output_tax", "factor_tax", "sales_tax", "consumption_tax", "tariff")
 SHARES = ("value_added_share", "factor_share", "intermediate_share", "consumption_share")
 POSITIVE = ("endowment", "productivity", "import_price", "export_price", "exchange_rate_peg")
 
@@ -199,10 +200,7 @@ def invalid(economy: Economy) -> list[str]:
     """Parameter values that no economy can have."""
     p, problems = economy.p, []
     rules: Mapping[str, tuple[Mask, str]] = {
-        **{
-            name: (p[name] > -1, "above -1 (-100%)")
-            for name in ("output_tax", "factor_tax", "sales_tax", "consumption_tax", "tariff")
-        },
+        **{name: (p[name] > -1, "above -1 (-100%)") for name in MARKUPS},
         **{
             name: (np.abs(p[name]) < 1, "between -1 and 1 (0.2 means 20%)")
             for name in ("income_tax", "export_tax")

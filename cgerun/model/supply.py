@@ -109,6 +109,8 @@ class Supply:
         made = np.where(
             self.has_rivals, made, offered / np.where(self.home_output, self.home_output, 1)
         )
+        # An activity that sells directly may stop delivering; its price may then exceed the mix's.
+        mix = np.maximum(exp(log_mix), revenue * (1 - delivered) * self.sells_directly)
         return Supplied(
-            revenue, made, quantities, quantities * exp(log_price), delivered, exp(log_mix), blend
+            revenue, made, quantities, quantities * exp(log_price), delivered, mix, blend
         )

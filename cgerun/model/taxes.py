@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from cgerun.arrays import Array, Ints, Mask, ratio, total_by
-from cgerun.errors import InputError
+from cgerun.errors import InputError, listed
 from cgerun.model.book import Book
 from cgerun.model.closure import Closure
 from cgerun.model.prepare import GOODS, MARKETS, PRODUCERS, TAX_ROLES
@@ -23,14 +23,14 @@ class Levy:
     payer: Ints
     collector: Ints
     weight: Array
-    offset: Array  # not zero only where a tax and a subsidy on one cell cancel
+    offset: Array  # not zero only where a tax and a subsidy on one cell mostly cancel
 
     def payments(self, base: Array, rates: Array) -> Array:
         return base[self.cell] * (self.offset + self.weight * rates[self.cell])
 
 
 class Taxes:
-    def __init__(self, book: Book, closure: Closure) -> None:
+    def __init__(self, book: Book, closure: Closure, notices: list[str]) -> None:
         self.book = book
         self.accounts = book.where(*TAX_ROLES)
         self.collectors = np.concatenate([self.accounts, book.governments])
@@ -40,6 +40,12 @@ class Taxes:
         # Each tax account pays its recipients in fixed shares; a spare one as its kind does.
         paid_out = book.cells[:, self.accounts]
         self.payout = ratio(paid_out, paid_out.sum(0))
+        if (leveraged := np.abs(self.payout).sum(0) > 3).any():
+            notices.append(
+                f"The payments of {listed(book.labels[i] for i in self.accounts[leveraged])} "
+                "nearly "
+                "cancel, so their fixed shares magnify any change in revenue."
+            )
         default = np.zeros(book.count)
         default[book.state if len(book.state) else book.households] = (
             1 if len(book.state) else closure.rebate
@@ -79,7 +85,8 @@ class Taxes:
         for j in np.flatnonzero(paid.any(1)):
             rates[j] = ratio(paid[j], total_by(payers, base * reaches[j], book.count)[payers])
         net, gross = rates.sum(0), np.abs(rates).sum(0)
-        cancels = np.abs(net) <= 1e-6 * gross
+        # Where a tax and a subsidy mostly cancel, only a change of rate is split, by their sizes.
+        cancels = np.abs(net) <= 0.5 * gross
         weights = np.where(cancels, ratio(np.abs(rates), gross), ratio(rates, net))
         # With no payment of its own, a cell's revenue goes to the largest account of its kind.
         sizes = np.abs(self.paid(kind, np.arange(book.count))).sum(1)
@@ -93,6 +100,10 @@ class Taxes:
         )
         untaxed = np.flatnonzero(gross == 0)
         weights[merit.argmax(0)[untaxed], untaxed] = 1
+        recipients = self.payout[:, (self.roles == kind)[: len(self.accounts)]]
+        if factor is not None and (recipients != recipients[:, :1]).any():
+            own = np.abs(self.paid(kind, payers))  # on its other factors: it matters who gets it
+            weights = np.where((gross == 0) & own.any(0), ratio(own, own.sum(0)), weights)
         k, cell = np.nonzero(weights)
         offset = (rates - weights * net)[k, cell] * cancels[cell]
         self.levies[kind] = Levy(
@@ -137,8 +148,9 @@ class Taxes:
             if role == "government":
                 row[~has(*GOODS) & (~private | has_income_tax)] = -1
             elif role == "lump_sum_tax":
-                row[private] = lump_sum
+                row[has(*INSTITUTIONS)] = lump_sum
             elif role == "factor_tax":
+                row[buyers & has("government")] = consumption
                 row[
                     has(*PRODUCERS)
                     & (cells[tied] != 0 if tied >= 0 else cells[book.factors].any(0))

@@ -65,7 +65,8 @@ class Markets:
                 f"alone: {named}."
             )
 
-        # Exports that home output cannot cover are a fixed quantity, bought on the home market.
+        # Exports that home output cannot cover are fixed quantities: imports in `transit`, untaxed,
+        # as far as imports go, and then `re_exports` bought on the home market.
         net_exports = exports - self.margins[EXPORTS].sum(0)
         is_short = net_exports - export_tax > output * (1 - 1e-9)
         kept = np.minimum(output / 2, np.maximum(purchases, output / 100)) * (
@@ -83,6 +84,9 @@ class Markets:
             notices.append(
                 f"Exports beyond home output are fixed quantities of re-exports: {named}."
             )
+        self.transit = np.minimum(self.re_exports, 0.9 * self.imports).clip(0)
+        self.imports -= self.transit
+        self.re_exports -= self.transit
         self.margins[HOME] += self.margins[EXPORTS] * (1 - own)
         self.margins[EXPORTS] *= own
         self.export_value = self.exports - export_tax - self.margins[EXPORTS].sum(0)

@@ -23,10 +23,10 @@ _LAYOUTS = {
     "input-output": "an input-output table",
 }
 _DEFAULT = "a default, not an estimate"
-MAIN_RESULTS = ("total_ev", "real_gdp", "tax_revenue")
 HEADLINES = {
     "total_ev": "Welfare (total EV)",
     "real_gdp": "Real GDP",
+    "revenue_before_lump_sum": "Revenue before the lump sum",
     "tax_revenue": "Tax revenue",
     "gdp": "GDP",
     "investment": "Real investment",
@@ -35,8 +35,15 @@ HEADLINES = {
 }
 
 
+def revenue_name(calibration: Calibration) -> str:
+    """The revenue that a tax change raises: a balancing lump sum would hide it."""
+    raised = "revenue_before_lump_sum"
+    return raised if raised in calibration.results else "tax_revenue"
+
+
 def chosen_results(calibration: Calibration, names: list[str] | None) -> list[str]:
-    found = (key for name in names or MAIN_RESULTS for key in select(calibration, name))
+    names = names or ["total_ev", "real_gdp", revenue_name(calibration)]
+    found = (key for name in names for key in select(calibration, name))
     return list(dict.fromkeys(found))
 
 
@@ -55,9 +62,10 @@ def was_read(source: Source, sam: Sam) -> str:
             ],
         )
     )
+    stored = f", as stored in {source.stored_in}" * bool(source.stored_in)
     left_out = f" Left out: {listed(source.left_out)}." if source.left_out else ""
     return (
-        f"Read {where}: {_LAYOUTS.get(source.layout, 'a table')} of "
+        f"Read {where}{stored}: {_LAYOUTS.get(source.layout, 'a table')} of "
         f"{counted(len(sam.names), 'account')}.{left_out}"
     )
 

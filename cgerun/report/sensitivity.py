@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from cgerun.analysis.outcome import flat
+from cgerun.analysis.outcome import EV_IS_PARTIAL, flat
 from cgerun.analysis.sensitivity import Sensitivity
 from cgerun.errors import counted, listed
 from cgerun.report import common
@@ -118,6 +118,10 @@ def report(found: Sensitivity, shown: list[str]) -> Report:
             series,
             "% of the benchmark (of real GDP, where that is zero)",
         )
+        unseen = [i for i, key in enumerate(keys) if key.startswith(("investment", "government_c"))]
+        if moved[:, unseen].any():
+            change = "It leaves out the changes in real investment and government consumption."
+            yield Text(f"{EV_IS_PARTIAL} {change}", "warning")
         yield Text(common.was_read(source, calibration.data.sam), part="Assumptions")
         if found.failures:
             yield Text(

@@ -83,6 +83,7 @@ def report(found: Outcome, extras: Extras) -> Report:
         yield from _what_changed(solved)
         yield common.closure_in_words(calibration)
         yield from economy.headlines(found)
+        yield from (Text(warning, "warning") for warning in solved.warnings)
         if solved.excess_burden is not None:
             yield Text(
                 f"Excess burden: {solved.excess_burden:.4f} of welfare lost for each unit of real "
@@ -90,7 +91,6 @@ def report(found: Outcome, extras: Extras) -> Report:
             )
         if solved.corners:
             yield Text(f"Corners: {listed(solved.corners)}.", "warning")
-        yield from (Text(warning, "warning") for warning in found.warnings())
         yield from economy.details(found)
         if extras.contributions:
             yield from _contributions(found, extras.contributions)
@@ -123,7 +123,7 @@ def _what_changed(solved: Solved) -> Iterator[Block]:
     if len(solved.changed) <= 4:
         yield from [
             Text(f"{name}: {amount(old)} -> {amount(new)}") for name, old, new in solved.changed
-        ] or [Text("Nothing changed.")]
+        ] or [Text("Nothing changed. Give a shock with --tax or --set.")]
         return
     yield Text("; ".join(solved.shocks))
     weights = [

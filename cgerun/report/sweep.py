@@ -10,7 +10,7 @@ from cgerun.analysis.outcome import changes
 from cgerun.analysis.sweep import Point, Sweep
 from cgerun.errors import counted
 from cgerun.report import common, shock
-from cgerun.report.blocks import Block, Cell, Chart, Format, Report, Table, Text
+from cgerun.report.blocks import Block, Cell, Chart, Report, Table, Text
 from cgerun.settings import spell_infinity
 
 
@@ -23,13 +23,11 @@ def report(found: Sweep, shown: list[str]) -> Report:
     source, place = calibration.data.source, {key: calibration.keys.index(key) for key in shown}
     failed = [point for point in points if not point.solved]
 
-    def value(point: Point, key: str) -> float | None:
-        noise = 1e-11 * calibration.results["real_gdp"].values[0] * (key in common.MAIN_RESULTS)
-        return (
-            float(point.solved.values[place[key]] * (abs(point.solved.values[place[key]]) > noise))
-            if point.solved
-            else None
-        )
+    noise = 1e-10 * calibration.results["real_gdp"].values[0]
+
+    def value(point: Point, key: str) -> float:
+        number = float(point.solved.values[place[key]]) if point.solved else math.nan
+        return 0.0 if key in ("total_ev", "tax_revenue") and abs(number) < noise else number
 
     def document() -> dict[str, Any]:
         entries = [
@@ -47,44 +45,53 @@ def report(found: Sweep, shown: list[str]) -> Report:
         ]
         return {"failed": len(failed), "points": entries}
 
+    def table(keys: list[str]) -> Table:
+        rows = [
+            (
+                *point.parameters.values(),
+                *(value(point, key) if point.solved else "none" for key in keys),
+            )
+            for point in points
+        ]
+        heads = [
+            *labels,
+            *(f"new {key}" if key in labels else common.HEADLINES.get(key, key) for key in keys),
+        ]
+        return Table("Results", dict.fromkeys(heads, "number"), rows, "Summary", most=50)
+
     def blocks() -> Iterator[Block]:
         yield from [Text(f"At every point: {'; '.join(found.shocks)}.")] * bool(found.shocks)
         yield common.closure_in_words(calibration)
-        for start in range(0, len(shown), 4):
-            keys = shown[start : start + 4]
-            rows = [
-                (
-                    *point.parameters.values(),
-                    *(value(point, key) if point.solved else "none" for key in keys),
-                )
-                for point in points
-            ]
-            columns: dict[str, Format] = dict.fromkeys(
-                [*labels, *(f"{key} " * (key in labels) or key for key in keys)], "number"
-            )
-            yield Table("Results", columns, rows, "Summary", most=50)
-        revenue = [
-            point.solved.values[calibration.keys.index("tax_revenue")]
-            if point.solved
-            else -math.inf
-            for point in points
-        ]
-        peak = int(np.argmax(revenue))
-        if (
-            len(labels) == 1
-            and 0 < peak < len(points) - 1
-            and revenue[peak] > max(revenue[0], revenue[-1]) * (1 + 1e-6) + 1e-9
-            and points[peak + 1].solved
-        ):
+        room = 78 - sum(len(label) + 2 for label in labels)
+        count = max(
+            1,
+            room
+            // (2 + max(13 if key in common.HEADLINES else max(13, len(key)) for key in shown)),
+        )
+        yield from (table(shown[start : start + count]) for start in range(0, len(shown), count))
+        revenue = calibration.keys.index(common.revenue_name(calibration))
+        raised = np.array(
+            [point.solved.values[revenue] if point.solved else np.inf for point in points]
+        )
+        peak = int(raised.argmax())
+        if len(labels) == 1 and not failed and raised[peak] > raised[[0, -1]].max() + noise:
             yield Text(
-                f"Tax revenue is highest at {labels[0]} = {points[peak].parameters[labels[0]]:g}."
+                f"Revenue is highest at {labels[0]} = {points[peak].parameters[labels[0]]:g}."
             )
+        warned = [
+            point.solved.warnings for point in points if point.solved and point.solved.warnings
+        ]
+        yield from (
+            Text(f"At the last point to which it applies: {each}", "warning")
+            for last in warned[-1:]
+            for each in last
+        )
         across = found.varied[-1].numbers
         for key in shown[:8] if np.isfinite(across).all() else []:
             lines = [points[i : i + len(across)] for i in range(0, len(points), len(across))]
             series = {
                 f"{labels[0]} = {line[0].parameters[labels[0]]:g}": [
-                    math.nan if (v := value(point, key)) is None else v for point in line
+                    value(point, key) for point in line
                 ]
                 for line in lines[:: -(-len(lines) // 10)]
             }

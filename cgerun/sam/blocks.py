@@ -129,6 +129,6 @@ def _extent(
             break
         headings.insert(0, row)
     body = _run(text[:, stub] | number[:, stub] | (numbers > 0), first - 1)
-    stops = np.flatnonzero(is_heading[body])
-    body = body[: stops[0]] if len(stops) else body
+    next_table = first + np.flatnonzero(is_heading[first:])
+    body = body[body < next_table[0]] if len(next_table) else body
     return np.arange(body[0], body[-1] + 1) if len(body) else body, headings

@@ -5,6 +5,7 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 import orjson
@@ -85,14 +86,23 @@ def read(text: str, decimal: str | None = None) -> grid.Grid:
     grid.check_size(len(lines), max((line.count(separator) for line in lines), default=0) + 1)
     if separator != "," and decimal is None and len(text) > 1_000_000:  # spares a second pass
         decimal = numerals.decimal_mark(separator.join(lines[:20]).split(separator))[0]
-    numbers, texts = _cells(lines, separator, decimal or ("." if separator == "," else None))
+    numbers, texts, widths = _cells(
+        lines, separator, decimal or ("." if separator == "," else None)
+    )
     if separator == "," and decimal is None:
         mark, doubtful = numerals.decimal_mark(texts.values())
         if mark == ",":
             return read("\n".join(lines), mark)
         if not doubtful or "," not in doubtful:
             decimal = "."
-    return grid.build(numbers, texts, decimal)
+    usual, count = Counter(widths).most_common(1)[0]
+    uneven = {
+        row: f"Line {row + 1} has {width} fields where most have {usual}: a '{separator}' may be "
+        f"{'missing' if width < usual else 'extra'}."
+        for row, width in enumerate(widths)
+        if width != usual and count > 0.7 * len(widths)
+    }
+    return replace(grid.build(numbers, texts, decimal), uneven=uneven)
 
 
 def _separator(lines: list[str]) -> str:
@@ -108,23 +118,25 @@ def _separator(lines: list[str]) -> str:
     return best if score(best) else " "
 
 
-def _cells(lines: list[str], separator: str, decimal: str | None) -> tuple[Array, grid.Texts]:
+def _cells(
+    lines: list[str], separator: str, decimal: str | None
+) -> tuple[Array, grid.Texts, list[int]]:
     texts: grid.Texts = {}
     plain: dict[int, Array] = {}
-    height = width = 0
+    widths = []
     for r, (first, rest) in enumerate(_records(lines, separator)):
         values = _plain_numbers(rest, separator, decimal or "") if separator != decimal else None
         if values is None:
             fields = [first, *(rest.split(separator) if isinstance(rest, str) else rest)]
-            width = max(width, len(fields))
+            widths.append(len(fields))
         else:
-            fields, plain[r], width = [first], values, max(width, len(values) + 1)
+            fields, plain[r] = [first], values
+            widths.append(len(values) + 1)
         texts.update({(r, c): field for c, field in enumerate(fields) if field})
-        height = r + 1
-    numbers = np.full((height, width), np.nan)
+    numbers = np.full((len(widths), max(widths)), np.nan)
     for r, values in plain.items():
         numbers[r, 1 : len(values) + 1] = values
-    return numbers, texts
+    return numbers, texts, widths
 
 
 def _records(lines: list[str], separator: str) -> Iterator[tuple[str, str | list[str]]]:

@@ -31,7 +31,7 @@ class Flows:
 
     def correct_sides(self) -> None:
         """Move the accounts whose whole pattern of flows says more than single payments did."""
-        for rule in self._as_tax, self._as_goods, self._as_government:
+        for rule in self._as_tax, self._as_goods, self._as_government, self._as_investment:
             receives, pays = self.shares()
             for i in np.flatnonzero(self.free & self.live).tolist():
                 self.side[i] = rule(i, receives, pays)
@@ -57,11 +57,8 @@ class Flows:
         """Whatever its label, an account is a good if it sells what its factors make, if it does
         all the buying of one institution, or if it only sells abroad."""
         side = self.side[i]
-        if (
-            side == GOVERNMENT
-            and self.hints[i].get("government", 0) < words.WHOLE
-            and pays[i, FACTOR]
-        ):
+        is_sure = self.hints[i].get("government") == words.WHOLE and not self.suggests(i, "goods")
+        if side == GOVERNMENT and not is_sure and pays[i, FACTOR]:
             pays_out = pays[i, PRIVATE] + pays[i, INVESTMENT] + pays[i, WORLD]
             return side if receives[i, TAX] or receives[i, FACTOR] or pays_out else GOODS
         if (
@@ -83,11 +80,34 @@ class Flows:
         return side if is_household else GOODS
 
     def _as_government(self, i: int, receives: Array, pays: Array) -> int:
-        """With no government named, it is the buyer that lives on taxes."""
-        lives_on_taxes = receives[i, TAX] > 0.5 and receives[i, FACTOR] < 0.2 and pays[i, GOODS]
-        if self.side[i] == PRIVATE and lives_on_taxes and not self.suggests(i, "household"):
-            return PRIVATE if GOVERNMENT in self.side else GOVERNMENT
-        return self.side[i]
+        """With no government named, it is the buyer that takes the taxes. A lone household may
+        take them too."""
+        side, taxes = self.side[i], receives[:, TAX]
+        if side not in (PRIVATE, GOODS) or taxes[i] < 0.1 or not pays[i, GOODS]:
+            return side
+        others = (self.side == PRIVATE) & (pays[:, GOODS] > 0) & (taxes < taxes[i] / 4)
+        is_other = self.suggests(i, "household") or (side == GOODS and pays[i, FACTOR] > 0)
+        return side if is_other or GOVERNMENT in self.side or not others.any() else GOVERNMENT
+
+    def _as_investment(self, i: int, receives: Array, pays: Array) -> int:
+        """An account that buys goods with what only institutions pay it is investment, if it is
+        called capital or an enterprise pays it. If only investment pays it, it is stocks."""
+        side, earns = self.side[i], receives[i, GOODS] + receives[i, FACTOR]
+        if side > PRIVATE or earns or pays[i, FACTOR] or not pays[i, GOODS]:
+            return side
+        payers = np.flatnonzero(self.linked[i]).tolist()
+        if receives[i, INVESTMENT] == 1 == pays[i, GOODS] and pays[payers[0], GOODS] > 0.5:
+            if (
+                self.suggests(i, "goods", "commodity")
+                or self.gross[i].sum() > self.gross[payers[0]].sum() / 2
+            ):
+                return side
+            self.hints[i] = {"stocks": words.PART}
+            return INVESTMENT
+        by_enterprise = any(self.hints[j].get("enterprise") == words.WHOLE for j in payers)
+        takes_saving = self.suggests(i, "capital") or by_enterprise
+        is_other = self.suggests(i, "household") or INVESTMENT in self.side
+        return INVESTMENT if takes_saving and not is_other else side
 
     def is_out_of_place(self, account: int) -> bool:
         """Whether the account makes or takes a payment that its side never does, with a party

@@ -1,8 +1,8 @@
 """One sheet's cells, whatever kind of file they came from."""
 
 import re
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -25,6 +25,7 @@ class Grid:
     sheet: str = ""
     transposed: bool = False
     doubtful: str | None = None  # a number that reads both ways; no other settles the matter
+    uneven: Mapping[int, str] = field(default_factory=dict)  # rows with too few or many fields
 
     @cached_property
     def is_number(self) -> Mask:

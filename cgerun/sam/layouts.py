@@ -151,7 +151,8 @@ def _input_output(
     sam = Sam(tuple(accounts), _matrix(lines, pairs)).plus([Account("household", role="household")])
     open_ended = np.arange(len(sectors), len(pairs))
     gaps = (sam.values.sum(1) - sam.values.sum(0))[open_ended]
-    is_row = (open_ended < len(sectors) + len(added)) | (gaps > 0)  # imports, as a negative column
+    is_row = open_ended < len(sectors) + len(added)
+    is_row |= (gaps > 0) & ~sam.has("pass_through")[open_ended]  # imports, as a negative column
     sam.values[-1, open_ended[is_row]], sam.values[open_ended[~is_row], -1] = (
         gaps[is_row],
         -gaps[~is_row],
@@ -166,6 +167,8 @@ def _input_output(
 
 def _trade_or_tax(line: Line) -> str:
     found = words.hints(line.label)
+    if "trade_line" in found or "tax_line" in found:
+        return "world" if "trade_line" in found else "tax"
     if "tariff" in found:
         return "tariff"
     if any(word.endswith("tax") and strength >= words.PART for word, strength in found.items()):
@@ -281,6 +284,10 @@ def _table(grid: Grid, block: Block, lines: Lines, reading: _Reading) -> Table:
         beside=beside,
         left_out=tuple(left_out),
         notices=reading.notices,
+        uneven=tuple(
+            grid.uneven[row]
+            for row in sorted((in_columns if grid.transposed else in_rows) & set(grid.uneven))
+        ),
         faults=tuple(grid.fault(*cell) for cell in faults[:50]),
     )
 

@@ -47,8 +47,8 @@ def classify(grid: Grid, block: Block) -> Lines:
     for lines, used in (rows, filled.any(1)), (columns, filled.any(0)):
         for line in lines:
             line.kind = _kind_by_label(line, used[line.index])
-    row_sums = _sums(rows, cells, values, columns)
-    column_sums = _sums(columns, cells.T, values.T, rows)
+    row_sums = _sums(rows, cells, values, columns) | _subtotals(rows, values, columns)
+    column_sums = _sums(columns, cells.T, values.T, rows) | _subtotals(columns, values.T, rows)
     for line in row_sums | column_sums:
         if not line.partner or {line, line.partner} <= row_sums | column_sums:
             line.kind = "total"
@@ -57,6 +57,7 @@ def classify(grid: Grid, block: Block) -> Lines:
 
 def _loose(label: str) -> str:
     """A label without case, accents, punctuation or a leading sequence number."""
+    label = re.sub(r"\([RC]\d+\)", "", label)
     label = re.sub(r"^\(?\d+[.):]?\s+(?=\D)", "", label)
     return "".join(words.tokens(label)) + "".join(re.findall(r"\d+", label)).lstrip("0")
 
@@ -174,6 +175,32 @@ def _sums(lines: list[Line], cells: Array, values: Array, others: list[Line]) ->
             recent += values[i]
             counts.update(sums.keys())
             sums = {name: total + line_sums[i] for name, total in sums.items()}
+    return found
+
+
+def _subtotals(lines: list[Line], values: Array, others: list[Line]) -> set[Line]:
+    """The lines that are exactly the sum of two or more lines next to them, on either side."""
+    data = [line for line in lines if line.kind == "data"]
+    across = np.array([other.kind == "data" for other in others])
+    marks = (values @ (across * np.sqrt(np.arange(2, len(others) + 2))))[
+        [line.index for line in data]
+    ]
+    found = set()
+    for place, line in enumerate(data):
+        for side in (
+            np.arange(place + 1, min(place + 200, len(data))),
+            np.arange(place - 1, max(place - 200, -1), -1),
+        ):
+            ends = np.flatnonzero(
+                np.abs(np.cumsum(marks[side]) - marks[place]) < 1e-7 * abs(marks[place])
+            )
+            members = (
+                values[[data[k].index for k in side[: ends[0] + 1]]] if len(ends) else values[:0]
+            )
+            if members.any(1).sum() >= 2 and np.allclose(
+                members.sum(0)[across], values[line.index, across], atol=0
+            ):
+                found.add(line)
     return found
 
 

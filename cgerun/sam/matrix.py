@@ -120,6 +120,7 @@ class Table:
     left_out: tuple[str, ...] = ()
     notices: tuple[str, ...] = ()
     faults: tuple[str, ...] = ()  # cells that hold no number
+    uneven: tuple[str, ...] = ()  # lines of a text file whose cells may have slipped sideways
 
     @property
     def place(self) -> str:

@@ -80,7 +80,10 @@ def _market_role(flows: Flows, i: int, goods: Mask, activities: Mask) -> dict[in
     stem = words.tokens(flows.sam.names[i])
     has_siblings = sum(words.tokens(name) == stem for name in flows.sam.names) > 1
     is_named = has_siblings or flows.suggests(i, "goods", "commodity", "activity")
-    if len(suppliers) > 1 and not is_named and not (flows.linked[i] & goods).any():
+    is_stage = (
+        len(suppliers) == 1 and (goods & ~flows.linked[flows.side == FACTOR].any(0)).sum() > 4
+    )
+    if not is_stage and not is_named and not (flows.linked[i] & goods).any():
         return {
             i: (
                 "",

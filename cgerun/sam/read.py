@@ -118,16 +118,16 @@ def _largest(sheets: Iterable[Grid], settings: Settings) -> tuple[Table, str | N
             "accounts)"
         )
         for table in tables
-        if table is not best and _rank(table)[0]
+        if table is not best and _rank(table)[0] and (table.balanced or table.layout != "signed")
     ]
     notice = f"The file also holds {listed(others, 5)}. Choose with --sheet or --range."
     return best.noting(*[notice] * bool(others)), tables[best]
 
 
-def _rank(table: Table) -> tuple[bool, bool, int]:
+def _rank(table: Table) -> tuple[bool, bool, int, bool]:
     """Tables far from balance come last, and input-output tables after SAMs."""
     plausible = np.abs(table.sam.gaps).sum() < 0.5 * table.sam.sizes.sum() or bool(table.faults)
-    return plausible, table.layout != "input-output", len(table.sam.names)
+    return plausible, table.layout != "input-output", len(table.sam.names), table.balanced
 
 
 def _tables(sheet: Grid, transpose: bool) -> Iterator[Table | InputError]:

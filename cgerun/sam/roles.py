@@ -51,11 +51,12 @@ def infer(table: Table, chosen: Mapping[str, Any]) -> Roles:
         named = [
             meaning for meaning in flows.hints[i] if sides.SIDE_OF.get(meaning) == flows.side[i]
         ]
+        is_sure = any(flows.hints[i][meaning] == words.WHOLE for meaning in named)
         if not sam.sizes[i]:
             role, reason = "", "it has no flows"
         elif placing.open[i]:
             role, reason = "", "neither its label nor its flows place it"
-        elif table.balanced and not named and flows.is_out_of_place(i):
+        elif table.balanced and not is_sure and flows.is_out_of_place(i):
             role, reason = "", "its flows fit no role that its label allows"
         elif named and role:
             reason += "; its label agrees"
@@ -206,7 +207,10 @@ def _institution_roles(flows: Flows) -> dict[int, tuple[str, str]]:
     for i in np.flatnonzero(flows.side == PRIVATE).tolist():
         earns = receives[i, FACTOR] > 0
         if pays[i, GOODS] or pays[i, FACTOR]:
-            if earns or flows.suggests(i, "household"):
+            is_enterprise = flows.hints[i].get("enterprise") == words.WHOLE
+            if is_enterprise and not flows.suggests(i, "household"):
+                found[i] = "", "it is named as an enterprise, but seems to buy goods"
+            elif earns or flows.suggests(i, "household"):
                 found[i] = "household", "it receives income and buys goods"
             else:
                 found[i] = (

@@ -117,24 +117,22 @@ def explain(table: Table, diagnosis: Diagnosis) -> str:
                 f"{kind[i]} {table.sam.accounts[i].label} sums to "
                 f"{amount(gaps[i] * (1 if kind[i] == 'column' else -1))}"
             )
-            for i in worst[:4]
+            for i in worst[: 4 + (len(worst) == 5)]
         ]
     else:
         parts = [
             f"{names[i]} {'receives' if gaps[i] > 0 else 'pays'} {amount(abs(gaps[i]))} more "
             "than it "
             f"{'pays' if gaps[i] > 0 else 'receives'}"
-            for i in worst[:4]
+            for i in worst[: 4 + (len(worst) == 5)]
         ]
-    parts += [f"{len(worst) - 4} more accounts are out"] * (len(worst) > 4)
+    parts += [f"there are {len(worst) - 4} smaller gaps"] * (len(worst) > 5)
     command = f"`cgerun balance {table.file} --out balanced.xlsx`"
-    remedy = (
-        f"Run {command}, or add --balance."
-        if diagnosis.is_spread
-        else f"Correct it, or run {command}."
-    )
+    lines = [*diagnosis.lines, f"Correct it, or run {command}."]
+    if diagnosis.is_spread:
+        lines = [*diagnosis.lines, f"Run {command}, or add --balance."] * (not table.uneven)
     return "\n".join(
-        [f"{table.place} does not balance: {listed(parts)}.", *diagnosis.lines, remedy]
+        [f"{table.place} does not balance: {listed(parts)}.", *table.uneven[:3], *lines]
     )
 
 

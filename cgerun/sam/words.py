@@ -12,6 +12,7 @@ WHOLE, PART = 1.0, 0.4  # the strength of a word that is the whole label, or onl
 
 def tokens(label: str) -> tuple[str, ...]:
     """The words of a label: lower case, without digits or accents on Latin letters."""
+    label = re.sub(r"\([RC]\d+\)", "", label)  # a row or column number
     if not label.isascii():
         bare = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", label))
         label = unicodedata.normalize("NFC", bare)
@@ -20,7 +21,8 @@ def tokens(label: str) -> tuple[str, ...]:
 
 def hints(label: str) -> dict[str, float]:
     """The strength of each suggestion in a label."""
-    return _hints(tokens(label))
+    official = _vocabulary()["official"].get(re.sub(r"[\W_]", "", label).casefold(), ())
+    return _hints(tokens(label)) | dict.fromkeys(official, WHOLE)
 
 
 @cache

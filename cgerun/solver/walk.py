@@ -27,13 +27,12 @@ def walk(
     distance: Callable[[Array], float],
     progress: Callable[[float], None],
     begin: float = 0.0,
-    most_steps: int = 400,
 ) -> Walk:
     """A root counts only if it lies near the one predicted from the steps before; that keeps the
     walk on the branch that it started from."""
     reached, root, step, distant = begin, start, 1 - begin, None
     slope, failures, retreated = np.zeros(len(start)), 0, False
-    for _ in range(most_steps):
+    for _ in range(400):
         position = min(1.0, reached + step)
         step = position - reached
         guess = root + slope * step

@@ -16,6 +16,7 @@ MONEY = (
     "cpi",
     "gdp",
     "tax_revenue",
+    "revenue_before_lump_sum",
     "cv",
     "exchange_rate",
     "trade_balance",
