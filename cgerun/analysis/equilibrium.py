@@ -21,6 +21,11 @@ from cgerun.sam.matrix import Sam
 from cgerun.solver.roots import METHODS, SMALL, Finder, OutOfEvaluations
 from cgerun.solver.walk import Walk, walk
 
+_FULL_EMPLOYMENT = (
+    "This equilibrium has full employment, but the economy cannot move to it smoothly from the "
+    "benchmark. There may be others."
+)
+
 
 @dataclass(frozen=True)
 class Options:
@@ -70,9 +75,13 @@ def solve(
             # The end may have an equilibrium though the way there has none.
             if routes.has_stages(search.start, shocked):
                 with suppress(NoEquilibriumError):
-                    return _Search(
-                        base, shocked, finder, options, routes.in_stages
-                    ).from_benchmark()
+                    staged = _Search(base, shocked, finder, options, routes.in_stages)
+                    return staged.from_benchmark()
+            if len(shocked.variables["unemployment"].size):
+                with suppress(NoEquilibriumError):
+                    floorless = _Search(base, shocked, finder, options, routes.together)
+                    floorless.system.remove_floors()
+                    return replace(floorless.from_benchmark(), notices=(_FULL_EMPLOYMENT,))
             raise
     except OutOfEvaluations:
         raise NoEquilibriumError(

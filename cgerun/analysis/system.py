@@ -23,7 +23,7 @@ class System:
     def __init__(
         self, economy: Economy, cpi: float = 1.0, also_vanishing: Mask | None = None
     ) -> None:
-        self.cpi = cpi
+        self.cpi, self.has_floors = cpi, True
         self.variables = {
             name: each for name, each in economy.variables.items() if name not in _DERIVED
         }
@@ -64,6 +64,11 @@ class System:
         for name in _CLOSURE:
             weights[self.places[name]] = 1
         self.weights = weights
+
+    def remove_floors(self) -> None:
+        """Hold unemployment at zero. A root is an equilibrium only if no wage is then too low."""
+        self.start[self.idle] = self.bounds.corner[self.idle] - 0.01
+        self.has_floors = False
 
     def _blocks(self, economy: Economy) -> np.ndarray:
         """Each commodity with its largest maker; other activities stand alone."""
@@ -122,6 +127,8 @@ class System:
             - slack
         )
         out[count + self.omitted] = np.log(state.costs.cpi / self.cpi)
+        if not self.has_floors:
+            out[self.idle] = (unknowns - self.start)[self.idle]
         if self.pinned:
             out[self.rate] = unknowns[self.rate] - np.log(self.cpi)
         for name in "lump_sum_adjustment", "tax_adjustment", "saving_adjustment":

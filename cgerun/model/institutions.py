@@ -71,6 +71,7 @@ class Institutions:
                     'its payments must follow its income. Make it a "share".'
                 )
         savers = self.private if len(book.investment) else self.private[:0]
+        self.saving_rates = ratio(saving, after_tax)[savers]
         lump = taxes.levy("lump_sum_tax", self.lump_payers, np.ones(len(self.lump_payers)))
         foreign_saving = book.block(book.investment, book.world).ravel()
         self.parameters = [
@@ -80,7 +81,7 @@ class Institutions:
                 (self.taxpayers,),
             ),
             Family("lump_sum_tax", lump, (self.lump_payers,)),
-            Family("saving_rate", ratio(saving, after_tax)[savers], (savers,)),
+            Family("saving_rate", self.saving_rates, (savers,)),
             Family("transfer", self.amounts, (self.payer, self.payee)).only(self.fixed),
             Family("foreign_saving", foreign_saving),
             Family("exchange_rate_peg", np.ones(len(book.world))),

@@ -203,7 +203,7 @@ def invalid(economy: Economy) -> list[str]:
         **{name: (p[name] > -1, "above -1 (-100%)") for name in MARKUPS},
         **{
             name: (np.abs(p[name]) < 1, "between -1 and 1 (0.2 means 20%)")
-            for name in ("income_tax", "export_tax")
+            for name in ("income_tax", "export_tax", "saving_rate")
         },
         **{name: (p[name] > 0, "above zero") for name in POSITIVE},
         **{
@@ -213,9 +213,11 @@ def invalid(economy: Economy) -> list[str]:
         },
         "frisch": (p["frisch"] < 0, "below zero"),
     }
+    data = {name: levy.rates for name, levy in economy.taxes.levies.items()}
+    data["saving_rate"] = economy.institutions.saving_rates
     for name, (holds, rule) in rules.items():
-        if name in economy.taxes.levies:  # whatever the data hold is allowed
-            holds = holds | (p[name] == economy.taxes.levies[name].rates)
+        if name in data:  # whatever the data hold is allowed
+            holds = holds | (p[name] == data[name])
         if not holds.all():
             wrong = economy.parameters[name].only(~holds)
             problems.append(

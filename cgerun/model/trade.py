@@ -127,7 +127,7 @@ class Markets:
             (self.imports, "imports", "intermediate and consumption"),
             (self.exports, "exports", "yields"),
         ):
-            if flow[self.home == 0].sum() > 0.5 * flow.sum():
+            if flow[(output == 0) | ~is_bought].sum() > 0.5 * flow.sum():
                 notices.append(
                     f"Most {kind} have accounts of their own, with no home sales, so the {kind} "
                     "elasticity does "

@@ -19,10 +19,10 @@ def _problems(run: Run) -> list[str]:
     if run.error:
         return [str(run.error)] * bool(run.exit_code)
     return [
-        (
-            f"{miss.name}: expected {miss.expected}, got "
-            f"{miss.actual if isinstance(miss.actual, str) else f'{miss.actual:.10g}'}"
-        )
+        f"{miss.name}: expected {miss.expected}, got {miss.actual}"
+        if isinstance(miss.actual, str)
+        else f"{miss.name}: expected {miss.expected}, got {miss.actual:.10g} "
+        f"(tolerance {run.scenario.tolerance:g})"
         for miss in run.misses
     ]
 

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
@@ -175,6 +175,9 @@ def balance(before: matrix.Table, after: matrix.Table, method: str, settings: Se
 
     def blocks() -> Iterator[Block]:
         yield Text(common.was_read(source, sam))
+        if not rows:
+            yield Text("It already balances.", "good")
+            return
         share = np.abs(change).sum() / np.abs(before.sam.values).sum()
         yield Text(
             (
@@ -183,7 +186,8 @@ def balance(before: matrix.Table, after: matrix.Table, method: str, settings: Se
             ),
             "good",
         )
-        yield changes
+        heads = ("Row", "Column", "Cell", "Before", "After", "Change")
+        yield replace(changes, columns=dict(zip(heads, columns.values())))
 
     def document() -> dict[str, Any]:
         return {"method": method, "changes": changes.records()}

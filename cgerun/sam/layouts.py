@@ -73,6 +73,9 @@ def _extents(lines: list[Line]) -> list[tuple[Line, ...]]:
     data = [line for line in lines if line.kind == "data"]
     totals = [line.index for line in lines if line.kind == "total" and line.index > 1]
     last_total = totals[-1] if totals else len(lines)
+    pairs_after = sum(line.index > last_total for line in data if line.partner)
+    if pairs_after > min(3, (len(data) - pairs_after) / 3):  # more than a line or two of targets
+        last_total = len(lines)
     paired = [line.index for line in data if line.partner and line.index < last_total]
     last_pair = paired[-1] if len(paired) >= 2 else 1
     breaks = [line.index for line in lines if line.kind != "data" and line.index > last_pair]

@@ -106,6 +106,13 @@ def test_a_laffer_curve_has_its_peak_named(cli):
     )
 
 
+def test_a_sweep_shows_the_revenue_that_a_refund_would_hide(cli):
+    options = [THREE, "--closure", "government=lump_sum", "--vary", "output_tax[agr] = 0,0.5"]
+    assert "Revenue" in cli("sweep", *options).out
+    low, high = (point["results"] for point in cli("sweep", *options, "--json").json["points"])
+    assert high["revenue_before_lump_sum"]["value"] > 1.5 * low["revenue_before_lump_sum"]["value"]
+
+
 def test_failed_points_and_draws_are_shown(cli):
     options = [THREE, "--closure", "government=lump_sum", "--json", "--vary"]
     found = cli("sweep", *options, "government_demand *= 1,20").json

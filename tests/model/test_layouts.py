@@ -166,6 +166,38 @@ def test_joint_products_and_rival_makers_follow_their_elasticities():
     assert moved[0, 0] > moved[1, 0]
 
 
+def test_foreigners_pay_no_tariff_on_re_exports():
+    model = cgerun.calibrate(
+        from_payments(
+            LAYOUTS["re-exports"][0] + ", c-agr>row 9, row>c-man 9, hh>c-agr 9, hh>c-man -9"
+        )
+    )
+    for shock in "tariff = 0.1", "sales_tax[c-agr] = 0.1":
+        assert model.shock(shock)["total_ev"].value < 0  # a small country cannot gain by them
+
+
+def test_a_new_factor_tax_follows_the_payers_own_account():
+    sam = from_payments(
+        PUBLIC + ", agr>t1 3, t1>gov 3, man>t2 2, t2>hh 2, hh>agr 3, hh>man 2, hh>gov -3"
+    )
+    model = cgerun.calibrate(sam, {"roles": {"factor_tax": {"t1": "lab", "t2": "lab"}}})
+    after = model.shock("factor_tax[cap,man] = 0.2").sam.to_frame()
+    assert after.loc["t2", "man"] == pytest.approx(
+        0.1 * after.loc["lab", "man"] + 0.2 * after.loc["cap", "man"]
+    )
+
+
+def test_a_tax_and_a_subsidy_that_nearly_cancel_share_a_change_by_their_sizes():
+    sam = from_payments(
+        PUBLIC
+        + ", agr>tax 3, tax>gov 3, agr>subsidy -2.9, subsidy>gov -2.9, hh>agr 0.1, hh>gov -0.1"
+    )
+    after = cgerun.calibrate(sam).shock("output_tax[agr] += 0.01").sam.to_frame()
+    assert after.loc["tax", "agr"] / after.loc[["lab", "cap"], "agr"].sum() == pytest.approx(
+        3 / 40 + 0.01 * 3 / 5.9
+    )
+
+
 def test_a_closed_report_has_no_trace_of_trade(cli):
     from_payments(PUBLIC).to_csv("sam.csv")
     said = cli("calibrate", "sam.csv").text + cli("shock", "--tax", 0.1, "--all").text

@@ -135,6 +135,38 @@ def test_a_sam_beside_a_smaller_table_with_the_same_labels():
     )
 
 
+def test_the_balanced_one_of_two_stacked_tables_is_taken():
+    shares = rows_of((100 * AUTA / AUTA.sum()).round(1))
+    assert (
+        assert_reads(save("s.xlsx", [["Shares"], *shares, [], ["SAM"], *rows_of(AUTA)])).range
+        == "A14:J23"
+    )
+
+
+def test_a_subtotal_may_stand_before_its_members():
+    sam = AUTA.copy()
+    sam.insert(2, "Homes", sam["SAL"] + sam["CAP"])
+    rows = rows_of(sam)
+    rows.insert(3, ["Homes", *sam.loc[["SAL", "CAP"]].sum()])
+    assert_reads(save("s.csv", rows))
+
+
+def test_a_missing_comma_is_named(cli):
+    Path("s.csv").write_text((SAMS / "auta.csv").read_text().replace("MAN,,,108", "MAN,,108"))
+    said = cli("check", "s.csv", exits=1).text
+    assert "Line 8 has 9 fields where most have 10" in said and "cgerun balance" not in said
+
+
+def test_official_codes_and_a_fall_in_stocks_in_an_input_output_table():
+    rows = [
+        [None, "CPA_A", "CPA_C", "Total", "P3", "P52", "P6"],
+        ["CPA_A", 30, 10, 40, 98, -8, 5], ["CPA_C", 10, 50, 60, 250, 1, 59], ["Total", 40, 60, 100],
+        ["P7", 5, 30], ["D21X31", 5, 20], ["D1", 85, 260],
+    ]  # fmt: skip
+    result = cgerun.calibrate(save("s.csv", rows)).shock("productivity *= 1.02")
+    assert (result["tax_revenue"].benchmark, result["imports[CPA_C]"].benchmark) == (25, 30)
+
+
 def test_groups_written_once_tell_repeated_codes_apart():
     rows = [
         [None, None, "Activities", None, "Commodities", None, "Other", None],

@@ -108,6 +108,25 @@ def test_an_account_that_cannot_be_told_is_asked_about(cli, account):
     assert cgerun.calibrate(sam, {"roles": {role: ["Z*"]}}).replicate().ok
 
 
+@pytest.mark.parametrize(
+    "saving, state", [("Capital", "Public administration"), ("zz", "Sector público")]
+)
+def test_a_macro_sam_with_national_accounts_labels(cli, saving, state):
+    sam = from_payments(
+        "Production>Products 110, Production>Wages 45, Production>Profits 40, Production>G 5,"
+        "Products>Production 200, Wages>Households 45, Profits>Corporations 40,"
+        "Corporations>Households 15, Corporations>S 25, Households>Products 50, Households>G 10,"
+        "G>Products 12, G>S 3, S>Products 28"
+    )
+    names = {"S": saving, "G": state}
+    found = roles(cli, sam.rename(index=names, columns=names))
+    assert (found[saving], found[state], found["Corporations"]) == (
+        "investment",
+        "government",
+        "enterprise",
+    )
+
+
 def test_a_circle_with_no_names_is_not_guessed(cli):
     sam = from_payments("aa>cc 3, aa>dd 1, bb>cc 2, bb>dd 4, cc>ee 5, dd>ee 5, ee>aa 4, ee>bb 6")
     assert None in roles(cli, sam).values()

@@ -54,6 +54,7 @@ def test_every_solver_gives_the_same_answer(cli, method):
             ["--set", "government_demand *= 20", "--closure", "government=lump_sum"],
             "consumption of hh turns negative",
         ),
+        (["--tax", "agr=50", "--tax", "man=50", "--tax", "ser=50"], "was read as 5,000%"),
         (["--tax", 0.5, "--max-evaluations", 3], "within 3 evaluations"),
     ],
 )
@@ -121,6 +122,43 @@ def test_an_activity_with_its_own_capital_and_supplier_shuts_down(sigma):
     assert found["factor_demand[lab,a-new]"] == pytest.approx(
         87 * (100 * 25 / 60) / (100 * 25 / 60 + 30)
     )
+
+
+def test_an_activity_may_produce_for_home_use_alone():
+    sam = from_payments(
+        "a1>lab 40, a1>cap 10, a2>lab 20, a2>cap 30, com>a1 40, com>a2 50, hh>a1 10, hh>com 90, "
+        "lab>hh 60, cap>hh 40"
+    )
+    result = cgerun.calibrate(sam, {"elasticities": {"supply": "inf"}}).shock(
+        "output_tax[a1] = 0.6"
+    )
+    # Cobb-Douglas: a tenth of income buys a1, whose factors get 1/1.6 of that.
+    labour, capital = np.array([0.8 * 0.1 / 1.6, 0.4 * 0.9]), np.array([0.2 * 0.1 / 1.6, 0.6 * 0.9])
+    a1 = (
+        50
+        * (60 / 40 * labour[0] / labour.sum()) ** 0.8
+        * (40 / 10 * capital[0] / capital.sum()) ** 0.2
+    )
+    assert result["output[a1]"].value == pytest.approx(a1) == result["consumption[a1,hh]"].value
+
+
+@pytest.mark.parametrize("benchmark_rate, gain", [(0, 1.001), (0.05, 1.3)])
+def test_full_employment_is_found_where_a_higher_tax_would_only_cost_jobs(benchmark_rate, gain):
+    sam = from_payments(
+        "agr>lab 60, agr>cap 40, agr>tax 20, man>lab 40, man>cap 60, man>tax 20, tax>gov 40,"
+        "lab>hh 100, cap>hh 100, gov>agr 40, hh>agr 80, hh>man 120"
+    )
+    closure = {"government": "output_tax", "unemployment": {"lab": benchmark_rate}}
+    result = cgerun.calibrate(sam, {"closure": closure, "elasticities": {"value_added": 6}}).shock(
+        f"productivity *= {gain}"
+    )
+    assert result["unemployment[lab]"].value == 0 and result["factor_price[lab]"].value > 1
+
+
+def test_taxes_on_inputs_can_leave_nothing_for_factors():
+    model = cgerun.calibrate(SAMS / "leontief.csv")  # inputs are 60% of cost, so 1/0.6 is too much
+    with pytest.raises(cgerun.NoEquilibriumError, match="factor earnings fall to zero"):
+        model.shock("output_tax = 0.7")
 
 
 def test_a_solution_that_fails_its_checks_is_never_reported(monkeypatch):
