@@ -73,9 +73,8 @@ def sensitivity(
     notices = check_ends(calibration, fixed, varied)
     low, high = np.array([each.numbers for each in varied]).T
     with warnings.catch_warnings():
-        warnings.simplefilter(
-            "ignore"
-        )  # Sobol points are best in powers of two, but any count serves
+        # Sobol points are best in powers of two, but any count serves.
+        warnings.simplefilter("ignore")
         drawn = low + (high - low) * qmc.Sobol(len(varied), rng=seed).random(draws)
     try:
         centre = outcome.run(

@@ -123,9 +123,8 @@ class Buyers:
         relative = price[self.good] * (1 + tax) / (1 + self.tax)
         log_price = log(relative)
         log_index = tastes.nests.index(log_price)
-        varying = (
-            tastes.nested * tastes.nests.use(log_index, log_price) + tastes.proportional
-        )  # (D2)
+        # (D2)
+        varying = tastes.nested * tastes.nests.use(log_index, log_price) + tastes.proportional
         per_level = tastes.nests.total * exp(log_index) + total_by(
             self.buyer, tastes.proportional * relative, size
         )

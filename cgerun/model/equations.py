@@ -1,221 +1,207 @@
 """The whole model at one point: every flow, and both sides of every condition. (E1) to (E9)."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from cgerun.arrays import Array, ratio, total_by
 from cgerun.model.demand import Costs
 from cgerun.model.economy import Economy
 from cgerun.model.institutions import Uses
-from cgerun.model.nests import log
 from cgerun.model.production import Production, Values
 from cgerun.model.supply import Supplied
 from cgerun.model.trade import EXPORTS, IMPORTS, Prices, Traded
 
+Sides = dict[str, tuple[Array, Array]]
 
-@dataclass
+
 class State:
+    """`evaluate` fills in the fields from top to bottom."""
+
     economy: Economy
     v: Values
     p: Values  # with the closure's points added to tax rates
     price: Array  # by account
     numeraire: float
     exchange_rate: float
+    living_cost: Array  # what cpi should be
     wage: Array  # by hire
     costs: Costs
+    prices: Prices
+    uses: Uses
     level: Array  # by buyer
     purchases: Array
     production: Production
-    prices: Prices
     supplied: Supplied
     traded: Traded
+    demand: Array  # of activities and final buyers, by account
+    employed: Array  # by factor market
     imports: Array  # at border prices in home money, by commodity
     exports: Array
     earnings: Array  # of each factor at home, by account
-    distributed: Array  # by factor, after tax
-    uses: Uses
-    foreign_saving: float
     taxes: dict[str, Array]  # each levy's payments
     tax_totals: Array
-    sides: dict[str, tuple[Array, Array]]  # left and right of each variable's condition
+    distributed: Array  # by factor, after tax
+    receipts: Array  # from factors, taxes and transfers, by account
+    foreign_saving: float
+    sides: Sides  # left and right of each variable's condition
+
+    def __init__(self, economy: Economy, v: Values, p: Values) -> None:
+        self.economy, self.v, self.p = economy, v, p
 
 
 def evaluate(economy: Economy, v: Values) -> State:
     """If `v` leaves out cpi, utility and government levels, their conditions give them."""
-    book, producers, supply, markets = (
-        economy.book,
-        economy.producers,
-        economy.supply,
-        economy.markets,
-    )
-    buyers, institutions, nests = economy.buyers, economy.institutions, economy.nests
-    p, goods, count = economy.p, book.commodities, book.count
+    p = economy.p
     if economy.yield_tax:
         name, chosen = economy.yield_tax
         p = p | {name: p[name] + chosen * v["tax_adjustment"]}
+    state = State(economy, v, p)
+    _set_prices(state)
+    _spend_incomes(state)
+    _produce_and_trade(state)
+    _pay_out(state)
+    state.sides = _goods_conditions(state) | _money_conditions(state)
+    return state
 
-    # Prices
-    price = np.ones(count)
-    price[book.activities[supply.joint]] = v["activity_price"]
-    price[goods[markets.priced]] = v["price"]
-    price[producers.mobile] = v["factor_price"][: len(producers.mobile)]
-    costs = buyers.costs(nests.tastes, p, price)
-    living_cost = np.array([costs.cpi])
-    costs = costs._replace(cpi=v.get("cpi", living_cost)[0])
+
+def _set_prices(s: State) -> None:
+    economy, v, p = s.economy, s.v, s.p
+    book, mobile, nests = economy.book, economy.producers.mobile, economy.nests
+    s.price = np.ones(book.count)
+    s.price[book.activities[economy.supply.joint]] = v["activity_price"]
+    s.price[book.commodities[economy.markets.priced]] = v["price"]
+    s.price[mobile] = v["factor_price"][: len(mobile)]
+    costs = economy.buyers.costs(nests.tastes, p, s.price)
+    s.living_cost = np.array([costs.cpi])
+    s.costs = costs._replace(cpi=v["cpi"][0]) if "cpi" in v else costs
     anchor, place = economy.numeraire
-    numeraire = costs.cpi if anchor == "cpi" else v[anchor][place]
-    pegged = economy.closure.fixed_exchange_rate
-    exchange_rate = numeraire * p["exchange_rate_peg"][0] if pegged else v["exchange_rate"].sum()
-    wage = np.append(v["factor_price"], costs.cpi)[producers.market]
-    prices = markets.prices(nests.frontiers, p, v, price[goods], exchange_rate)
+    s.numeraire = s.costs.cpi if anchor == "cpi" else v[anchor][place]
+    if economy.closure.fixed_exchange_rate:
+        s.exchange_rate = s.numeraire * p["exchange_rate_peg"][0]
+    else:
+        s.exchange_rate = v["exchange_rate"].sum()
+    s.wage = np.append(v["factor_price"], s.costs.cpi)[economy.producers.market]
+    goods = s.price[book.commodities]
+    s.prices = economy.markets.prices(nests.frontiers, p, v, goods, s.exchange_rate)
 
-    # What incomes buy
-    income = np.zeros(count)
-    income[book.institutions] = v["income"]
-    uses = institutions.uses(p, v, income, costs.cpi, numeraire, exchange_rate)
+
+def _spend_incomes(s: State) -> None:
+    economy, book, buyers, costs = s.economy, s.economy.book, s.economy.buyers, s.costs
+    income, level = np.zeros(book.count), np.ones(book.count)
+    income[book.institutions] = s.v["income"]
+    s.uses = economy.institutions.uses(s.p, s.v, income, costs.cpi, s.numeraire, s.exchange_rate)
     adjusting = economy.variables["government_level"].accounts[0]
-    if "utility" not in v:
-        allowed = np.zeros(count)
-        allowed[buyers.accounts] = (uses.left[buyers.accounts] - costs.fixed) / (
-            costs.per_level + 1e-300
-        )
-        v = v | {
-            "cpi": living_cost,
-            "utility": allowed[book.households],
-            "government_level": allowed[adjusting],
-        }
-    level = np.ones(count)
-    level[book.households], level[adjusting] = v["utility"], v["government_level"]
-    level[book.investment[: len(v["investment_level"])]] = v["investment_level"]
-    level = level[buyers.accounts]
-    purchases = buyers.purchases(nests.tastes, costs, level)
-    spent = np.zeros(count)
-    spent[buyers.accounts] = costs.per_level * level + costs.fixed
+    if "utility" not in s.v:
+        allowed, money = np.zeros(book.count), s.uses.left[buyers.accounts]
+        allowed[buyers.accounts] = (money - costs.fixed) / (costs.per_level + 1e-300)
+        levels = {"utility": allowed[book.households], "government_level": allowed[adjusting]}
+        s.v = s.v | levels | {"cpi": s.living_cost}
+    level[book.households], level[adjusting] = s.v["utility"], s.v["government_level"]
+    level[book.investment[: len(s.v["investment_level"])]] = s.v["investment_level"]
+    s.level = level[buyers.accounts]
+    s.purchases = buyers.purchases(economy.nests.tastes, costs, s.level)
 
-    # What is made and traded
-    activity = v["output"] / supply.output
-    production = producers.produce(nests.technology, p, activity, price, log(price), wage)
-    final = total_by(buyers.good, purchases, count)
-    demand = production.demand + final
-    supplied = supply.supply(nests.mixes, v, prices.maker, demand[book.activities])
-    traded = markets.trade(prices, v, supplied.made)
-    imports, exports = np.zeros((2, len(goods)))
+
+def _produce_and_trade(s: State) -> None:
+    economy, v, p = s.economy, s.v, s.p
+    book, producers, markets = economy.book, economy.producers, economy.markets
+    activity = v["output"] / economy.supply.output
+    s.production = producers.produce(economy.nests.technology, p, activity, s.price, s.wage)
+    s.demand = s.production.demand + total_by(economy.buyers.good, s.purchases, book.count)
+    direct = s.demand[book.activities]
+    s.supplied = economy.supply.supply(economy.nests.mixes, v, s.prices.maker, direct)
+    s.traded = markets.trade(s.prices, v, s.supplied.made)
+    s.imports, s.exports = np.zeros((2, len(book.commodities)))
     if markets.is_open:
-        imports[markets.imported], exports[markets.exported] = p["import_price"], p["export_price"]
-        imports *= exchange_rate * markets.imports * traded.flows[IMPORTS]
-        exports *= exchange_rate * markets.exports * traded.flows[EXPORTS]
-    hired = total_by(producers.market, production.hired, len(v["factor_price"]) + 1)[:-1]
-    hired[: len(producers.mobile)] += final[producers.mobile]
-    employed = p["endowment"].copy()
+        s.imports[markets.imported] = s.exchange_rate * p["import_price"]
+        s.exports[markets.exported] = s.exchange_rate * p["export_price"]
+        s.imports *= markets.imports * s.traded.flows[IMPORTS]
+        s.exports *= markets.exports * s.traded.flows[EXPORTS]
+    s.employed = p["endowment"].copy()
     floored = np.searchsorted(producers.mobile, economy.variables["unemployment"].accounts[0])
-    employed[floored] *= 1 - v["unemployment"]
+    s.employed[floored] *= 1 - v["unemployment"]
 
-    # Where the money goes
-    pay = wage * production.hired
-    earnings = total_by(producers.markets[0], v["factor_price"] * employed, count)
-    earnings += total_by(producers.factor, pay * (producers.market == len(employed)), count)
-    receipts = total_by(institutions.payee, uses.transfers, count)
-    income[book.factors] = (earnings + receipts)[book.factors]
+
+def _pay_out(s: State) -> None:
+    economy, v, p = s.economy, s.v, s.p
+    book, producers, markets = economy.book, economy.producers, economy.markets
+    institutions, buyers, count = economy.institutions, economy.buyers, book.count
+    pay = s.wage * s.production.hired
+    s.earnings = total_by(producers.markets[0], v["factor_price"] * s.employed, count)
+    s.earnings += total_by(producers.factor, pay * (producers.market == len(s.employed)), count)
+    s.receipts = total_by(institutions.payee, s.uses.transfers, count)
+    income = s.earnings + s.receipts  # right for factors; institutions' incomes are variables
+    income[book.institutions] = v["income"]
     bases = {
-        "output_tax": production.cost * activity,
+        "output_tax": s.production.cost * v["output"] / economy.supply.output,
         "factor_tax": pay,
-        "sales_tax": (prices.composite * traded.composite * markets.before_tax)[markets.priced],
-        "consumption_tax": (price[buyers.good] * purchases)[buyers.taxed],
+        "sales_tax": (s.prices.composite * s.traded.composite * markets.before_tax)[markets.priced],
+        "consumption_tax": (s.price[buyers.good] * s.purchases)[buyers.taxed],
         "income_tax": income[institutions.taxpayers],
-        "lump_sum_tax": np.full(len(institutions.lump_payers), costs.cpi),
-        "tariff": imports[markets.imported],
-        "export_tax": exports[markets.exported],
+        "lump_sum_tax": np.full(len(institutions.lump_payers), s.costs.cpi),
+        "tariff": s.imports[markets.imported],
+        "export_tax": s.exports[markets.exported],
     }
-    taxes = {
-        kind: levy.payments(bases[kind], p[kind]) for kind, levy in economy.taxes.levies.items()
-    }  # (T1)
-    receipts += total_by(
-        economy.taxes.collector_of_entry, np.concatenate(list(taxes.values())), count
-    )
-    receipts[-1] += uses.lump_sum.sum()
-    tax_totals, paid_out = economy.taxes.distribute(receipts)
+    levies = economy.taxes.levies
+    s.taxes = {kind: levy.payments(bases[kind], p[kind]) for kind, levy in levies.items()}  # (T1)
+    collected = np.concatenate(list(s.taxes.values()))
+    s.receipts += total_by(economy.taxes.collector_of_entry, collected, count)
+    s.receipts[-1] += s.uses.lump_sum.sum()  # the last account collects the closure's lump sum
+    s.tax_totals, paid_out = economy.taxes.distribute(s.receipts)
     income[institutions.taxpayers] *= 1 - p["income_tax"]
-    distributed = income[book.factors]
-    foreign_saving = exchange_rate * (v if pegged else p)["foreign_saving"].sum()
-    receipts += paid_out + institutions.owners @ distributed
-    if markets.is_open:
-        transit = markets.transit * exchange_rate
+    s.distributed = income[book.factors]
+    s.receipts += paid_out + institutions.owners @ s.distributed
+    inflow = (v if economy.closure.fixed_exchange_rate else p)["foreign_saving"]
+    s.foreign_saving = s.exchange_rate * inflow.sum()
+    if markets.is_open:  # re-exports bear no trade taxes, so they come after the bases
+        transit = markets.transit * s.exchange_rate
         transit[markets.imported] *= p["import_price"]
-        imports += transit
-        exports += transit + price[goods] * markets.re_exports
+        s.imports += transit
+        s.exports += transit + s.price[book.commodities] * markets.re_exports
 
-    money = uses.left.copy()
-    money[book.investment] = (
-        receipts[book.investment] + uses.saving.sum() + foreign_saving - spent[book.stocks].sum()
-    )
-    from_abroad = exports.sum() + foreign_saving - uses.left[book.world]
-    sides = {
-        "output": (
-            production.cost * (1 + p["output_tax"]),
-            supplied.revenue * supply.output,
-        ),  # (E1)
-        "price": (
-            (traded.composite * markets.composite)[markets.priced],
-            (demand[goods] + traded.demand)[markets.priced],
-        ),  # (E2)
-        "factor_price": (employed, hired),  # (E2)
-        "cpi": (
-            v["cpi"] * economy.variables["cpi"].size,
-            living_cost * economy.variables["cpi"].size,
-        ),
-        "income": (v["income"], receipts[book.institutions]),  # (E3)
+
+def _goods_conditions(s: State) -> Sides:
+    economy, supplied, traded = s.economy, s.supplied, s.traded
+    producers, supply, markets = economy.producers, economy.supply, economy.markets
+    goods, joint, shared = economy.book.commodities, supply.joint, supply.shared
+    cost = s.production.cost * (1 + s.p["output_tax"])
+    on_offer, wanted = traded.composite * markets.composite, s.demand[goods] + traded.demand
+    hired = total_by(producers.market, s.production.hired, len(s.employed) + 1)[:-1]
+    hired[: len(producers.mobile)] += s.demand[producers.mobile]
+    floor, size = economy.variables["unemployment"], supply.output[joint]
+    with_tax = s.prices.composite * markets.before_tax
+    with_tax[markets.priced] *= 1 + s.p["sales_tax"]
+    value, home = s.price[goods] * markets.composite, markets.two_priced
+    home_sales, home_demand = traded.home_sales * markets.home, traded.home_demand * markets.home
+    return {
+        "output": (cost, supplied.revenue * supply.output),  # (E1)
+        "price": (on_offer[markets.priced], wanted[markets.priced]),  # (E2)
+        "factor_price": (s.employed, hired),  # (E2)
+        "unemployment": (s.price[floor.accounts[0]] * floor.size, s.costs.cpi * floor.size),  # (E5)
+        "activity_price": (s.v["activity_price"] * size, supplied.mix_price[joint] * size),  # (E6)
+        "home_output": (supplied.blend[0][shared], supplied.blend[1][shared]),  # (E6)
+        "composite": (with_tax[markets.mixed], value[markets.mixed]),  # (E7)
+        "home_price": (home_sales[home], home_demand[home]),  # (E8)
     }
-    for name, variable in economy.variables.items():
-        if name not in sides:
-            sides[name] = variable.size, variable.size
-            if not len(variable.size):
-                continue
-            accounts, size = variable.accounts[0], variable.size
-            if variable.condition == "budget":  # (E4)
-                sides[name] = spent[accounts], money[accounts]
-            elif name == "unemployment":  # (E5)
-                sides[name] = price[accounts] * size, costs.cpi * size
-            elif name == "activity_price":  # (E6)
-                sides[name] = v[name] * size, supplied.mix_price[supply.joint] * size
-            elif name == "home_output":  # (E6)
-                sides[name] = supplied.blend[0][supply.shared], supplied.blend[1][supply.shared]
-            elif name == "composite":  # (E7)
-                with_tax = prices.composite * markets.before_tax
-                with_tax[markets.priced] *= 1 + p["sales_tax"]
-                sides[name] = with_tax[markets.mixed], price[accounts] * size
-            elif name == "home_price":  # (E8)
-                sides[name] = (
-                    traded.home_sales[markets.two_priced] * size,
-                    traded.home_demand[markets.two_priced] * size,
-                )
-            else:  # (E9)
-                sides[name] = from_abroad, imports.sum() + receipts[accounts]
-    return State(
-        economy,
-        v,
-        p,
-        price,
-        numeraire,
-        exchange_rate,
-        wage,
-        costs,
-        level,
-        purchases,
-        production,
-        prices,
-        supplied,
-        traded,
-        imports,
-        exports,
-        earnings,
-        distributed,
-        uses,
-        foreign_saving,
-        taxes,
-        tax_totals,
-        sides,
-    )
+
+
+def _money_conditions(s: State) -> Sides:
+    book, variables = s.economy.book, s.economy.variables
+    spent, money = np.zeros(book.count), s.uses.left.copy()
+    spent[s.economy.buyers.accounts] = s.costs.per_level * s.level + s.costs.fixed
+    saved = s.uses.saving.sum() + s.foreign_saving - spent[book.stocks].sum()
+    money[book.investment] = s.receipts[book.investment] + saved
+    # The world's account is one more budget: what it pays in, against what it is paid (E9).
+    spent[book.world] = s.exports.sum() + s.foreign_saving - s.uses.left[book.world]
+    money[book.world] = s.imports.sum() + s.receipts[book.world]
+    spending = variables["cpi"].size
+    sides = {
+        "income": (s.v["income"], s.receipts[book.institutions]),  # (E3)
+        "cpi": (s.v["cpi"] * spending, s.living_cost * spending),
+    }
+    for name, variable in variables.items():
+        if variable.kind == "free" and name not in sides:
+            sides[name] = spent[variable.accounts[0]], money[variable.accounts[0]]  # (E4)
+    return sides
 
 
 def residuals(state: State) -> dict[str, Array]:

@@ -146,9 +146,8 @@ class Institutions:
         lump_sum = self.closure.rebate * v["lump_sum_adjustment"].sum() * cpi
         left[book.households] -= lump_sum
         saving = np.zeros(book.count)
-        saving[self.savers] = left[self.savers] * (
-            p["saving_rate"] + v["saving_adjustment"].sum()
-        )  # (I2)
+        # (I2)
+        saving[self.savers] = left[self.savers] * (p["saving_rate"] + v["saving_adjustment"].sum())
         left -= saving
         transfers = np.zeros(len(self.payer))
         transfers[self.fixed] = p["transfer"]

@@ -125,20 +125,14 @@ class Producers:
         return Technology(top, value_added, intermediate, added / (1 + self.factor_tax))
 
     def produce(
-        self,
-        nests: Technology,
-        p: Values,
-        level: Array,
-        price: Array,
-        log_price: Array,
-        wage: Array,
+        self, nests: Technology, p: Values, level: Array, price: Array, wage: Array
     ) -> Production:
         """`price` is by account, and `wage` by hire."""
         size = len(level)
         with_tax = wage * (1 + p["factor_tax"])
         log_hire = log(with_tax / (1 + self.factor_tax))
         log_added = nests.value_added.index(log_hire)
-        log_inputs = log_price[self.goods]
+        log_inputs = log(price[self.goods])
         log_bundle = nests.intermediate.index(log_inputs)
         log_parts = np.concatenate([log_added - log(p["productivity"]), log_bundle])  # (P1)
         log_cost = nests.top.index(log_parts)  # (P2)

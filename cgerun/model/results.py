@@ -49,9 +49,8 @@ def results(state: State) -> dict[str, Family]:
         Family("ev", ev, households),
         Family("cv", cv, households),
         scalar("total_ev", ev.sum()),
-        scalar(
-            "real_gdp", state.purchases @ (1 + buyers.tax) + exports.sum() - imports.sum()
-        ),  # (R2)
+        # (R2)
+        scalar("real_gdp", state.purchases @ (1 + buyers.tax) + exports.sum() - imports.sum()),
         scalar("gdp", state.earnings.sum() + indirect),  # (R3)
         scalar("tax_revenue", sum(revenue.values())),
         scalar("cpi", state.costs.cpi),
@@ -82,9 +81,8 @@ def results(state: State) -> dict[str, Family]:
         found.append(scalar("revenue_before_lump_sum", raised))
     if len(book.world):
         trade_balance = state.exports.sum() - state.imports.sum()
-        trade_balance *= (
-            abs(trade_balance) > 1e-12 * state.imports.sum()
-        )  # a balance of zero stays zero
+        # A balance of zero stays zero.
+        trade_balance *= abs(trade_balance) > 1e-12 * state.imports.sum()
         found += [
             scalar("exchange_rate", state.exchange_rate),
             scalar("trade_balance", trade_balance),

@@ -66,9 +66,8 @@ class Supply:
     def mixes(self, p: Values) -> Mixes:
         perfect = np.isinf(p["sigma_supply"]) | ~self.has_rivals
         supply = np.where(perfect, 1.0, p["sigma_supply"])
-        yields = np.where(
-            self.has_mix, p["sigma_yields"], 1.0
-        )  # with one product, any value serves
+        # With one product, any value serves.
+        yields = np.where(self.has_mix, p["sigma_yields"], 1.0)
         nests = Nests(self.maker, self.values, -yields), Nests(self.product, self.values, supply)
         return Mixes(*nests, perfect, yields[self.maker], supply[self.product])
 
@@ -98,9 +97,8 @@ class Supply:
         agreed /= np.maximum(nests.sigma_supply + nests.sigma_yields, 1e-12)
         log_price = np.where(nests.perfect[self.product], log_market, agreed)
         log_mix = nests.yields.index(log_price)
-        quantities = (
-            self.values * delivered[self.maker] * nests.yields.use(log_mix, log_price)
-        )  # (S3)
+        # (S3)
+        quantities = self.values * delivered[self.maker] * nests.yields.use(log_mix, log_price)
         offered = total_by(self.product, quantities, len(price))
         blend = (
             np.where(nests.perfect, made, exp(nests.blend.index(log_price))) * self.home_output,

@@ -205,13 +205,15 @@ class Markets:
         margin = price @ self.bundles
         cost = margin @ self.margins
         cost[HOME] += home * self.home
+        # (C2)
         cost[IMPORTS, self.imported] += (
             exchange_rate * p["import_price"] * (1 + p["tariff"]) * self.imports[self.imported]
-        )  # (C2)
+        )
         cost[EXPORTS] *= -1
+        # (C3)
         cost[EXPORTS, self.exported] += (
             exchange_rate * p["export_price"] * (1 - p["export_tax"]) * self.exports[self.exported]
-        )  # (C3)
+        )
         home_cost, import_cost, export_price = log(
             ratio(cost, [self.home_value, self.import_value, self.export_value], 1)
         )

@@ -60,7 +60,7 @@ def variables(
 ) -> dict[str, Variable]:
     """Every block is present, though it may be empty."""
     gross = np.abs(book.cells)
-    sizes = np.maximum(gross.sum(0), gross.sum(1))
+    sizes = np.maximum(gross.sum(0), gross.sum(1)) + np.abs(book.idle) * ~gross.any(0)
     found = {}
 
     def bounded(

@@ -73,6 +73,11 @@ def balance(
                 f"Nothing could offset these cells, so they became zero: {listed(cells, 5)}."
             )
             start = np.where(stranded, 0, start)
+        if stranded.all():
+            raise InputError(
+                f"{table.place} has no circular flow, so only zeros would balance it. Check its "
+                "cells."
+            )
     found, misfit = _fit(heads, tails, start, wanted, method == "cross-entropy")
     if misfit.max() > 1e-10:
         worst = dict.fromkeys(names[owner[i]] for i in np.argsort(-misfit)[:4] if misfit[i] > 1e-10)

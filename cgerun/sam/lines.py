@@ -182,25 +182,24 @@ def _subtotals(lines: list[Line], values: Array, others: list[Line]) -> set[Line
     """The lines that are exactly the sum of two or more lines next to them, on either side."""
     data = [line for line in lines if line.kind == "data"]
     across = np.array([other.kind == "data" for other in others])
-    marks = (values @ (across * np.sqrt(np.arange(2, len(others) + 2))))[
-        [line.index for line in data]
-    ]
+    # One number for each line, by which sums are sought before whole lines are compared.
+    marks = (values @ (across * np.sqrt(np.arange(2, len(others) + 2)))).tolist()
     found = set()
     for place, line in enumerate(data):
-        for side in (
-            np.arange(place + 1, min(place + 200, len(data))),
-            np.arange(place - 1, max(place - 200, -1), -1),
-        ):
-            ends = np.flatnonzero(
-                np.abs(np.cumsum(marks[side]) - marks[place]) < 1e-7 * abs(marks[place])
-            )
-            members = (
-                values[[data[k].index for k in side[: ends[0] + 1]]] if len(ends) else values[:0]
-            )
-            if members.any(1).sum() >= 2 and np.allclose(
-                members.sum(0)[across], values[line.index, across], atol=0
-            ):
-                found.add(line)
+        for side in data[place + 1 : place + 200], data[max(place - 200, 0) : place][::-1]:
+            members, rest, size = [], marks[line.index], abs(marks[line.index])
+            for other in side:
+                if not 1e-7 * size < abs(rest) < 1.5 * size:
+                    break
+                members += [other.index] * bool(marks[other.index])
+                rest -= marks[other.index]
+            if len(members) >= 2 and abs(rest) <= 1e-7 * size:
+                total = values[members].sum(0)
+                found |= (
+                    {line}
+                    if np.allclose(total[across], values[line.index, across], atol=0)
+                    else set()
+                )
     return found
 
 

@@ -85,8 +85,9 @@ def place(sam: Sam, weights: Array, barred: Mask | None = None) -> Placing:
     mostly_goods[own[:, GOODS] <= own.min(1) + 0.3, GOODS] -= 1
     placings = [_settle(weights, mostly_goods, own)]
     is_anchored = (own[:, FACTOR] < 0).any() and (own[:, PRIVATE] < 0).any()
-    is_overruled = (own[np.arange(len(own)), placings[0][0]] > own.min(1) + 0.3).any()
-    if not is_anchored or is_overruled or placings[0][2].max() > 0.3:
+    first, _, strain = placings[0]
+    is_overruled = (own[np.arange(len(own)), first] > own.min(1) + 0.1).any()
+    if not is_anchored or is_overruled or strain.max() > 0.3 or not _is_circle(first):
         trusting = 5 * own - 0.2 * (np.arange(7) == GOODS)
         placings += [_settle(weights, own, own), _settle(weights, trusting, own)]
     if not is_anchored or min(strain.max() for _, _, strain in placings) > 0.5:

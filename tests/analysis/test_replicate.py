@@ -1,5 +1,3 @@
-import dataclasses
-
 import numpy as np
 import pytest
 from economies import random_sam
@@ -85,7 +83,8 @@ def breaking(monkeypatch, change):
 
     def faulty(economy, values):
         state = evaluate(economy, values)
-        return dataclasses.replace(state, sides=state.sides | change(state))
+        state.sides |= change(state)
+        return state
 
     monkeypatch.setattr(system, "evaluate", faulty)
 

@@ -127,6 +127,13 @@ def test_a_macro_sam_with_national_accounts_labels(cli, saving, state):
     )
 
 
+def test_row_and_column_numbers_in_labels_do_not_hide_roles(cli):
+    names = ["Farms", "Mills", "Labour", "Households"]
+    labels = {axis: [f"{name} {axis}{i}" for i, name in enumerate(names, 1)] for axis in "RC"}
+    sam = pd.DataFrame(frame("leontief").to_numpy(), index=labels["R"], columns=labels["C"])
+    assert list(roles(cli, sam).values()) == ["sector", "sector", "factor", "household"]
+
+
 def test_a_circle_with_no_names_is_not_guessed(cli):
     sam = from_payments("aa>cc 3, aa>dd 1, bb>cc 2, bb>dd 4, cc>ee 5, dd>ee 5, ee>aa 4, ee>bb 6")
     assert None in roles(cli, sam).values()
