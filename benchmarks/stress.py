@@ -52,21 +52,25 @@ def outcome(seed):
     try:
         result = cgerun.calibrate(sam, {"elasticities": sigma, "closure": closure}).shock(*texts)
     except cgerun.NoEquilibriumError as error:
-        found = re.search(
-            r"there the (consumption|spending|price or income)|cannot raise|earnings fall",
-            str(error),
-        )
-        if not found:
-            return "UNEXPLAINED", str(error)
-        if found[0] == "earnings fall":
-            return "no equilibrium: taxes leave nothing for factors", str(error)
-        if found[0] != "cannot raise":
-            return f"no equilibrium: {found[1]} would be negative", str(error)
-        if some_rate_pays(sam, sigma, closure, texts):
-            return "UNEXPLAINED", f"some rate does balance the budget. {error}"
-        return "no equilibrium: no tax rate raises enough", str(error)
+        for words, (kind, refutes) in CAUSES.items():
+            if re.search(words, str(error)) and not (
+                refutes and refutes(sam, sigma, closure, texts)
+            ):
+                return f"no equilibrium: {kind}", str(error)
+        return "UNEXPLAINED", str(error)
     error = largest_error(sam, sigma, shock, result)
     return ("solved" if error < 1e-7 else "WRONG"), f"error {error:.1e}"
+
+
+def full_employment_pays(sam, sigma, closure, texts):
+    """Solve with everyone at work and no floor, and see whether the wage is above it."""
+    settings = {"elasticities": sigma, "closure": closure | {"unemployment": {}}}
+    try:
+        everyone = f"endowment[lab] *= {1 / (1 - closure['unemployment']['lab'])}"
+        result = cgerun.calibrate(sam, settings).shock(*texts, everyone)
+    except cgerun.NoEquilibriumError:
+        return False
+    return result["factor_price[lab]"].value >= result["cpi"].value
 
 
 def some_rate_pays(sam, sigma, closure, texts):
@@ -82,6 +86,16 @@ def some_rate_pays(sam, sigma, closure, texts):
         except cgerun.CgerunError:
             continue
     return len(signs) == 2
+
+
+# What cgerun may give as the cause, and a search for an equilibrium that would refute it.
+CAUSES = {
+    "there the consumption": ("consumption turns negative", None),
+    "there the spending": ("government spending or investment turns negative", None),
+    "there the price or income|cannot raise": ("no tax rate raises enough", some_rate_pays),
+    "earnings fall to zero": ("taxes leave nothing for factors", None),
+    "pay the wage floor": ("the wage floor cannot be paid", full_employment_pays),
+}
 
 
 def main(cases=1000, first=0):

@@ -51,6 +51,9 @@ def cause(state: State, system: System, path: Walk, turned_negative: str) -> str
         < 0.02 * state.costs.cpi * economy.institutions.income[economy.book.factors].sum()
     ):
         return "taxes and inputs take the whole value of output, and factor earnings fall to zero"
+    idle = state.v["unemployment"]
+    if (idle > economy.benchmark["unemployment"]).any():
+        return f"output can no longer pay the wage floor; unemployment had reached {idle.max():.0%}"
     return f"the markets cannot be cleared; {extreme}"
 
 
