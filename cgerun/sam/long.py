@@ -52,16 +52,13 @@ def read(grid: Grid, transpose: bool) -> Table | None:
 
 def _account_columns(labels: dict[int, list[str]]) -> tuple[int, int] | None:
     """The two columns that hold the same labels and best tell the lines apart; codes first."""
-    merits = {}
+    merits, kinds = {}, {c: set(map(fold, set(column))) for c, column in labels.items()}
     for first, second in combinations(labels, 2):
-        one, other = set(map(fold, labels[first])), set(map(fold, labels[second]))
-        crossings = sum(a != b for a, b in zip(labels[first], labels[second]))
-        if (
-            len(one & other) >= max(2, 0.6 * len(one | other))
-            and crossings > len(labels[first]) / 3
-        ):
-            distinct = len(set(zip(labels[first], labels[second])))
-            merits[first, second] = distinct, -sum(map(len, one)) / len(one)
+        one, other = kinds[first], kinds[second]
+        if len(one & other) >= max(2, 0.6 * len(one | other)):
+            pairs = list(zip(labels[first], labels[second]))
+            if sum(a != b for a, b in pairs) > len(pairs) / 3:
+                merits[first, second] = len(set(pairs)), -sum(map(len, one)) / len(one)
     return max(merits, key=merits.__getitem__, default=None)
 
 
