@@ -4,6 +4,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Sequence
+from functools import cache
 
 from cgerun.errors import InputError
 
@@ -16,6 +17,7 @@ def join(name: str, *labels: str) -> str:
     return f"{name}[{','.join(map(quote, labels))}]" if labels else name
 
 
+@cache
 def quote(label: str) -> str:
     if any(mark in label for mark in ",[]") or label[:1] in ("'", '"'):
         return '"' + label.replace('"', '""') + '"'

@@ -76,14 +76,15 @@ def read(text: str, decimal: str | None = None) -> grid.Grid:
         raise InputError("it is neither text nor a workbook. Save the table as CSV or xlsx.")
     if "\r" in text:
         text = re.sub("\r*\n|\r", "\n", text)
-    if text.count("\n") > MAX_LINES:
+    lines = text.removesuffix("\x1a").split("\n", MAX_LINES)
+    if len(lines) > MAX_LINES:
         raise InputError(f"it is over the limit of {MAX_LINES:,} lines. Save the table alone.")
-    lines = text.rstrip("\x1a\n").split("\n")
     declared = re.fullmatch(r'"?sep=(.)"?', lines[0], re.IGNORECASE)
     if declared:
         del lines[0]
     separator = declared[1] if declared else _separator(lines)
-    grid.check_size(len(lines), max((line.count(separator) for line in lines), default=0) + 1)
+    if len(lines) * max(map(len, lines), default=0) > grid.MAX_CELLS:
+        grid.check_size(len(lines), max(line.count(separator) for line in lines) + 1)
     if separator != "," and decimal is None and len(text) > 1_000_000:  # spares a second pass
         decimal = numerals.decimal_mark(separator.join(lines[:20]).split(separator))[0]
     numbers, texts, widths = _cells(
@@ -95,7 +96,7 @@ def read(text: str, decimal: str | None = None) -> grid.Grid:
             return read("\n".join(lines), mark)
         if not doubtful or "," not in doubtful:
             decimal = "."
-    usual, count = Counter(widths).most_common(1)[0]
+    usual, count = (Counter(widths).most_common(1) or [(0, 0)])[0]
     uneven = {
         row: f"Line {row + 1} has {width} fields where most have {usual}: a '{separator}' may be "
         f"{'missing' if width < usual else 'extra'}."
@@ -133,7 +134,7 @@ def _cells(
             fields, plain[r] = [first], values
             widths.append(len(values) + 1)
         texts.update({(r, c): field for c, field in enumerate(fields) if field})
-    numbers = np.full((len(widths), max(widths)), np.nan)
+    numbers = np.full((len(widths), max(widths, default=0)), np.nan)
     for r, values in plain.items():
         numbers[r, 1 : len(values) + 1] = values
     return numbers, texts, widths

@@ -17,6 +17,7 @@ class Flows:
         self.linked = self.gross > 0
         self.hints = [sides.hints(account) for account in sam.accounts]
         self.free, self.live = sam.has(""), sam.sizes > 0
+        self._shares: dict[bytes, tuple[Array, Array]] = {}
         self.passes = sam.has("pass_through")
 
     def suggests(self, account: int, *meanings: str) -> bool:
@@ -25,9 +26,15 @@ class Flows:
 
     def shares(self) -> tuple[Array, Array]:
         """The share of each account's receipts from each side, and of its payments to each."""
-        members = np.eye(7)[self.side]
-        receipts, payments = self.gross @ members, self.gross.T @ members
-        return ratio(receipts, receipts.sum(1)[:, None]), ratio(payments, payments.sum(1)[:, None])
+        key = self.side.tobytes()
+        if key not in self._shares:
+            members = np.eye(7)[self.side]
+            receipts, payments = (
+                ratio(each, each.sum(1)[:, None])
+                for each in (self.gross @ members, self.gross.T @ members)
+            )
+            self._shares[key] = receipts, payments
+        return self._shares[key]
 
     def correct_sides(self) -> None:
         """Move the accounts whose whole pattern of flows says more than single payments did."""

@@ -10,6 +10,7 @@ from pathlib import Path
 WHOLE, PART = 1.0, 0.4  # the strength of a word that is the whole label, or only part of it
 
 
+@cache
 def tokens(label: str) -> tuple[str, ...]:
     """The words of a label: lower case, without digits or accents on Latin letters."""
     label = re.sub(r"\([RC]\d+\)", "", label)  # a row or column number
@@ -19,6 +20,7 @@ def tokens(label: str) -> tuple[str, ...]:
     return tuple(re.findall(r"[^\W\d_]+", label[:200].casefold()))
 
 
+@cache
 def hints(label: str) -> dict[str, float]:
     """The strength of each suggestion in a label."""
     official = _vocabulary()["official"].get(re.sub(r"[\W_]", "", label).casefold(), ())
