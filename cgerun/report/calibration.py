@@ -53,6 +53,7 @@ def report(calibration: Calibration, everything: bool, written: str) -> Report:
         yield _gdp(calibration)
         yield from _tables(calibration, families)
         yield common.elasticities(calibration, calibration.economy)
+        yield accounts(data.sam)
         yield tidy()
         yield common.closure_in_words(calibration)
         yield Text(f"Wrote {written}. Next: `cgerun replicate`, then `cgerun shock`.")

@@ -30,9 +30,11 @@ def show(report: Report, everything: bool) -> None:
 
 
 def _print(console: Console, text: RichText) -> None:
-    for line in text.wrap(console, console.width):
+    """Wrapped lines keep the indent of the first, and no line ends in spaces."""
+    indent = len(text.plain) - len(text.plain.lstrip(" "))
+    for line in text[indent:].wrap(console, max(10, console.width - indent)):
         line.rstrip()
-        console.print(line)
+        console.print(RichText(" " * indent) + line)
 
 
 def _table(console: Console, table: Table, everything: bool) -> None:

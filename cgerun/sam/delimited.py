@@ -75,7 +75,7 @@ def read(text: str, decimal: str | None = None) -> grid.Grid:
     if "\0" in text[:10_000]:
         raise InputError("it is neither text nor a workbook. Save the table as CSV or xlsx.")
     if "\r" in text:
-        text = re.sub("\r*\n|\r", "\n", text)
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     lines = text.removesuffix("\x1a").split("\n", MAX_LINES)
     if len(lines) > MAX_LINES:
         raise InputError(f"it is over the limit of {MAX_LINES:,} lines. Save the table alone.")
@@ -96,12 +96,13 @@ def read(text: str, decimal: str | None = None) -> grid.Grid:
             return read("\n".join(lines), mark)
         if not doubtful or "," not in doubtful:
             decimal = "."
-    usual, count = (Counter(widths).most_common(1) or [(0, 0)])[0]
+    counts = Counter(width for width in widths if width > 1)
+    usual, count = (counts.most_common(1) or [(0, 0)])[0]
     uneven = {
         row: f"Line {row + 1} has {width} fields where most have {usual}: a '{separator}' may be "
         f"{'missing' if width < usual else 'extra'}."
         for row, width in enumerate(widths)
-        if width != usual and count > 0.7 * len(widths)
+        if width != usual and count > 0.7 * counts.total()
     }
     return replace(grid.build(numbers, texts, decimal), uneven=uneven)
 
