@@ -62,6 +62,7 @@ class Equilibrium:
     notices: tuple[str, ...] = ()
 
 
+@np.errstate(all="ignore")  # trial points may overflow; the checks judge what comes of them
 def solve(
     base: Economy, shocked: Economy, options: Options, near: Equilibrium | None = None
 ) -> Equilibrium:
