@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Context, Option
 
+from cgerun.cli.startup import defer_imports
 from cgerun.errors import InputError
 
 if TYPE_CHECKING:
@@ -83,6 +84,7 @@ class Modelling(Reading):
     def calibrate(self, path: Path, allow_unbalanced: bool = False) -> "Calibration":
         from cgerun.analysis import calibration
 
+        defer_imports()
         if "=" in str(path) and not path.exists():
             raise InputError(f"'{path}' is no file. If it is a shock, put --set before it.")
         overrides = self.overrides(self.balance, self.closure)
