@@ -3,12 +3,17 @@
 import difflib
 from collections.abc import Iterable, Sequence
 
+STATUSES = ("ok", "failed", "bad_input", "no_equilibrium")  # by exit code
+
 
 class CgerunError(Exception):
     """The base of every error that cgerun raises."""
 
     exit_code = 2
-    status = "bad_input"
+
+    @property
+    def status(self) -> str:
+        return STATUSES[self.exit_code]
 
 
 class InputError(CgerunError):
@@ -19,14 +24,12 @@ class CheckError(CgerunError):
     """The SAM does not balance, or the model does not reproduce it."""
 
     exit_code = 1
-    status = "failed"
 
 
 class NoEquilibriumError(CgerunError):
     """No equilibrium was found."""
 
     exit_code = 3
-    status = "no_equilibrium"
 
 
 def listed(items: Iterable[str], most: int = 8) -> str:

@@ -13,7 +13,7 @@ from cgerun.analysis.calibration import Calibration
 from cgerun.analysis.equilibrium import Options
 from cgerun.analysis.executor import Executor
 from cgerun.analysis.outcome import Solved
-from cgerun.errors import CgerunError, InputError, NoEquilibriumError, nearest, refuse
+from cgerun.errors import STATUSES, CgerunError, InputError, NoEquilibriumError, nearest, refuse
 from cgerun.settings import Settings, is_number, read_toml
 
 _OWN_KEYS = ("title", "sam", "shocks", "tolerance", "expect")
@@ -55,7 +55,7 @@ class Run:
 
     @property
     def status(self) -> str:
-        return ("ok", "failed", "bad_input", "no_equilibrium")[self.exit_code]
+        return STATUSES[self.exit_code]
 
 
 def find(paths: Sequence[Path]) -> list[Path]:

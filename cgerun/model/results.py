@@ -38,9 +38,6 @@ def results(state: State) -> dict[str, Family]:
         exports = markets.exports * state.traded.flows[EXPORTS] * ~exports_stop(state)
         exports += markets.re_exports + markets.transit
     revenue = revenues(state)
-    indirect = sum(
-        value for kind, value in revenue.items() if kind not in ("income_tax", "lump_sum_tax")
-    )
 
     def variable(name: str) -> Family:
         return economy.variables[name].start.holding(v[name])
@@ -51,7 +48,7 @@ def results(state: State) -> dict[str, Family]:
         scalar("total_ev", ev.sum()),
         # (R2)
         scalar("real_gdp", state.purchases @ (1 + buyers.tax) + exports.sum() - imports.sum()),
-        scalar("gdp", state.earnings.sum() + indirect),  # (R3)
+        scalar("gdp", state.earnings.sum() + indirect_taxes(state)),  # (R3)
         scalar("tax_revenue", sum(revenue.values())),
         scalar("cpi", state.costs.cpi),
         *map(variable, ("utility", "income", "output")),
@@ -104,6 +101,12 @@ def revenues(state: State) -> dict[str, float]:
     found = {kind: float(state.taxes[kind].sum()) for kind in TAXES}
     found["lump_sum_tax"] += float(state.uses.lump_sum.sum())
     return found
+
+
+def indirect_taxes(state: State) -> float:
+    """The taxes that count in GDP."""
+    direct = ("income_tax", "lump_sum_tax")
+    return sum(value for kind, value in revenues(state).items() if kind not in direct)
 
 
 def margins(state: State) -> Iterator[tuple[str, Family]]:

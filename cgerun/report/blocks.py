@@ -4,6 +4,8 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+from cgerun.errors import STATUSES
+
 Cell = str | float | int | None
 Format = Literal["text", "number", "change", "percent", "small", "count"]
 
@@ -66,7 +68,7 @@ class Report:
     inputs: Sequence[Any] = field(default=())  # the paths that no output may replace
 
     def json(self) -> dict[str, Any]:
-        status = ("ok", "failed", "bad_input", "no_equilibrium")[self.exit_code]
+        status = STATUSES[self.exit_code]
         return {"format": 1, "status": status, **self.document(), "notices": list(self.notices)}
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from cgerun.analysis.calibration import Calibration
 from cgerun.model.family import Family
-from cgerun.model.results import revenues
+from cgerun.model.results import indirect_taxes
 from cgerun.model.shocks import settable
 from cgerun.report import common
 from cgerun.report.blocks import Block, Cell, Format, Report, Table, Text
@@ -79,14 +79,9 @@ def _gdp(calibration: Calibration) -> Table:
     def total(name: str) -> float:
         return float(results[name].values.sum()) if name in results else 0.0
 
-    indirect = sum(
-        value
-        for kind, value in revenues(state).items()
-        if kind not in ("income_tax", "lump_sum_tax")
-    )
     rows = [
         ("Factor earnings", float(state.earnings.sum())),
-        ("Taxes on production and products", indirect),
+        ("Taxes on production and products", indirect_taxes(state)),
         ("= GDP from incomes", total("gdp")),
         ("Household consumption", spent("household")),
         ("Government consumption", spent("government")),
