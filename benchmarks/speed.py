@@ -60,7 +60,7 @@ def largest(folder):
 def workbook(folder):
     from python_calamine import CalamineWorkbook
 
-    from cgerun.sam.read import read_table
+    from cgerun.sam.read.table import read_table
     from cgerun.settings import Settings
 
     path = folder / "dense.xlsx"

@@ -9,7 +9,7 @@ from cgerun.errors import CgerunError, CheckError, InputError, NoEquilibriumErro
 from cgerun.version import __version__
 
 if TYPE_CHECKING:
-    from cgerun.analysis.api import calibrate
+    from cgerun.api import calibrate
 
 __all__ = [
     "CgerunError",
@@ -24,7 +24,7 @@ __all__ = [
 def __getattr__(name: str) -> object:
     """Import the numerical code on first use, so that `cgerun --help` starts at once."""
     if name == "calibrate":
-        from cgerun.analysis.api import calibrate
+        from cgerun.api import calibrate
 
         return calibrate
     raise AttributeError(f"module 'cgerun' has no attribute {name!r}")

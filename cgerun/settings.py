@@ -41,7 +41,7 @@ ELASTICITIES = {
     "exports": 2.0,
 }
 TRANSFER_RULES = ("share", "real", "nominal", "foreign")
-READING = ("sheet", "range", "transpose", "decimal", "encoding")
+READING = ("sheet", "range", "transpose", "decimal", "encoding", "leave_out", "subtract")
 
 Rule = tuple[Callable[[Any], bool], str]
 
@@ -77,6 +77,7 @@ def _one_of(*words: str) -> Rule:
 _TEXT: Rule = _is_text, "text in quotes"
 _SWITCH: Rule = (lambda value: isinstance(value, bool)), "true or false"
 _NAMES: Rule = _names, 'a list of account names, such as ["a", "b*"]'
+_LINES: Rule = _names, 'a list of the labels of rows or columns, such as ["Gross output"]'
 _ELASTICITY: Rule = _each(_at_least_zero), "a number of 0 or more, or a table of them by account"
 _KEYS: dict[str, Rule] = {
     "sheet": _TEXT,
@@ -85,6 +86,8 @@ _KEYS: dict[str, Rule] = {
     "balance": _SWITCH,
     "decimal": _one_of(".", ","),
     "encoding": _TEXT,
+    "leave_out": _LINES,
+    "subtract": _LINES,
 }
 _TABLES: dict[str, dict[str, Rule]] = {
     "roles": {

@@ -5,7 +5,7 @@ import numpy as np
 import openpyxl
 import pandas as pd
 
-from cgerun.sam.read import read_table
+from cgerun.sam.read.table import read_table
 from cgerun.settings import Settings
 
 ROOT = Path(__file__).parent.parent

@@ -12,7 +12,7 @@ def test_imports_run_one_way(layer):
     barred = {f"cgerun.{above}" for above in LAYERS[: LAYERS.index(layer)]} | BARRED.get(
         layer, set()
     )
-    for path in (ROOT / "cgerun" / layer).glob("*.py"):
+    for path in (ROOT / "cgerun" / layer).rglob("*.py"):
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
             if isinstance(node, ast.Import | ast.ImportFrom):
                 names = [

@@ -5,7 +5,7 @@ import pytest
 from helpers import DATA, ROOT, SAMS
 
 import cgerun
-from cgerun.analysis import scenarios
+from cgerun.analysis.studies import scenarios
 
 CASES = scenarios.find([ROOT / "scenarios", DATA / "cases"])
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from cgerun import names
 from cgerun.analysis.calibration import Calibration
-from cgerun.analysis.equilibrium import Checks, Equilibrium, Options, solve
+from cgerun.analysis.solving.equilibrium import Checks, Equilibrium, Options, solve
 from cgerun.arrays import Array
 from cgerun.errors import InputError, NoEquilibriumError, listed
 from cgerun.model import shocks

@@ -30,13 +30,14 @@ def calibrate(sam: SamFile, modelling: Modelling, output: Output) -> int:
 
     Example: cgerun calibrate sam.xlsx
     """
-    from cgerun.analysis import store
-    from cgerun.report.calibration import report
+    from cgerun.analysis.loading import store
+    from cgerun.report.pages.calibration import report
 
     model = modelling.calibrate(sam)
+    _ = model.benchmark  # no model is saved unless it reproduces its SAM
     named = [path for path in output.out or [] if path.name.lower().endswith(".cge.json")]
     output.out = [path for path in output.out or [] if path not in named]
-    files = {path: store.dumps(model, path) for path in named or [MODEL_FILE]}
+    files = {path: store.dumps(model.data, model.settings, path) for path in named or [MODEL_FILE]}
     return output.deliver(
         report(model, output.all, str(next(iter(files)))), sam, modelling.settings, also=files
     )
@@ -59,8 +60,8 @@ def replicate(
 
     Example: cgerun replicate --set "endowment *= -1"
     """
-    from cgerun.analysis.replicate import replicate
-    from cgerun.report.replication import report
+    from cgerun.analysis.replication.replicate import replicate
+    from cgerun.report.pages.replication import report
 
     found = replicate(modelling.calibrate(sam, allow_unbalanced=True), set or [])
     return output.deliver(report(found, set or [], listing.of(found.state), output.all), sam)
@@ -86,18 +87,18 @@ def shock(
     Example: cgerun shock --tax 0.5 --set "endowment[lab] *= 1.1"
     """
     from cgerun.analysis import outcome
-    from cgerun.report.shock import Extras, report
+    from cgerun.report.pages.shock import Extras, report
 
     model = modelling.calibrate(sam)
     contributions = flows = None
     with progress("Solving") as advance:
         found = outcome.run(model, shocks.texts(model), solving.options(advance))
         if explain:
-            from cgerun.analysis import explain as explaining
+            from cgerun.analysis.studies import explain as explaining
 
             flows = [flow for name in explain for flow in explaining.explain(found, name)]
         if decompose:
-            from cgerun.analysis import decompose as decomposing
+            from cgerun.analysis.studies import decompose as decomposing
 
             contributions = decomposing.decompose(found, solving.options(advance))
     return output.deliver(
@@ -122,8 +123,8 @@ def run(
 
     Example: cgerun run scenarios --junit results.xml
     """
-    from cgerun.analysis import scenarios
-    from cgerun.report import batch
+    from cgerun.analysis.studies import scenarios
+    from cgerun.report.pages import batch
 
     with workers.executor() as executor:
         runs = scenarios.run_all(
@@ -152,9 +153,9 @@ def sweep(
 
     Example: cgerun sweep --vary "output_tax[X] = 0:1:11"
     """
-    from cgerun.analysis.sweep import sweep
-    from cgerun.report import common
-    from cgerun.report.sweep import report
+    from cgerun.analysis.studies.sweep import sweep
+    from cgerun.report.pages import common
+    from cgerun.report.pages.sweep import report
 
     model = modelling.calibrate(sam)
     shown = common.chosen_results(model, show)
@@ -186,9 +187,9 @@ def sensitivity(
 
     Example: cgerun sensitivity --tax 0.5 --vary "sigma_value_added = 0.3:1.5"
     """
-    from cgerun.analysis.sensitivity import sensitivity
-    from cgerun.report import common
-    from cgerun.report.sensitivity import report
+    from cgerun.analysis.studies.sensitivity import sensitivity
+    from cgerun.report.pages import common
+    from cgerun.report.pages.sensitivity import report
 
     model = modelling.calibrate(sam)
     shown = common.chosen_results(model, show)

@@ -14,9 +14,9 @@ from cgerun.errors import InputError
 
 if TYPE_CHECKING:
     from cgerun.analysis.calibration import Calibration
-    from cgerun.analysis.equilibrium import Options
-    from cgerun.analysis.executor import Executor
-    from cgerun.report.blocks import Report
+    from cgerun.analysis.solving.equilibrium import Options
+    from cgerun.analysis.studies.executor import Executor
+    from cgerun.report.parts import Report
     from cgerun.settings import Settings
 
 MODEL_FILE = Path("model.cge.json")
@@ -83,14 +83,13 @@ class Modelling(Reading):
 
     def calibrate(self, path: Path, allow_unbalanced: bool = False) -> "Calibration":
         from cgerun.analysis import calibration
+        from cgerun.analysis.loading.load import load
 
         defer_imports()
         if "=" in str(path) and not path.exists():
             raise InputError(f"'{path}' is no file. If it is a shock, put --set before it.")
         overrides = self.overrides(self.balance, self.closure)
-        return calibration.calibrate(
-            *calibration.load(path, self.settings, overrides, allow_unbalanced)
-        )
+        return calibration.calibrate(*load(path, self.settings, overrides, allow_unbalanced))
 
 
 @dataclass
@@ -129,7 +128,7 @@ class Solving:
     ] = None
 
     def options(self, progress: Callable[[float], None] | None = None) -> "Options":
-        from cgerun.analysis.equilibrium import Options
+        from cgerun.analysis.solving.equilibrium import Options
 
         return Options(self.solver, self.max_evaluations, progress)
 
@@ -147,7 +146,7 @@ class Listing:
     def of(self, state: Any) -> Any:
         if not self.listing and not self.only:
             return None
-        from cgerun.analysis.listing import listing
+        from cgerun.analysis.replication.listing import listing
 
         return listing(state, self.only or [])
 
@@ -163,7 +162,7 @@ class Workers:
 
     @contextmanager
     def executor(self) -> Iterator["Executor"]:
-        from cgerun.analysis.executor import Executor
+        from cgerun.analysis.studies.executor import Executor
 
         with progress("Solving") as advance:
             yield Executor(self.jobs, self.scheduler, advance)
@@ -179,7 +178,7 @@ class Output:
     all: Annotated[bool, Option("--all", help="Show every row of every table.")] = False
 
     def __post_init__(self) -> None:
-        from cgerun.report.formats import check_path
+        from cgerun.report.render.formats import check_path
 
         for path in self.out or []:
             check_path(path)
@@ -193,21 +192,21 @@ class Output:
     ) -> int:
         """Write the files, then print. Returns the exit code."""
         from cgerun.files import protect, write_atomically
-        from cgerun.report import formats
+        from cgerun.report.render import formats
 
         for path in [*(self.out or []), *(also or {})]:
-            protect(path, [*report.inputs, *inputs])
+            protect(path, [*report.basis.inputs, *inputs])
         files = {
             path: formats.render(report, path.suffix.lower(), sam_first) for path in self.out or []
         }
         for path, data in (files | (also or {})).items():
             write_atomically(path, data)
-        for notice in report.notices:
+        for notice in [*report.basis.cautions * self.json, *report.notices]:
             print(f"Note: {notice}", file=sys.stderr)
         if self.json:
             sys.stdout.write(formats.to_json(report.json()))
         else:
-            from cgerun.report.terminal import show
+            from cgerun.report.render.terminal import show
 
             show(report, self.all)
         for path in files:
@@ -219,7 +218,7 @@ class Output:
 def progress(label: str) -> Iterator[Callable[[float], None] | None]:
     """A progress bar, if standard error is a terminal."""
     if sys.stderr.isatty():
-        from cgerun.report.terminal import progress_bar
+        from cgerun.report.render.terminal import progress_bar
 
         with progress_bar(label) as advance:
             yield advance

@@ -15,10 +15,10 @@ if TYPE_CHECKING:
 
 
 def _read(sam: Path, named: Path | None, reading: Reading) -> tuple["Table", "Settings"]:
-    from cgerun.analysis import calibration
+    from cgerun.analysis.loading import load
 
-    settings = calibration.find_settings(sam, named).overridden(reading.overrides())
-    return calibration.read(sam, settings), settings
+    settings = load.find_settings(sam, named).overridden(reading.overrides())
+    return load.read(sam, settings), settings
 
 
 def check(sam: SamFile, reading: Reading, output: Output, settings: SettingsFile = None) -> int:
@@ -26,8 +26,8 @@ def check(sam: SamFile, reading: Reading, output: Output, settings: SettingsFile
 
     Example: cgerun check sam.xlsx
     """
-    from cgerun.analysis.calibration import roles_of
-    from cgerun.report.check import check
+    from cgerun.analysis.loading.identify import roles_of
+    from cgerun.report.pages.check import check
 
     table, chosen = _read(sam, settings, reading)
     return output.deliver(check(table, roles_of(table, chosen), chosen))
@@ -38,9 +38,9 @@ def init(sam: SamFile, reading: Reading, json: Json = False) -> int:
 
     Example: cgerun init sam.xlsx
     """
-    from cgerun.analysis.calibration import roles_of, transposed
+    from cgerun.analysis.loading.identify import roles_of, transposed
     from cgerun.files import write_atomically
-    from cgerun.report.template import settings_text
+    from cgerun.report.pages.template import settings_text
 
     table, chosen = _read(sam, None, reading)
     path, roles = sam.with_suffix(".toml"), roles_of(table, chosen)
@@ -73,7 +73,7 @@ def examples(
 
 
 def _written(paths: list[Path], message: str, json: bool) -> int:
-    from cgerun.report.formats import to_json
+    from cgerun.report.render.formats import to_json
 
     sys.stdout.write(
         to_json({"format": 1, "status": "ok", "files": [path.as_posix() for path in paths]})
@@ -110,9 +110,9 @@ def balance(
 
     Example: cgerun balance sam.xlsx --out balanced.xlsx
     """
-    from cgerun.analysis.calibration import refuse_mistakes
-    from cgerun.analysis.mend import mend
-    from cgerun.report.check import balance
+    from cgerun.analysis.loading.mistakes import refuse_mistakes
+    from cgerun.report.pages.check import balance
+    from cgerun.sam.mend.options import mend
 
     table, chosen = _read(sam, settings, reading)
     refuse_mistakes(chosen)
@@ -143,9 +143,9 @@ def aggregate(
 
     Example: cgerun aggregate sam.xlsx --map groups.csv --out small.xlsx
     """
-    from cgerun.analysis.calibration import roles_of
-    from cgerun.report import check
-    from cgerun.sam.aggregate import aggregate
+    from cgerun.analysis.loading.identify import roles_of
+    from cgerun.report.pages import check
+    from cgerun.sam.mend.aggregate import aggregate
 
     table, chosen = _read(sam, settings, reading)
     table = table.noting(
@@ -175,16 +175,15 @@ def multipliers(
 
     Example: cgerun multipliers table.csv --demand sector1=100
     """
-    from cgerun.analysis import calibration
-    from cgerun.analysis.multipliers import multipliers
-    from cgerun.report import linear
+    from cgerun.analysis.linear.multipliers import multipliers
+    from cgerun.analysis.loading.load import load
+    from cgerun.analysis.loading.mistakes import refuse_mistakes
+    from cgerun.report.pages.multipliers import report
 
-    data, chosen = calibration.load(sam, settings, reading.overrides(balance))
-    calibration.refuse_mistakes(chosen, data.problems)
+    data, chosen = load(sam, settings, reading.overrides(balance))
+    refuse_mistakes(chosen, data.problems)
     return output.deliver(
-        linear.multipliers(
-            multipliers(data, households, demand or []), chosen, demand or [], output.all
-        ),
+        report(multipliers(data, households, demand or []), chosen, demand or [], output.all),
         sam,
     )
 
@@ -201,9 +200,7 @@ def transport(
 
     Example: cgerun transport costs.csv
     """
-    from cgerun.analysis.transport import transport
-    from cgerun.report import linear
+    from cgerun.analysis.linear.transport import transport
+    from cgerun.report.pages.transport import report
 
-    return output.deliver(
-        linear.transport(transport(costs, reading.overrides()), reading.overrides())
-    )
+    return output.deliver(report(transport(costs, reading.overrides()), reading.overrides()))

@@ -4,22 +4,9 @@ import numpy as np
 
 from cgerun.arrays import Array, Ints, Mask
 from cgerun.errors import InputError, listed, refuse
-from cgerun.model.prepare import GOODS, MARKETS, PRODUCERS, TAX_ROLES
 from cgerun.sam.matrix import Account, Places, Sam, amount
-from cgerun.settings import INSTITUTIONS, MARGINS, TAXES
-
-_BUYERS = ("household", "government", "investment", "stocks")
-_PAYERS = (  # who may pay each kind of account
-    (("activity",), (*GOODS, *_BUYERS)),
-    (MARKETS, (*GOODS, *_BUYERS, *MARGINS, "world")),
-    (("factor",), (*PRODUCERS, "household", "government", "world")),
-    (MARGINS, MARKETS),
-    (TAX_ROLES, (*GOODS, "factor", *INSTITUTIONS, "investment", "world", *TAX_ROLES)),
-    (("household", "enterprise", "investment"), ("factor", *INSTITUTIONS, *TAX_ROLES, "world")),
-    (("government",), (*GOODS, "factor", *INSTITUTIONS, *TAX_ROLES, "world")),
-    (("stocks",), ("investment",)),
-    (("world",), (*MARKETS, "factor", *INSTITUTIONS, *TAX_ROLES)),
-)
+from cgerun.sam.roles.payments import GOODS, MARKETS, PAYERS, PRODUCERS, TAX_ROLES
+from cgerun.settings import INSTITUTIONS, TAXES
 
 
 class Book:
@@ -103,7 +90,7 @@ class Book:
     def _refuse_homeless(self, balanced: bool) -> None:
         """In a SAM that does not balance such a cell may be the typo, and replication shows it."""
         problems = []
-        for receivers, payers in _PAYERS:
+        for receivers, payers in PAYERS:
             down, across = self.where(*receivers), np.flatnonzero(~self.has(*payers))
             r, c = np.nonzero(self.cells[np.ix_(down, across)])
             for row, column in zip(down[r][:20], across[c]):

@@ -9,9 +9,9 @@ from cgerun.errors import listed
 from cgerun.model.book import Book
 from cgerun.model.family import Family
 from cgerun.model.nests import Nests, exp, log
-from cgerun.model.prepare import GOODS
 from cgerun.model.production import Values
 from cgerun.model.taxes import Taxes
+from cgerun.sam.roles.payments import GOODS
 
 
 class Tastes(NamedTuple):

@@ -9,9 +9,9 @@ from cgerun.arrays import Array, Ints, ratio, total_by
 from cgerun.model.book import Book
 from cgerun.model.closure import Closure, places
 from cgerun.model.family import Family
-from cgerun.model.prepare import GOODS, TAX_ROLES
 from cgerun.model.production import Values
 from cgerun.model.taxes import Taxes
+from cgerun.sam.roles.payments import GOODS, TAX_ROLES
 from cgerun.settings import INSTITUTIONS, TRANSFER_RULES
 
 SHARE, REAL, NOMINAL, FOREIGN = range(len(TRANSFER_RULES))

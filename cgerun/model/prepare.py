@@ -6,12 +6,8 @@ import numpy as np
 from cgerun.arrays import Mask, ratio
 from cgerun.errors import InputError, listed
 from cgerun.sam.matrix import Account, Sam
-from cgerun.settings import INSTITUTIONS, MARGINS, TAXES
-
-PRODUCERS = ("activity", "sector")
-MARKETS = ("commodity", "sector")
-GOODS = ("activity", "commodity", "sector")
-TAX_ROLES = (*TAXES, "tax")
+from cgerun.sam.roles.payments import GOODS, MARKETS
+from cgerun.settings import INSTITUTIONS, MARGINS
 
 
 def prepare(sam: Sam, notices: list[str]) -> Sam:

@@ -9,7 +9,7 @@ from cgerun.arrays import Array, Ints, Mask, ratio, total_by
 from cgerun.errors import InputError, listed
 from cgerun.model.book import Book
 from cgerun.model.closure import Closure
-from cgerun.model.prepare import GOODS, MARKETS, PRODUCERS, TAX_ROLES
+from cgerun.sam.roles.payments import GOODS, MARKETS, PRODUCERS, TAX_ROLES
 from cgerun.settings import INSTITUTIONS, TAXES
 
 

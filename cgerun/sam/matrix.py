@@ -119,6 +119,7 @@ class Table:
     beside: Mapping[str, Mapping[str, float]] = field(default_factory=dict)  # other lines
     left_out: tuple[str, ...] = ()
     notices: tuple[str, ...] = ()
+    cautions: tuple[str, ...] = ()  # doubts about the reading, which every report opens with
     faults: tuple[str, ...] = ()  # cells that hold no number
     uneven: tuple[str, ...] = ()  # lines of a text file whose cells may have slipped sideways
 
@@ -148,6 +149,9 @@ class Table:
 
     def noting(self, *notices: str) -> "Table":
         return replace(self, notices=(*self.notices, *notices))
+
+    def doubting(self, *cautions: str) -> "Table":
+        return replace(self, cautions=(*self.cautions, *cautions))
 
     def with_values(self, values: Array) -> "Table":
         return replace(self, sam=Sam(self.sam.accounts, values))

@@ -1,4 +1,4 @@
-"""What a label suggests about its account or line, by the vocabulary in words.toml."""
+"""What a label suggests about its account or line, by the words.toml files."""
 
 import re
 import tomllib
@@ -63,7 +63,8 @@ def _hints(words: tuple[str, ...]) -> dict[str, float]:
 @cache
 def _vocabulary() -> dict[str, dict[str, list[str]]]:
     entries: dict[str, dict[str, list[str]]] = defaultdict(dict)
-    text = Path(__file__).with_name("words.toml").read_text(encoding="utf-8")
+    files = (Path(__file__).parent / folder / "words.toml" for folder in ("roles", "read"))
+    text = "".join(file.read_text(encoding="utf-8") for file in files)
     for meaning, lists in tomllib.loads(text).items():
         for kind, words in lists.items():
             for word in words.split(","):

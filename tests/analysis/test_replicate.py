@@ -3,8 +3,10 @@ import pytest
 from economies import random_sam
 from helpers import SAMS, save
 
-from cgerun.analysis import calibration, system
-from cgerun.analysis import replicate as replication
+from cgerun.analysis import calibration
+from cgerun.analysis.loading.load import load
+from cgerun.analysis.replication import replicate as replication
+from cgerun.analysis.solving import system
 from cgerun.settings import Settings
 
 THREE = SAMS / "three_sectors.csv"
@@ -50,7 +52,7 @@ def test_terms_add_up_to_their_sides(tmp_path, seed):
     path = save(
         tmp_path / "sam.csv", random_sam(np.random.default_rng(seed), 3, trade=True, split=seed % 2)
     )
-    model = calibration.calibrate(*calibration.load(path, None, Settings()))
+    model = calibration.calibrate(*load(path, None, Settings()))
     found = replication.replicate(
         model, ["output *= 1.1", "price[*0] = 1.2", "income *= 0.9", "utility = 1.3"]
     )

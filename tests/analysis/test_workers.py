@@ -9,7 +9,7 @@ import time
 import pytest
 from helpers import SAMS
 
-from cgerun.analysis.executor import Executor
+from cgerun.analysis.studies.executor import Executor
 
 STUDY = ["sensitivity", SAMS / "three_sectors.csv", "--tax", "0.5", "--json", "--draws"]
 

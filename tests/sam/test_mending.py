@@ -9,8 +9,8 @@ from economies import random_sam
 from helpers import SAMS, assert_balanced, frame, from_payments, rows_of, save
 from scipy.optimize import minimize
 
-from cgerun.sam.read import read_frame
-from cgerun.sam.suspects import diagnose
+from cgerun.sam.mend.suspects import diagnose
+from cgerun.sam.read.table import read_frame
 from cgerun.settings import Settings
 
 UNBALANCED = frame("unbalanced").iloc[:4, :4]

@@ -12,7 +12,7 @@ from economies import dense_sam, random_sam
 from helpers import SAMS, assert_reads, frame, read, rows_of, save, with_totals
 
 import cgerun
-from cgerun.sam import numerals
+from cgerun.sam.sheets import numerals
 
 AUTA = frame("auta")
 pytestmark = pytest.mark.usefixtures("cli")  # for its empty folder

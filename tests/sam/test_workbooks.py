@@ -12,7 +12,7 @@ from helpers import assert_reads, frame, read, rows_of, save, with_totals
 
 import cgerun
 from cgerun import files
-from cgerun.sam import workbook
+from cgerun.sam.sheets import workbook
 
 AUTA = frame("auta")
 pytestmark = pytest.mark.usefixtures("cli")  # for its empty folder

@@ -5,7 +5,7 @@ from economies import dense_sam
 from helpers import DATA, SAMS, from_payments, values
 
 import cgerun
-from cgerun.analysis import equilibrium
+from cgerun.analysis.solving import equilibrium
 from cgerun.solver.bounds import Bounds
 from cgerun.solver.roots import Finder
 from cgerun.solver.walk import walk

@@ -1,0 +1,1 @@
+"""The two linear models."""

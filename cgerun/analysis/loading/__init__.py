@@ -1,0 +1,1 @@
+"""From a SAM file, a DataFrame or a model file to a SAM with roles."""

@@ -1,0 +1,29 @@
+"""Report the mistakes in the settings together."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+from cgerun.errors import CheckError, InputError, refuse
+from cgerun.settings import Settings
+
+if TYPE_CHECKING:
+    pass
+
+
+def refuse_mistakes(settings: Settings, more: Sequence[str] = ()) -> None:
+    refuse([*settings.problems, *more], settings.origin or "The settings")
+
+
+@contextmanager
+def reporting(settings: Settings) -> Iterator[None]:
+    """If reading fails, the mistakes in the settings are told too: they may be its cause."""
+    try:
+        yield
+    except (InputError, CheckError) as error:
+        if not settings.problems or settings.problems[0] in str(error):
+            raise
+        try:
+            refuse_mistakes(settings)
+        except InputError as first:
+            raise InputError(f"{first}\nThen: {error}") from None

@@ -1,0 +1,118 @@
+"""The model file: a balanced SAM with its roles and settings, from which the model is rebuilt."""
+
+import os
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import orjson
+
+from cgerun import settings as settings_file
+from cgerun.analysis.loading.data import Data, Source
+from cgerun.errors import InputError
+from cgerun.files import checksum, read_bytes
+from cgerun.sam.matrix import MAX_ACCOUNTS, Account, Places, Sam, Table
+from cgerun.settings import ROLES, Settings, spell_infinity
+from cgerun.version import __version__
+
+FORMAT = 1
+
+
+def dumps(data: Data, settings: Settings, path: Path) -> bytes:
+    """The model file that is to be written at `path`."""
+    source = data.source
+    rows, columns = (np.ascontiguousarray(axis) for axis in np.nonzero(data.sam.values))
+    settings_path = settings.path or (source.path and source.path.with_suffix(".toml"))
+    document = {
+        "format": FORMAT,
+        "cgerun": __version__,
+        "source": {
+            "file": _relative(source.path, path),
+            "sha256": source.sha256,
+            "sheet": source.sheet,
+            "range": source.range,
+            "layout": source.layout,
+            "settings_file": _relative(settings_path, path),
+            "settings_sha256": checksum(settings_path)
+            if settings_path and settings_path.is_file()
+            else "",
+        },
+        "settings": spell_infinity(dict(settings.values)),
+        "notices": data.notices,
+        **({"cautions": source.cautions} if source.cautions else {}),
+        "accounts": [asdict(account) for account in data.sam.accounts],
+        "places": asdict(data.places),
+        "cells": {"rows": rows, "columns": columns, "values": data.sam.values[rows, columns]},
+    }
+    return orjson.dumps(document, option=orjson.OPT_SERIALIZE_NUMPY | orjson.OPT_APPEND_NEWLINE)
+
+
+def _relative(file: Path | None, model: Path) -> str:
+    if file is None:
+        return ""
+    try:
+        return Path(os.path.relpath(file, model.parent)).as_posix()
+    except ValueError:  # on another drive
+        return file.absolute().as_posix()
+
+
+def read(path: Path) -> tuple[Data, Settings]:
+    if not path.exists():
+        raise InputError(
+            f"There is no {path} here. Run `cgerun calibrate SAM` first, or name a SAM file."
+        )
+    try:
+        document = orjson.loads(read_bytes(path, 2_000_000_000).removeprefix(b"\xef\xbb\xbf"))
+        if document["format"] > FORMAT:
+            raise InputError(
+                f"{path} has format {document['format']}, from a newer cgerun. Upgrade cgerun."
+            )
+        return _contents(document, path)
+    except (ValueError, KeyError, TypeError, IndexError, AttributeError, OverflowError):
+        raise InputError(
+            f"{path} is not a model file, or is damaged. Run `cgerun calibrate SAM` again."
+        ) from None
+
+
+def _contents(document: dict[str, Any], path: Path) -> tuple[Data, Settings]:
+    accounts = tuple(
+        Account(**{key: str(text) for key, text in each.items()})
+        for each in document["accounts"][:MAX_ACCOUNTS]
+    )
+    cells, values = document["cells"], np.zeros((len(accounts), len(accounts)))
+    values[cells["rows"], cells["columns"]] = cells["values"]
+    sam = Sam(accounts, values)
+    if not np.isfinite(values).all() or not sam.has(*ROLES)[sam.sizes > 0].all():
+        raise ValueError
+    origin, notices = document["source"], list(map(str, document["notices"]))
+    for key, digest in ("file", "sha256"), ("settings_file", "settings_sha256"):
+        file = path.parent / origin[key]
+        was_removed = (
+            key == "settings_file"
+            and origin[digest]
+            and not file.exists()
+            and (path.parent / origin["file"]).exists()
+        )
+        if was_removed or (origin[key] and file.is_file() and checksum(file) != origin[digest]):
+            notices.append(
+                f"{origin[key]} has changed since {path} was made. Run `cgerun calibrate` again "
+                "to use it."
+            )
+    source = Source(
+        origin["file"] or str(path),
+        path.parent / origin["file"],
+        origin["sheet"],
+        origin["range"],
+        origin["layout"],
+        (),
+        origin["sha256"],
+        path.name,
+        tuple(map(str, document.get("cautions", ()))),
+    )
+    places = Places(**document["places"])
+    for name in sam.names:
+        places.address(name, name)  # fails here, and not in a report, if the places are damaged
+    if not Table(sam, "square", 0).balanced:
+        raise ValueError
+    return Data(sam, source, places, tuple(notices)), settings_file.parse(document["settings"])

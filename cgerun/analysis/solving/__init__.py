@@ -1,0 +1,1 @@
+"""From a shocked economy to its checked equilibrium."""

@@ -1,0 +1,210 @@
+"""Scenario files: a SAM, shocks, and what is expected of the results."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from cgerun import settings as settings_file
+from cgerun.analysis import calibration as calibrations
+from cgerun.analysis import outcome
+from cgerun.analysis.calibration import Calibration
+from cgerun.analysis.loading.data import Data
+from cgerun.analysis.loading.load import load
+from cgerun.analysis.outcome import Solved
+from cgerun.analysis.solving.equilibrium import Options
+from cgerun.analysis.studies.executor import Executor
+from cgerun.errors import STATUSES, CgerunError, InputError, NoEquilibriumError, nearest, refuse
+from cgerun.settings import Settings, is_number, read_toml
+
+_OWN_KEYS = ("title", "sam", "shocks", "tolerance", "expect")
+_STATUSES = ("ok", "no_equilibrium")
+
+
+@dataclass(frozen=True)
+class Scenario:
+    file: Path
+    title: str = ""
+    sam: Path = Path()
+    shocks: tuple[str, ...] = ()
+    tolerance: float = 1e-6
+    expect: dict[str, Any] = field(default_factory=dict)
+    status: str = "ok"
+    settings: Settings = Settings()
+
+
+@dataclass(frozen=True)
+class Miss:
+    name: str
+    expected: str
+    actual: float | str
+
+
+@dataclass(frozen=True)
+class Run:
+    scenario: Scenario
+    solved: Solved | None = None
+    misses: tuple[Miss, ...] = ()
+    error: CgerunError | None = None
+    calibration: Calibration | None = None
+
+    @property
+    def exit_code(self) -> int:
+        if isinstance(self.error, NoEquilibriumError) and self.scenario.status == "no_equilibrium":
+            return 0
+        return self.error.exit_code if self.error else int(bool(self.misses))
+
+    @property
+    def status(self) -> str:
+        return STATUSES[self.exit_code]
+
+
+def find(paths: Sequence[Path]) -> list[Path]:
+    files = []
+    for path in paths:
+        found = (
+            [file for file in sorted(path.rglob("*.toml")) if _is_scenario(file, path)]
+            if path.is_dir()
+            else [path]
+        )
+        if not found:
+            raise InputError(f"{path} holds no scenario: no .toml file there has a `sam` key.")
+        files += found
+    return list(dict.fromkeys(files))
+
+
+def _is_scenario(file: Path, folder: Path) -> bool:
+    if not file.is_file() or any(part.startswith(".") for part in file.relative_to(folder).parts):
+        return False
+    try:
+        raw = read_toml(file)
+    except InputError:
+        return True  # it may be one, and must not be passed over in silence
+    return "sam" in raw or "shocks" in raw or "expect" in raw
+
+
+def read(file: Path) -> Scenario:
+    raw = read_toml(file)
+    problems = [
+        f"{key} is not a key of a scenario. {nearest(key, (*_OWN_KEYS, *settings_file.KEYS))}"
+        for key in raw
+        if key not in (*_OWN_KEYS, *settings_file.KEYS)
+    ]
+    settings = settings_file.parse(
+        {key: raw[key] for key in settings_file.KEYS if key in raw}, file
+    )
+    title, sam, shocks = raw.get("title", ""), raw.get("sam", ""), raw.get("shocks", [])
+    tolerance, expect = raw.get("tolerance", Scenario.tolerance), raw.get("expect", {})
+    shocks = [shocks] if isinstance(shocks, str) else shocks
+    for holds, problem in (
+        (isinstance(title, str), "title must be text in quotes."),
+        (
+            isinstance(sam, str) and sam,
+            'sam must name a file, such as sam = "../sams/my_sam.xlsx".',
+        ),
+        (
+            isinstance(shocks, list) and all(isinstance(each, str) for each in shocks),
+            'shocks must be a list, such as ["tariff = 0"].',
+        ),
+        (is_number(tolerance) and tolerance >= 0, "tolerance must be a number of 0 or more."),
+        (isinstance(expect, dict), "expect must be a table, headed [expect]."),
+    ):
+        problems += [problem] * (not holds)
+    expect = dict(expect) if isinstance(expect, dict) else {}
+    status = expect.pop("status", "ok")
+    problems += ['expect.status must be "ok" or "no_equilibrium".'] * (status not in _STATUSES)
+    for name, value in expect.items():
+        is_range = (
+            isinstance(value, dict)
+            and value
+            and set(value) <= {"min", "max"}
+            and all(map(is_number, value.values()))
+        )
+        if not is_number(value) and not is_range:
+            problems.append(f'expect."{name}" must be a number, or a table with min or max.')
+    refuse([*problems, *settings.problems], str(file))
+    return Scenario(
+        file,
+        title,
+        file.parent / sam.replace("\\", "/"),
+        tuple(shocks),
+        tolerance,
+        expect,
+        status,
+        settings,
+    )
+
+
+def run_all(
+    files: Sequence[Path], overrides: Settings, options: Options, executor: Executor
+) -> list[Run]:
+    """Each SAM is read once, and calibrated once for each distinct set of settings."""
+    loaded: dict[str, tuple[Data, Settings]] = {}
+    models: dict[str, Calibration] = {}
+    runs, tasks = {}, []
+    for file in files:
+        scenario = Scenario(file)
+        try:
+            scenario = read(file)
+            own = scenario.settings.overridden(overrides)
+            reading = replace(
+                own,
+                values={k: v for k, v in own.values.items() if k not in settings_file.TABLES[1:]},
+            )
+            source, key = (
+                json.dumps([str(scenario.sam.resolve()), each.values]) for each in (reading, own)
+            )
+            if source not in loaded:
+                loaded[source] = load(scenario.sam, None, reading)
+            if key not in models:
+                data, settings = loaded[source]
+                models[key] = calibrations.calibrate(data, settings.overridden(own))
+            tasks.append((key, scenario))
+        except CgerunError as error:
+            runs[file] = Run(scenario, error=error)
+        except (OSError, ValueError) as error:  # a path that the system cannot even resolve
+            runs[file] = Run(
+                scenario, error=InputError(f"{file}: sam is not a usable path ({error}).")
+            )
+    for (key, scenario), run in zip(tasks, executor.map(_run, (models, options), tasks)):
+        runs[scenario.file] = replace(run, calibration=models[key])
+    return [runs[file] for file in files]
+
+
+def _run(shared: tuple[dict[str, Calibration], Options], task: tuple[str, Scenario]) -> Run:
+    calibration, scenario = shared[0][task[0]], task[1]
+    try:
+        expected, problems = [], []
+        for name, value in scenario.expect.items():
+            try:
+                expected += [(key, value) for key in outcome.select(calibration, name)]
+            except InputError as error:
+                problems.append(f"expect: {error}")
+        refuse(problems)
+        found = outcome.run(calibration, scenario.shocks, shared[1])
+    except InputError as error:
+        return Run(scenario, error=InputError(f"{scenario.file}: {error}"))
+    except CgerunError as error:
+        return Run(scenario, error=error)
+    misses = [Miss("status", scenario.status, "ok")] * (scenario.status != "ok")
+    for key, value in expected:
+        bounds = value if isinstance(value, dict) else {"min": value, "max": value}
+        slack = {side: scenario.tolerance * max(1, abs(bound)) for side, bound in bounds.items()}
+        actual = found.changes[key].value
+        if any(
+            (actual - bound) * (1 if side == "max" else -1) > slack[side]
+            for side, bound in bounds.items()
+        ):
+            wanted = (
+                ", ".join(f"{side} {bound:.10g}" for side, bound in value.items())
+                if isinstance(value, dict)
+                else f"{value:.10g}"
+            )
+            misses.append(Miss(key, wanted, actual))
+    return Run(scenario, found.summary(), tuple(misses))
+
+
+def exit_code(runs: Sequence[Run]) -> int:
+    codes = {run.exit_code for run in runs}
+    return 2 if 2 in codes else max(codes)

@@ -1,0 +1,150 @@
+"""How far the results depend on parameters that are only guesses."""
+
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from cgerun.analysis import outcome
+from cgerun.analysis.calibration import Calibration
+from cgerun.analysis.solving.equilibrium import Equilibrium, Options
+from cgerun.analysis.studies.executor import Executor
+from cgerun.analysis.studies.sweep import Varied, check_ends, parse_varied
+from cgerun.arrays import Array, ratio
+from cgerun.errors import InputError, NoEquilibriumError
+from cgerun.model.economy import Economy
+from cgerun.model.shocks import apply, is_taste, parse_all
+
+_BATCH = 16
+_MAX_NUMBERS = 200_000_000
+
+
+@dataclass(frozen=True)
+class Sensitivity:
+    calibration: Calibration
+    shocks: tuple[str, ...]
+    varied: list[Varied]
+    seed: int
+    drawn: Array  # a row for each draw that solved
+    values: Array  # its results
+    failures: list[tuple[dict[str, float], str]]
+    notices: tuple[str, ...]
+
+    @property
+    def draws(self) -> int:
+        return len(self.values) + len(self.failures)
+
+    def summary(self) -> dict[str, Array]:
+        """The mean, standard deviation and central 95% range of every result."""
+        low, high = np.quantile(self.values, [0.025, 0.975], axis=0)
+        spread = self.values.std(0, ddof=min(1, len(self.values) - 1))
+        return {"mean": self.values.mean(0), "std": spread, "low": low, "high": high}
+
+    def influence(self, result: int) -> Array:
+        """Each parameter's share of the variance that a quadratic in each of them explains."""
+        scaled = ratio(self.drawn - self.drawn.mean(0), self.drawn.std(0))
+        design = np.hstack([scaled, scaled**2 - 1])
+        slopes = np.linalg.lstsq(design, self.values[:, result] - self.values[:, result].mean())[0]
+        variance = np.add(*np.split(design * slopes, 2, axis=1)).var(0)
+        return ratio(variance, variance.sum())
+
+
+def sensitivity(
+    calibration: Calibration,
+    fixed: Sequence[str],
+    ranges: Sequence[str],
+    draws: int,
+    seed: int,
+    options: Options,
+    executor: Executor,
+) -> Sensitivity:
+    from scipy.stats import qmc
+
+    varied = list(map(_range, ranges)) or _elasticities(
+        apply(calibration.economy, parse_all(fixed), [])
+    )
+    if not fixed and all(is_taste(each.name.partition("[")[0]) for each in varied):
+        raise InputError("Elasticities matter only after a shock. Add one with --tax or --set.")
+    if draws * len(outcome.flat(calibration.results)) > _MAX_NUMBERS:
+        raise InputError(
+            f"{draws:,} draws of this model's results would not fit in memory. Take fewer."
+        )
+    notices = check_ends(calibration, fixed, varied)
+    low, high = np.array([each.numbers for each in varied]).T
+    with warnings.catch_warnings():
+        # Sobol points are best in powers of two, but any count serves.
+        warnings.simplefilter("ignore")
+        drawn = low + (high - low) * qmc.Sobol(len(varied), rng=seed).random(draws)
+    try:
+        centre = outcome.run(
+            calibration, [*fixed, *map(Varied.shock, varied, (low + high) / 2)], options
+        ).equilibrium
+    except NoEquilibriumError:
+        centre = None
+    batches = [drawn[start : start + _BATCH] for start in range(0, draws, _BATCH)]
+    answers = [
+        each
+        for batch in executor.map(_solve, (calibration, fixed, varied, options, centre), batches)
+        for each in batch
+    ]
+    solved = np.array([not isinstance(each, str) for each in answers])
+    failures = [
+        ({each.label: float(number) for each, number in zip(varied, numbers)}, answer)
+        for numbers, answer in zip(drawn, answers)
+        if isinstance(answer, str)
+    ]
+    if not solved.any():
+        raise NoEquilibriumError(
+            f"None of the {draws} draws has an equilibrium. At the first: {failures[0][1]}"
+        )
+    values = np.array([each for each in answers if not isinstance(each, str)])
+    return Sensitivity(
+        calibration, tuple(fixed), varied, seed, drawn[solved], values, failures, notices
+    )
+
+
+def _range(text: str) -> Varied:
+    varied, is_range = parse_varied(text, "sigma_value_added = 0.3:1.5")
+    if (
+        not is_range
+        or len(varied.numbers) != 2
+        or not varied.numbers[0] <= varied.numbers[1] < np.inf
+    ):
+        raise InputError(f"--vary '{text}': write low:high, such as 0.3:1.5.")
+    return varied
+
+
+def _elasticities(economy: Economy) -> list[Varied]:
+    """Each elasticity in use, from half to one and a half times its value; a zero, up to 0.5."""
+    varied = []
+    for name, values in economy.p.items():
+        used = (
+            values[economy.in_use[name] & np.isfinite(values)]
+            if name.startswith("sigma_")
+            else values[:0]
+        )
+        if len(used):
+            varied.append(
+                Varied(name, "*=", (0.5, 1.5)) if used.any() else Varied(name, "+=", (0.0, 0.5))
+            )
+    if not varied:
+        raise InputError("No elasticity plays a part in this model. Name a parameter with --vary.")
+    return varied
+
+
+def _solve(
+    shared: tuple[Calibration, Sequence[str], list[Varied], Options, Equilibrium | None],
+    batch: Array,
+) -> list[Array | str]:
+    calibration, fixed, varied, options, centre = shared
+    answers: list[Array | str] = []
+    for numbers in batch:
+        try:
+            found = outcome.run(
+                calibration, [*fixed, *map(Varied.shock, varied, numbers)], options, centre
+            )
+            answers.append(outcome.flat(found.results))
+        except (NoEquilibriumError, InputError) as error:
+            answers.append(str(error))
+    return answers

@@ -1,0 +1,146 @@
+"""Solve over a range of one or two parameters."""
+
+import itertools
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from cgerun import names
+from cgerun.analysis import outcome
+from cgerun.analysis.calibration import Calibration
+from cgerun.analysis.outcome import Solved
+from cgerun.analysis.solving.equilibrium import Options
+from cgerun.analysis.studies.executor import Executor
+from cgerun.errors import InputError, NoEquilibriumError
+from cgerun.model import shocks
+
+MAX_POINTS = 10_000
+_STRETCH = 8  # points solved in a row; fixed, so that results do not depend on the number of jobs
+
+
+@dataclass(frozen=True)
+class Varied:
+    """A shock whose number varies."""
+
+    name: str
+    operator: str
+    numbers: tuple[float, ...]
+
+    @property
+    def label(self) -> str:
+        return self.name if self.operator == "=" else f"{self.name} {self.operator}"
+
+    def shock(self, number: float) -> str:
+        return f"{self.name} {self.operator} {float(number)!r}"
+
+
+@dataclass(frozen=True)
+class Point:
+    parameters: dict[str, float]
+    solved: Solved | None
+    error: str = ""
+
+
+@dataclass(frozen=True)
+class Sweep:
+    calibration: Calibration
+    shocks: tuple[str, ...]
+    varied: list[Varied]
+    points: list[Point]
+    notices: tuple[str, ...]
+
+
+def parse_varied(text: str, example: str) -> tuple[Varied, bool]:
+    """The numbers after a name, and whether they were joined by colons rather than commas."""
+    name, index, rest = names.split(text)
+    found = re.fullmatch(r"([+*]?=)(.+)", rest)
+    if not found or (":" in rest and "," in rest):
+        raise InputError(f"--vary '{text}' is not a range. Write it like \"{example}\".")
+    stem = names.join(name, *index)
+    numbers = (
+        shocks.parse(f"{stem} {found[1]} {part}").number for part in re.split("[:,]", found[2])
+    )
+    return Varied(stem, found[1], tuple(numbers)), ":" in rest
+
+
+def check_ends(
+    calibration: Calibration, fixed: Sequence[str], varied: Sequence[Varied]
+) -> tuple[str, ...]:
+    """Refuse a range that is not valid throughout; return the notices about its upper end."""
+    if len({each.label for each in varied}) < len(varied):
+        raise InputError("The same parameter is varied twice. Give each one --vary.")
+    notices: list[list[str]] = [[], []]
+    for said, pick in zip(notices, (min, max)):
+        texts = [*fixed, *(each.shock(pick(each.numbers)) for each in varied)]
+        shocks.apply(calibration.economy, shocks.parse_all(texts), said)
+    return tuple(each for each in notices[1] if "changes nothing" not in each or each in notices[0])
+
+
+def sweep(
+    calibration: Calibration,
+    fixed: Sequence[str],
+    ranges: Sequence[str],
+    options: Options,
+    executor: Executor,
+) -> Sweep:
+    if not 1 <= len(ranges) <= 2:
+        raise InputError('A sweep varies one or two parameters: --vary "output_tax[X] = 0:1:11".')
+    varied = [_points(text) for text in ranges]
+    if np.prod([len(each.numbers) for each in varied]) > MAX_POINTS:
+        raise InputError(f"A sweep has at most {MAX_POINTS:,} points. Take fewer.")
+    notices = check_ends(calibration, fixed, varied)
+    inner = varied[-1].numbers
+    stretches = [
+        [(*outer, number) for number in inner[start : start + _STRETCH]]
+        for outer in itertools.product(*(each.numbers for each in varied[:-1]))
+        for start in range(0, len(inner), _STRETCH)
+    ]
+    points = [
+        *itertools.chain(*executor.map(_solve, (calibration, fixed, varied, options), stretches))
+    ]
+    if not any(point.solved for point in points):
+        raise NoEquilibriumError(
+            f"No point of the sweep has an equilibrium. At the first: {points[0].error}"
+        )
+    return Sweep(calibration, tuple(fixed), varied, points, notices)
+
+
+def _points(text: str) -> Varied:
+    varied, is_range = parse_varied(text, "output_tax[X] = 0:1:11")
+    if not is_range:
+        return varied
+    if (
+        len(varied.numbers) != 3
+        or varied.numbers[2] not in range(2, MAX_POINTS + 1)
+        or not np.isfinite(varied.numbers).all()
+    ):
+        raise InputError(
+            f"--vary '{text}': write from:to:points, with 2 to {MAX_POINTS:,} points, or a list "
+            "such as 0,0.1,0.5."
+        )
+    numbers = np.linspace(varied.numbers[0], varied.numbers[1], int(varied.numbers[2]))
+    return Varied(
+        varied.name, varied.operator, tuple(float(f"{number:.14g}") for number in numbers)
+    )
+
+
+def _solve(
+    shared: tuple[Calibration, Sequence[str], list[Varied], Options],
+    stretch: list[tuple[float, ...]],
+) -> list[Point]:
+    calibration, fixed, varied, options = shared
+    points, near = [], None
+    for numbers in stretch:
+        parameters = {each.label: number for each, number in zip(varied, numbers)}
+        try:
+            found = outcome.run(
+                calibration, [*fixed, *map(Varied.shock, varied, numbers)], options, near
+            )
+        except (NoEquilibriumError, InputError) as error:
+            points.append(Point(parameters, None, str(error)))
+        else:
+            points.append(Point(parameters, found.summary()))
+            near = found.equilibrium
+    return points

@@ -1,0 +1,154 @@
+"""The calibration report."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import Any
+
+from cgerun.analysis.calibration import Calibration
+from cgerun.model.family import Family
+from cgerun.model.results import indirect_taxes
+from cgerun.model.shocks import settable
+from cgerun.report.pages import common
+from cgerun.report.pages.check import accounts, roles_table
+from cgerun.report.parts import Block, Cell, Format, Report, Table, Text
+from cgerun.settings import spell_infinity
+
+
+def parameters(calibration: Calibration, everything: bool) -> dict[str, Family]:
+    economy = calibration.economy
+    found = settable(economy)
+    inputs = found.pop("intermediate_share")
+    found["value_added_scale"] = Family(
+        "value_added_scale",
+        economy.producers.value_added_scale(economy.p),
+        (economy.book.activities,),
+    )
+    return found | ({inputs.name: inputs.only(inputs.values != 0)} if everything else {})
+
+
+def report(calibration: Calibration, everything: bool, written: str) -> Report:
+    data, families = calibration.data, parameters(calibration, everything)
+
+    def tidy() -> Table:
+        rows = [
+            pair
+            for family in families.values()
+            for pair in zip(family.keys(calibration.labels), family.values.tolist())
+        ]
+        return Table(
+            "All parameters", {"name": "text", "value": "number"}, rows, "Assumptions", most=0
+        )
+
+    def document() -> dict[str, Any]:
+        return {
+            "parameters": spell_infinity({row[0]: row[1] for row in tidy().rows}),
+            "accounts": accounts(data.sam).records(),
+            "model": written,
+        }
+
+    def blocks() -> Iterator[Block]:
+        yield Text(common.was_read(data.source, data.sam))
+        yield Text("It balances, and the model reproduces every cell.", "good")
+        yield roles_table(data.sam)
+        yield _gdp(calibration)
+        yield from _tables(calibration, families)
+        yield common.elasticities(calibration, calibration.economy)
+        yield accounts(data.sam)
+        yield tidy()
+        yield common.closure_in_words(calibration)
+        yield Text(f"Wrote {written}. Next: `cgerun replicate`, then `cgerun shock`.")
+
+    return Report(
+        f"Calibration of {common.short(data.source)}",
+        document,
+        blocks,
+        tidy,
+        common.basis(data.source, calibration.settings),
+        calibration.notices,
+    )
+
+
+def _gdp(calibration: Calibration) -> Table:
+    state, results = calibration.benchmark, calibration.results
+    buyers, book = state.economy.buyers, state.economy.book
+
+    def spent(*roles: str) -> float:
+        return float(buyers.spending[book.has(*roles)[buyers.accounts]].sum())
+
+    def total(name: str) -> float:
+        return float(results[name].values.sum()) if name in results else 0.0
+
+    rows = [
+        ("Factor earnings", float(state.earnings.sum())),
+        ("Taxes on production and products", indirect_taxes(state)),
+        ("= GDP from incomes", total("gdp")),
+        ("Household consumption", spent("household")),
+        ("Government consumption", spent("government")),
+        ("Investment and stocks", spent("investment", "stocks")),
+        ("Exports", total("exports")),
+        ("Imports", -total("imports")),
+        ("= GDP from spending", total("real_gdp")),
+    ]
+    return Table(
+        "GDP", {"Item": "text", "Value": "number"}, [row for row in rows if row[1]], "Summary"
+    )
+
+
+def _tables(calibration: Calibration, families: dict[str, Family]) -> Iterator[Table]:
+    economy, results = calibration.economy, calibration.results
+    titles = [common.title_of(account) for account in economy.book.data.accounts]
+
+    def table(
+        title: str, heads: tuple[str, ...], size: tuple[str, Family], columns: dict[str, str]
+    ) -> Table:
+        """The parameters that are not all zero, with a row for each entry of `size`."""
+        cells: dict[tuple[int, ...], dict[str, float]] = defaultdict(dict)
+        for head, name in columns.items():
+            if families[name].values.any():
+                for entry, value in zip(families[name].accounts(), families[name].values.tolist()):
+                    cells[entry][head] = value
+        used = [head for head, name in columns.items() if families[name].values.any()]
+        rows: list[tuple[Cell, ...]] = [
+            (*(titles[i] for i in entry), value, *(cells[entry].get(head) for head in used))
+            for entry, value in zip(size[1].accounts(), size[1].values.tolist())
+        ]
+        forms: dict[str, Format] = {
+            **dict.fromkeys(heads, "text"),
+            **dict.fromkeys([size[0], *used], "number"),
+        }
+        return Table(title, forms, rows * bool(used), weights=size[1].values.tolist())
+
+    supply = Family(
+        "supply", economy.markets.before_tax + economy.markets.exports, (economy.book.commodities,)
+    )
+    production = {
+        "Value added share": "value_added_share",
+        "Value added scale": "value_added_scale",
+        "Output tax, net": "output_tax",
+        "Output tax, gross": "gross_output_tax",
+    }
+    yield table("Activities", ("Activity",), ("Output", results["output"]), production)
+    yield table(
+        "Factors",
+        ("Factor", "Activity"),
+        ("Pay", results["factor_demand"]),
+        {"Share of value added": "factor_share", "Factor tax": "factor_tax"},
+    )
+    yield table(
+        "Commodities",
+        ("Commodity",),
+        ("Supply", supply),
+        {"Sales tax": "sales_tax", "Tariff": "tariff", "Export tax": "export_tax"},
+    )
+    yield table(
+        "Consumption",
+        ("Good", "Household"),
+        ("Value", results["consumption"]),
+        {"Budget share": "consumption_share", "Consumption tax": "consumption_tax"},
+    )
+    yield table(
+        "Institutions",
+        ("Institution",),
+        ("Income", results["income"]),
+        {"Income tax": "income_tax", "Lump-sum tax": "lump_sum_tax", "Saving rate": "saving_rate"},
+    )

@@ -1,0 +1,82 @@
+"""The listing, for those who know GAMS output."""
+
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Any
+
+from cgerun.analysis.calibration import TOLERANCE
+from cgerun.analysis.solving.equilibrium import Checks
+from cgerun.report.parts import Format, Table
+
+if TYPE_CHECKING:
+    from cgerun.analysis.replication.listing import Listing
+
+
+def listing_tables(listing: "Listing", checks: Checks | None) -> list[Table]:
+    """As GAMS lists a complementarity problem: an equation's level is its left side less its right,
+    and a variable's marginal is the level of its equation."""
+
+    def table(title: str, columns: dict[str, Format], rows: list[Any]) -> Table:
+        return Table(title, columns, rows, "Listing", most=len(rows))
+
+    def level(pair: Any) -> float:
+        is_slack = (
+            listing.is_bounded(pair)
+            and listing.level(pair) == 0
+            and abs(pair.residual) > TOLERANCE * abs(pair.lhs)
+        )
+        return pair.residual if pair.relative > TOLERANCE or is_slack else 0.0
+
+    bounds: dict[str, Format] = {
+        "name": "text",
+        "lower": "number",
+        "level": "number",
+        "upper": "number",
+    }
+    summary = (
+        [
+            ("status", "solved"),
+            *(
+                (key, str(value) if isinstance(value, str | int) else f"{value:.1e}")
+                for key, value in asdict(checks).items()
+            ),
+        ]
+        if checks
+        else [("status", "evaluated at the starting point"), ("iterations", "0")]
+    )
+    variables = [
+        (p.variable, 0.0 if listing.is_bounded(p) else "-inf", listing.level(p), "inf", level(p))
+        for p in listing.variables
+    ]
+    equations = [
+        (
+            p.name,
+            0.0,
+            level(p),
+            "inf" if listing.is_bounded(p) else 0.0,
+            "INFES" * (not p.relative <= TOLERANCE),
+        )
+        for p in listing.equations
+    ]
+    return [
+        table(
+            "Model statistics", {"item": "text", "count": "count"}, list(listing.statistics.items())
+        ),
+        table("Solve summary", {"item": "text", "value": "text"}, summary),
+        table("Variables", bounds | {"marginal": "number"}, variables),
+        table("Equations", bounds | {"mark": "text"}, equations),
+        table(
+            f"Derivatives by {listing.column}",
+            {"equation": "text", "derivative": "number"},
+            list(listing.derivatives.items()),
+        ),
+    ]
+
+
+def listing_document(listing: "Listing", checks: Checks | None) -> dict[str, Any]:
+    _, _, variables, equations, _ = listing_tables(listing, checks)
+    return {
+        "statistics": listing.statistics,
+        "variables": variables.records(),
+        "equations": equations.records(),
+        "derivatives": listing.derivatives,
+    }

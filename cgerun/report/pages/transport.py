@@ -1,0 +1,111 @@
+"""The report on a transport plan."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from cgerun.analysis.linear.transport import Plan
+from cgerun.report.pages import common
+from cgerun.report.parts import Block, Format, Report, Table, Text
+from cgerun.settings import Settings
+
+
+def report(plan: Plan, settings: Settings) -> Report:
+    table, margins = plan.table, plan.margins
+    routes = [
+        (
+            table.sources[r],
+            table.markets[c],
+            float(table.costs[r, c]),
+            float(plan.shipments[r, c]),
+            float(margins[r, c]),
+        )
+        for r, c in np.argwhere(~np.isnan(table.costs)).tolist()
+    ]
+
+    def by_route(place: int, keep: bool) -> dict[str, dict[str, Any]]:
+        return {
+            source: {
+                route[1]: route[place]
+                for route in routes
+                if route[0] == source and (keep or not route[3])
+            }
+            for source in table.sources
+        }
+
+    def document() -> dict[str, Any]:
+        prices, rents = (
+            dict(zip(table.markets, plan.prices.tolist())),
+            dict(zip(table.sources, plan.rents.tolist())),
+        )
+        return {
+            "cost": plan.cost,
+            "shipments": by_route(3, True),
+            "prices": prices,
+            "rents": rents,
+            "margins": by_route(4, False),
+        }
+
+    def blocks() -> Iterator[Block]:
+        yield Text(
+            f"Read cells {table.range}: {len(table.sources)} sources and {len(table.markets)} "
+            "markets."
+        )
+        yield Text(f"The least total cost is {plan.cost:,.10g}.", "good")
+        route: dict[str, Format] = {"From": "text", "To": "text", "Unit cost": "number"}
+        used = [each[:4] for each in routes if each[3]]
+        yield Table(
+            "Shipments",
+            route | {"Quantity": "number"},
+            used,
+            "Summary",
+            [each[3] for each in used],
+            most=20,
+        )
+        yield Table(
+            "Markets",
+            {"Market": "text", "Demand": "number", "Price": "number"},
+            list(zip(table.markets, table.demand.tolist(), plan.prices.tolist())),
+        )
+        rows = list(
+            zip(
+                table.sources,
+                table.supply.tolist(),
+                plan.shipments.sum(1).tolist(),
+                plan.rents.tolist(),
+            )
+        )
+        yield Table(
+            "Sources",
+            {"Source": "text", "Supply": "number", "Shipped": "number", "Capacity rent": "number"},
+            rows,
+        )
+        unused = sorted(
+            (
+                (*each[:3], each[4] * (each[4] > 1e-9 * abs(each[2])))
+                for each in routes
+                if not each[3]
+            ),
+            key=lambda each: each[3],
+        )
+        yield Table(
+            "Unused routes: how far the cost must fall", route | {"Margin": "number"}, unused
+        )
+        if any(not each[3] for each in unused):
+            yield Text("An unused route has a margin of zero, so another plan may cost the same.")
+
+    columns: dict[str, Format] = {
+        "source": "text",
+        "market": "text",
+        "cost": "number",
+        "shipment": "number",
+        "margin": "number",
+    }
+    return Report(
+        f"Transport plan for {common.short(plan.source)}",
+        document,
+        blocks,
+        lambda: Table("", columns, routes),
+        common.basis(plan.source, settings),
+    )

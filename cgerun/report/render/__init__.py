@@ -1,0 +1,1 @@
+"""How any report becomes terminal text, JSON, CSV, a workbook or HTML."""

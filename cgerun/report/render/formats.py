@@ -1,0 +1,73 @@
+"""A report as a file, chosen by its extension."""
+
+import csv
+import io
+import json
+import re
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+import orjson
+
+from cgerun.errors import InputError, listed
+from cgerun.report.parts import Cell, Report
+
+EXTENSIONS = (".json", ".csv", ".xlsx", ".html")
+
+
+def check_path(path: Path) -> None:
+    if path.suffix.lower() not in EXTENSIONS:
+        raise InputError(f"--out {path}: the name must end in one of {listed(EXTENSIONS)}.")
+    if not path.parent.is_dir():
+        raise InputError(f"--out {path}: the folder {path.parent} does not exist. Create it first.")
+
+
+def render(report: Report, extension: str, sam_first: bool = False) -> bytes:
+    """With `sam_first` the SAM is the product, and the report its record."""
+    if extension == ".json":
+        return to_json(report.json() | {"record": report.basis.record()}).encode()
+    if extension == ".xlsx":
+        from cgerun.report.render import workbook
+
+        return workbook.render(report, sam_first)
+    if extension == ".html":
+        from cgerun.report.render import page
+
+        return page.render(report).encode(errors="replace")
+    if sam_first and report.sam:
+        return _csv(report.sam())
+    table, record = report.tidy(), report.basis.lines()
+    if report.basis.cautions:
+        record["cautions"] = " ".join(report.basis.cautions)
+    return _csv([[*table.columns, *record], *([*row, *record.values()] for row in table.rows)])
+
+
+def to_json(document: dict[str, Any]) -> str:
+    """In ASCII, which every console and pipe carries. A number that is not finite becomes null."""
+    try:
+        text = orjson.dumps(
+            document, option=orjson.OPT_INDENT_2 | orjson.OPT_SERIALIZE_NUMPY
+        ).decode()
+    except TypeError:  # a file name or argument that is not valid Unicode
+        return to_json(
+            json.loads(json.dumps(document, ensure_ascii=False).encode(errors="replace"))
+        )
+    return (
+        text
+        if text.isascii()
+        else re.sub(r"[^\x00-\x7f]+", lambda found: json.dumps(found[0])[1:-1], text)
+    ) + "\n"
+
+
+def _csv(rows: Iterable[Sequence[Cell]]) -> bytes:
+    """With a byte-order mark, for Excel. Text like a formula gets a leading apostrophe."""
+    text = io.StringIO()
+    csv.writer(text).writerows(
+        [
+            f"'{cell}" if isinstance(cell, str) and cell.startswith(("=", "+", "-", "@")) else cell
+            for cell in row
+        ]
+        for row in rows
+    )
+    return text.getvalue().encode("utf-8-sig", errors="replace")

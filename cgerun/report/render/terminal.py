@@ -1,0 +1,87 @@
+"""A report on the terminal, or as plain text in a pipe."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from rich import box
+from rich.cells import cell_len
+from rich.console import Console
+from rich.table import Table as RichTable
+from rich.text import Text as RichText
+
+from cgerun.report.parts import Report, Table, Text, formatted
+
+_STYLES = {"plain": "", "good": "green", "bad": "bold red", "warning": "yellow"}
+
+
+def show(report: Report, everything: bool) -> None:
+    console = Console(highlight=False, markup=False, emoji=False)
+    console.width = min(console.width, 120)
+    _print(console, RichText(report.title, "bold"))
+    after_table = False
+    for block in report.content():
+        if isinstance(block, Text):
+            console.line(after_table)
+            _print(console, RichText(block.text, _STYLES[block.tone]))
+            after_table = False
+        elif isinstance(block, Table) and block.rows and (everything or block.most):
+            _table(console, block, everything)
+            after_table = True
+
+
+def _print(console: Console, text: RichText) -> None:
+    """Wrapped lines keep the indent of the first, and no line ends in spaces."""
+    indent = len(text.plain) - len(text.plain.lstrip(" "))
+    for line in text[indent:].wrap(console, max(10, console.width - indent)):
+        line.rstrip()
+        console.print(RichText(" " * indent) + line)
+
+
+def _table(console: Console, table: Table, everything: bool) -> None:
+    rows = table.rows if everything else table.shown(table.most)
+    cells = [[formatted(*pair) for pair in zip(row, table.columns.values())] for row in rows]
+    grid = RichTable(
+        box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True, header_style=""
+    )
+    for i, (name, form) in enumerate(table.columns.items()):
+        if form == "text":
+            grid.add_column(RichText(name), overflow="fold")
+        else:  # a heading may wrap; a number is never cut
+            least = max(map(cell_len, [*(row[i] for row in cells), *name.split(), ""]))
+            grid.add_column(
+                RichText(name),
+                justify="right",
+                overflow="fold",
+                width=max(least, min(cell_len(name), 13)),
+            )
+    for row in cells:
+        grid.add_row(*map(RichText, row))
+    which = "largest" if table.weights else "first"
+    cut = f" (the {which} {len(rows)} of {len(table.rows):,}; --all shows the rest)" * (
+        len(rows) < len(table.rows)
+    )
+    console.line()
+    _print(console, RichText.assemble((table.title, "bold"), cut))
+    for segments in console.render_lines(grid, pad=False):
+        line = RichText.assemble(*((each.text, each.style or "") for each in segments))
+        line.rstrip()
+        console.print(line, soft_wrap=True)
+
+
+@contextmanager
+def progress_bar(label: str) -> Iterator[Callable[[float], None]]:
+    """On standard error; it appears with the first step that is not the last."""
+    from rich.progress import Progress
+
+    bar = Progress(console=Console(stderr=True), transient=True)
+    task = bar.add_task(label, total=1)
+
+    def advance(share: float) -> None:
+        if share < 1:
+            bar.start()
+        bar.update(task, completed=share)
+
+    try:
+        yield advance
+    finally:
+        bar.stop()

@@ -1,0 +1,1 @@
+"""Balance, typos and aggregation."""

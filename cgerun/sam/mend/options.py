@@ -1,0 +1,94 @@
+"""`cgerun balance`: its options, as targets and locked cells."""
+
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+from cgerun import names
+from cgerun.errors import InputError, listed, nearest
+from cgerun.sam.matrix import Table
+from cgerun.sam.mend import balance, suspects
+from cgerun.sam.mend.pairs import read_pairs
+from cgerun.sam.sheets.grid import column_number
+
+
+def mend(
+    table: Table, method: str, targets: Sequence[str], locks: Sequence[str], move_negatives: bool
+) -> Table:
+    if method not in balance.METHODS:
+        raise InputError(f"--method cannot be '{method}'. {nearest(method, balance.METHODS)}")
+    if targets and table.layout == "signed":
+        raise InputError("Every line of a signed matrix sums to zero, so it takes no --target.")
+    totals = {account: total for text in targets for account, total in _targets(table, text)}
+    locked = {cell for text in locks for cell in _cells(table, text)}
+    warnings = suspects.better_than_spreading(suspects.diagnose(table))
+    if move_negatives:
+        table = balance.move_negatives(table)
+    return balance.balance(table, method, totals, locked).noting(*warnings)
+
+
+def _accounts(table: Table, pattern: str, option: str) -> list[int]:
+    found = names.matching(pattern, [account.label for account in table.sam.accounts])
+    if not found:
+        raise InputError(
+            f"{option}: there is no account '{pattern}'. {nearest(pattern, table.sam.names)}"
+        )
+    return found
+
+
+def _targets(table: Table, text: str) -> list[tuple[int, float]]:
+    """NAME=TOTAL, the label of a line of totals beside the table, or a two-column file."""
+    if text in table.beside:
+        return [(table.sam.names.index(name), total) for name, total in table.beside[text].items()]
+    if "=" in text:
+        pairs = [text.rpartition("=")[::2]]
+    elif Path(text).suffix:
+        pairs = [pair[1:] for pair in read_pairs(Path(text))]
+        pairs = pairs[not re.search(r"\d", pairs[0][1]) :]  # past a heading
+    else:
+        lines = listed(filter(None, table.beside)) or "it has none"
+        raise InputError(
+            f"--target {text}: give NAME=TOTAL, a two-column file, or a line of totals in the "
+            f"table ({lines})."
+        )
+    found = []
+    for name, number in pairs:
+        total, is_percent = names.number(number, f"--target {text}")
+        if is_percent or abs(total) > 1e100:
+            raise InputError(f"--target {text}: a total is an amount of money.")
+        found += [(account, total) for account in _accounts(table, name.strip(), "--target")]
+    return found
+
+
+def _cells(table: Table, text: str) -> list[tuple[int, int]]:
+    """An address such as D8, or RECEIVER,PAYER with wildcards."""
+    found = re.fullmatch(r"([A-Z]{1,3})(\d{1,7})", text.strip().upper())
+    if not found:
+        index = names.split(f"cell[{text}]")[1]
+        if len(index) != 2:
+            raise InputError(f"--lock {text}: give an address such as D8, or RECEIVER,PAYER.")
+        return [
+            (r, c)
+            for r in _accounts(table, index[0], "--lock")
+            for c in _accounts(table, index[1], "--lock")
+        ]
+    places, number = table.places, table.sam.names.index
+    row, column = (int(found[2]) - 1, column_number(found[1]))[:: -1 if places.transposed else 1]
+    cells = [
+        (number(r), number(c))
+        for r, i in places.rows.items()
+        if i == row
+        for c, j in places.columns.items()
+        if j == column
+    ]
+    cells += [
+        (number(r), number(c))
+        for r, payers in places.listed.items()
+        for c, cell in payers.items()
+        if cell == found[0]
+    ]
+    if not cells:
+        raise InputError(
+            f"--lock {text}: that cell is not among the numbers of the table at {table.range}."
+        )
+    return cells

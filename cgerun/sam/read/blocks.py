@@ -1,0 +1,134 @@
+"""Find rectangles of numbers with labels above them and to their left."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from cgerun.arrays import Array, Ints, Mask
+from cgerun.names import fold
+from cgerun.sam.sheets.grid import Grid
+
+
+@dataclass(frozen=True)
+class Axis:
+    """The rows or the columns of a block."""
+
+    positions: list[int]
+    levels: list[list[str]]  # a label for each position, at each level of heading
+    start: int  # where the other axis keeps its labels
+
+
+@dataclass(frozen=True)
+class Block:
+    rows: Axis
+    columns: Axis
+
+    def covers(self, row: int, column: int) -> bool:
+        return (
+            self.rows.start <= row <= self.rows.positions[-1]
+            and self.columns.start <= column <= self.columns.positions[-1]
+        )
+
+
+def find(grid: Grid) -> Iterator[Block]:
+    """Blocks that do not overlap, those with the most labels common to both axes first."""
+    found: list[Block] = []
+    for header, stub in [*_shared_label_corners(grid), *_plain_corners(grid)]:
+        if not any(block.covers(header, stub) for block in found):
+            block = _block(grid, header, stub)
+            if block and not any(
+                other.covers(block.rows.positions[0], block.columns.positions[0]) for other in found
+            ):
+                found.append(block)
+                yield block
+
+
+def _shared_label_corners(grid: Grid) -> list[tuple[int, int]]:
+    """(header row, label column) pairs, by the number of labels that stand in both."""
+    places = defaultdict(list)
+    for cell, text in grid.texts.items():
+        places[fold(text)].append(cell)
+    votes: Counter[tuple[int, int]] = Counter()
+    for cells in places.values():
+        if len(cells) <= 40:
+            votes.update({(r1, c2) for r1, c1 in cells for r2, c2 in cells if r1 < r2 and c2 < c1})
+    # A header also shares labels with the tables below it: of equals, the nearest comes first.
+    ranked = sorted(votes, key=lambda corner: (-votes[corner], corner[0], -corner[1]))
+    return [corner for corner in ranked[:40] if votes[corner] >= 2]
+
+
+def _plain_corners(grid: Grid) -> list[tuple[int, int]]:
+    """Rows of words that stand above a labelled row of numbers; last, the first filled row."""
+    text, number = grid.is_text, grid.is_number
+    filled = np.flatnonzero(text.any(1) | number.any(1)).tolist()
+    headers = set(np.flatnonzero(text.sum(1) > np.maximum(1, number.sum(1))).tolist())
+    corners = [
+        (above, int(text[below].argmax()))
+        for above, below in zip(filled, filled[1:])
+        if above in headers and below not in headers and text[below].any()
+    ]
+    return corners[:20] + [(row, int((text.any(0) | number.any(0)).argmax())) for row in filled[:1]]
+
+
+def _block(grid: Grid, header: int, stub: int) -> Block | None:
+    text, number = grid.is_text, grid.is_number | grid.is_fault
+    filled = text | number
+    rows, columns = _run(filled[:, stub], header), _run(filled[header], stub)
+    for _ in range(2):  # each axis is judged across the other, so a first guess needs refining
+        if not len(rows) or not len(columns):
+            return None
+        all_rows, headers = _extent(text, number, grid.numbers, header, columns, stub)
+        rows = all_rows[filled[all_rows, stub]]
+        if not len(rows):
+            return None
+        all_columns, stubs = _extent(text.T, number.T, grid.numbers.T, stub, rows, header)
+        columns = all_columns[filled[header, all_columns]]
+    if len(rows) < 2 or len(columns) < 2:
+        return None
+    down, across = all_rows.tolist(), all_columns.tolist()
+    return Block(
+        Axis(down, [[grid.label(r, c) for r in down] for c in stubs], min(headers)),
+        Axis(across, [[grid.label(r, c) for c in across] for r in headers], min(stubs)),
+    )
+
+
+def _run(filled: Mask, after: int) -> Ints:
+    """The filled positions after one, up to the first long gap."""
+    positions = after + 1 + np.flatnonzero(filled[after + 1 :])
+    gaps = np.flatnonzero(np.diff(positions) > 4)
+    return positions[: gaps[0] + 1] if len(gaps) else positions
+
+
+def _extent(
+    text: Mask, number: Mask, values: Array, header: int, across: Ints, stub: int
+) -> tuple[Ints, list[int]]:
+    """The body rows and the heading rows of the block under `header`, judged on the columns
+    `across`. The block's columns are found by passing the transposes."""
+    words, numbers = text[:, across].sum(1), number[:, across].sum(1)
+    is_heading = (words > numbers) & (words >= max(2, len(across) / 2))
+
+    def is_numbering(row: int) -> bool:
+        line = np.abs(values[row, across][number[row, across]])
+        return len(line) >= max(3, len(across) - 3) and bool(
+            (np.diff(line) == 1).all() and line[0] <= 1
+        )
+
+    headings, first = [header], header + 1
+    while first < min(len(text), header + 5):
+        is_unlabelled = not text[first, stub] and not number[first, stub]
+        is_group = is_unlabelled and words[first] and not numbers[first]
+        if is_heading[first] or is_group or (is_numbering(first) and not text[first, stub]):
+            headings.append(first)
+        elif not is_unlabelled or numbers[first]:
+            break
+        first += 1
+    for row in range(header - 1, max(header - 4, -1), -1):
+        if not (words[row] and not numbers[row]) and not is_numbering(row):
+            break
+        headings.insert(0, row)
+    body = _run(text[:, stub] | number[:, stub] | (numbers > 0), first - 1)
+    next_table = first + np.flatnonzero(is_heading[first:])
+    body = body[body < next_table[0]] if len(next_table) else body
+    return np.arange(body[0], body[-1] + 1) if len(body) else body, headings

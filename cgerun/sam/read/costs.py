@@ -1,0 +1,76 @@
+"""A table of unit costs, with a supply column and a demand row."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from cgerun.arrays import Array
+from cgerun.errors import InputError, refuse
+from cgerun.sam import words
+from cgerun.sam.matrix import unique
+from cgerun.sam.read import blocks
+from cgerun.sam.read.lines import Line, classify
+from cgerun.sam.sheets.source import read_grid
+from cgerun.settings import Settings
+
+
+@dataclass(frozen=True)
+class Costs:
+    sources: list[str]
+    markets: list[str]
+    costs: Array  # NaN where there is no route
+    supply: Array
+    demand: Array
+    sheet: str
+    range: str
+
+
+def read_costs(path: Path, settings: Settings) -> Costs:
+    grid = read_grid(path, settings)
+    for block in blocks.find(grid):
+        lines = classify(grid, block)
+        rows, columns = _up_to(lines.rows, "demand"), _up_to(lines.columns, "supply")
+        if len(rows) > 1 and len(columns) > 1:
+            break
+    else:
+        raise InputError(
+            f"{path} holds no cost table. It needs a row for each source, a column for each "
+            "market, "
+            "then a column headed 'supply' and a row headed 'demand'."
+        )
+    cells = [(row.position, column.position) for row in rows for column in columns][:-1]
+    values = lines.cells[np.ix_([row.index for row in rows], [column.index for column in columns])]
+    problems = [
+        grid.fault(*cell) for cell in cells if cell in grid.texts and not grid.is_number[cell]
+    ]
+    problems += [
+        f"cell {grid.address(*cell)} must hold a supply or demand of 0 or more."
+        for cell in cells
+        if (cell[0] == rows[-1].position or cell[1] == columns[-1].position)
+        and cell not in grid.texts
+        and not grid.numbers[cell] >= 0
+    ]
+    refuse(problems, str(path))
+    sources, markets = (unique([line.label for line in axis[:-1]]) for axis in (rows, columns))
+    corners = (
+        grid.address(block.rows.start, block.columns.start),
+        grid.address(rows[-1].position, columns[-1].position),
+    )
+    return Costs(
+        sources,
+        markets,
+        values[:-1, :-1],
+        values[:-1, -1],
+        values[-1, :-1],
+        grid.sheet,
+        ":".join(corners),
+    )
+
+
+def _up_to(lines: list[Line], word: str) -> list[Line]:
+    """The labelled lines before the one that the word heads, and then that one."""
+    last = max((line.index for line in lines if word in words.hints(line.label)), default=0)
+    return [
+        line for line in lines[:last] if line.label and "total" not in words.hints(line.label)
+    ] + [lines[last]]

@@ -1,0 +1,157 @@
+"""Long tables: one payment a line, as receiver, payer and value among other columns."""
+
+from collections import defaultdict
+from itertools import combinations
+
+import numpy as np
+
+from cgerun.errors import InputError, listed
+from cgerun.names import fold
+from cgerun.sam import words
+from cgerun.sam.matrix import MAX_ACCOUNTS, Account, Places, Sam, Table
+from cgerun.sam.roles import sides
+from cgerun.sam.sheets.grid import Grid
+
+_MAX_COLUMNS = 30
+
+
+def read(grid: Grid, transpose: bool) -> Table | None:
+    """The long table on the sheet, if that is what it holds."""
+    filled = grid.is_text | grid.is_number | grid.is_fault
+    columns = np.flatnonzero(filled.any(0)).tolist()
+    rows = np.flatnonzero(filled.sum(1) >= 3).tolist()
+    if len(rows) < 3 or len(columns) > _MAX_COLUMNS:
+        return None
+    wordy = [c for c in columns if grid.is_text[rows, c].mean() > 0.5]
+    numeric = [c for c in columns if c not in wordy and grid.is_number[rows, c].any()]
+    if len(wordy) < 2 or not numeric:
+        return None
+    header = None if grid.is_number[rows[0], numeric].all() else rows[0]
+    rows = [r for r in rows if header is None or r > header]
+    labels = {c: [grid.label(r, c) for r in rows] for c in wordy}
+    pair = _account_columns(labels)
+    if pair is None:
+        return None
+    heading = {c: "" if header is None else grid.label(header, c) for c in columns}
+    value = _value_column(grid, rows, numeric, heading)
+    direction = _direction(*(words.hints(heading[c]) for c in pair))
+    receiver, payer = pair if (direction >= 0) != transpose else pair[::-1]
+    table = _table(grid, rows, labels, (receiver, payer, value), heading)
+    if direction == 0 and not transpose and sides.is_transposed(table.sam):
+        receiver, payer = payer, receiver
+        table = _table(grid, rows, labels, (receiver, payer, value), heading)
+    named = [
+        f"{grid.line(1, c)}" + (f" ({heading[c]})" if heading[c] else "")
+        for c in (receiver, payer, value)
+    ]
+    return table.noting(
+        f"This is a long table: {named[0]} receives, {named[1]} pays, and {named[2]} is the value."
+        + " The headings do not say which way payments go; --transpose swaps the two."
+        * (direction == 0)
+    )
+
+
+def _account_columns(labels: dict[int, list[str]]) -> tuple[int, int] | None:
+    """The two columns that hold the same labels and best tell the lines apart; codes first."""
+    merits, kinds = {}, {c: set(map(fold, set(column))) for c, column in labels.items()}
+    for first, second in combinations(labels, 2):
+        one, other = kinds[first], kinds[second]
+        if len(one & other) >= max(2, 0.6 * len(one | other)):
+            pairs = list(zip(labels[first], labels[second]))
+            if sum(a != b for a, b in pairs) > len(pairs) / 3:
+                merits[first, second] = len(set(pairs)), -sum(map(len, one)) / len(one)
+    return max(merits, key=merits.__getitem__, default=None)
+
+
+def _value_column(grid: Grid, rows: list[int], numeric: list[int], heading: dict[int, str]) -> int:
+    def is_counter(column: int) -> bool:
+        return len(set(np.diff(grid.numbers[rows, column]).tolist())) == 1
+
+    named = [c for c in numeric if "value" in words.hints(heading[c])]
+    found = named or [c for c in numeric if not is_counter(c)] or numeric
+    if len(found) > 1:
+        raise InputError(
+            f"{listed(grid.line(1, c) for c in found)} could each hold the values of this long "
+            "table. "
+            "Head only the right one 'value', or leave the others out with --range."
+        )
+    return found[0]
+
+
+def _direction(first: dict[str, float], second: dict[str, float]) -> float:
+    """Positive if the first heading is the receiver's, negative if the payer's, else zero."""
+    leans = [found.get("receiver", 0) - found.get("payer", 0) for found in (first, second)]
+    return leans[0] - leans[1]
+
+
+def _table(
+    grid: Grid,
+    rows: list[int],
+    labels: dict[int, list[str]],
+    roles: tuple[int, int, int],
+    heading: dict[int, str],
+) -> Table:
+    receiver, payer, value = roles
+    index: dict[str, int] = {}
+    names: list[str] = []
+    for label in labels[min(receiver, payer)] + labels[max(receiver, payer)]:
+        if label and fold(label) not in index and "total" not in words.hints(label):
+            index[fold(label)] = len(names)
+            names.append(label)
+    if len(names) > MAX_ACCOUNTS:
+        raise InputError(f"the table is over the limit of {MAX_ACCOUNTS:,} accounts. Aggregate it.")
+    values = np.zeros((len(names), len(names)))
+    cells: dict[str, dict[str, str]] = defaultdict(dict)
+    faults, left_out, repeats = [], [], []
+    for row, to, by in zip(rows, labels[receiver], labels[payer]):
+        r, c = index.get(fold(to)), index.get(fold(by))
+        if r is None or c is None:
+            left_out.append(f"{grid.line(0, row)} ({to or by})")
+        elif grid.is_number[row, value]:
+            if names[c] in cells[names[r]]:
+                repeats.append(
+                    f"{cells[names[r]][names[c]]} and {grid.address(row, value)} ({to} from {by})"
+                )
+            values[r, c] += grid.numbers[row, value]
+            cells[names[r]][names[c]] = grid.address(row, value)
+        elif (row, value) in grid.texts:
+            faults.append(grid.fault(row, value))
+    if repeats:
+        faults.append(
+            f"cells {repeats[0]} give the same payment twice. Add such lines up, or, if the file "
+            "holds several years or regions, choose one with --range."
+        )
+    details = _details(labels, receiver, payer)
+    accounts = tuple(Account(name, *details.get(name, ())) for name in names)
+    corners = (
+        grid.address(rows[0] - any(heading.values()), min(heading)),
+        grid.address(rows[-1], max(heading)),
+    )
+    return Table(
+        Sam(accounts, values),
+        "long",
+        float(values.sum()),
+        Places(listed=dict(cells)),
+        ":".join(corners),
+        grid.sheet,
+        left_out=tuple(left_out),
+        faults=tuple(faults[:50]),
+    )
+
+
+def _details(labels: dict[int, list[str]], receiver: int, payer: int) -> dict[str, tuple[str, str]]:
+    """Each receiver's description and group, from the columns that depend on it alone."""
+    codes = labels[receiver]
+    dependent = [
+        dict(zip(codes, column))
+        for c, column in labels.items()
+        if c not in (receiver, payer)
+        and len(set(zip(codes, column))) == len(set(codes))
+        and len(set(column)) > 1
+    ]
+    fine = [each for each in dependent if len(set(each.values())) > 0.8 * len(each)]
+    coarse = [each for each in dependent if each not in fine]
+    return {
+        code: (fine[0][code] if fine else "", coarse[0][code] if coarse else "")
+        for code in set(codes)
+    }

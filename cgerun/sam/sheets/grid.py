@@ -1,0 +1,147 @@
+"""One sheet's cells, whatever kind of file they came from."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from cgerun.arrays import Array, Mask
+from cgerun.errors import InputError
+from cgerun.sam.matrix import address, letters
+from cgerun.sam.sheets import numerals
+
+MAX_CELLS = 40_000_000
+UNSAVED = "=(a formula with no saved value)"
+
+Texts = dict[tuple[int, int], str]
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    numbers: Array  # NaN where a cell holds no number
+    texts: Texts  # also holds numbers that were written as codes, such as 01
+    sheet: str = ""
+    transposed: bool = False
+    doubtful: str | None = None  # a number that reads both ways; no other settles the matter
+    uneven: Mapping[int, str] = field(default_factory=dict)  # rows with too few or many fields
+
+    @cached_property
+    def is_number(self) -> Mask:
+        return ~np.isnan(self.numbers)
+
+    @cached_property
+    def is_text(self) -> Mask:
+        """Words, as opposed to numbers, blanks and error values."""
+        return self._mask(cell for cell, text in self.texts.items() if not is_fault(text))
+
+    @cached_property
+    def is_fault(self) -> Mask:
+        return self._mask(cell for cell, text in self.texts.items() if is_fault(text))
+
+    def _mask(self, cells: Iterable[tuple[int, int]]) -> Mask:
+        mask = np.zeros(self.numbers.shape, dtype=bool)
+        rows, columns = np.array(list(cells), dtype=int).reshape(-1, 2).T
+        mask[rows, columns] = np.isnan(self.numbers[rows, columns])
+        return mask
+
+    def label(self, row: int, column: int) -> str:
+        text = self.texts.get((row, column))
+        if text is None:
+            return f"{self.numbers[row, column]:.15g}" if self.is_number[row, column] else ""
+        return text
+
+    def address(self, row: int, column: int) -> str:
+        return address(row, column, self.transposed)
+
+    def line(self, axis: int, position: int) -> str:
+        """A row (axis 0) or column, as the spreadsheet names it."""
+        return f"column {letters(position)}" if axis != self.transposed else f"row {position + 1}"
+
+    def fault(self, row: int, column: int) -> str:
+        text = self.texts[row, column]
+        if text == UNSAVED:
+            return (
+                f"cell {self.address(row, column)} holds a formula with no saved value. "
+                "Open the file in a spreadsheet program and save it again."
+            )
+        return (
+            f"cell {self.address(row, column)} holds '{text[:40]}', which is not a number. "
+            "Correct it, or empty it if it means zero."
+        )
+
+    def flipped(self) -> "Grid":
+        texts = {(c, r): text for (r, c), text in self.texts.items()}
+        return replace(self, numbers=self.numbers.T, texts=texts, transposed=not self.transposed)
+
+    def cropped(self, cells: str) -> "Grid":
+        """With everything outside a range such as B4:Z30 blank."""
+        corner = r"\$?([A-Z]{1,3})\$?([1-9]\d{0,6})"
+        found = re.fullmatch(f"{corner}:{corner}", cells.strip().upper())
+        if not found:
+            raise InputError(f"the range '{cells}' is not valid. Write it as B4:Z30.")
+        top, bottom = sorted((int(found[2]) - 1, int(found[4]) - 1))
+        left, right = sorted((column_number(found[1]), column_number(found[3])))
+        numbers = self.numbers[: bottom + 1, : right + 1].copy()
+        numbers[:top] = numbers[:, :left] = np.nan
+        texts = {
+            (r, c): text
+            for (r, c), text in self.texts.items()
+            if top <= r <= bottom and left <= c <= right
+        }
+        return replace(self, numbers=numbers, texts=texts)
+
+
+def is_fault(text: str) -> bool:
+    return text == UNSAVED or (text[0] == "#" and text[1:2].isalpha() and text.isupper())
+
+
+def column_number(name: str) -> int:
+    return sum((ord(letter) - 64) * 26**place for place, letter in enumerate(name[::-1])) - 1
+
+
+def check_size(rows: int, columns: int) -> None:
+    if rows * columns > MAX_CELLS:
+        raise InputError(
+            f"it reaches to row {rows:,} and column {letters(columns - 1)}, over the limit of "
+            f"{MAX_CELLS:,} cells. Delete far-off cells, or copy the table to a new file."
+        )
+
+
+def from_rows(rows: Iterable[Sequence[object]], shape: tuple[int, int]) -> tuple[Array, Texts]:
+    """Split typed cells into numbers and texts."""
+    check_size(*shape)
+    numbers, texts = np.full(shape, np.nan), {}
+    for r, row in enumerate(rows):
+        numbers[r, : len(row)] = [v if type(v) in (float, int) else np.nan for v in row]
+        for c in np.flatnonzero(~np.isfinite(numbers[r, : len(row)])).tolist():
+            if row[c] not in ("", None):
+                numbers[r, c], texts[r, c] = np.nan, str(row[c])
+    return numbers, texts
+
+
+def build(numbers: Array, texts: Texts, decimal: str | None, sheet: str = "") -> Grid:
+    """A grid in which the texts that spell numbers have become numbers."""
+    doubtful = None
+    if decimal is None:
+        decimal, doubtful = numerals.decimal_mark(texts.values())
+    words: Texts = {}
+    seen: dict[str, tuple[float, str]] = {}
+    for cell, text in texts.items():
+        if text not in seen:
+            seen[text] = _interpret(text, decimal or ".")
+        numbers[cell], word = seen[text]
+        if word:
+            words[cell] = word
+    return Grid(numbers, words, sheet, doubtful=doubtful)
+
+
+def _interpret(text: str, decimal: str) -> tuple[float, str]:
+    value = numerals.parse(text, decimal)
+    if value is not None:
+        return value, text if text.isdigit() and text[0] == "0" and len(text) > 1 else ""
+    if numerals.is_blank(text):
+        return np.nan, ""
+    text = " ".join(re.sub("[\x00-\x1f\x7f-\x9f\u200b\ufeff\ufffe\uffff]", " ", text).split())
+    return np.nan, text[1:] if re.match("'[-=+@]", text) else text
