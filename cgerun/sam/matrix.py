@@ -102,6 +102,12 @@ class Places:
             return address(self.rows[receiver], self.columns[payer], self.transposed)
         return self.listed.get(receiver, {}).get(payer)
 
+    def lines(self, name: str) -> list[str]:
+        """An account's row and column, as far as it has them, as the spreadsheet names them."""
+        down, across = (self.columns, self.rows) if self.transposed else (self.rows, self.columns)
+        row = [f"row {down[name] + 1}"] if name in down else []
+        return row + ([f"column {letters(across[name])}"] if name in across else [])
+
 
 @dataclass(frozen=True, eq=False)
 class Table:
@@ -122,6 +128,7 @@ class Table:
     cautions: tuple[str, ...] = ()  # doubts about the reading, which every report opens with
     faults: tuple[str, ...] = ()  # cells that hold no number
     uneven: tuple[str, ...] = ()  # lines of a text file whose cells may have slipped sideways
+    legend: Mapping[str, str] = field(default_factory=dict)  # what the file says that names mean
 
     @property
     def place(self) -> str:

@@ -10,9 +10,9 @@ import numpy as np
 from cgerun.errors import InputError, listed, refuse
 from cgerun.files import read_bytes
 from cgerun.sam.matrix import Table
-from cgerun.sam.read import blocks, layouts, long
+from cgerun.sam.read import blocks, layouts, legend, long
 from cgerun.sam.sheets import grid
-from cgerun.sam.sheets.grid import Grid
+from cgerun.sam.sheets.grid import Grid, Texts
 from cgerun.sam.sheets.source import grids
 from cgerun.settings import Settings
 
@@ -25,12 +25,22 @@ _LARGEST = 1e100
 def read_table(path: Path, settings: Settings) -> Table:
     notices: list[str] = []
     data = read_bytes(path)
+    texts: list[Texts] = []
+
+    def sheets() -> Iterator[Grid]:
+        for sheet in grids(data, settings, notices):
+            texts.append(sheet.texts)
+            yield sheet
+
     try:
-        table, doubtful = _largest(grids(data, settings, notices), settings)
+        table, doubtful = _largest(sheets(), settings)
         if doubtful:
             table = _either_mark(data, settings, table, doubtful)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
+    if settings.get("sheet"):
+        texts += legend.other_sheets(data, table.sheet)
+    table = legend.described(table, texts)
     return _checked(replace(table, file=str(path)).noting(*notices))
 
 

@@ -1,0 +1,67 @@
+"""Gaps so large that the table was more likely misread than merely out of balance."""
+
+import numpy as np
+
+from cgerun.errors import listed
+from cgerun.sam.matrix import Sam, Table, amount
+from cgerun.settings import to_toml
+
+_LARGE = 0.1  # of GDP at factor cost
+_EXPLAINED = 0.7  # the share of the gaps that one line must close, to be blamed for them
+
+
+def large_gaps(table: Table, with_roles: Sam) -> list[str]:
+    """A caution about balancing `table`, or none. `with_roles` shows how large the economy is."""
+    gaps = np.abs(table.sam.gaps).sum() / 2
+    gdp = abs(with_roles.values[with_roles.has("factor")].sum())
+    scale, name = (gdp, "GDP") if gdp else (table.sam.sizes.max(), "the largest account")
+    if gaps <= _LARGE * scale:
+        return []
+    return [
+        f"Balancing closed gaps of {amount(float(f'{gaps:.4g}'))}, which is {gaps / scale:.0%} of "
+        f"{name}, so the table may have been misread. {_line_to_blame(table) or _widest(table)}"
+    ]
+
+
+def _line_to_blame(table: Table) -> str:
+    """The account without which, or with whose sign turned, the rest would nearly balance."""
+    sam = table.sam
+    if table.layout == "input-output":  # of the others, each is balanced by construction
+        judged = sam.has("sector")
+        suspects = ~judged & np.array([bool(_place(table, name)) for name in sam.names])
+        remedies = {"leave_out": 1, "subtract": 2}
+    else:
+        judged = suspects = np.ones(len(sam.names), dtype=bool)
+        remedies = {"leave_out": 1} if table.layout == "square" else {}
+    net = sam.values - sam.values.T  # what each account gets from each other, on balance
+    net = (net + np.diag(sam.gaps))[judged]  # an account that is left out takes its own gap along
+    least, advice = (1 - _EXPLAINED) * np.abs(sam.gaps[judged]).sum(), ""
+    for setting, times in remedies.items():
+        left = np.where(suspects, np.abs(sam.gaps[judged, None] - times * net).sum(0), np.inf)
+        if left.min() < least:
+            least, account = left.min(), sam.accounts[int(left.argmin())]
+            fault = "is no part of the table" if times == 1 else "has the wrong sign"
+            advice = (
+                f"Suspect {_named(table, account.name)}: if it {fault}, put "
+                f"{setting} = {to_toml([account.code])} in the settings."
+            )
+    return advice
+
+
+def _widest(table: Table) -> str:
+    sam = table.sam
+    in_file = np.array([table.layout == "long" or bool(_place(table, name)) for name in sam.names])
+    widest = int((np.abs(sam.gaps) * in_file).argmax())
+    return (
+        f"Suspect {_named(table, sam.names[widest])}, which has the widest gap; "
+        "`cgerun check` shows what was read and what was left out."
+    )
+
+
+def _named(table: Table, name: str) -> str:
+    place = _place(table, name)
+    return f"{name} ({place})" if place else name
+
+
+def _place(table: Table, name: str) -> str:
+    return listed(table.places.lines(name))

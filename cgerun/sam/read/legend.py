@@ -1,0 +1,65 @@
+"""What the rest of a file says that each account's code stands for."""
+
+import io
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from dataclasses import replace
+
+from cgerun.errors import InputError
+from cgerun.names import fold
+from cgerun.sam import words
+from cgerun.sam.matrix import Table
+from cgerun.sam.sheets.grid import Texts, is_fault
+from cgerun.sam.sheets.source import grids
+from cgerun.settings import Settings
+
+_FEWEST = 3  # entries; fewer may be headings that happen to stand side by side
+
+
+def described(table: Table, sheets: Iterable[Texts]) -> Table:
+    """With the legend that the sheets hold."""
+    accounts = table.sam.accounts
+    counts = Counter(fold(account.code) for account in accounts)
+    codes = {code for code, count in counts.items() if count == 1}
+    lists = [found for texts in sheets for found in _lists(texts, codes)]
+    meanings: dict[str, str] = {}
+    for found in sorted(lists, key=len):  # the longest list has the last word
+        meanings |= found
+    legend = {a.name: meanings[fold(a.code)] for a in accounts if fold(a.code) in meanings}
+    return replace(table, legend=legend)
+
+
+def _lists(texts: Texts, codes: set[str]) -> Iterator[dict[str, str]]:
+    """Each column of codes that has a column of phrases to its right. Several codes may stand
+    before one phrase, as an activity's and its commodity's do."""
+    is_code = {text: fold(text) in codes for text in set(texts.values())}
+    columns: dict[int, dict[str, str]] = defaultdict(dict)
+    for (row, column), code in texts.items():
+        if is_code[code]:
+            beside = texts.get((row, column + 1), "")
+            if is_code.get(beside):
+                beside = texts.get((row, column + 2), "")
+            if beside and not is_code[beside] and not is_fault(beside):
+                columns[column].setdefault(fold(code), beside)
+    for found in columns.values():
+        phrases = set(filter(_is_phrase, found.values()))
+        if len(phrases) >= max(_FEWEST, 0.6 * len(found)):
+            yield found
+
+
+def _is_phrase(text: str) -> bool:
+    """As opposed to another code."""
+    return " " in text or text[:2].istitle() and text.isalpha() or not text.isascii()
+
+
+def other_sheets(data: bytes, chosen: str) -> Iterator[Texts]:
+    """The sheets whose names promise a legend. Reading every sheet would take too long."""
+    if not data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        return
+    from python_calamine import CalamineWorkbook
+
+    for name in CalamineWorkbook.from_filelike(io.BytesIO(data)).sheet_names:
+        if name != chosen and "legend" in words.hints(name):
+            with suppress(InputError):  # a fault there is no reason to refuse the table
+                yield from (sheet.texts for sheet in grids(data, Settings({"sheet": name}), []))

@@ -1,0 +1,35 @@
+import pytest
+from helpers import frame, read, save
+
+from cgerun.sam.mend.gaps import large_gaps
+
+pytestmark = pytest.mark.usefixtures("cli")  # for its empty folder
+
+
+def cautions(sam):
+    table = read(save("s.csv", sam))
+    factors = {table.sam.names.index(name): "factor" for name in ("LD", "KD")}
+    return large_gaps(table, table.sam.with_roles(factors))
+
+
+@pytest.mark.parametrize("error, count", [(90, 0), (100, 1)])
+def test_gaps_are_large_from_a_tenth_of_gdp(error, count):
+    sam = frame("auta")  # factors earn 950
+    sam.loc["MAN", "SAL"] += error
+    assert len(cautions(sam)) == count
+
+
+def test_a_line_that_is_no_account_is_named():
+    sam = frame("auta")
+    sam["Jobs"] = 0.0
+    sam.loc["Jobs"] = 0.0
+    sam.loc["Jobs", ["AGR", "MAN", "SER"]] = 310, 120, 270
+    (caution,) = cautions(sam)
+    assert "74% of GDP" in caution and "Jobs (row 11 and column K)" in caution
+    assert 'leave_out = ["Jobs"]' in caution
+
+
+def test_otherwise_the_widest_gap_is_named():
+    sam = frame("auta")
+    sam.loc["MAN", ["SAL", "CAP"]] += 100
+    assert "Suspect MAN (row 8 and column H), which has the widest gap" in cautions(sam)[0]
