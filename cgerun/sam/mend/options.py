@@ -43,7 +43,7 @@ def _targets(table: Table, text: str) -> list[tuple[int, float]]:
     if "=" in text:
         pairs = [text.rpartition("=")[::2]]
     elif Path(text).suffix:
-        pairs = [pair[1:] for pair in read_pairs(Path(text))]
+        pairs = [pair[1:] for pair in read_pairs(Path(text), amounts=True)]
         pairs = pairs[not re.search(r"\d", pairs[0][1]) :]  # past a heading
     else:
         lines = listed(filter(None, table.beside)) or "it has none"

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 from cgerun.sam.sheets.source import read_grid
 
 
-def read_pairs(path: Path) -> list[tuple[str, str, str]]:
+def read_pairs(path: Path, amounts: bool = False) -> list[tuple[str, str, str]]:
     """The lines of a two-column file: the first cell's address, and both cells."""
     sheet = read_grid(path, Settings())
     filled = sheet.is_text | sheet.is_number | sheet.is_fault
@@ -26,5 +26,7 @@ def read_pairs(path: Path) -> list[tuple[str, str, str]]:
             raise InputError(
                 f"{path}: {sheet.line(0, row)} needs two cells, an account and its entry."
             )
+        if amounts and sheet.is_number[row, columns[1]]:
+            cells[1] = str(sheet.numbers[row, columns[1]])
         pairs.append((sheet.address(row, columns[0]), cells[0], cells[1]))
     return pairs

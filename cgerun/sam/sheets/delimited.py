@@ -6,6 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 import orjson
@@ -88,7 +89,7 @@ def read(text: str, decimal: str | None = None) -> grid.Grid:
         grid.check_size(len(lines), max(line.count(separator) for line in lines) + 1)
     if separator != "," and decimal is None and len(text) > 1_000_000:  # spares a second pass
         decimal = numerals.decimal_mark(separator.join(lines[:20]).split(separator))[0]
-    numbers, texts, widths = _cells(
+    numbers, texts, widths, ends = _cells(
         lines, separator, decimal or ("." if separator == "," else None)
     )
     if separator == "," and decimal is None:
@@ -105,7 +106,28 @@ def read(text: str, decimal: str | None = None) -> grid.Grid:
         for row, width in enumerate(widths)
         if width != usual and count > 0.7 * counts.total()
     }
-    return replace(grid.build(numbers, texts, decimal), uneven=uneven)
+    typed = _typed(lines, ends, separator)
+    return replace(grid.build(numbers, texts, decimal), uneven=uneven, typed=typed)
+
+
+def _typed(lines: list[str], ends: list[int], separator: str) -> grid.Typed:
+    """Looks a field up in its line again, so that the spelling of numbers need not be stored."""
+
+    @lru_cache(maxsize=8)
+    def fields(row: int) -> list[str]:
+        first, rest, _ = next(_records(lines[ends[row - 1] if row else 0 : ends[row]], separator))
+        return [first, *(rest.split(separator) if isinstance(rest, str) else rest)]
+
+    def typed(cell: tuple[int, int]) -> str | None:
+        row, column = cell
+        if row >= len(ends):
+            return None
+        line = lines[ends[row] - 1]
+        is_near = column < 10 and separator != " " and '"' not in line  # spares splitting it all
+        found = line.split(separator, 10) if is_near else fields(row)
+        return found[column] if column < len(found) else None
+
+    return typed
 
 
 def _separator(lines: list[str]) -> str:
@@ -123,11 +145,13 @@ def _separator(lines: list[str]) -> str:
 
 def _cells(
     lines: list[str], separator: str, decimal: str | None
-) -> tuple[Array, grid.Texts, list[int]]:
+) -> tuple[Array, grid.Texts, list[int], list[int]]:
+    """The plain numbers, the other fields, and each record's width and last line."""
     texts: grid.Texts = {}
     plain: dict[int, Array] = {}
-    widths = []
-    for r, (first, rest) in enumerate(_records(lines, separator)):
+    widths, ends = [], []
+    for r, (first, rest, end) in enumerate(_records(lines, separator)):
+        ends.append(end)
         values = _plain_numbers(rest, separator, decimal or "") if separator != decimal else None
         if values is None:
             fields = [first, *(rest.split(separator) if isinstance(rest, str) else rest)]
@@ -139,20 +163,22 @@ def _cells(
     numbers = np.full((len(widths), max(widths, default=0)), np.nan)
     for r, values in plain.items():
         numbers[r, 1 : len(values) + 1] = values
-    return numbers, texts, widths
+    return numbers, texts, widths, ends
 
 
-def _records(lines: list[str], separator: str) -> Iterator[tuple[str, str | list[str]]]:
-    """Each record's first field and the others, which stay unsplit if the file has no quotes."""
+def _records(lines: list[str], separator: str) -> Iterator[tuple[str, str | list[str], int]]:
+    """Each record's first field, the others (unsplit if there are no quotes) and its last line."""
     if separator != " " and not any('"' in line for line in lines):
-        yield from (line.partition(separator)[::2] for line in lines)
+        for number, line in enumerate(lines, 1):
+            first, _, rest = line.partition(separator)
+            yield first, rest, number
         return
     reader = csv.reader((f"{line}\n" for line in lines), delimiter=separator, skipinitialspace=True)
     try:
         for fields in reader:
             if fields and fields[-1].count("\n") > 10:
                 raise csv.Error("a quotation mark is never closed")
-            yield fields[0] if fields else "", fields[1:]
+            yield fields[0] if fields else "", fields[1:], reader.line_num
     except csv.Error as error:
         raise InputError(f"{error}, by line {reader.line_num}. Check the quotes.") from None
 

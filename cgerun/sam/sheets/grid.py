@@ -1,7 +1,7 @@
 """One sheet's cells, whatever kind of file they came from."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -16,6 +16,7 @@ MAX_CELLS = 40_000_000
 UNSAVED = "=(a formula with no saved value)"
 
 Texts = dict[tuple[int, int], str]
+Typed = Callable[[tuple[int, int]], str | None]  # a cell's characters in the file, if it has any
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +27,7 @@ class Grid:
     transposed: bool = False
     doubtful: str | None = None  # a number that reads both ways; no other settles the matter
     uneven: Mapping[int, str] = field(default_factory=dict)  # rows with too few or many fields
+    typed: Typed = field(default=lambda cell: None)  # by the place in the file; for labels only
 
     @cached_property
     def is_number(self) -> Mask:
@@ -47,10 +49,13 @@ class Grid:
         return mask
 
     def label(self, row: int, column: int) -> str:
+        """A cell as a name. A numeric code stays as it was typed: 1.10 is not 1.1."""
         text = self.texts.get((row, column))
-        if text is None:
-            return f"{self.numbers[row, column]:.15g}" if self.is_number[row, column] else ""
-        return text
+        if text is not None or not self.is_number[row, column]:
+            return text or ""
+        value = self.numbers[row, column]
+        typed = (self.typed((column, row) if self.transposed else (row, column)) or "").strip()
+        return typed if numerals.is_code(typed, value) else f"{value:.15g}"
 
     def address(self, row: int, column: int) -> str:
         return address(row, column, self.transposed)
@@ -134,7 +139,7 @@ def build(numbers: Array, texts: Texts, decimal: str | None, sheet: str = "") ->
         numbers[cell], word = seen[text]
         if word:
             words[cell] = word
-    return Grid(numbers, words, sheet, doubtful=doubtful)
+    return Grid(numbers, words, sheet, doubtful=doubtful, typed=texts.get)
 
 
 def _interpret(text: str, decimal: str) -> tuple[float, str]:

@@ -42,6 +42,12 @@ def parse(text: str, decimal: str) -> float | None:
     return value if math.isfinite(value) else None
 
 
+def is_code(text: str, value: float) -> bool:
+    """Whether the text spells the value in a way that a code might: no sign, bracket or space."""
+    is_bare = re.fullmatch(r"\d[\d.,eE]*", text)
+    return bool(is_bare) and any(parse(text, decimal) == value for decimal in ".,")
+
+
 def decimal_mark(texts: Iterable[str]) -> tuple[str | None, str | None]:
     """The decimal mark that the texts prove, or else one that reads both ways, such as 1,234."""
     votes, doubtful = {".": 0, ",": 0}, None

@@ -2,16 +2,12 @@
 
 from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from cgerun.errors import InputError
 from cgerun.files import read_bytes
 from cgerun.sam.sheets import delimited
 from cgerun.sam.sheets.grid import Grid
 from cgerun.settings import Settings
-
-if TYPE_CHECKING:
-    pass
 
 
 def read_grid(path: Path, settings: Settings) -> Grid:
@@ -37,5 +33,6 @@ def grids(data: bytes, settings: Settings, notices: list[str]) -> Iterator[Grid]
         text, guessed = delimited.decode(data, settings.get("encoding"))
         notices += guessed
         sheets = [delimited.read(text, settings.get("decimal"))]
+        del text  # the grid keeps its lines
     for sheet in sheets:
         yield sheet.cropped(settings.get("range")) if settings.get("range") else sheet
