@@ -1,6 +1,7 @@
 """The errors that cgerun raises, and the phrases that their messages share."""
 
 import difflib
+import re
 from collections.abc import Iterable, Sequence
 
 STATUSES = ("ok", "failed", "bad_input", "no_equilibrium")  # by exit code
@@ -30,6 +31,16 @@ class NoEquilibriumError(CgerunError):
     """No equilibrium was found."""
 
     exit_code = 3
+
+
+def reason(error: Exception) -> str:
+    """The system's words for an error, to follow a colon."""
+    return str(getattr(error, "strerror", None) or error).lower()
+
+
+def printable(text: str) -> str:
+    """With control characters spelt out, since a terminal would obey them."""
+    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", lambda code: f"\\x{ord(code[0]):02x}", text)
 
 
 def listed(items: Iterable[str], most: int = 8) -> str:

@@ -1,65 +1,126 @@
 """Reading and writing whole files safely."""
 
+import errno
+import hashlib
 import os
-from collections.abc import Iterable
-from contextlib import suppress
+import re
+import stat
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from cgerun.errors import InputError
+from cgerun.errors import InputError, reason
 
 MAX_FILE_BYTES = 600_000_000
+MODEL_SUFFIX = ".cge.json"
+_MODEL_START = re.compile(rb'(\xef\xbb\xbf)?\s*\{\s*"format"\s*:\s*\d+\s*,\s*"cgerun"\s*:')
+_checksums: dict[Path, str] = {}
 
 
-def read_bytes(path: Path, limit: int = MAX_FILE_BYTES) -> bytes:
+def read_bytes(
+    path: Path, limit: int = MAX_FILE_BYTES, remedy: str = "Save the table alone in a new file."
+) -> bytes:
+    """Every input is read here, and `checksum` then tells what was read."""
+    too_large = InputError(f"{path} is over the limit of {limit // 10**6:,} MB. {remedy}")
     try:
         if path.is_dir():
             raise InputError(f"{path} is a folder. Name a file in it.")
         if path.stat().st_size > limit:
-            raise InputError(
-                f"{path} is over the limit of {limit // 10**6} MB. "
-                "Save the table alone in a new file."
-            )
+            raise too_large
         with path.open("rb") as file:
-            return file.read(limit)
+            data = file.read(limit + 1)  # a pipe has no size to ask for
     except FileNotFoundError:
         raise InputError(f"{path} does not exist. Check the name and the folder.") from None
     except (OSError, ValueError) as error:
-        raise InputError(f"{path} cannot be read: {_reason(error)}.") from None
+        raise InputError(f"{path} cannot be read: {reason(error)}.") from None
+    if len(data) > limit:
+        raise too_large
+    _checksums[path] = hashlib.sha256(data).hexdigest()
+    return data
 
 
 def checksum(path: Path) -> str:
-    import hashlib
+    """The SHA-256 of the bytes last read from the path, or "" if none were.
 
-    return hashlib.sha256(read_bytes(path)).hexdigest()
+    Reading again would not do: the file may have changed, and a pipe would be empty.
+    """
+    return _checksums.get(path, "")
 
 
-def protect(path: Path, inputs: Iterable[Path | None]) -> None:
-    """Refuse an output path that is one of the inputs."""
-    if path.exists() and any(each and each.exists() and path.samefile(each) for each in inputs):
+def protect(path: Path, data: bytes, inputs: Iterable[Path | None]) -> None:
+    """Refuse to put `data` in place of an input, or anything but a model in place of a model."""
+    check_writable(path)
+    existing = [each for each in inputs if each and os.path.exists(each)]
+    if path.exists() and any(map(path.samefile, existing)):
         raise InputError(f"{path} is an input, and inputs are never changed. Choose another name.")
+    if not _MODEL_START.match(data) and _is_model(path):
+        raise InputError(
+            f"{path} names a model file, which a report never replaces. Choose another name."
+        )
+
+
+def _is_model(path: Path) -> bool:
+    if path.name.lower().endswith(MODEL_SUFFIX):
+        return True
+    with suppress(OSError), path.open("rb") as file:
+        return bool(_MODEL_START.match(file.read(1000)))
+    return False
+
+
+def check_writable(path: Path) -> None:
+    """Refuse a path at which there is anything but an ordinary file that may be changed."""
+    with _writing(path), suppress(FileNotFoundError):
+        mode = path.stat().st_mode
+        if not stat.S_ISREG(mode):
+            kind = "a folder" if stat.S_ISDIR(mode) else "a device or pipe"
+            raise InputError(f"{path} is {kind}. Name an ordinary file to write.")
+        if not mode & 0o222 or not os.access(path, os.W_OK):
+            raise InputError(f"{path} is read-only. Allow writing to it, or choose another name.")
 
 
 def write_atomically(path: Path, data: bytes) -> None:
-    """Write the whole file or leave the old one as it was."""
-    draft = path.parent / f".{path.name}.{os.getpid()}.tmp"
-    try:
+    """Write the whole file or leave the old one as it was. A link still leads to it afterwards."""
+    check_writable(path)
+    with _writing(path):
+        target = Path(os.path.realpath(path))
+        draft = target.with_name(f".cgerun-{os.urandom(6).hex()}.tmp")
         try:
-            with draft.open("wb") as file:
+            with draft.open("xb") as file:
+                if target.exists():
+                    _copy_permissions(target, draft)
                 file.write(data)
                 file.flush()
                 os.fsync(file.fileno())
-            draft.replace(path)
+            draft.replace(target)
         finally:
             draft.unlink(missing_ok=True)
-    except OSError as error:
+
+
+def _copy_permissions(old: Path, new: Path) -> None:
+    """As far as the user may, and the file system can."""
+    status = old.stat()
+    if sys.platform != "win32":
+        with suppress(OSError):
+            os.chown(new, -1, status.st_gid)
+            os.chown(new, status.st_uid, -1)
+    with suppress(OSError):
+        new.chmod(stat.S_IMODE(status.st_mode))
+
+
+@contextmanager
+def _writing(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except (OSError, ValueError) as error:
         raise InputError(
-            f"{path} cannot be written: {_reason(error)}. "
-            "Check that its folder exists and that no other program has it open."
+            f"{path} cannot be written: {reason(error)}. "
+            + (
+                "Free some space, or write to another disk."
+                if getattr(error, "errno", None) in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+                else "Check that its folder exists and that no other program has it open."
+            )
         ) from None
-
-
-def _reason(error: Exception) -> str:
-    return str(getattr(error, "strerror", None) or error).lower()
 
 
 def copy_examples(folder: Path) -> tuple[list[Path], list[Path]]:

@@ -43,6 +43,12 @@ ELASTICITIES = {
 TRANSFER_RULES = ("share", "real", "nominal", "foreign")
 READING = ("sheet", "range", "transpose", "decimal", "encoding", "leave_out", "subtract")
 
+MAX_BYTES, MAX_DEPTH = 10_000_000, 20
+# Looked for before parsing, whose cost grows with the square of the parts in a key like a.b.c.
+_LONG_KEY = re.compile(
+    rf"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+){{{MAX_DEPTH}}}"""
+)
+
 Rule = tuple[Callable[[Any], bool], str]
 
 
@@ -157,6 +163,7 @@ class Settings:
 
 
 def parse(raw: Mapping[str, Any], path: Path | None = None, origin: str = "") -> Settings:
+    check_depth(raw, str(path or origin or "The settings"))
     problems: list[str] = []
     values = dict(_valid({k: v for k, v in raw.items() if k not in _TABLES}, _KEYS, "", problems))
     for name, rules in _TABLES.items():
@@ -174,7 +181,9 @@ def _valid(
     table: Mapping[str, Any], rules: Mapping[str, Rule], prefix: str, problems: list[str]
 ) -> Iterator[tuple[str, Any]]:
     for key, value in table.items():
-        if key not in rules:
+        if key not in rules and len(problems) > 100:  # never shown, so spare the search for a hint
+            problems.append(f"{prefix}{key} is not a setting.")
+        elif key not in rules:
             homes = [f"It belongs under [{name}]." for name in _TABLES if key in _TABLES[name]]
             homes += ["It belongs above the first [table]."] * (key in _KEYS)
             hint = homes[0] if homes else nearest(str(key), rules if prefix else KEYS)
@@ -185,14 +194,42 @@ def _valid(
             problems.append(f"{prefix}{key} is {value!r:.60}; it must be {rules[key][1]}.")
 
 
+def _too_deep(place: str) -> InputError:
+    return InputError(
+        f"{place} nests tables or lists more than {MAX_DEPTH} deep, which no setting needs. "
+        "Check its brackets and dotted keys."
+    )
+
+
+def check_depth(raw: Mapping[str, Any], place: str) -> None:
+    level: list[Any] = [raw]
+    for _ in range(MAX_DEPTH):
+        contents = (each.values() if isinstance(each, Mapping) else each for each in level)
+        level = [each for values in contents for each in values if isinstance(each, dict | list)]
+    if level:
+        raise _too_deep(place)
+
+
+def _load_toml(text: str, place: str) -> dict[str, Any]:
+    if _LONG_KEY.search(text):
+        raise _too_deep(place)
+    try:
+        raw = tomllib.loads(text)
+    except RecursionError:
+        raise _too_deep(place) from None
+    check_depth(raw, place)
+    return raw
+
+
 def read_toml(path: Path) -> dict[str, Any]:
-    data = read_bytes(path, 10_000_000)
+    data = read_bytes(path, MAX_BYTES, "Check that it is a settings or scenario file.")
     wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     try:
-        return tomllib.loads(re.sub("\r\n?", "\n", data.decode("utf-16" if wide else "utf-8-sig")))
+        text = data.decode("utf-16" if wide else "utf-8-sig")
+        return _load_toml(re.sub("\r\n?", "\n", text), str(path))
     except UnicodeError:
         raise InputError(f"{path} is not UTF-8 text. Save it again as UTF-8.") from None
-    except (ValueError, RecursionError) as error:
+    except ValueError as error:
         raise InputError(
             f"{path} is not valid TOML: {error}. Text needs straight double quotes, "
             'as do keys like "output[X]"; paths need forward slashes.'
@@ -209,8 +246,8 @@ def from_options(given: Mapping[str, Any], options: Iterable[str]) -> Settings:
             raise InputError(f"--closure {option}: write KEY=VALUE, such as government=spending.")
         try:
             is_toml = value.startswith(("[", "{", '"', "'"))
-            closure[key] = tomllib.loads(f"value = {value}")["value"] if is_toml else value
-        except (ValueError, RecursionError):
+            closure[key] = _load_toml(f"v = {value}", "--closure")["v"] if is_toml else value
+        except ValueError:
             raise InputError(
                 f"--closure {option}: the value is not valid TOML. "
                 'Write a list as ["cap"] and a table as {lab = 0.1}.'

@@ -12,7 +12,8 @@ from typing import Annotated, Any
 import typer
 
 from cgerun.cli import modelling, tables
-from cgerun.errors import CgerunError, InputError
+from cgerun.cli.streams import Guarded, say
+from cgerun.errors import CgerunError, InputError, reason
 from cgerun.version import __version__
 
 COMMANDS: tuple[Callable[..., int], ...] = (
@@ -89,6 +90,9 @@ def run(arguments: list[str]) -> int:
         return int(code or 0)
     except CgerunError as error:
         return _fail(error, arguments)
+    except OSError as error:  # such as a name that is too long, or a folder that is gone
+        place = error.filename or "A file or folder"
+        return _fail(InputError(f"{place} cannot be used: {reason(error)}."), arguments)
     except (KeyboardInterrupt, typer.Abort):
         return 130
     except Exception as error:
@@ -103,7 +107,7 @@ def run(arguments: list[str]) -> int:
 
 
 def _fail(error: CgerunError, arguments: list[str]) -> int:
-    print(f"Error: {error}", file=sys.stderr)
+    say(f"Error: {error}")
     if "--json" in arguments:
         print(json.dumps({"format": 1, "status": error.status, "error": str(error)}, indent=2))
     return error.exit_code
@@ -114,14 +118,10 @@ def main() -> None:
     for name in "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS":
         os.environ.setdefault(name, "1")
     gc.set_threshold(200_000)  # imports make many objects and no garbage
-    for stream in sys.stdout, sys.stderr:
-        stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    output = Guarded(sys.stdout)
+    sys.stdout, sys.stderr = output, Guarded(sys.stderr)
     try:
         code = run(sys.argv[1:])
-        sys.stdout.flush()
-    except BrokenPipeError:  # the reader, such as `head`, has had enough
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        code = 0
     except MemoryError:
         code = _fail(
             InputError("There is not enough memory. Aggregate the SAM, or ask for less."), sys.argv
@@ -131,5 +131,8 @@ def main() -> None:
             CgerunError(f"cgerun has a fault with this input ({error!r:.200}). Please report it."),
             sys.argv,
         )
+    if loss := output.loss():
+        message = f"Standard output cannot be written: {reason(loss)}. Send it elsewhere."
+        code = _fail(InputError(message), [])
     gc.freeze()  # spares a last collection on the way out
     sys.exit(code)

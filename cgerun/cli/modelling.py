@@ -31,11 +31,12 @@ def calibrate(sam: SamFile, modelling: Modelling, output: Output) -> int:
     Example: cgerun calibrate sam.xlsx
     """
     from cgerun.analysis.loading import store
+    from cgerun.files import MODEL_SUFFIX
     from cgerun.report.pages.calibration import report
 
     model = modelling.calibrate(sam)
     _ = model.benchmark  # no model is saved unless it reproduces its SAM
-    named = [path for path in output.out or [] if path.name.lower().endswith(".cge.json")]
+    named = [path for path in output.out or [] if path.name.lower().endswith(MODEL_SUFFIX)]
     output.out = [path for path in output.out or [] if path not in named]
     files = {path: store.dumps(model.data, model.settings, path) for path in named or [MODEL_FILE]}
     return output.deliver(

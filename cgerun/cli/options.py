@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Context, Option
 
 from cgerun.cli.startup import defer_imports
+from cgerun.cli.streams import say
 from cgerun.errors import InputError
 
 if TYPE_CHECKING:
@@ -194,15 +195,18 @@ class Output:
         from cgerun.files import protect, write_atomically
         from cgerun.report.render import formats
 
-        for path in [*(self.out or []), *(also or {})]:
-            protect(path, [*report.basis.inputs, *inputs])
         files = {
             path: formats.render(report, path.suffix.lower(), sam_first) for path in self.out or []
         }
-        for path, data in (files | (also or {})).items():
+        if twice := files.keys() & (also or {}).keys():
+            raise InputError(f"{twice.pop()} is named for two outputs. Give each its own name.")
+        everything = files | (also or {})
+        for path, data in everything.items():
+            protect(path, data, [*report.basis.inputs, *inputs])
+        for path, data in everything.items():
             write_atomically(path, data)
         for notice in [*report.basis.cautions * self.json, *report.notices]:
-            print(f"Note: {notice}", file=sys.stderr)
+            say(f"Note: {notice}")
         if self.json:
             sys.stdout.write(formats.to_json(report.json()))
         else:
@@ -210,7 +214,7 @@ class Output:
 
             show(report, self.all)
         for path in files:
-            print(f"Wrote {path}.", file=sys.stderr)
+            say(f"Wrote {path}.")
         return report.exit_code
 
 

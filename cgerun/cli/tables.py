@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 from cgerun.cli.options import Balance, Json, Output, Reading, SamFile, SettingsFile
-from cgerun.errors import InputError
+from cgerun.cli.streams import say
+from cgerun.errors import InputError, printable
 
 if TYPE_CHECKING:
     from cgerun.sam.matrix import Table
@@ -66,7 +67,7 @@ def examples(
 
     written, kept = copy_examples(folder)
     for path in kept:
-        print(f"Note: {path} differs from the example, and was left as it is.", file=sys.stderr)
+        say(f"Note: {path} differs from the example, and was left as it is.")
     return _written(
         written, f"Copied {len(written)} files. Try `cgerun run {folder / 'scenarios'}`.", json
     )
@@ -78,7 +79,7 @@ def _written(paths: list[Path], message: str, json: bool) -> int:
     sys.stdout.write(
         to_json({"format": 1, "status": "ok", "files": [path.as_posix() for path in paths]})
         if json
-        else message + "\n"
+        else printable(message) + "\n"
     )
     return 0
 

@@ -8,6 +8,7 @@ import numpy as np
 from cgerun.analysis.loading.data import Source
 from cgerun.arrays import Array
 from cgerun.errors import NoEquilibriumError, listed
+from cgerun.files import checksum
 from cgerun.sam.matrix import amount
 from cgerun.sam.read.costs import Costs, read_costs
 from cgerun.settings import Settings
@@ -70,7 +71,7 @@ def transport(path: Path, settings: Settings) -> Plan:
     shipments = np.zeros(table.costs.shape)
     shipments[source, market] = found.x * size
     values = np.abs(found.ineqlin.marginals) * money
-    origin = Source(str(path), path, table.sheet, table.range, "cost")
+    origin = Source(str(path), path, table.sheet, table.range, "cost", sha256=checksum(path))
     return Plan(
         origin,
         table,

@@ -1,15 +1,10 @@
 """A SAM with roles, and where it came from."""
 
 from dataclasses import dataclass, field
-from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from cgerun.files import checksum
 from cgerun.sam.matrix import Places, Sam, Table
-
-if TYPE_CHECKING:
-    pass
 
 
 @dataclass(frozen=True)
@@ -22,13 +17,9 @@ class Source:
     range: str = ""
     layout: str = "square"
     left_out: tuple[str, ...] = ()
-    known_sha256: str = ""
+    sha256: str = ""  # of the bytes that were read
     stored_in: str = ""  # the model file that it was read from, if any
     cautions: tuple[str, ...] = ()  # doubts about the reading, which every report opens with
-
-    @cached_property
-    def sha256(self) -> str:
-        return self.known_sha256 or (checksum(self.path) if self.path else "")
 
 
 @dataclass(frozen=True)
@@ -53,5 +44,6 @@ def describe(table: Table) -> Source:
         table.range,
         table.layout,
         table.left_out,
+        checksum(path) if path else "",
         cautions=table.cautions,
     )

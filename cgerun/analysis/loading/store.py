@@ -1,5 +1,6 @@
 """The model file: a balanced SAM with its roles and settings, from which the model is rebuilt."""
 
+import hashlib
 import os
 from dataclasses import asdict
 from pathlib import Path
@@ -17,6 +18,8 @@ from cgerun.settings import ROLES, Settings, spell_infinity
 from cgerun.version import __version__
 
 FORMAT = 1
+MAX_BYTES = 2_000_000_000
+_AGAIN = "Run `cgerun calibrate SAM` again."
 
 
 def dumps(data: Data, settings: Settings, path: Path) -> bytes:
@@ -35,7 +38,7 @@ def dumps(data: Data, settings: Settings, path: Path) -> bytes:
             "layout": source.layout,
             "settings_file": _relative(settings_path, path),
             "settings_sha256": checksum(settings_path)
-            if settings_path and settings_path.is_file()
+            if settings_path and settings_path.exists()
             else "",
         },
         "settings": spell_infinity(dict(settings.values)),
@@ -63,19 +66,26 @@ def read(path: Path) -> tuple[Data, Settings]:
             f"There is no {path} here. Run `cgerun calibrate SAM` first, or name a SAM file."
         )
     try:
-        document = orjson.loads(read_bytes(path, 2_000_000_000).removeprefix(b"\xef\xbb\xbf"))
+        document = orjson.loads(read_bytes(path, MAX_BYTES, _AGAIN).removeprefix(b"\xef\xbb\xbf"))
         if document["format"] > FORMAT:
             raise InputError(
                 f"{path} has format {document['format']}, from a newer cgerun. Upgrade cgerun."
             )
         return _contents(document, path)
-    except (ValueError, KeyError, TypeError, IndexError, AttributeError, OverflowError):
-        raise InputError(
-            f"{path} is not a model file, or is damaged. Run `cgerun calibrate SAM` again."
-        ) from None
+    except (
+        ValueError,
+        KeyError,
+        TypeError,
+        IndexError,
+        AttributeError,
+        OverflowError,
+        RecursionError,
+    ):
+        raise InputError(f"{path} is not a model file, or is damaged. {_AGAIN}") from None
 
 
 def _contents(document: dict[str, Any], path: Path) -> tuple[Data, Settings]:
+    settings_file.check_depth(document["settings"], str(path))
     accounts = tuple(
         Account(**{key: str(text) for key, text in each.items()})
         for each in document["accounts"][:MAX_ACCOUNTS]
@@ -94,7 +104,7 @@ def _contents(document: dict[str, Any], path: Path) -> tuple[Data, Settings]:
             and not file.exists()
             and (path.parent / origin["file"]).exists()
         )
-        if was_removed or (origin[key] and file.is_file() and checksum(file) != origin[digest]):
+        if was_removed or (origin[key] and _differs(file, origin[digest])):
             notices.append(
                 f"{origin[key]} has changed since {path} was made. Run `cgerun calibrate` again "
                 "to use it."
@@ -116,3 +126,11 @@ def _contents(document: dict[str, Any], path: Path) -> tuple[Data, Settings]:
     if not Table(sam, "square", 0).balanced:
         raise ValueError
     return Data(sam, source, places, tuple(notices)), settings_file.parse(document["settings"])
+
+
+def _differs(file: Path, sha256: str) -> bool:
+    """A model file needs no other, so one that is gone or cannot be read is no cause to stop."""
+    try:
+        return file.is_file() and hashlib.sha256(read_bytes(file)).hexdigest() != sha256
+    except (InputError, OSError):
+        return False

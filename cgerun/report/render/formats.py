@@ -11,6 +11,7 @@ from typing import Any
 import orjson
 
 from cgerun.errors import InputError, listed
+from cgerun.files import check_writable
 from cgerun.report.parts import Cell, Report
 
 EXTENSIONS = (".json", ".csv", ".xlsx", ".html")
@@ -19,6 +20,7 @@ EXTENSIONS = (".json", ".csv", ".xlsx", ".html")
 def check_path(path: Path) -> None:
     if path.suffix.lower() not in EXTENSIONS:
         raise InputError(f"--out {path}: the name must end in one of {listed(EXTENSIONS)}.")
+    check_writable(path)
     if not path.parent.is_dir():
         raise InputError(f"--out {path}: the folder {path.parent} does not exist. Create it first.")
 

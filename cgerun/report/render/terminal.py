@@ -9,6 +9,7 @@ from rich.console import Console
 from rich.table import Table as RichTable
 from rich.text import Text as RichText
 
+from cgerun.errors import printable
 from cgerun.report.parts import Report, Table, Text, formatted
 
 _STYLES = {"plain": "", "good": "green", "bad": "bold red", "warning": "yellow"}
@@ -17,12 +18,12 @@ _STYLES = {"plain": "", "good": "green", "bad": "bold red", "warning": "yellow"}
 def show(report: Report, everything: bool) -> None:
     console = Console(highlight=False, markup=False, emoji=False)
     console.width = min(console.width, 120)
-    _print(console, RichText(report.title, "bold"))
+    _print(console, RichText(printable(report.title), "bold"))
     after_table = False
     for block in report.content():
         if isinstance(block, Text):
             console.line(after_table)
-            _print(console, RichText(block.text, _STYLES[block.tone]))
+            _print(console, RichText(printable(block.text), _STYLES[block.tone]))
             after_table = False
         elif isinstance(block, Table) and block.rows and (everything or block.most):
             _table(console, block, everything)
@@ -39,11 +40,13 @@ def _print(console: Console, text: RichText) -> None:
 
 def _table(console: Console, table: Table, everything: bool) -> None:
     rows = table.rows if everything else table.shown(table.most)
-    cells = [[formatted(*pair) for pair in zip(row, table.columns.values())] for row in rows]
+    cells = [
+        [printable(formatted(*pair)) for pair in zip(row, table.columns.values())] for row in rows
+    ]
     grid = RichTable(
         box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True, header_style=""
     )
-    for i, (name, form) in enumerate(table.columns.items()):
+    for i, (name, form) in enumerate(zip(map(printable, table.columns), table.columns.values())):
         if form == "text":
             grid.add_column(RichText(name), overflow="fold")
         else:  # a heading may wrap; a number is never cut
@@ -61,7 +64,7 @@ def _table(console: Console, table: Table, everything: bool) -> None:
         len(rows) < len(table.rows)
     )
     console.line()
-    _print(console, RichText.assemble((table.title, "bold"), cut))
+    _print(console, RichText.assemble((printable(table.title), "bold"), cut))
     for segments in console.render_lines(grid, pad=False):
         line = RichText.assemble(*((each.text, each.style or "") for each in segments))
         line.rstrip()
