@@ -24,7 +24,6 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 _CODE_PAGES = ("cp1252", "cp932", "gb18030", "big5", "cp850", "mac_roman")
-MAX_LINES = 2_000_000
 _SEPARATORS = ("\t", ";", "|", ",")
 
 
@@ -74,13 +73,7 @@ def _code_page(data: bytes) -> str:
 
 
 def read(text: str, decimal: str | None = None) -> grid.Grid:
-    if "\0" in text[:10_000]:
-        raise InputError("it is neither text nor a workbook. Save the table as CSV or xlsx.")
-    if "\r" in text:
-        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    lines = text.removesuffix("\x1a").split("\n", MAX_LINES)
-    if len(lines) > MAX_LINES:
-        raise InputError(f"it is over the limit of {MAX_LINES:,} lines. Save the table alone.")
+    lines = text.split("\n")
     declared = re.fullmatch(r'"?sep=(.)"?', lines[0], re.IGNORECASE)
     if declared:
         del lines[0]

@@ -8,7 +8,8 @@ from functools import cached_property
 import numpy as np
 
 from cgerun.arrays import Array, Mask
-from cgerun.errors import InputError
+from cgerun.errors import InputError, nearest
+from cgerun.names import matching
 from cgerun.sam.matrix import address, letters
 from cgerun.sam.sheets import numerals
 
@@ -27,6 +28,7 @@ class Grid:
     transposed: bool = False
     doubtful: str | None = None  # a number that reads both ways; no other settles the matter
     uneven: Mapping[int, str] = field(default_factory=dict)  # rows with too few or many fields
+    complaints: Mapping[tuple[int, int], str] = field(default_factory=dict)  # about faulty cells
     typed: Typed = field(default=lambda cell: None)  # by the place in the file; for labels only
 
     @cached_property
@@ -66,6 +68,8 @@ class Grid:
 
     def fault(self, row: int, column: int) -> str:
         text = self.texts[row, column]
+        if complaint := self.complaints.get((column, row) if self.transposed else (row, column)):
+            return complaint
         if text == UNSAVED:
             return (
                 f"cell {self.address(row, column)} holds a formula with no saved value. "
@@ -96,6 +100,16 @@ class Grid:
             if top <= r <= bottom and left <= c <= right
         }
         return replace(self, numbers=numbers, texts=texts)
+
+
+def chosen(sheet: str | None, names: list[str]) -> list[str]:
+    """The sheets that a name or wildcard picks; all, if there is none."""
+    if sheet is None:
+        return names
+    found = matching(sheet, names) or matching(sheet.strip(), [name.strip() for name in names])
+    if not found:
+        raise InputError(f"there is no sheet '{sheet}'. {nearest(sheet, names)}")
+    return [names[i] for i in found]
 
 
 def is_fault(text: str) -> bool:
@@ -146,6 +160,8 @@ def _interpret(text: str, decimal: str) -> tuple[float, str]:
     value = numerals.parse(text, decimal)
     if value is not None:
         return value, text if text.isdigit() and text[0] == "0" and len(text) > 1 else ""
+    if text == "Eps":  # how the GAMS tools write a stored zero
+        return 0.0, text
     if numerals.is_blank(text):
         return np.nan, ""
     text = " ".join(re.sub("[\x00-\x1f\x7f-\x9f\u200b\ufeff\ufffe\uffff]", " ", text).split())

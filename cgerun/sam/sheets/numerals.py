@@ -11,6 +11,8 @@ _TIDY = str.maketrans(
     | dict.fromkeys("$€£¥₹\N{ZERO WIDTH SPACE}\N{ZERO WIDTH NO-BREAK SPACE}", "")
     | {"\N{RIGHT SINGLE QUOTATION MARK}": "'"}
 )
+_PLAIN = re.compile(r"-?\d{1,99}(?:\.\d*)?(?:[eE]-\d+)?", re.ASCII)
+_DIGIT = re.compile(r"\d")
 _FORMS = {
     decimal: re.compile(
         rf"([-+]?) ?([1-9]\d{{0,2}}(?:([{group}' ])(?:\d{{2,3}}\3)*\d{{3}})|\d*)"
@@ -27,6 +29,10 @@ def is_blank(text: str) -> bool:
 
 
 def parse(text: str, decimal: str) -> float | None:
+    if decimal == "." and _PLAIN.fullmatch(text):
+        return float(text)
+    if not _DIGIT.search(text):
+        return None
     if len(text) > 400 or any(mark in text for mark in "¹²³⁴⁵⁶⁷⁸⁹⁰"):
         return None
     text = unicodedata.normalize("NFKC", text).translate(_TIDY).strip()

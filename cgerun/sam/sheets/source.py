@@ -5,9 +5,11 @@ from pathlib import Path
 
 from cgerun.errors import InputError
 from cgerun.files import read_bytes
-from cgerun.sam.sheets import delimited
-from cgerun.sam.sheets.grid import Grid
+from cgerun.sam.sheets import delimited, kinds
+from cgerun.sam.sheets.grid import Grid, chosen
 from cgerun.settings import Settings
+
+MAX_LINES = 2_000_000
 
 
 def read_grid(path: Path, settings: Settings) -> Grid:
@@ -24,15 +26,33 @@ def read_grid(path: Path, settings: Settings) -> Grid:
 
 def grids(data: bytes, settings: Settings, notices: list[str]) -> Iterator[Grid]:
     """The sheets that the settings choose, cut to their range."""
-    sheets: Iterable[Grid]
-    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+    for sheet in _sheets(data, settings, notices):
+        yield sheet.cropped(settings.get("range")) if settings.get("range") else sheet
+
+
+def _sheets(data: bytes, settings: Settings, notices: list[str]) -> Iterable[Grid]:
+    if kinds.is_workbook(data):
         from cgerun.sam.sheets import workbook
 
-        sheets = workbook.read(data, settings.get("sheet"), settings.get("decimal"))
-    else:
-        text, guessed = delimited.decode(data, settings.get("encoding"))
-        notices += guessed
-        sheets = [delimited.read(text, settings.get("decimal"))]
-        del text  # the grid keeps its lines
-    for sheet in sheets:
-        yield sheet.cropped(settings.get("range")) if settings.get("range") else sheet
+        return workbook.read(data, settings.get("sheet"), settings.get("decimal"))
+    kinds.refuse_others(data)
+    text, guessed = delimited.decode(data, settings.get("encoding"))
+    notices += guessed
+    if "\0" in text[:10_000]:
+        raise InputError("it is neither text nor a workbook. Save the table as CSV or xlsx.")
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    text = text.removesuffix("\x1a")
+    if text.count("\n") >= MAX_LINES:
+        raise InputError(f"it is over the limit of {MAX_LINES:,} lines. Save the table alone.")
+    if kinds.is_gams(text):
+        from cgerun.sam.sheets import gams
+
+        tables = {table.sheet: table for table in gams.read(text, notices)}
+        return [tables[name] for name in chosen(settings.get("sheet"), list(tables))]
+    if kinds.is_aligned(text) and settings.get("decimal") != ",":
+        from cgerun.sam.sheets import gams
+
+        if table := gams.bare_table(text):
+            return [table]
+    return [delimited.read(text, settings.get("decimal"))]

@@ -1,0 +1,196 @@
+"""GAMS programs and include files: find the statements that hold data. Nothing is executed."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+
+from cgerun.errors import InputError, listed
+from cgerun.sam.matrix import unique
+from cgerun.sam.sheets import gams_data
+from cgerun.sam.sheets.gams_data import Entries, Line
+from cgerun.sam.sheets.grid import Grid
+
+_DOMAIN = r"[(\[]\s*[\w*<]+\s*(?:,\s*[\w*<]+\s*)+[)\]]"
+_TABLE = re.compile(rf"(?:^|;)\s*(?:parameter\s+)?table\s+([a-z]\w*)\s*({_DOMAIN})?", re.I)
+_LIST = re.compile(
+    rf"""\s*(?:parameters?\s+)?([a-z]\w*)\s*{_DOMAIN}(?:'[^']*'|"[^"]*"|[^'"/;=.$])*(?:/|$)""", re.I
+)
+_KEYWORD = re.compile(
+    r"\s*(table|parameters?|scalars?|sets?|alias|display|options?|equations?|model|acronyms?"
+    r"|(?:\w+\s+)?variables?)\b(?:\s*$|\s*\(|\s+(?!eps\b)[a-z])",
+    re.I,
+)
+_BLOCK = re.compile(r"on(text|echo|put|embeddedcode)[sv]?")
+_OUTSIDE = re.compile(r"\$\s*((bat|lib|sys)?include|if\w*|else\w*|goto)\b", re.I)
+
+
+@dataclass
+class _Options:
+    """The dollar control options that change how a line is read."""
+
+    comment: str = "*"
+    tab: int = 8
+    delimited: bool = False
+    marks: dict[str, list[str]] = field(
+        default_factory=lambda: {"eolcom": ["!!"], "inline": ["/*", "*/"]}
+    )
+    active: set[str] = field(default_factory=set)
+
+    def update(self, words: list[str]) -> None:
+        for place, word in enumerate(map(str.lower, words)):
+            arguments = words[place + 1 :]
+            if word in ("ondelim", "offdelim"):
+                self.delimited = word == "ondelim"
+            elif word in ("oneolcom", "oninline"):
+                self.active.add(word[2:])
+            elif word in ("offeolcom", "offinline"):
+                self.active.discard(word[3:])
+            elif word == "eolcom" and arguments:
+                self.marks["eolcom"] = arguments[:1]
+                self.active.add("eolcom")
+            elif word == "inlinecom" and arguments[1:]:
+                self.marks["inline"] = arguments[:2]
+                self.active.add("inline")
+            elif word == "comment" and arguments:
+                self.comment = arguments[0][0]
+            elif word == "tabin" and arguments and re.fullmatch(r"\d\d?", arguments[0]):
+                self.tab = int(arguments[0]) or 8
+            elif place == 0 and not word.startswith(("on", "off")):
+                return  # the rest is a title, a file name or a command
+
+    def without_comments(self, text: str) -> tuple[str, bool]:
+        """The line with blanks for its comments, and whether the last one is still open."""
+        patterns = ["""'[^']*'|"[^"]*\""""]
+        if "eolcom" in self.active:
+            patterns.append(f"(?P<rest>{re.escape(self.marks['eolcom'][0])}.*)")
+        if "inline" in self.active:
+            start, end = map(re.escape, self.marks["inline"])
+            patterns.append(f"(?P<closed>{start}.*?{end})|(?P<open>{start}.*)")
+        is_open = False
+        for found in re.finditer("|".join(patterns), text) if self.active else ():
+            if found.lastgroup:
+                blanks = re.sub(r"[^\t]", " ", found[0])
+                text = text[: found.start()] + blanks + text[found.end() :]
+                is_open = found.lastgroup == "open"
+        return text, is_open
+
+
+def read(text: str, notices: list[str]) -> list[Grid]:
+    """Each table, and each parameter with a list of data, as a sheet of its name."""
+    lines = list(_code(text))
+    statements = [*_tables(lines), *_lists(lines)]
+    found = [sheet for name, entries in statements for sheet in gams_data.grids(name, entries)]
+    elsewhere = [
+        f"{name} takes its data from elsewhere ({entries.outside}), which cgerun does not follow."
+        for name, entries in statements
+        if entries.outside and not entries.cells
+    ]
+    if not found or (elsewhere and not any(map(gams_data.shares_labels, found))):
+        raise InputError(
+            (elsewhere[0] if elsewhere else "it is a GAMS program with no Table of numbers.")
+            + " Give cgerun the file that holds the numbers."
+        )
+    notices += elsewhere + _assignments(lines, [name for name, _ in statements])
+    names = unique([sheet.sheet for sheet in found])
+    return [replace(sheet, sheet=name) for sheet, name in zip(found, names)]
+
+
+def bare_table(text: str) -> Grid | None:
+    """Aligned columns with no Table statement, as in a file that is included under one."""
+    entries = gams_data.table(_body(list(_code(text)), 0), 2)
+    is_sound = entries.cells and not entries.outside and not entries.has_words
+    return next(gams_data.grids("", entries)) if is_sound else None
+
+
+def _code(text: str) -> Iterator[Line]:
+    """The lines that the compiler sees, and the directives that could add or remove some."""
+    options, closing, in_comment = _Options(), "", False
+    for number, line in enumerate(text.split("\n"), 1):
+        words = line.lstrip()[1:].split() if line.lstrip()[:1] == "$" else []
+        first = words[0].lower() if words else ""
+        if closing:
+            closing = "" if first.startswith(closing) else closing
+        elif block := _BLOCK.fullmatch(first):
+            closing = f"off{block[1]}"
+        elif words:
+            options.update(words)
+            if _OUTSIDE.match(line.lstrip()):
+                yield Line(number, line.strip())
+        elif in_comment or not line.startswith(options.comment):
+            if in_comment:
+                before, end, rest = line.partition(options.marks["inline"][1])
+                if not end:
+                    continue
+                line = re.sub(r"[^\t]", " ", before + end) + rest
+            line, in_comment = options.without_comments(line)
+            if line.strip():
+                yield Line(number, line, options.tab, options.delimited)
+
+
+def _tables(lines: list[Line]) -> Iterator[tuple[str, Entries]]:
+    for place, line in enumerate(lines):
+        is_second = place and lines[place - 1].text.strip().lower() == "table"
+        head = _TABLE.search("table " * bool(is_second) + line.text)
+        if head and not line.text.rstrip().endswith(";"):
+            dimensions = (head[2] or ",").count(",") + 1
+            yield head[1], gams_data.table(_body(lines, place + 1), dimensions)
+
+
+def _body(lines: list[Line], start: int) -> list[Line]:
+    """Up to a semicolon, which may be left out before a keyword."""
+    body: list[Line] = []
+    for line in lines[start:]:
+        if body and _KEYWORD.match(line.text):
+            break
+        text, has_ended = _before(";", line.text)
+        if text.strip():
+            body.append(line._replace(text=text))
+        if has_ended:
+            break
+    return body
+
+
+def _lists(lines: list[Line]) -> Iterator[tuple[str, Entries]]:
+    """Parameters of two or more dimensions whose data stand between slashes."""
+    is_parameter = False
+    for place, line in enumerate(lines):
+        if keyword := _KEYWORD.match(line.text):
+            is_parameter = keyword[1].lower().startswith("parameter")
+        head = _LIST.match(line.text) if is_parameter else None
+        is_parameter &= ";" not in line.text
+        if head and head[0].endswith("/"):
+            rest = [line._replace(text=line.text[head.end() :]), *lines[place + 1 :]]
+        elif head and place + 1 < len(lines) and lines[place + 1].text.lstrip()[0] == "/":
+            rest = lines[place + 1 :]
+            rest[0] = rest[0]._replace(text=rest[0].text.lstrip()[1:])
+        else:
+            continue
+        yield head[1], gams_data.data_list(_up_to_slash(rest))
+
+
+def _up_to_slash(lines: list[Line]) -> Iterator[Line]:
+    for line in lines:
+        text, has_ended = (line.text, False) if line.is_directive else _before("/", line.text)
+        yield line._replace(text=text)
+        if has_ended:
+            return
+
+
+def _before(mark: str, text: str) -> tuple[str, bool]:
+    """The text before the first mark that is not in quotes, and whether there is one."""
+    if mark in text:
+        for found in re.finditer(f"""'[^']*'|"[^"]*"|{mark}""", text):
+            if found[0] == mark:
+                return text[: found.start()], True
+    return text, False
+
+
+def _assignments(lines: list[Line], names: list[str]) -> list[str]:
+    """A notice if the program goes on to change what it typed."""
+    assignment = re.compile(rf"(?:^|[;,])\s*({'|'.join(names)})\s*[(\[][^=;]*=(?![a-z]=)", re.I)
+    changed: dict[str, str] = {}
+    for line in lines:
+        if "=" in line.text and (found := assignment.search(line.text)):
+            changed.setdefault(found[1].lower(), f"{found[1]} (line {line.number})")
+    notice = f"The program goes on to change {listed(changed.values())}. "
+    return [notice + "cgerun reads the numbers as they were typed."] if changed else []
