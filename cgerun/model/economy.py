@@ -21,6 +21,7 @@ from cgerun.model.supply import Mixes, Supply
 from cgerun.model.taxes import Taxes
 from cgerun.model.trade import Frontiers, Markets
 from cgerun.model.variables import Variable, variables
+from cgerun.model.withdrawals import supply_from_stocks
 from cgerun.sam.matrix import Places, Sam
 from cgerun.settings import ELASTICITIES, Settings
 
@@ -81,7 +82,7 @@ def calibrate(
     balanced: bool = True,
 ) -> Economy:
     """Mistakes in the settings are added to `problems`, and make the economy useless."""
-    book = Book(prepare(sam, notices), places, notices, balanced)
+    book = Book(supply_from_stocks(prepare(sam, notices), notices), places, notices, balanced)
     closure = closures.choose(book, settings.table("closure"), problems)
     taxes = Taxes(book, closure, notices)
     producers = Producers(book, closure, taxes, notices)
