@@ -145,14 +145,17 @@ def _cells(
     widths, ends = [], []
     for r, (first, rest, end) in enumerate(_records(lines, separator)):
         ends.append(end)
-        values = _plain_numbers(rest, separator, decimal or "") if separator != decimal else None
+        may_be_plain = separator != decimal and not (rest and rest[0][:1].isalpha())
+        values = _plain_numbers(rest, separator, decimal or "") if may_be_plain else None
         if values is None:
             fields = [first, *(rest.split(separator) if isinstance(rest, str) else rest)]
             widths.append(len(fields))
         else:
             fields, plain[r] = [first], values
             widths.append(len(values) + 1)
-        texts.update({(r, c): field for c, field in enumerate(fields) if field})
+        for c, field in enumerate(fields):
+            if field:
+                texts[r, c] = field
     numbers = np.full((len(widths), max(widths, default=0)), np.nan)
     for r, values in plain.items():
         numbers[r, 1 : len(values) + 1] = values

@@ -4,10 +4,12 @@ import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import chain
+from math import inf, nan
 
 import numpy as np
 
-from cgerun.arrays import Array, Mask
+from cgerun.arrays import Array, Ints, Mask
 from cgerun.errors import InputError, nearest
 from cgerun.names import matching
 from cgerun.sam.matrix import address, letters
@@ -38,15 +40,16 @@ class Grid:
     @cached_property
     def is_text(self) -> Mask:
         """Words, as opposed to numbers, blanks and error values."""
-        return self._mask(cell for cell, text in self.texts.items() if not is_fault(text))
+        return self._mask(self.texts) & ~self.is_fault
 
     @cached_property
     def is_fault(self) -> Mask:
-        return self._mask(cell for cell, text in self.texts.items() if is_fault(text))
+        faults = set(filter(is_fault, set(self.texts.values())))
+        return self._mask([c for c, text in self.texts.items() if text in faults] if faults else [])
 
     def _mask(self, cells: Iterable[tuple[int, int]]) -> Mask:
         mask = np.zeros(self.numbers.shape, dtype=bool)
-        rows, columns = np.array(list(cells), dtype=int).reshape(-1, 2).T
+        rows, columns = _places(cells)
         mask[rows, columns] = np.isnan(self.numbers[rows, columns])
         return mask
 
@@ -73,7 +76,7 @@ class Grid:
         if text == UNSAVED:
             return (
                 f"cell {self.address(row, column)} holds a formula with no saved value. "
-                "Open the file in a spreadsheet program and save it again."
+                "Open the file in a spreadsheet program, recalculate it and save it again."
             )
         return (
             f"cell {self.address(row, column)} holds '{text[:40]}', which is not a number. "
@@ -100,6 +103,11 @@ class Grid:
             if top <= r <= bottom and left <= c <= right
         }
         return replace(self, numbers=numbers, texts=texts)
+
+
+def _places(cells: Iterable[tuple[int, int]]) -> tuple[Ints, Ints]:
+    flat = np.fromiter(chain.from_iterable(cells), dtype=np.int64)
+    return flat[::2], flat[1::2]
 
 
 def chosen(sheet: str | None, names: list[str]) -> list[str]:
@@ -133,10 +141,14 @@ def from_rows(rows: Iterable[Sequence[object]], shape: tuple[int, int]) -> tuple
     check_size(*shape)
     numbers, texts = np.full(shape, np.nan), {}
     for r, row in enumerate(rows):
-        numbers[r, : len(row)] = [v if type(v) in (float, int) else np.nan for v in row]
-        for c in np.flatnonzero(~np.isfinite(numbers[r, : len(row)])).tolist():
-            if row[c] not in ("", None):
-                numbers[r, c], texts[r, c] = np.nan, str(row[c])
+        line = numbers[r, : len(row)]  # infinity marks the cells that need a second look
+        line[:] = [
+            v if type(v) is float else nan if v == "" else v if type(v) is int else inf for v in row
+        ]
+        for c in np.isinf(line).nonzero()[0].tolist():
+            line[c] = nan
+            if row[c] is not None:
+                texts[r, c] = str(row[c])
     return numbers, texts
 
 
@@ -145,21 +157,17 @@ def build(numbers: Array, texts: Texts, decimal: str | None, sheet: str = "") ->
     doubtful = None
     if decimal is None:
         decimal, doubtful = numerals.decimal_mark(texts.values())
-    words: Texts = {}
-    seen: dict[str, tuple[float, str]] = {}
-    for cell, text in texts.items():
-        if text not in seen:
-            seen[text] = _interpret(text, decimal or ".")
-        numbers[cell], word = seen[text]
-        if word:
-            words[cell] = word
+    meanings = {text: _interpret(text, decimal or ".") for text in set(texts.values())}
+    found = [meanings[text] for text in texts.values()]
+    numbers[_places(texts)] = [value for value, _ in found]
+    words = {cell: word for cell, (_, word) in zip(texts, found) if word}
     return Grid(numbers, words, sheet, doubtful=doubtful, typed=texts.get)
 
 
 def _interpret(text: str, decimal: str) -> tuple[float, str]:
     value = numerals.parse(text, decimal)
     if value is not None:
-        return value, text if text.isdigit() and text[0] == "0" and len(text) > 1 else ""
+        return value, text if text[0] == "0" and text.isdigit() and len(text) > 1 else ""
     if text == "Eps":  # how the GAMS tools write a stored zero
         return 0.0, text
     if numerals.is_blank(text):

@@ -34,7 +34,7 @@ def _sheets(data: bytes, settings: Settings, notices: list[str]) -> Iterable[Gri
     if kinds.is_workbook(data):
         from cgerun.sam.sheets import workbook
 
-        return workbook.read(data, settings.get("sheet"), settings.get("decimal"))
+        return workbook.read(data, settings.get("sheet"), settings.get("decimal"), notices)
     kinds.refuse_others(data)
     text, guessed = delimited.decode(data, settings.get("encoding"))
     notices += guessed

@@ -2,43 +2,69 @@
 
 import io
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 
-from python_calamine import CalamineWorkbook, SheetTypeEnum
+from python_calamine import CalamineWorkbook
 
-from cgerun.errors import InputError, nearest
-from cgerun.names import matching
-from cgerun.sam.sheets import grid, unread
+from cgerun.errors import InputError, listed
+from cgerun.sam.matrix import address
+from cgerun.sam.sheets import binary, grid, package, xlsx
+from cgerun.sam.sheets.strays import Sheet
 
 MAX_UNPACKED_BYTES = 2_000_000_000
 
 
-def read(data: bytes, sheet: str | None, decimal: str | None) -> Iterator[grid.Grid]:
+def read(
+    data: bytes, sheet: str | None, decimal: str | None, notices: list[str]
+) -> Iterator[grid.Grid]:
     """The named sheet, or every sheet."""
     with _damage_as_input_error():
-        scan = _scanner(data)
-        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        names = [each.name for each in book.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet]
-    if sheet is not None:
-        chosen = matching(sheet, names) or matching(sheet.strip(), [n.strip() for n in names])
-        if not chosen:
-            raise InputError(f"there is no sheet '{sheet}'. {nearest(sheet, names)}")
-        names = [names[i] for i in chosen]
-    for name in names:
+        names, load = _open(data)
+    for name in grid.chosen(sheet, names):
         with _damage_as_input_error(name):
-            faults = scan(name)
-            rows = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
-        last = [(len(rows) - 1, len(rows[0]) - 1 if rows else -1), *faults]
+            try:
+                rows, faults, strays, notice = load(name)
+            except InputError:
+                raise
+            except Exception:
+                rows, faults, strays, notice = _unchecked(data, name)
+        if strays:
+            notices.append(
+                f"Sheet {name}: {listed((address(*cell) for cell in strays), 3)} stood far from "
+                "all other cells, and was left out."
+            )
+        if notice:
+            notices.append(f"Sheet {name}: {notice}")
+        faults = {cell: fault for cell, fault in faults.items() if cell not in strays}
+        last = [(len(rows) - 1, max(map(len, rows), default=0) - 1), *faults]
         shape = max(r for r, _ in last) + 1, max(c for _, c in last) + 1
         numbers, texts = grid.from_rows(rows, shape)
         del rows
         yield grid.build(numbers, texts | faults, decimal, name)
 
 
-def _scanner(data: bytes) -> unread.Scan:
+def sheet_names(data: bytes) -> list[str]:
+    with _damage_as_input_error():
+        return _open(data)[0]
+
+
+def _open(data: bytes) -> tuple[list[str], Callable[[str], Sheet]]:
+    """The names of the sheets, and how to load one."""
+    try:
+        return _open_checked(data)
+    except InputError:
+        raise
+    except Exception:
+        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        return package.worksheets(book), partial(_unchecked, data)
+
+
+def _open_checked(data: bytes) -> tuple[list[str], Callable[[str], Sheet]]:
     if not data.startswith(b"PK"):
-        return unread.xls(data)
+        old = binary.Xls(data)
+        return old.names, old.sheet
     archive = zipfile.ZipFile(io.BytesIO(data))
     if sum(part.file_size for part in archive.infolist()) > MAX_UNPACKED_BYTES:
         raise InputError(
@@ -47,8 +73,30 @@ def _scanner(data: bytes) -> unread.Scan:
         )
     parts = archive.namelist()
     if "content.xml" in parts:
-        return unread.ods(archive)
-    return unread.xlsb(archive) if "xl/workbook.bin" in parts else unread.xlsx(archive)
+        from cgerun.sam.sheets.ods import Ods
+
+        book = Ods(archive)
+        return book.names, book.sheet
+    if parts and not any(part.lower().endswith(".rels") for part in parts):
+        raise InputError(
+            f"it is a zip archive of {listed(parts, 3)}, not a workbook. "
+            "Unpack it, and give cgerun the table inside."
+        )
+    zipped = package.Package(data, archive)
+    return zipped.names, partial(
+        binary.xlsb if zipped.main.endswith(".bin") else xlsx.sheet, zipped
+    )
+
+
+def _unchecked(data: bytes, name: str) -> Sheet:
+    """A sheet that only python-calamine can open."""
+    sheet = CalamineWorkbook.from_filelike(io.BytesIO(data)).get_sheet_by_name(name)
+    grid.check_size(*(place + 1 for place in sheet.end or (0, 0)))
+    notice = (
+        "it is saved in an unusual way, so any error value such as #REF! was read as a blank. "
+        "To have them found, save the file again as xlsx."
+    )
+    return Sheet(sheet.to_python(skip_empty_area=False), {}, [], notice)
 
 
 @contextmanager
