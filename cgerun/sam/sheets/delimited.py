@@ -1,6 +1,5 @@
-"""CSV and TSV files: find the encoding and the separator, and read the cells."""
+"""CSV and TSV files: find the separator, and read the cells."""
 
-import codecs
 import csv
 import re
 from collections import Counter
@@ -13,63 +12,9 @@ import orjson
 
 from cgerun.arrays import Array
 from cgerun.errors import InputError
-from cgerun.sam import words
 from cgerun.sam.sheets import grid, numerals
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-)
-_CODE_PAGES = ("cp1252", "cp932", "gb18030", "big5", "cp850", "mac_roman")
 _SEPARATORS = ("\t", ";", "|", ",")
-
-
-def decode(data: bytes, encoding: str | None = None) -> tuple[str, list[str]]:
-    """The text, and a notice if its encoding had to be guessed."""
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), encoding)
-    if not encoding and data[:400].count(0) > len(data[:400]) / 8:
-        encoding = "utf-16-be" if data[:400:2].count(0) > data[1:400:2].count(0) else "utf-16-le"
-    try:
-        return data.decode(encoding or "utf-8"), []
-    except (UnicodeError, LookupError, ValueError):
-        if encoding:
-            raise InputError(f"it cannot be read as {encoding} text. Save it as UTF-8.") from None
-    damaged = data.decode(errors="replace")
-    strays = damaged.count("\ufffd")
-    is_utf8 = len(damaged) - len(damaged.encode("ascii", "ignore")) > 3 * strays
-    encoding = "utf-8" if is_utf8 else _code_page(data)
-    notice = (
-        f"The file is not valid UTF-8, and was read as {encoding}. "
-        'If labels look wrong, name another in the settings: encoding = "cp1251".'
-    )
-    return data.decode(encoding, errors="replace"), [notice]
-
-
-def _code_page(data: bytes) -> str:
-    """The code page under which the labels spell the most words of a SAM."""
-    fields = [field for field in re.split(rb"[,;\t\r\n]", data[:500_000]) if not field.isascii()]
-    scores = {}
-    for name in _CODE_PAGES:
-        try:
-            labels = {field.decode(name) for field in fields[:-1] or fields}
-        except UnicodeError:
-            continue
-        scores[name] = sum(
-            max(words.hints(label).values(), default=0) >= words.PART and len(label) > 1
-            for label in labels
-        )
-    sample = b" ".join(fields)
-    best = max(scores, key=scores.__getitem__, default="cp1252")
-    is_latin = len(re.findall(rb"[A-Za-z]", sample)) >= len(re.findall(rb"[\x80-\xff]", sample))
-    if scores.get(best) or is_latin:
-        return best
-    import charset_normalizer
-
-    guess = charset_normalizer.from_bytes(sample).best()
-    return guess.encoding if guess else "latin-1"
 
 
 def read(text: str, decimal: str | None = None) -> grid.Grid:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from cgerun.errors import InputError
 from cgerun.files import read_bytes
-from cgerun.sam.sheets import delimited, kinds
+from cgerun.sam.sheets import delimited, encoding, kinds
 from cgerun.sam.sheets.grid import Grid, chosen
 from cgerun.settings import Settings
 
@@ -36,7 +36,7 @@ def _sheets(data: bytes, settings: Settings, notices: list[str]) -> Iterable[Gri
 
         return workbook.read(data, settings.get("sheet"), settings.get("decimal"), notices)
     kinds.refuse_others(data)
-    text, guessed = delimited.decode(data, settings.get("encoding"))
+    text, guessed = encoding.decode(data, settings.get("encoding"))
     notices += guessed
     if "\0" in text[:10_000]:
         raise InputError("it is neither text nor a workbook. Save the table as CSV or xlsx.")
