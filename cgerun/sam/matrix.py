@@ -93,14 +93,16 @@ class Places:
     columns: Mapping[str, int] = field(default_factory=dict)
     transposed: bool = False
     signed: bool = False
-    listed: Mapping[str, Mapping[str, str]] = field(default_factory=dict)  # of a long table
+    # The cells of a long table, and those that a further panel has moved from their lines.
+    listed: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
 
     def address(self, receiver: str, payer: str) -> str | None:
         if self.signed and not (receiver in self.rows and payer in self.columns):
             receiver, payer = payer, receiver
-        if receiver in self.rows and payer in self.columns:
+        cell = self.listed.get(receiver, {}).get(payer)
+        if not cell and receiver in self.rows and payer in self.columns:
             return address(self.rows[receiver], self.columns[payer], self.transposed)
-        return self.listed.get(receiver, {}).get(payer)
+        return cell
 
     def lines(self, name: str) -> list[str]:
         """An account's row and column, as far as it has them, as the spreadsheet names them."""
@@ -127,6 +129,7 @@ class Table:
     notices: tuple[str, ...] = ()
     cautions: tuple[str, ...] = ()  # doubts about the reading, which every report opens with
     faults: tuple[str, ...] = ()  # cells that hold no number
+    unmatched: tuple[str, ...] = ()  # names in leave_out and subtract that no line has
     uneven: tuple[str, ...] = ()  # lines of a text file whose cells may have slipped sideways
     legend: Mapping[str, str] = field(default_factory=dict)  # what the file says that names mean
 

@@ -164,7 +164,8 @@ def test_official_codes_and_a_fall_in_stocks_in_an_input_output_table():
         ["P7", 5, 30], ["D21X31", 5, 20], ["D1", 85, 260],
     ]  # fmt: skip
     result = cgerun.calibrate(save("s.csv", rows)).shock("productivity *= 1.02")
-    assert (result["tax_revenue"].benchmark, result["imports[CPA_C]"].benchmark) == (25, 30)
+    assert (result["tax_revenue"].benchmark, result["imports[P7]"].benchmark) == (25, 35)
+    assert result["output[CPA_C]"].benchmark == 370
 
 
 def test_groups_written_once_tell_repeated_codes_apart():

@@ -9,8 +9,9 @@ from cgerun.arrays import Array
 from cgerun.errors import InputError, refuse
 from cgerun.sam import words
 from cgerun.sam.matrix import unique
-from cgerun.sam.read import blocks
-from cgerun.sam.read.lines import Line, classify
+from cgerun.sam.read import regions
+from cgerun.sam.read.labels import Line
+from cgerun.sam.read.lines import classify
 from cgerun.sam.sheets.source import read_grid
 from cgerun.settings import Settings
 
@@ -28,8 +29,8 @@ class Costs:
 
 def read_costs(path: Path, settings: Settings) -> Costs:
     grid = read_grid(path, settings)
-    for block in blocks.find(grid):
-        lines = classify(grid, block)
+    for region in regions.find(grid):
+        lines = classify(grid, region, settings)
         rows, columns = _up_to(lines.rows, "demand"), _up_to(lines.columns, "supply")
         if len(rows) > 1 and len(columns) > 1:
             break
@@ -54,7 +55,7 @@ def read_costs(path: Path, settings: Settings) -> Costs:
     refuse(problems, str(path))
     sources, markets = (unique([line.label for line in axis[:-1]]) for axis in (rows, columns))
     corners = (
-        grid.address(block.rows.start, block.columns.start),
+        grid.address(region.rows.start, region.columns.start),
         grid.address(rows[-1].position, columns[-1].position),
     )
     return Costs(

@@ -9,13 +9,15 @@ from cgerun.errors import InputError, listed
 from cgerun.names import fold
 from cgerun.sam import words
 from cgerun.sam.matrix import MAX_ACCOUNTS, Account, Places, Sam, Table
+from cgerun.sam.read.lines import overruled
 from cgerun.sam.roles import sides
 from cgerun.sam.sheets.grid import Grid
+from cgerun.settings import Settings
 
 _MAX_COLUMNS = 30
 
 
-def read(grid: Grid, transpose: bool) -> Table | None:
+def read(grid: Grid, settings: Settings) -> Table | None:
     """The long table on the sheet, if that is what it holds."""
     filled = grid.is_text | grid.is_number | grid.is_fault
     columns = np.flatnonzero(filled.any(0)).tolist()
@@ -35,11 +37,12 @@ def read(grid: Grid, transpose: bool) -> Table | None:
     heading = {c: "" if header is None else grid.label(header, c) for c in columns}
     value = _value_column(grid, rows, numeric, heading)
     direction = _direction(*(words.hints(heading[c]) for c in pair))
+    transpose = bool(settings.get("transpose"))
     receiver, payer = pair if (direction >= 0) != transpose else pair[::-1]
-    table = _table(grid, rows, labels, (receiver, payer, value), heading)
+    table = _table(grid, rows, labels, (receiver, payer, value), heading, settings)
     if direction == 0 and not transpose and sides.is_transposed(table.sam):
         receiver, payer = payer, receiver
-        table = _table(grid, rows, labels, (receiver, payer, value), heading)
+        table = _table(grid, rows, labels, (receiver, payer, value), heading, settings)
     named = [
         f"{grid.line(1, c)}" + (f" ({heading[c]})" if heading[c] else "")
         for c in (receiver, payer, value)
@@ -90,12 +93,17 @@ def _table(
     labels: dict[int, list[str]],
     roles: tuple[int, int, int],
     heading: dict[int, str],
+    settings: Settings,
 ) -> Table:
     receiver, payer, value = roles
+    every = list(dict.fromkeys(labels[min(receiver, payer)] + labels[max(receiver, payer)]))
+    named, unmatched = overruled(every, settings)
+    omitted, subtracted = ({fold(every[i]) for i in named[k]} for k in ("leave_out", "subtract"))
     index: dict[str, int] = {}
     names: list[str] = []
-    for label in labels[min(receiver, payer)] + labels[max(receiver, payer)]:
-        if label and fold(label) not in index and "total" not in words.hints(label):
+    for label in every:
+        is_account = label and fold(label) not in omitted and "total" not in words.hints(label)
+        if is_account and fold(label) not in index:
             index[fold(label)] = len(names)
             names.append(label)
     if len(names) > MAX_ACCOUNTS:
@@ -121,6 +129,8 @@ def _table(
             f"cells {repeats[0]} give the same payment twice. Add such lines up, or, if the file "
             "holds several years or regions, choose one with --range."
         )
+    turned = np.array([fold(name) in subtracted for name in names], dtype=bool)
+    values[turned[:, None] | turned] *= -1
     details = _details(labels, receiver, payer)
     accounts = tuple(Account(name, *details.get(name, ())) for name in names)
     corners = (
@@ -136,6 +146,7 @@ def _table(
         grid.sheet,
         left_out=tuple(left_out),
         faults=tuple(faults[:50]),
+        unmatched=unmatched,
     )
 
 

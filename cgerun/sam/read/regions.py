@@ -13,7 +13,7 @@ from cgerun.sam.sheets.grid import Grid
 
 @dataclass(frozen=True)
 class Axis:
-    """The rows or the columns of a block."""
+    """The rows or the columns of a region."""
 
     positions: list[int]
     levels: list[list[str]]  # a label for each position, at each level of heading
@@ -21,7 +21,7 @@ class Axis:
 
 
 @dataclass(frozen=True)
-class Block:
+class Region:
     rows: Axis
     columns: Axis
 
@@ -31,18 +31,23 @@ class Block:
             and self.columns.start <= column <= self.columns.positions[-1]
         )
 
+    def range(self, grid: Grid) -> str:
+        last = grid.address(self.rows.positions[-1], self.columns.positions[-1])
+        return f"{grid.address(self.rows.start, self.columns.start)}:{last}"
 
-def find(grid: Grid) -> Iterator[Block]:
-    """Blocks that do not overlap, those with the most labels common to both axes first."""
-    found: list[Block] = []
+
+def find(grid: Grid) -> Iterator[Region]:
+    """Regions that do not overlap, those with the most labels common to both axes first."""
+    found: list[Region] = []
     for header, stub in [*_shared_label_corners(grid), *_plain_corners(grid)]:
-        if not any(block.covers(header, stub) for block in found):
-            block = _block(grid, header, stub)
-            if block and not any(
-                other.covers(block.rows.positions[0], block.columns.positions[0]) for other in found
+        if not any(region.covers(header, stub) for region in found):
+            region = _region(grid, header, stub)
+            if region and not any(
+                other.covers(region.rows.positions[0], region.columns.positions[0])
+                for other in found
             ):
-                found.append(block)
-                yield block
+                found.append(region)
+                yield region
 
 
 def _shared_label_corners(grid: Grid) -> list[tuple[int, int]]:
@@ -54,9 +59,28 @@ def _shared_label_corners(grid: Grid) -> list[tuple[int, int]]:
     for cells in places.values():
         if len(cells) <= 40:
             votes.update({(r1, c2) for r1, c1 in cells for r2, c2 in cells if r1 < r2 and c2 < c1})
+    votes.update(_numbering_votes(grid))
     # A header also shares labels with the tables below it: of equals, the nearest comes first.
     ranked = sorted(votes, key=lambda corner: (-votes[corner], corner[0], -corner[1]))
     return [corner for corner in ranked[:40] if votes[corner] >= 2]
+
+
+def _numbering_votes(grid: Grid) -> dict[tuple[int, int], int]:
+    """Corners where a row and a column both count 1, 2, 3, by how far they count."""
+    ones = np.argwhere(grid.numbers[:200, :200] == 1)[:500].tolist()
+    across = {(r, c): _counted(grid.numbers[r, c:]) for r, c in ones}
+    down = {(r, c): _counted(grid.numbers[r:, c]) for r, c in ones}
+    return {
+        (r1, c2): min(wide, down[r2, c2])
+        for (r1, c1), wide in across.items()
+        if wide >= 3
+        for r2, c2 in ones
+        if 0 < r2 - r1 <= 5 and 0 < c1 - c2 <= 5 and down[r2, c2] >= 3
+    }
+
+
+def _counted(line: Array) -> int:
+    return int(np.append(line == np.arange(1, len(line) + 1), False).argmin())
 
 
 def _plain_corners(grid: Grid) -> list[tuple[int, int]]:
@@ -64,15 +88,17 @@ def _plain_corners(grid: Grid) -> list[tuple[int, int]]:
     text, number = grid.is_text, grid.is_number
     filled = np.flatnonzero(text.any(1) | number.any(1)).tolist()
     headers = set(np.flatnonzero(text.sum(1) > np.maximum(1, number.sum(1))).tolist())
-    corners = [
-        (above, int(text[below].argmax()))
-        for above, below in zip(filled, filled[1:])
-        if above in headers and below not in headers and text[below].any()
-    ]
-    return corners[:20] + [(row, int((text.any(0) | number.any(0)).argmax())) for row in filled[:1]]
+    corners = []
+    for above, below in zip(filled, filled[1:]):
+        if above in headers and below not in headers and text[below].any():
+            # Words after numbers start the rows of another table, or of this one's next panel.
+            used = np.flatnonzero(text[below] | number[below])
+            restarts = used[1:][text[below, used[1:]] & number[below, used[:-1]]]
+            corners += [(above, stub) for stub in [int(text[below].argmax()), *restarts.tolist()]]
+    return corners[:40] + [(row, int((text.any(0) | number.any(0)).argmax())) for row in filled[:1]]
 
 
-def _block(grid: Grid, header: int, stub: int) -> Block | None:
+def _region(grid: Grid, header: int, stub: int) -> Region | None:
     text, number = grid.is_text, grid.is_number | grid.is_fault
     filled = text | number
     rows, columns = _run(filled[:, stub], header), _run(filled[header], stub)
@@ -88,7 +114,7 @@ def _block(grid: Grid, header: int, stub: int) -> Block | None:
     if len(rows) < 2 or len(columns) < 2:
         return None
     down, across = all_rows.tolist(), all_columns.tolist()
-    return Block(
+    return Region(
         Axis(down, [[grid.label(r, c) for r in down] for c in stubs], min(headers)),
         Axis(across, [[grid.label(r, c) for c in across] for r in headers], min(stubs)),
     )
@@ -104,8 +130,8 @@ def _run(filled: Mask, after: int) -> Ints:
 def _extent(
     text: Mask, number: Mask, values: Array, header: int, across: Ints, stub: int
 ) -> tuple[Ints, list[int]]:
-    """The body rows and the heading rows of the block under `header`, judged on the columns
-    `across`. The block's columns are found by passing the transposes."""
+    """The body rows and the heading rows of the region under `header`, judged on the columns
+    `across`. The region's columns are found by passing the transposes."""
     words, numbers = text[:, across].sum(1), number[:, across].sum(1)
     is_heading = (words > numbers) & (words >= max(2, len(across) / 2))
 
@@ -115,17 +141,32 @@ def _extent(
             (np.diff(line) == 1).all() and line[0] <= 1
         )
 
+    def is_codes(row: int) -> bool:
+        """Whether it repeats the rising codes that stand beside the labels of the rows."""
+        codes = values[row, across][number[row, across]][:4]
+        beside = values[max(row, header) + 1 :, max(stub - 3, 0) : stub + 4]
+        is_free = ~number[row, max(stub - 3, 0) : stub + 4]
+        return (
+            len(codes) >= 3
+            and bool((np.diff(codes) > 0).all())
+            and any(
+                np.array_equal(column[~np.isnan(column)][: len(codes)], codes)
+                for column in beside.T[is_free]
+            )
+        )
+
     headings, first = [header], header + 1
     while first < min(len(text), header + 5):
         is_unlabelled = not text[first, stub] and not number[first, stub]
         is_group = is_unlabelled and words[first] and not numbers[first]
-        if is_heading[first] or is_group or (is_numbering(first) and not text[first, stub]):
+        is_count = is_numbering(first) and not text[first, stub]
+        if is_heading[first] or is_group or is_count or is_codes(first):
             headings.append(first)
         elif not is_unlabelled or numbers[first]:
             break
         first += 1
     for row in range(header - 1, max(header - 4, -1), -1):
-        if not (words[row] and not numbers[row]) and not is_numbering(row):
+        if not (words[row] and not numbers[row]) and not is_numbering(row) and not is_codes(row):
             break
         headings.insert(0, row)
     body = _run(text[:, stub] | number[:, stub] | (numbers > 0), first - 1)

@@ -1,0 +1,196 @@
+"""Choose one table among all that a file's sheets hold."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+
+from cgerun.errors import InputError, listed
+from cgerun.sam.matrix import Table
+from cgerun.sam.read import layouts, long, panels, regions, supply_use
+from cgerun.sam.read.panels import Panel
+from cgerun.sam.sheets.grid import Grid
+from cgerun.settings import Settings
+
+_LARGEST = 1e100
+_NEAR = 0.05  # a table whose gaps are a smaller share of its flows was probably read rightly
+
+
+@dataclass(frozen=True, eq=False)
+class _Attempt:
+    """What came of reading some cells."""
+
+    outcome: Table | InputError
+    sheet: str
+    doubtful: str | None
+    panels: tuple[Panel, ...] = ()
+
+
+def best_table(sheets: Iterable[Grid], settings: Settings) -> tuple[Table, str | None]:
+    """The largest SAM, or else input-output table, and a number on its sheet that reads two ways,
+    if any. Costlier readings are tried only if the plain ones give no table in balance."""
+    attempts = [each for sheet in sheets for each in _plain(sheet, settings)]
+    every_panel = [panel for attempt in attempts for panel in attempt.panels]
+    best = _best(attempts)
+    if not (best and best.balanced and _has_primary_inputs(best)):
+        attempts = _improved(attempts, _joined(every_panel, settings))
+        best = _best(attempts)
+    if not (best and _is_sound(best)):
+        attempts = _improved(attempts, _by_position(every_panel, settings))
+        best = _best(attempts)
+    is_read = best and _has_primary_inputs(best) and _is_plausible(best)
+    if not is_read and supply_use.is_supply_and_use(every_panel):
+        raise InputError(supply_use.ADVICE)
+    if not best:
+        raise _failure(attempts)
+    doubtful = next(attempt.doubtful for attempt in attempts if attempt.outcome is best)
+    return _with_remarks(best, _tables(attempts)), doubtful
+
+
+def _plain(sheet: Grid, settings: Settings) -> Iterator[_Attempt]:
+    if not sheet.numbers.size:
+        return
+    if np.nanmax(np.abs(sheet.numbers), initial=0) > _LARGEST:
+        row, column = np.argwhere(np.abs(sheet.numbers) > _LARGEST)[0]
+        raise InputError(f"cell {sheet.address(row, column)} is over {_LARGEST:g}. Correct it.")
+    outcome: Table | InputError | None
+    try:
+        outcome = long.read(sheet, settings)
+    except InputError as error:
+        outcome = error
+    if outcome:
+        yield _Attempt(outcome, sheet.sheet, sheet.doubtful)
+        return
+    sheet = sheet.flipped() if settings.get("transpose") else sheet
+    for region in regions.find(sheet):
+        try:
+            outcome = layouts.interpret(sheet, region, settings)
+        except InputError as error:
+            outcome = error
+        yield _Attempt(outcome, sheet.sheet, sheet.doubtful, (Panel(sheet, region),))
+
+
+def _joined(every_panel: list[Panel], settings: Settings) -> Iterator[_Attempt]:
+    """Tables in several panels. The last panels that seem to belong may be other tables."""
+    sheets = list(dict.fromkeys(panel.grid for panel in every_panel))
+    in_order = sorted(
+        every_panel,
+        key=lambda p: (sheets.index(p.grid), p.region.rows.positions[0], p.region.columns.start),
+    )
+    for run in panels.runs(in_order):
+        for count in range(len(run), max(1, len(run) - 4), -1):
+            grid, region = panels.join(run[:count])
+            for read in layouts.interpret, layouts.by_position:
+                with suppress(InputError):
+                    table = read(grid, region, settings)
+                    if table and (_off(table) < _NEAR or (table.faults and _off(table) < 0.5)):
+                        table = panels.in_file(table, grid)
+                        yield _Attempt(table, grid.sheet, grid.doubtful, grid.panels)
+                        break
+
+
+def _by_position(every_panel: list[Panel], settings: Settings) -> Iterator[_Attempt]:
+    for panel in every_panel:
+        with suppress(InputError):
+            if table := layouts.by_position(panel.grid, panel.region, settings):
+                yield _Attempt(table, table.sheet, panel.grid.doubtful, (panel,))
+
+
+def _improved(attempts: list[_Attempt], further: Iterable[_Attempt]) -> list[_Attempt]:
+    """With each further reading in the place of those of its cells, if it is nearer to balance."""
+
+    def off(attempt: _Attempt) -> float:
+        table = attempt.outcome
+        return _off(table) if isinstance(table, Table) and _has_primary_inputs(table) else np.inf
+
+    for attempt in further:
+        rivals = [each for each in attempts if set(each.panels) & set(attempt.panels)]
+        if all(off(attempt) < 0.9 * off(rival) + 1e-12 for rival in rivals):
+            attempts = [*(each for each in attempts if each not in rivals), attempt]
+    return attempts
+
+
+def _tables(attempts: list[_Attempt]) -> list[Table]:
+    return [attempt.outcome for attempt in attempts if isinstance(attempt.outcome, Table)]
+
+
+def _best(attempts: list[_Attempt]) -> Table | None:
+    """None if there is no table, or if a larger one could not be read."""
+    tables = _tables(attempts)
+    best = max(tables, key=_rank, default=None)
+    if best and (best.layout == "input-output" or not _is_sound(best)):
+        rivals = [table for table in tables if table.layout == "input-output" and _is_sound(table)]
+        best = max(rivals, key=lambda t: (_off(t) < 0.002, t.sam.has("sector").sum()), default=best)
+    unread = max((_size(a) for a in attempts if isinstance(a.outcome, InputError)), default=0)
+    return best if best and len(best.sam.names) >= unread else None
+
+
+def _rank(table: Table) -> tuple[bool, bool, bool, int, bool]:
+    """Tables far from balance come last, and input-output tables after SAMs."""
+    return (
+        _is_plausible(table),
+        _has_primary_inputs(table),
+        table.layout != "input-output",
+        len(table.sam.names),
+        table.balanced,
+    )
+
+
+def _off(table: Table) -> float:
+    return float(np.abs(table.sam.gaps).sum() / max(table.sam.sizes.sum(), 1e-300))
+
+
+def _is_plausible(table: Table) -> bool:
+    return _off(table) < 0.5 or bool(table.faults)
+
+
+def _is_sound(table: Table) -> bool:
+    return _off(table) < _NEAR and _has_primary_inputs(table)
+
+
+def _has_primary_inputs(table: Table) -> bool:
+    """A factor does not pay itself. Each sector does, in its intermediate flows and in the
+    coefficients, inverses and unit matrices that are derived from them."""
+    return not np.diag(table.sam.values)[table.sam.sizes > 0].all() or not table.sam.values.any()
+
+
+def _size(failed: _Attempt) -> int:
+    return int(getattr(failed.outcome, "size", 2))
+
+
+def _failure(attempts: list[_Attempt]) -> InputError:
+    failures = [attempt for attempt in attempts if isinstance(attempt.outcome, InputError)]
+    if not failures:
+        return InputError(layouts.NO_TABLE)
+    largest = max(failures, key=_size)
+    count = sum(_size(attempt) >= 2 for attempt in attempts) if _size(largest) else 0
+    return InputError(
+        f"sheet {largest.sheet}: " * bool(largest.sheet)
+        + str(largest.outcome)
+        + " The file holds more than one table." * (count > 1)
+    )
+
+
+def _with_remarks(best: Table, tables: list[Table]) -> Table:
+    others = [
+        f"sheet {table.sheet} " * bool(table.sheet)
+        + f"{table.range} ({len(table.sam.names)} accounts)"
+        for table in tables
+        if table is not best
+        and _is_plausible(table)
+        and _has_primary_inputs(table)
+        and (_off(table) < _NEAR or table.layout != "input-output")
+        and (table.balanced or table.layout != "signed")
+    ]
+    if others:
+        best = best.noting(
+            f"The file also holds {listed(others, 5)}. Choose with --sheet or --range."
+        )
+    if not _has_primary_inputs(best):
+        best = best.doubting(
+            f"Every account in {best.range} pays itself, so none is a factor: these may be only "
+            "the flows between sectors, or their coefficients. Choose the whole table with --sheet "
+            "or --range."
+        )
+    return best

@@ -1,0 +1,1 @@
+"""Input-output tables: their sectors, the lines that count, and the SAM that closes them."""

@@ -1,0 +1,145 @@
+"""Read a region as an input-output table: sectors, primary inputs below, final demand beside."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from cgerun.arrays import Array
+from cgerun.errors import listed
+from cgerun.sam.matrix import Account, Sam
+from cgerun.sam.read import reading
+from cgerun.sam.read.input_output import closing, meanings
+from cgerun.sam.read.input_output.meanings import IMPORTS
+from cgerun.sam.read.input_output.selection import Selection, select
+from cgerun.sam.read.labels import Line
+from cgerun.sam.read.lines import Lines
+from cgerun.sam.read.reading import Pair, Reading
+
+
+def read(lines: Lines, by_label: bool) -> Reading | None:
+    found = select(lines, by_label)
+    if not found:
+        return None
+    weights, count = found.weights, len(found.sectors)
+    rows = [line for line in found.rows if line in weights]
+    columns = [line for line in found.columns if line in weights]
+    pairs: list[Pair] = [*found.sectors, *((r, None) for r in rows), *((None, c) for c in columns)]
+    values, added = reading.matrix(lines, pairs), slice(count, count + len(rows))
+    values[added] *= np.array([weights[row] for row in rows])[:, None]
+    values[:, added.stop :] *= [weights[column] for column in columns]
+    total = float(values.sum())
+    roles = ["sector" if costs.any() else "commodity" for costs in values.T[:count]]
+    roles += _row_roles(found, rows, values[added, :count], values[added, added.stop :])
+    roles += _column_roles(columns, values[:, added.stop :], roles)
+    if "factor" not in roles:
+        return None
+    for i in range(added.start, added.stop):
+        if roles[i] == "world":  # competing imports, which a column shows as negative sales
+            values[:count, i], values[i, :count] = -values[i, :count], 0
+    accounts = tuple(map(_described, reading.accounts(pairs), pairs, roles))
+    sam = closing.close(Sam(accounts, values), count)
+    return Reading(
+        "input-output",
+        pairs + [(None, None)] * (len(sam.names) - len(pairs)),
+        sam,
+        total,
+        (closing.describe(sam, count, len(pairs)), *_notices(found)),
+        (*_guesses(rows, columns, accounts[count:]), *_doubts(found)),
+    )
+
+
+def _row_roles(found: Selection, rows: list[Line], paid: Array, final: Array) -> list[str]:
+    told = [row.role or meanings.of_row(row) for row in rows]
+    told = [role or IMPORTS * (row in found.after_output) for row, role in zip(rows, told)]
+    roles = meanings.guess_rows(told, paid, final)
+    for i, (row, role) in enumerate(zip(rows, roles)):
+        on_supply = row in found.after_output
+        if role == IMPORTS:
+            roles[i] = "world" if on_supply else "commodity"
+        elif row.role or role == "factor":
+            continue
+        elif on_supply:
+            roles[i] = "tariff" if role == "tariff" else "sales_tax"
+        else:  # sectors pay it as part of their costs, and final buyers on their purchases
+            roles[i] = "consumption_tax" if final[i].any() else "tax"
+    return roles
+
+
+def _column_roles(columns: list[Line], values: Array, row_roles: list[str]) -> list[str]:
+    has_imports = "commodity" in row_roles or "world" in row_roles
+    roles = [
+        column.role or meanings.of_column(column) or meanings.guess_column(sales)
+        for column, sales in zip(columns, values.T)
+    ]
+    # Without trade or a government, investment is only another use of the household's income.
+    is_private = {IMPORTS, "world", "government"}.isdisjoint(roles) and not has_imports
+    has_investment = "investment" in roles and not is_private
+    on_factors = np.abs(values[np.equal(row_roles, "factor").nonzero()]).sum(0)
+    for i, (column, role) in enumerate(zip(columns, roles)):
+        if column.role:
+            continue
+        if role in ("investment", "stocks") and (on_factors[i] or not has_investment):
+            roles[i] = "pass_through"
+        elif role == "tax":  # it stands among the deductions from supply
+            roles[i] = "tariff" if meanings.says(column, "imported") else "sales_tax"
+        elif role == IMPORTS:
+            roles[i] = "world"
+    return roles
+
+
+def _described(account: Account, pair: Pair, role: str) -> Account:
+    """With its role, and for a line that has only a code for a name, the words beside the code."""
+    line = pair[0] or pair[1]
+    others = [text for text in line.texts if text != line.label] if line else []
+    description = account.description or max(others, key=len, default="")
+    return replace(account, role=role, description=description * (not description.isdigit()))
+
+
+def _notices(found: Selection) -> Iterator[str]:
+    if subtracted := [line.label for line, weight in found.weights.items() if weight < 0]:
+        yield f"These lines were subtracted, not added: {listed(subtracted)}."
+    paired = [
+        f"row {row.label} with column {column.label}"
+        for row, column in found.sectors
+        if row.partner is not column
+    ]
+    if paired:
+        yield f"Sectors with two labels were paired by their order: {listed(paired, 3)}."
+
+
+def _guesses(rows: list[Line], columns: list[Line], accounts: tuple[Account, ...]) -> Iterator[str]:
+    """A lone row can only be value added, and a lone column final demand."""
+    known = [len(rows) == 1 or row.role or meanings.of_row(row) for row in rows]
+    known += [len(columns) == 1 or c.role or meanings.of_column(c) for c in columns]
+    meant = {"pass_through": "household spending", "commodity": "inputs bought abroad"}
+    meant |= {"world": "competing imports", "factor": "value added"}
+    guessed: dict[str, list[str]] = {}
+    for account, is_known in zip(accounts, known):
+        if not is_known:
+            guessed.setdefault(meant.get(account.role, "tax"), []).append(account.name)
+    if guessed:
+        taken = "; ".join(f"{listed(names, 5)} as {kind}" for kind, names in guessed.items())
+        yield (
+            f"The labels of some lines do not say what they are, so cgerun guessed: {taken}. "
+            "Confirm or correct that under [roles] in the settings."
+        )
+
+
+def _doubts(found: Selection) -> Iterator[str]:
+    cells, choice, every = found.cells, found.choice, [*found.rows, *found.columns]
+    remedy = "Settle it with leave_out or subtract in the settings."
+    if choice.rival is not None:
+        open_lines = (every[i].label for i in np.flatnonzero(choice.rival != choice.weights))
+        yield f"The table adds up as well with another choice among {listed(open_lines)}. {remedy}"
+    gaps, outputs = np.abs(cells.gaps(choice.weights)), np.abs(cells.outputs(choice.weights))
+    if choice.fits.mean() < 0.5 and gaps.sum() > 0.005 * outputs.sum():
+        yield (
+            "No choice of lines makes most sectors' sales equal their costs. A line may be missing "
+            "or misread, or this may be the use table of a pair of supply and use tables."
+        )
+    elif (gaps > 0.05 * outputs)[~choice.fits].any() and choice.price:
+        yield (
+            "Lines were chosen by which add up best, but the table does not quite balance with "
+            f"them. `cgerun check` lists those that were left out. {remedy}"
+        )

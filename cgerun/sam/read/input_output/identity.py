@@ -1,0 +1,136 @@
+"""Choose a table's lines by the accounting identity: each sector's costs equal its sales.
+
+Each row below the sectors and each column beside them counts once, is left out, or is subtracted.
+Labels and sums give a first guess at these weights. A departure from it has a price, and is made
+only if it closes gaps that are worth more. docs/input-output.md explains the method.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from cgerun.arrays import Array, Mask
+
+WEIGHTS = np.array([0, 1, -1])  # a line's price for each stands in this order
+_BREADTH = 200  # how many partial choices the search keeps
+_MOST_LINES = 150  # beyond which the first guess stands
+
+
+@dataclass(frozen=True)
+class Quadrants:
+    """The cells that enter the identity."""
+
+    intermediate: Array  # sector by sector
+    primary: Array  # further row by sector
+    final: Array  # further column by sector
+
+    @cached_property
+    def lines(self) -> Array:
+        """What each further line adds to each sector's costs less its sales."""
+        return np.vstack([self.primary, -self.final])
+
+    @cached_property
+    def sizes(self) -> Array:
+        gross = np.abs(self.intermediate)
+        return gross.sum(0) + gross.sum(1) + np.median(np.abs(self.lines), axis=0)
+
+    @cached_property
+    def rounding(self) -> Array:
+        """The gap that rounding for print may leave in each sector."""
+        filled = self.intermediate != 0
+        count = filled.sum(0) + filled.sum(1) + np.count_nonzero(self.lines, axis=0)
+        unit = _last_digit(np.append(self.intermediate[:60, :60], self.primary[:1]))
+        return 0.3 * unit * np.sqrt(count) + 1e-5 * self.sizes + 1e-9 * self.sizes.max() + 1e-300
+
+    def gaps(self, weights: Array) -> Array:
+        return self.intermediate.sum(0) - self.intermediate.sum(1) + weights @ self.lines
+
+    def outputs(self, weights: Array) -> Array:
+        return self.intermediate.sum(0) + weights[: len(self.primary)] @ self.primary
+
+    def evidence(self, gaps: Array) -> Array:
+        """How much such gaps tell against a choice. One wrong cell counts for little."""
+        return 2 * np.log1p(np.abs(gaps) / self.rounding).sum(-1) / np.sqrt(len(self.rounding))
+
+
+@dataclass(frozen=True)
+class Choice:
+    weights: Array
+    price: float
+    fits: Mask  # the sectors whose costs and sales agree, but for rounding
+    rival: Array | None  # weights that fit about as well, and give other outputs
+
+
+def choose(table: Quadrants, prices: Array) -> Choice:
+    """The weights whose price and gaps together are least. `prices` has a row for each line."""
+    options = prices.argmin(1)[None]
+    is_settled = (np.abs(table.gaps(WEIGHTS[options[0]])) <= table.rounding).all()
+    if not is_settled and len(prices) <= _MOST_LINES:
+        # The second search allows for a table that is out of balance.
+        found = [
+            _search(table, prices, table.rounding + slack * table.sizes) for slack in (0, 0.02)
+        ]
+        options = np.vstack([options, *found])
+    weights, price = WEIGHTS[options], prices[np.arange(len(prices)), options].sum(1)
+    rows = len(table.primary)
+    is_whole = (weights[:, :rows] @ table.primary.sum(1) > 0) & weights[:, rows:].any(1)
+    score = np.where(is_whole, price + table.evidence(table.gaps(weights)), np.inf)
+    best = int(score.argmin())
+    outputs = table.outputs(weights[best])
+    rivals = (
+        weights[i]
+        for i in np.flatnonzero(score < score[best] + 1)
+        if (np.abs(table.outputs(weights[i]) - outputs) > 3 * table.rounding).any()
+    )
+    fits = np.abs(table.gaps(weights[best])) <= 4 * table.rounding
+    return Choice(weights[best], float(price[best]), fits, next(rivals, None))
+
+
+def _search(table: Quadrants, prices: Array, scale: Array) -> Array:
+    """Promising choices, as places in WEIGHTS. It is least squares in whole numbers: a QR
+    factorisation lets the lines be settled one at a time, the largest first."""
+    count = len(prices)
+    order = np.argsort(np.abs(table.lines / scale).sum(1), kind="stable")
+    lines, first_guess = table.lines[order] / scale, WEIGHTS[prices.argmin(1)][order]
+    system = np.vstack([lines.T, np.eye(count)])
+    wanted = np.concatenate([-table.gaps(np.zeros(count)) / scale, first_guess])
+    triangle = np.linalg.qr(np.column_stack([system, wanted]))[1]
+    options, misfit = np.zeros((1, count), dtype=int), np.zeros(1)
+    for i in reversed(range(count)):
+        left = triangle[i, -1] - WEIGHTS[options] @ triangle[i, :-1]
+        tried = misfit[:, None] + (left[:, None] - triangle[i, i] * WEIGHTS) ** 2 + prices[order[i]]
+        kept = np.argsort(tried, axis=None, kind="stable")[:_BREADTH]
+        options, misfit = options[kept // 3], tried.ravel()[kept]
+        options[:, i] = kept % 3
+    return options[np.isfinite(misfit)][:, np.argsort(order)]
+
+
+def sums(lines: Array, skipped: Mask, rounding: Array, sectors: int) -> Mask:
+    """Which lines add up a run of their neighbours, on either side. A run passes over the `skipped`
+    lines and over other sums, so subtotals may be nested. The line at `sectors` stands in for all
+    the sectors."""
+    found = np.zeros(len(lines), dtype=bool)
+    by_size = np.lexsort([-np.abs(lines).sum(1), ~skipped]).tolist()
+    while True:
+        before = found.sum()
+        for i in (i for i in by_size if i != sectors and not found[i]):
+            others = np.flatnonzero(~found & ~skipped)
+            runs = lines[others[others < i][::-1]], lines[others[others > i]]
+            found[i] = any(equal(run.cumsum(0), lines[i], rounding).any() for run in runs)
+        if found.sum() == before:
+            return found
+
+
+def equal(lines: Array, line: Array, rounding: Array) -> Mask:
+    """Which of the lines are the same as one, but for rounding and a few stale cells."""
+    off = np.abs(lines - line)
+    mostly = (off <= 4 * rounding).mean(-1) >= 0.8
+    return mostly & (off.sum(-1) <= 0.02 * np.abs(line).sum())
+
+
+def _last_digit(values: Array) -> float:
+    for unit in 1.0, 0.1, 0.01, 0.001, 0.0001:
+        if np.allclose(values / unit, np.round(values / unit), rtol=0, atol=1e-6):
+            return unit
+    return 0.0

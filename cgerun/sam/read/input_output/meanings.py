@@ -1,0 +1,91 @@
+"""What a row of primary inputs or a column of final demand is, by its labels or its figures."""
+
+import re
+
+import numpy as np
+
+from cgerun.arrays import Array, Mask
+from cgerun.sam import words
+from cgerun.sam.read.labels import Line
+
+IMPORTS = "imports"  # no role: which role imports have depends on where they stand
+_TAXES = ("tax", "tax_line", "output_tax", "sales_tax", "consumption_tax", "factor_tax")
+# The first entry that a label suggests is its meaning: "taxes on imports" are no imports.
+_ROWS = (
+    ("factor", ("contributions_line",)),
+    ("tariff", ("tariff",)),
+    ("tax", (*_TAXES, "adjustment_line")),
+    (IMPORTS, ("imports_line", "imported", "world")),
+    ("factor", ("income_line", "labour", "capital", "factor", "household")),
+)
+_COLUMNS = (
+    ("tariff", ("tariff",)),
+    ("tax", _TAXES),
+    ("world", ("exports_line", "exported")),
+    (IMPORTS, ("imports_line", "imported")),
+    ("stocks", ("stocks_line", "stocks", "adjustment_line")),
+    ("investment", ("investment_line", "investment")),
+    ("government", ("government_line", "government")),
+    ("pass_through", ("household_line", "household", "consumption")),
+    ("world", ("world",)),
+    ("pass_through", ("final_line",)),
+)
+
+
+def of_row(line: Line) -> str:
+    return _meaning(line, _ROWS)
+
+
+def of_column(line: Line) -> str:
+    meaning = _meaning(line, _COLUMNS)
+    if meaning == "investment" and says(line, "consumption") and says(line, "government"):
+        return "government"  # its consumption and investment together
+    if meaning in ("tax", "world") and says(line, "abroad_line"):
+        return "pass_through"
+    return meaning
+
+
+def is_trade_or_tax(row: Line) -> bool:
+    """As opposed to a sector such as 'Import agents' or 'Tax advice'."""
+    hints = words.hints(row.label)
+    return of_row(row) in (IMPORTS, "tax", "tariff") and words.WHOLE in hints.values()
+
+
+def says(line: Line, *meanings: str) -> bool:
+    return any(_suggested(text) & set(meanings) for text in line.texts)
+
+
+def _meaning(line: Line, entries: tuple[tuple[str, tuple[str, ...]], ...]) -> str:
+    """Words count before codes, which differ from office to office, and those before a group."""
+    codes = [text for text in line.texts if " " not in text and re.search(r"\d", text)]
+    for texts in [text for text in line.texts if text not in codes], codes, [line.group]:
+        suggested = set().union(*map(_suggested, texts))
+        for meaning, signs in entries:
+            if suggested.intersection(signs):
+                return meaning
+    return ""
+
+
+def _suggested(text: str) -> set[str]:
+    return {meaning for meaning, strength in words.hints(text).items() if strength >= words.PART}
+
+
+def guess_rows(roles: list[str], paid: Array, by_final: Array) -> list[str]:
+    """The roles of rows that have none. Only sectors pay for value added, so a row that final
+    buyers pay too is imports, or else a tax. `paid` has a column for each sector."""
+    gross = np.abs(paid).sum(1)
+    is_open = np.abs(by_final).sum(1) > 0.05 * gross
+    is_mixed = paid.sum(1) < 0.8 * gross  # with subsidies among them
+    is_factor = np.array([role in ("", "factor") for role in roles]) & ~is_mixed
+    is_open &= (is_factor & ~is_open).any()
+    unknown: Mask = np.array([not role for role in roles])
+    may_be_imports = unknown & is_open & ~is_mixed & (IMPORTS not in roles)
+    guesses = np.where(is_open | is_mixed, "tax", "factor").tolist()
+    if may_be_imports.any():
+        guesses[int((gross * may_be_imports).argmax())] = IMPORTS
+    return [role or guess for role, guess in zip(roles, guesses)]
+
+
+def guess_column(sales: Array) -> str:
+    """The role of a column that has none: one that takes away from final demand is imports."""
+    return IMPORTS if sales.sum() < -0.9 * np.abs(sales).sum() else "pass_through"

@@ -1,0 +1,178 @@
+"""Input-output tables, in the layouts of statistics offices and with their quirks."""
+
+from pathlib import Path
+
+import numpy as np
+import offices
+import pandas as pd
+import pytest
+from helpers import DATA, SAMS, frame, read, save
+
+import cgerun
+
+pytestmark = pytest.mark.usefixtures("cli")  # for its empty folder
+SECTORS = """\
+,Crops,Metal,Repair,{}
+Crops,10,30,5,{}
+Metal,15,40,35,{}
+Repair,20,25,60,{}
+"""
+PLAIN = SECTORS.format("Final demand", 55, 110, 195)
+ADDED = "Wages,30,60,120\nOperating surplus,25,45,80\n"
+
+
+def written(text, name="t.csv"):
+    Path(name).write_text(text, encoding="utf-8")
+    return name
+
+
+def roles(table):
+    return {account.name: account.role for account in table.sam.accounts}
+
+
+def figures(sam):
+    sectors, values = sam.has("sector"), sam.values
+    trade = values[np.ix_(sectors, sam.has("world"))]
+    return {
+        "output": values[:, sectors].sum(0),
+        "factor": values[sam.has("factor")].sum(),
+        "government": values[np.ix_(sectors, sam.has("government"))].sum(),
+        "investment": values[np.ix_(sectors, sam.has("investment"))].sum(),
+        "exports": trade[trade > 0].sum(),
+        "imports": -trade[trade < 0].sum(),
+    }
+
+
+def published(seed, hidden):
+    rng, layouts = np.random.default_rng([seed, hidden]), list(offices.LAYOUTS)
+    count, digits = rng.choice([3, 4, 6, 12, 25]), [None, 0, 1][seed % 3]
+    layout, style = layouts[seed % len(layouts)], offices.STYLES[seed % len(offices.STYLES)]
+    rows, expected = offices.sheet(rng, count, layout, style, hidden, digits)
+    return read(save("t.csv", rows)), expected, 1e-6 if digits is None else 3 * count / 10**digits
+
+
+@pytest.mark.parametrize("seed", range(77))
+def test_every_office_and_way_to_name_sectors(seed):
+    table, expected, rounding = published(seed, hidden=False)
+    assert not table.cautions
+    for name, found in figures(table.sam).items():
+        assert found == pytest.approx(expected[name], abs=rounding), name
+
+
+@pytest.mark.parametrize("seed", range(77))
+def test_with_labels_that_mean_nothing_the_identity_decides_and_the_rest_is_a_guess(seed):
+    table, expected, rounding = published(seed, hidden=True)
+    assert figures(table.sam)["output"] == pytest.approx(expected["output"], abs=rounding)
+    assert np.abs(table.sam.gaps).max() < rounding and "guessed" in table.cautions[0]
+
+
+@pytest.mark.parametrize("layout", offices.LAYOUTS)
+def test_every_office_s_table_solves(layout):
+    rows, expected = offices.sheet(np.random.default_rng(1), 5, layout, "names")
+    result = cgerun.calibrate(save("t.csv", rows)).shock("productivity *= 1.02")
+    outputs = [result[name].benchmark for name in result if name.startswith("output[")]
+    assert outputs == pytest.approx(expected["output"])
+    gain = result["real_gdp"].value - result["real_gdp"].benchmark
+    assert gain == pytest.approx(0.02 * expected["factor"], rel=0.3)
+
+
+def test_an_imports_row_is_inputs_unless_it_stands_under_output():
+    head = SECTORS.format("Households,Exports", "45,15", "60,70", "200,5")
+    inputs = read(written(head + "Imports,5,20,10\n" + ADDED))
+    competing = read(written(head + ADDED + "Output,100,200,300\nImports,5,20,10\n"))
+    assert figures(inputs.sam)["output"].tolist() == [105, 220, 310]
+    assert figures(competing.sam)["output"].tolist() == [100, 200, 300]
+    assert (roles(inputs)["Imports"], figures(competing.sam)["imports"]) == ("commodity", 35)
+
+
+@pytest.mark.parametrize("sign", ["", "-"])
+@pytest.mark.parametrize("label", ["Imports", "Zuflucht"])
+def test_an_imports_column_has_either_sign(sign, label):
+    uses = (f"{a},{sign}{b}" for a, b in (("45,15", 5), ("60,90", 40), ("200,25", 30)))
+    table = read(written(SECTORS.format(f"Households,Exports,{label}", *uses) + ADDED))
+    assert table.balanced and figures(table.sam)["imports"] == 75
+    assert bool(table.cautions) == (label != "Imports")
+
+
+def test_final_demand_is_told_apart_and_no_tax_is_invented():
+    heads = "Households,Government,Investment,Stocks,Exports,Imports"
+    text = SECTORS.format(heads, "40,0,5,-2,17,-5", "50,10,45,3,42,-40", "120,60,20,0,5,-10")
+    text += "Taxes on products,4,9,12,21,3,6\nWages,26,51,108\nOperating surplus,25,45,80\n"
+    result = cgerun.calibrate(written(text)).shock("productivity *= 1.02")
+    expected = {"tax_revenue": 55, "gdp": 390, "foreign_saving": -9, "imports[Metal]": 40}
+    assert {name: result[name].benchmark for name in expected} == pytest.approx(expected)
+    assert result["consumption[Metal,household]"].benchmark == 50
+
+
+def test_without_trade_or_government_the_household_buys_the_investment_goods():
+    result = cgerun.calibrate(SAMS / "input_output.csv").shock("endowment *= 1.1")
+    assert result["consumption[sector2,household]"].benchmark == pytest.approx(550 + 320)
+
+
+def test_an_output_row_is_no_factor():
+    table = read(written(PLAIN + "tax_p,4,9,12\ngvp,100,200,300\ngva,51,96,188\n"))
+    assert table.total == 600 + 360 and table.left_out == ("row 6 (gvp)",) and not table.cautions
+
+
+def test_lines_that_are_equal_by_chance_both_count():
+    table = read(
+        written(SECTORS.format("Final demand", 55, 115, 195) + "K,27.5,55,100\nL,27.5,55,100")
+    )
+    assert table.balanced and not table.left_out
+
+
+def test_derived_matrices_do_not_win():
+    flows = pd.read_csv(written(PLAIN + ADDED), index_col=0)
+    shares = flows.iloc[:3, :3] / [100, 200, 300]
+    with pd.ExcelWriter("t.xlsx") as book:
+        (0 * shares + np.eye(3)).to_excel(book, sheet_name="unit")
+        (0 * shares + np.linalg.inv(np.eye(3) - shares)).to_excel(book, sheet_name="inverse")
+        flows.to_excel(book, sheet_name="flows")
+        shares.to_excel(book, sheet_name="shares")
+    assert read("t.xlsx").sheet == "flows"
+    assert "none is a factor" in read("t.xlsx", sheet="unit").cautions[0]
+
+
+def test_a_wrong_cell_is_not_explained_away_by_dropping_a_line(cli):
+    said = cli("check", written(PLAIN.replace("15,40,35", "15,40,53") + ADDED), exits=1).text
+    assert "D3" in said and "Left out" not in said
+
+
+def test_stray_text_is_refused_by_its_address():
+    with pytest.raises(cgerun.InputError, match="cell C5"):
+        read(written(PLAIN + ADDED.replace("60", "sixty")))
+
+
+def test_a_sam_with_a_stray_payment_is_not_cut_down_to_an_input_output_table():
+    sam = frame("auta")
+    sam.loc["SAL", ["AGR", "MAN", "SER"]] = 90, 200, 150
+    assert read(save("s.csv", sam)).layout == "square"
+
+
+def test_settings_leave_out_and_subtract():
+    name = written(PLAIN + ADDED + "Refund 1,1,2,0\nRefund 2,3,0,1\n")
+    table = read(name, leave_out="oper*", subtract=["refund 1"], roles={"tax": ["Refund 2"]})
+    assert table.left_out == ("row 6 (Operating surplus)",) and table.total == 600 + 210 - 3 + 4
+    assert read(name, leave_out=["row 7", "row 8"]).balanced
+    with pytest.raises(cgerun.InputError, match="leave_out names 'Wagse'.*Did you mean Wages"):
+        read(name, leave_out=["Wagse"])
+
+
+def test_a_role_in_the_settings_settles_a_guess():
+    name = written(PLAIN + "Q1,5,20,10\nQ2,50,85,190\n")
+    assert "Q1 and Q2 as value added" in read(name).cautions[0]
+    table = read(name, roles={"commodity": ["Q1"], "factor": "Q2"})
+    assert not table.cautions and table.balanced and roles(table)["world"] == "world"
+
+
+def test_a_balanced_table_reads_back_with_the_same_results(cli):
+    rows, _ = offices.sheet(np.random.default_rng(2), 4, "abs", "names")
+    cli("balance", save("t.csv", rows), "--out", "b.csv")
+    first, again = (cgerun.calibrate(f).shock("productivity *= 1.1") for f in ("t.csv", "b.csv"))
+    assert again["total_ev"].value == pytest.approx(first["total_ev"].value)
+
+
+def test_a_model_file_of_the_first_release_keeps_its_results(cli):
+    stored = DATA / "format1" / "input_output.cge.json"
+    done = cli("shock", stored, "--set", "endowment *= 1.1", "--json")
+    assert done.value("real_gdp") == pytest.approx(110.000000)
