@@ -1,28 +1,30 @@
 """Merge accounts by a mapping."""
 
-import difflib
 from collections import defaultdict
 from pathlib import Path
 
 import numpy as np
 
-from cgerun.errors import InputError, listed, nearest, refuse
-from cgerun.names import matching
+from cgerun.errors import listed, refuse
+from cgerun.names import fold
 from cgerun.sam.matrix import Account, Sam
 from cgerun.sam.mend.pairs import read_pairs
 
 
-def aggregate(sam: Sam, mapping: Path) -> Sam:
-    """`mapping` has two columns, account and group. Accounts that it omits stay as they are."""
+def aggregate(sam: Sam, mapping: Path, notices: list[str] | None = None) -> Sam:
+    """`mapping` has two columns, account and group. Accounts that it omits stay as they are.
+    What was left out of the file is added to `notices`."""
+    pairs, left_out = read_pairs(mapping, sam.names)
+    if notices is not None:
+        notices += left_out
     groups: dict[int, str] = {}
+    mapped = {i for pair in pairs for i in pair.accounts}
+    spelling = {fold(name): name for i, name in enumerate(sam.names) if i not in mapped}
     problems = []
-    for number, (cell, pattern, group) in enumerate(read_pairs(mapping)):
-        found = matching(pattern, sam.names)
-        is_heading = number == 0 and not difflib.get_close_matches(pattern, sam.names, cutoff=0.65)
-        if not found and not is_heading:
-            problems.append(
-                f"cell {cell}: there is no account '{pattern}'. {nearest(pattern, sam.names)}"
-            )
+    for cell, found, typed in pairs:
+        group = spelling.setdefault(fold(typed), typed)
+        if {group, typed} <= set(sam.names):  # case counts only where it tells accounts apart
+            group = typed
         for i in found:
             if groups.setdefault(i, group) != group:
                 problems.append(
@@ -40,8 +42,6 @@ def aggregate(sam: Sam, mapping: Path) -> Sam:
                 "Merge only accounts of one role, or correct [roles] in the settings."
             )
     refuse(problems, str(mapping))
-    if not groups:
-        raise InputError(f"{mapping} names no account. Give it two columns: account, group.")
     into = np.arange(len(sam.names))
     for each in members.values():
         into[each] = each[0]

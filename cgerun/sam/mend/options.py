@@ -8,7 +8,7 @@ from cgerun import names
 from cgerun.errors import InputError, listed, nearest
 from cgerun.sam.matrix import Table
 from cgerun.sam.mend import balance, suspects
-from cgerun.sam.mend.pairs import read_pairs
+from cgerun.sam.mend.pairs import Pair, read_pairs
 from cgerun.sam.sheets.grid import column_number
 
 
@@ -19,12 +19,13 @@ def mend(
         raise InputError(f"--method cannot be '{method}'. {nearest(method, balance.METHODS)}")
     if targets and table.layout == "signed":
         raise InputError("Every line of a signed matrix sums to zero, so it takes no --target.")
-    totals = {account: total for text in targets for account, total in _targets(table, text)}
+    notices: list[str] = []
+    totals = dict(pair for text in targets for pair in _targets(table, text, notices))
     locked = {cell for text in locks for cell in _cells(table, text)}
     warnings = suspects.better_than_spreading(suspects.diagnose(table))
     if move_negatives:
         table = balance.move_negatives(table)
-    return balance.balance(table, method, totals, locked).noting(*warnings)
+    return balance.balance(table, method, totals, locked).noting(*notices, *warnings)
 
 
 def _accounts(table: Table, pattern: str, option: str) -> list[int]:
@@ -36,15 +37,17 @@ def _accounts(table: Table, pattern: str, option: str) -> list[int]:
     return found
 
 
-def _targets(table: Table, text: str) -> list[tuple[int, float]]:
+def _targets(table: Table, text: str, notices: list[str]) -> list[tuple[int, float]]:
     """NAME=TOTAL, the label of a line of totals beside the table, or a two-column file."""
     if text in table.beside:
         return [(table.sam.names.index(name), total) for name, total in table.beside[text].items()]
     if "=" in text:
-        pairs = [text.rpartition("=")[::2]]
+        name, _, number = text.rpartition("=")
+        pairs = [Pair("", _accounts(table, name.strip(), "--target"), number)]
     elif Path(text).suffix:
-        pairs = [pair[1:] for pair in read_pairs(Path(text), amounts=True)]
-        pairs = pairs[not re.search(r"\d", pairs[0][1]) :]  # past a heading
+        labels = [account.label for account in table.sam.accounts]
+        pairs, left_out = read_pairs(Path(text), labels, amounts=True)
+        notices += left_out
     else:
         lines = listed(filter(None, table.beside)) or "it has none"
         raise InputError(
@@ -52,11 +55,11 @@ def _targets(table: Table, text: str) -> list[tuple[int, float]]:
             f"table ({lines})."
         )
     found = []
-    for name, number in pairs:
+    for _, accounts, number in pairs:
         total, is_percent = names.number(number, f"--target {text}")
         if is_percent or abs(total) > 1e100:
             raise InputError(f"--target {text}: a total is an amount of money.")
-        found += [(account, total) for account in _accounts(table, name.strip(), "--target")]
+        found += [(account, total) for account in accounts]
     return found
 
 

@@ -1,32 +1,108 @@
-"""Two-column files: a mapping, or target totals."""
+"""Files that give accounts an entry each: a mapping, or target totals."""
 
+import difflib
+import re
+from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import NamedTuple
 
 import numpy as np
 
-from cgerun.errors import InputError
+from cgerun.errors import InputError, listed, nearest, refuse
+from cgerun.names import fold, matching
+from cgerun.sam.sheets.grid import Grid
+from cgerun.sam.sheets.source import read_grid
 from cgerun.settings import Settings
 
-if TYPE_CHECKING:
-    pass
-
-from cgerun.sam.sheets.source import read_grid
+_ACCOUNT = re.compile(r"(\w+[ _])?(accounts?|codes?|labels?|names?|sectors?|from|old)([ _]\w+)?")
+_ENTRY = re.compile(r"(new[ _])?(groups?|aggregates?|to|new|targets?|totals?)([ _]\w+)?")
 
 
-def read_pairs(path: Path, amounts: bool = False) -> list[tuple[str, str, str]]:
-    """The lines of a two-column file: the first cell's address, and both cells."""
-    sheet = read_grid(path, Settings())
+class Pair(NamedTuple):
+    cell: str  # the address of the account's name
+    accounts: list[int]  # more than one for a wildcard
+    entry: str
+
+
+def read_pairs(
+    path: Path, labels: Sequence[str], amounts: bool = False
+) -> tuple[list[Pair], list[str]]:
+    """The lines that name accounts, and notices that account for all others."""
+    notices: list[str] = []
+    sheet = read_grid(path, Settings(), notices)
     filled = sheet.is_text | sheet.is_number | sheet.is_fault
-    columns = np.flatnonzero(filled.any(0))[:2].tolist()
-    pairs = []
-    for row in np.flatnonzero(filled.any(1)).tolist():
-        cells = [sheet.label(row, column) for column in columns]
-        if len(cells) < 2 or not all(cells):
-            raise InputError(
-                f"{path}: {sheet.line(0, row)} needs two cells, an account and its entry."
+    rows, columns = (np.flatnonzero(filled.any(axis)).tolist() for axis in (1, 0))
+    found = {c: {r: matching(sheet.label(r, c), labels) for r in rows} for c in columns[:3]}
+    left = max(found, key=lambda c: sum(map(bool, found[c].values())) * (1 + (c == columns[0])))
+    named = [r for r in rows if found[left][r]]
+    others = [c for c in columns if c != left and filled[named or rows, c].any()]
+    if not others:
+        raise InputError(f"{path} needs two columns: an account, and its entry.")
+    above = [r for r in rows if named and r < named[0]]
+    right = _entry_column(sheet, left, others, named or rows, above, amounts)
+    if len(others) > 1:
+        notices.append(
+            f"The accounts are in {sheet.line(1, left)}, and their entries in "
+            f"{sheet.line(1, right)}. The other columns were left out."
+        )
+    entries = {fold(sheet.label(r, right)) for r in named}
+    pairs, problems, left_out = [], [], []
+    for row in rows:
+        name, entry = sheet.label(row, left), sheet.label(row, right)
+        is_entry = bool(sheet.is_number[row, right]) if amounts else fold(entry) in entries
+        if found[left][row] and (problem := _bad_entry(sheet, row, right, amounts)):
+            problems.append(problem)
+        elif found[left][row]:
+            entry = str(sheet.numbers[row, right]) if amounts else entry
+            pairs.append(Pair(sheet.address(row, left), found[left][row], entry))
+        elif not entry or (row in above and _is_heading(name, entry, is_entry, labels)):
+            words = ", ".join(filter(None, (sheet.label(row, c) for c in columns)))
+            left_out.append(f"{sheet.line(0, row)} ({words[:60]})")
+        else:
+            problems.append(
+                f"cell {sheet.address(row, left)}: there is no account '{name}'. "
+                + nearest(name, labels)
             )
-        if amounts and sheet.is_number[row, columns[1]]:
-            cells[1] = str(sheet.numbers[row, columns[1]])
-        pairs.append((sheet.address(row, columns[0]), cells[0], cells[1]))
-    return pairs
+    refuse(problems, str(path))
+    if not pairs:
+        raise InputError(
+            f"{path} names no account. Give it two columns: an account, and its entry."
+        )
+    if left_out:
+        notices.append(f"Left out as titles, headings or notes: {listed(left_out)}.")
+    return pairs, [f"{path}: {notice}" for notice in notices]
+
+
+def _entry_column(
+    sheet: Grid, left: int, others: list[int], rows: list[int], above: list[int], amounts: bool
+) -> int:
+    """The one so headed; or else the first full one whose cells repeat, as groups do and
+    descriptions do not. Columns to the right of the accounts come first."""
+
+    def merit(column: int) -> tuple[bool, ...]:
+        cells = [sheet.label(row, column) for row in rows]
+        heading = fold(sheet.label(above[-1], column)) if above else ""
+        is_apt = sheet.is_number[rows, column].all() if amounts else len(set(cells)) < len(cells)
+        return bool(_ENTRY.fullmatch(heading)), all(cells), bool(is_apt), column > left
+
+    return max(others, key=merit)
+
+
+def _bad_entry(sheet: Grid, row: int, column: int, amounts: bool) -> str:
+    if not sheet.label(row, column):
+        return f"{sheet.line(0, row)} needs two cells, an account and its entry."
+    if sheet.is_fault[row, column] or (amounts and not sheet.is_number[row, column]):
+        return sheet.fault(row, column)
+    if amounts and "," in (sheet.doubtful or ""):
+        return f"'{sheet.doubtful}' could hold a decimal or a thousands comma. Write it without."
+    return ""
+
+
+def _is_heading(name: str, entry: str, is_entry: bool, labels: Sequence[str]) -> bool:
+    """As opposed to a mistyped account, which is like a true one or has an entry like theirs."""
+    is_near = difflib.get_close_matches(fold(name), list(map(fold, labels)), cutoff=0.65)
+    if not name or _ACCOUNT.fullmatch(fold(name)):
+        return not (is_entry and is_near)
+    if is_entry or "*" in name:
+        return False
+    return not is_near or bool(_ENTRY.fullmatch(fold(entry)))

@@ -12,11 +12,11 @@ from cgerun.settings import Settings
 MAX_LINES = 2_000_000
 
 
-def read_grid(path: Path, settings: Settings) -> Grid:
+def read_grid(path: Path, settings: Settings, notices: list[str] | None = None) -> Grid:
     """The first sheet that is not empty."""
     data = read_bytes(path)
     try:
-        for sheet in grids(data, settings, []):
+        for sheet in grids(data, settings, [] if notices is None else notices):
             if sheet.texts or sheet.is_number.any():
                 return sheet.flipped() if settings.get("transpose") else sheet
         raise InputError("it is empty.")
