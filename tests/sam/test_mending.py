@@ -82,6 +82,39 @@ def test_spread_gaps_point_to_balancing(cli):
     assert "spread" in said and "cgerun balance" in said
 
 
+ROUNDED = (  # from 12.4, 31.4, 22.3 and 17.6, and the sums that follow from them
+    "BRD>CAP 12, MLK>CAP 31, BRD>LAB 22, MLK>LAB 18, CAP>HOH 44, LAB>HOH 40, HOH>BRD 35, HOH>MLK 49"
+)
+
+
+@pytest.mark.parametrize("unit", [1, 0.01])
+def test_rounding_in_a_small_sam_is_no_typo(cli, unit):
+    path = save("sam.csv", (from_payments(ROUNDED) * unit).round(2))
+    said = cli("check", path, exits=1).text
+    assert f"Rounding each cell to the nearest {unit} " in said and "--balance" in said
+    assert "digit" not in said and not suspects(cli, path)
+    assert "typo" not in cli("replicate", path, "--balance").text
+
+
+def test_a_typo_stands_out_from_rounding(cli):
+    sam = from_payments(ROUNDED.replace("MLK 49", "MLK 94"))
+    said = cli("check", save("sam.csv", sam), exits=1).text
+    assert "(MLK from HOH) is 94; 49 would" in said and "Also" not in said
+
+
+def test_a_gap_of_one_among_round_figures_is_a_typo(cli):
+    assert ("D8", 108) in suspects(cli, edited("auta", MAN_SAL=109))
+
+
+def test_small_rounded_sams_are_seldom_taken_for_typos():
+    rng, blamed = np.random.default_rng(0), 0
+    for _ in range(100):
+        sam = random_sam(rng, int(rng.integers(2, 5)), spread=0.5)
+        rounded = (sam * rng.uniform(200, 900) / sam.max().max()).round()
+        blamed += bool(diagnose(read_frame(rounded, Settings())).suspects)
+    assert blamed <= 5
+
+
 @pytest.mark.parametrize("seed", range(200))
 def test_a_planted_error_is_among_the_first_two_suspects(seed):
     rng = np.random.default_rng(seed)

@@ -14,6 +14,7 @@ import numpy as np
 from cgerun.arrays import Array
 from cgerun.errors import listed
 from cgerun.sam.matrix import Table, amount
+from cgerun.sam.mend.rounding import find_rounding
 
 _MOST_ERRORS, _MOST_ACCOUNTS = 6, 12
 _SLIPS = ("a stray value", "a lost sign", "a moved decimal point", "swapped digits")
@@ -55,10 +56,15 @@ def diagnose(table: Table) -> Diagnosis:
     if table.balanced:
         return Diagnosis([], [], False)
     values, gaps = table.sam.values.copy(), table.sam.gaps.copy()
+    unit, rounding = find_rounding(table.sam)
+    tolerance = np.maximum(table.tolerance, rounding)
+    if (np.abs(gaps) <= tolerance).all():
+        line = f"Rounding each cell to the nearest {amount(unit)} would leave gaps of this size."
+        return Diagnosis([], [line], True)
     errors: list[list[_Mend]] = []
-    while len(errors) < _MOST_ERRORS and (np.abs(gaps) > table.tolerance).any():
+    while len(errors) < _MOST_ERRORS and (np.abs(gaps) > tolerance).any():
         mends, seen = [], set()
-        for mend in sorted(_mends(table, values, gaps), key=lambda mend: -mend.score):
+        for mend in sorted(_mends(table, values, gaps, tolerance), key=lambda mend: -mend.score):
             if mend.is_credible and (cells := tuple(edit[:2] for edit in mend.edits)) not in seen:
                 mends.append(mend)
                 seen.add(cells)
@@ -71,7 +77,7 @@ def diagnose(table: Table) -> Diagnosis:
         gaps += effect
         for row, column, value in mends[0].edits:
             values[row, column] = value
-    left = np.abs(gaps)[np.abs(gaps) > table.tolerance]
+    left = np.abs(gaps)[np.abs(gaps) > tolerance]
     # One typo may stand out from gaps that are otherwise spread.
     if len(left) > 2 or len(errors) < 2:
         least = 3 * left.max(initial=0)
@@ -80,10 +86,10 @@ def diagnose(table: Table) -> Diagnosis:
         return Diagnosis(
             [], ["The gaps are spread over the table; no single cell explains them."], True
         )
-    return _ranked(table, errors, left)
+    return _ranked(table, errors, left, bool((np.abs(gaps) > table.tolerance).any()))
 
 
-def _ranked(table: Table, errors: list[list[_Mend]], left: Array) -> Diagnosis:
+def _ranked(table: Table, errors: list[list[_Mend]], left: Array, rounded: bool) -> Diagnosis:
     """The best mend for each error comes first, and then the alternatives."""
     ranked: list[tuple[float, Suspect]] = []
     lines = []
@@ -101,6 +107,8 @@ def _ranked(table: Table, errors: list[list[_Mend]], left: Array) -> Diagnosis:
         lines.append(
             f"That leaves gaps of up to {amount(left.max())}, which no single cell explains."
         )
+    elif rounded:
+        lines.append("The other gaps are as small as rounding would leave; --balance closes them.")
     suspects = {(s.row, s.column): s for _, s in sorted(ranked, key=lambda each: each[0])}
     order = dict.fromkeys((s.row, s.column) for _, s in sorted(ranked, key=lambda each: -each[0]))
     return Diagnosis([suspects[cell] for cell in order], lines, False)
@@ -160,9 +168,9 @@ def _effect(values: Array, mend: _Mend) -> Array:
     return change
 
 
-def _mends(table: Table, values: Array, gaps: Array) -> Iterator[_Mend]:
+def _mends(table: Table, values: Array, gaps: Array, tolerance: Array) -> Iterator[_Mend]:
     names, noise = table.sam.names, 1e-9 * table.sam.sizes
-    rounding = 2 * np.abs(gaps)[np.abs(gaps) <= table.tolerance].max(initial=0)
+    rounding = 2 * np.abs(gaps)[np.abs(gaps) <= tolerance].max(initial=0)
     out = [
         i for i in np.argsort(-np.abs(gaps))[:_MOST_ACCOUNTS].tolist() if abs(gaps[i]) > noise[i]
     ]
@@ -174,7 +182,7 @@ def _mends(table: Table, values: Array, gaps: Array) -> Iterator[_Mend]:
         places = table.places
         return not places.rows or (names[row] in places.rows and names[column] in places.columns)
 
-    for i in (i for i in out if abs(gaps[i]) > table.tolerance[i]):
+    for i in (i for i in out if abs(gaps[i]) > tolerance[i]):
         for j in (j for j in out if j != i):
             gap = gaps[i]
             slack = max(noise[i], min(abs(gap + gaps[j]) + rounding, 0.02 * abs(gap)))
