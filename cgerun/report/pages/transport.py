@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from cgerun.analysis.linear.transport import Plan
+from cgerun.errors import listed
 from cgerun.report.pages import common
 from cgerun.report.parts import Block, Format, Report, Table, Text
 from cgerun.settings import Settings
@@ -25,14 +26,11 @@ def report(plan: Plan, settings: Settings) -> Report:
     ]
 
     def by_route(place: int, keep: bool) -> dict[str, dict[str, Any]]:
-        return {
-            source: {
-                route[1]: route[place]
-                for route in routes
-                if route[0] == source and (keep or not route[3])
-            }
-            for source in table.sources
-        }
+        found: dict[str, dict[str, Any]] = {source: {} for source in table.sources}
+        for route in routes:
+            if keep or not route[3]:
+                found[route[0]][route[1]] = route[place]
+        return found
 
     def document() -> dict[str, Any]:
         prices, rents = (
@@ -53,6 +51,11 @@ def report(plan: Plan, settings: Settings) -> Report:
             "markets."
         )
         yield Text(f"The least total cost is {plan.cost:,.10g}.", "good")
+        yield Text(
+            "Checks passed: every demand is met within the supplies, and the prices prove that no "
+            "plan costs less.",
+            "good",
+        )
         route: dict[str, Format] = {"From": "text", "To": "text", "Unit cost": "number"}
         used = [each[:4] for each in routes if each[3]]
         yield Table(
@@ -108,4 +111,21 @@ def report(plan: Plan, settings: Settings) -> Report:
         blocks,
         lambda: Table("", columns, routes),
         common.basis(plan.source, settings),
+        _dear_routes(plan),
     )
+
+
+def _dear_routes(plan: Plan) -> list[str]:
+    """A huge cost is how people forbid a route, so a plan that uses one is worth a notice."""
+    table = plan.table
+    levels = np.unique(table.costs[table.costs > 0])
+    huge = levels[1:][levels[1:] >= 1e4 * levels[:-1]].max(initial=0) or np.inf
+    used = [
+        f"{table.sources[r]} to {table.markets[c]}"
+        for r, c in np.argwhere((table.costs >= huge) & (plan.shipments > 0))
+    ]
+    notice = (
+        f"The plan ships from {listed(used)}, at a unit cost of {huge:.3g} or more. If that cost "
+        "was meant to forbid a route, leave it blank."
+    )
+    return [notice] if used else []
