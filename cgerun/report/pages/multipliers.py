@@ -12,6 +12,11 @@ from cgerun.report.pages import common
 from cgerun.report.parts import Block, Cell, Chart, Format, Report, Table, Text
 from cgerun.settings import Settings
 
+_NOT_SPENT = (
+    "No income is spent again, because no column is known to be households' consumption. If one "
+    "is, name it as household under [roles] in the settings."
+)
+
 
 def report(found: Multipliers, settings: Settings, demands: list[str], everything: bool) -> Report:
     source, labels, goods = found.data.source, found.labels, np.flatnonzero(found.goods).tolist()
@@ -55,7 +60,7 @@ def report(found: Multipliers, settings: Settings, demands: list[str], everythin
             if found.households
             else "Only production responds"
         )
-        yield Text(f"Prices are fixed and supply is unlimited. {inside}.")
+        yield Text(f"Prices are fixed and supply is unlimited. {inside}; imports leak.")
         columns: dict[str, Format] = {
             "Demand for": "text",
             **{kind.replace("_", " ").capitalize(): "number" for kind in found.by_kind},
@@ -124,5 +129,5 @@ def report(found: Multipliers, settings: Settings, demands: list[str], everythin
         blocks,
         tidy,
         common.basis(source, settings, demands),
-        found.data.notices,
+        [*found.data.notices, *[_NOT_SPENT] * (found.households and not found.spends_again)],
     )

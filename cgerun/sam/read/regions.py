@@ -114,10 +114,25 @@ def _region(grid: Grid, header: int, stub: int) -> Region | None:
     if len(rows) < 2 or len(columns) < 2:
         return None
     down, across = all_rows.tolist(), all_columns.tolist()
+    down, across = (
+        _first_panel(down, [grid.label(r, stub) for r in down], text[down, columns[0]]),
+        _first_panel(across, [grid.label(header, c) for c in across], text[rows[0], across]),
+    )
     return Region(
         Axis(down, [[grid.label(r, c) for r in down] for c in stubs], min(headers)),
         Axis(across, [[grid.label(r, c) for c in across] for r in headers], min(stubs)),
     )
+
+
+def _first_panel(positions: list[int], labels: list[str], is_heading: Mask) -> list[int]:
+    """The lines up to a heading under which the first labels come again. A narrow panel's heading
+    has too few words to be known in any other way."""
+    named = [i for i, label in enumerate(labels) if label]
+    for heading in np.flatnonzero(is_heading).tolist():
+        before, after = [i for i in named if i < heading], [i for i in named if i > heading]
+        if len(before) >= 3 and [labels[i] for i in before[:3]] == [labels[i] for i in after[:3]]:
+            return positions[: before[-1] + 1]
+    return positions
 
 
 def _run(filled: Mask, after: int) -> Ints:

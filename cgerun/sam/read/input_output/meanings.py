@@ -6,10 +6,12 @@ import numpy as np
 
 from cgerun.arrays import Array, Mask
 from cgerun.sam import words
+from cgerun.sam.matrix import Account
 from cgerun.sam.read.labels import Line
 
 IMPORTS = "imports"  # no role: which role imports have depends on where they stand
 _TAXES = ("tax", "tax_line", "output_tax", "sales_tax", "consumption_tax", "factor_tax")
+_CONSUMPTION = ("household_line", "household", "consumption")
 # The first entry that a label suggests is its meaning: "taxes on imports" are no imports.
 _ROWS = (
     ("factor", ("contributions_line",)),
@@ -26,7 +28,7 @@ _COLUMNS = (
     ("stocks", ("stocks_line", "stocks", "adjustment_line")),
     ("investment", ("investment_line", "investment")),
     ("government", ("government_line", "government")),
-    ("pass_through", ("household_line", "household", "consumption")),
+    ("pass_through", _CONSUMPTION),
     ("world", ("world",)),
     ("pass_through", ("final_line",)),
 )
@@ -43,6 +45,12 @@ def of_column(line: Line) -> str:
     if meaning in ("tax", "world") and says(line, "abroad_line"):
         return "pass_through"
     return meaning
+
+
+def is_consumption(account: Account) -> bool:
+    """Whether a column of final demand is known to be households' consumption, and no more."""
+    line = Line(0, 0, account.name, "", "", (account.name, account.description))
+    return of_column(line) == "pass_through" and says(line, *_CONSUMPTION)
 
 
 def is_trade_or_tax(row: Line) -> bool:
