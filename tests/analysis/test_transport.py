@@ -62,6 +62,10 @@ def test_a_huge_cost_forbids_a_route(cli, huge):
     assert (found["cost"], set(found["prices"].values()), found["notices"]) == (40, {1}, [])
 
 
+def test_a_negative_cost_fills_a_route(cli):
+    assert solved(cli, "near,-1,2,1e12\nfar,4,3,50\ndemand,15,12,")["cost"] == 36 - 1e12
+
+
 def test_a_forbidden_route_that_must_be_used_is_named(cli):
     found = solved(cli, "near,1,2,10\nfar,4,1e9,50\ndemand,15,12,")
     assert found["cost"] == 2e9 + 80 and "far to west" in found["notices"][0]

@@ -10,7 +10,7 @@ import numpy as np
 from cgerun.arrays import Array
 from cgerun.sam.read.costs import Costs
 
-_ROUNDS = 20
+_ROUNDS = 40
 _RANGE = 2.0**20  # of the numbers that the solver is shown in one round
 _NOISE = 1e-14
 
@@ -37,6 +37,7 @@ def least_cost(table: Costs) -> Array | None:
     costs = np.pad(table.costs[source, market], (0, len(totals)))
     dust = 1e-12 * np.concatenate([np.minimum(table.supply[source], table.demand[market]), totals])
     flows, values = np.pad(table.supply, (routes, markets)), np.zeros(len(totals))
+    size = _unit(totals.max())
     for _ in range(_ROUNDS):
         unmet = totals - balances @ flows
         unmet[np.abs(unmet) <= _NOISE * totals] = 0
@@ -46,7 +47,7 @@ def least_cost(table: Costs) -> Array | None:
         mispriced = np.where(flows > 0, np.abs(losses), -losses).max(initial=0)
         if not misfit and not mispriced:
             break
-        size = _unit(misfit or flows[:routes].max(initial=0) or totals.max())
+        size = _unit(misfit) if misfit else size
         money = _unit(mispriced or losses[losses > 0].min(initial=losses.max()))
         # Totals that agree only to their last digits get that much leeway, if they need it.
         for leeway in 0, np.pad(1e-12 * totals, (routes, 0)):
@@ -65,6 +66,8 @@ def least_cost(table: Costs) -> Array | None:
             break  # the plan so far will fail its check
         flows, values = flows + size * step.x, values + money * step.eqlin.marginals
         flows[flows <= dust] = 0
+        if step.x.min() < -_RANGE / 2:  # it would have moved more, so the next round may
+            size *= _RANGE / 16
     shipments = np.zeros(table.costs.shape)
     shipments[source, market] = flows[:routes]
     return shipments
