@@ -1,7 +1,9 @@
 """What a report is made of, whatever it is rendered as."""
 
+import colorsys
 import json
-from collections.abc import Callable, Iterable, Sequence
+import math
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal
@@ -10,6 +12,9 @@ from cgerun.errors import STATUSES
 
 Cell = str | float | int | None
 Format = Literal["text", "number", "change", "percent", "small", "count"]
+# For the series of a chart, in turn. A lone series of bars shows gains and losses in the first two.
+COLOURS = ("#2B6CA3", "#C8552B", "#3A9B7A", "#E0A526", "#7A5BA6", "#6DB6E3", "#444444", "#D983B0")
+_HEADINGS = {"cgerun_version": "cgerun version", "input_sha256": "SHA-256 of the input"}
 
 
 @dataclass(frozen=True)
@@ -24,7 +29,7 @@ class Table:
     title: str
     columns: dict[str, Format]
     rows: Sequence[Sequence[Cell]]
-    part: str = "Tables"
+    part: str = "Tables"  # in a workbook, any but a "Summary" table has a sheet to itself
     weights: Sequence[float] | None = None  # a long table shows the rows with the largest
     most: int = 10  # 0: the terminal shows it only with --all
 
@@ -40,16 +45,51 @@ class Table:
             for i in sorted(range(len(self.rows)), key=lambda i: -abs(weights[i]))[:most]
         ]
 
+    def cut(self, shown: Sequence[Sequence[Cell]]) -> str:
+        """Which rows these are, such as "the largest 10 of 62"; "" if they are all."""
+        which = f"the {'largest' if self.weights else 'first'} {len(shown):,} of {len(self.rows):,}"
+        return which * (len(shown) < len(self.rows))
+
 
 @dataclass(frozen=True)
 class Chart:
-    """Bars, ranges (low, middle and high for each label), or curves over `labels` as numbers."""
+    """Each series has a value for each label; None or NaN leaves a gap.
+
+    bars: a bar for each series, side by side. `axis` names the values.
+    ranges: three series, which are low, middle and high. `axis` names the values.
+    curves: a line for each series, over labels that are numbers. `axis` names the labels.
+    years: a line for each series, over labels that are whole years. `axis` names the values.
+    """
 
     title: str
-    kind: Literal["bars", "ranges", "curves"]
+    kind: Literal["bars", "ranges", "curves", "years"]
     labels: Sequence[Any]
-    series: dict[str, Sequence[float]]
+    series: Mapping[str, Sequence[float | None]]
     axis: str
+
+    @property
+    def has_points(self) -> bool:
+        return bool(len(self.labels) and self.series)
+
+    @property
+    def legend(self) -> dict[str, str]:
+        """The colour of each series, if there are several to tell apart."""
+        several = len(self.series) > 1 and self.kind != "ranges"
+        return {name: self.colour(i) for i, name in enumerate(self.series) if several}
+
+    def colour(self, place: int) -> str:
+        """Series beyond the palette each get a hue of their own."""
+        if place < len(COLOURS):
+            return COLOURS[place]
+        shades = colorsys.hsv_to_rgb(place * 0.382 % 1, 0.55, 0.6 + 0.3 * (place % 2))
+        return "#" + "".join(f"{round(255 * shade):02X}" for shade in shades)
+
+    def values(self) -> list[list[float | None]]:
+        """Each series, with None for every gap."""
+        return [
+            [value if value is not None and math.isfinite(value) else None for value in each]
+            for each in self.series.values()
+        ]
 
 
 Block = Text | Table | Chart
@@ -69,6 +109,27 @@ class Basis:
             key: value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
             for key, value in self.record().items()
         }
+
+    def in_words(self) -> dict[str, list[str]]:
+        """The record for people: a heading for each entry, and its lines."""
+        return {
+            _HEADINGS.get(key, key.replace("_", " ").capitalize()): list(_lines(value)) or ["none"]
+            for key, value in self.record().items()
+        }
+
+
+def _lines(value: Any, place: str = "") -> Iterator[str]:
+    """Such as "elasticities.value_added: 0.5", with a line for each key."""
+    if isinstance(value, dict):
+        for key, each in value.items():
+            yield from _lines(each, f"{place}.{key}" if place else key)
+    elif isinstance(value, list | tuple) and (not place or any(isinstance(v, dict) for v in value)):
+        for each in value:
+            yield from _lines(each, place)
+    else:
+        items = value if isinstance(value, list | tuple) else [value]
+        text = "; ".join(str(v).lower() if isinstance(v, bool) else str(v) for v in items) or "none"
+        yield f"{place}: {text}" if place else text
 
 
 @dataclass(frozen=True)

@@ -59,10 +59,7 @@ def _table(console: Console, table: Table, everything: bool) -> None:
             )
     for row in cells:
         grid.add_row(*map(RichText, row))
-    which = "largest" if table.weights else "first"
-    cut = f" (the {which} {len(rows)} of {len(table.rows):,}; --all shows the rest)" * (
-        len(rows) < len(table.rows)
-    )
+    cut = f" ({table.cut(rows)}; --all shows the rest)" * bool(table.cut(rows))
     console.line()
     _print(console, RichText.assemble((printable(table.title), "bold"), cut))
     for segments in console.render_lines(grid, pad=False):

@@ -1,114 +1,141 @@
-"""A report as a formatted workbook."""
+"""A report as a workbook: the summary, charts, a sheet for each table, and the record."""
 
 import io
-import math
-from collections import defaultdict
+import textwrap
+from collections.abc import Sequence
+from itertools import zip_longest
 from typing import Any
 
-from openpyxl import Workbook
-from openpyxl.cell import WriteOnlyCell
-from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
-from openpyxl.styles import Alignment, Font, PatternFill
-from openpyxl.utils import get_column_letter
+import xlsxwriter
 
-from cgerun.report.parts import Cell, Chart, Report, Table, Text
+from cgerun.report.parts import Chart, Report, Table, Text
+from cgerun.report.render import sam_sheet
+from cgerun.report.render.cells import Sheet, sheet_name, widths
+from cgerun.report.render.workbook_charts import add_chart
 
-_FORMATS = {
-    "number": "#,##0.0000",
-    "change": "+#,##0.0000;-#,##0.0000;0",
-    "percent": '+0.00"%";-0.00"%";0.00"%"',
-    "small": "0.0E+00",
+MOST_ROWS = 200_000
+_TITLE = {"bold": True, "font_size": 15}
+_TONES: dict[str, dict[str, Any]] = {
+    "plain": {},
+    "good": {"font_color": "#17692F"},
+    "bad": {"font_color": "#A81C1C", "bold": True},
+    "warning": {"bg_color": "#FDF3D8"},
 }
-_BOLD, _SHADE = Font(bold=True), PatternFill("solid", fgColor="DDE5EE")
-_MOST_ROWS = 200_000
+_TEXT_WIDTH = 100  # in characters
 
 
 def render(report: Report, sam_first: bool) -> bytes:
-    parts: dict[str, list[Text | Table]] = defaultdict(
-        list, Summary=[], Tables=[], Assumptions=[], Checks=[]
-    )
-    for block in report.content():
-        if not isinstance(block, Chart) and (isinstance(block, Text) or block.rows):
-            parts[block.part].append(block)
-    parts["Assumptions"] += [Text(notice) for notice in report.notices]
-    parts["Assumptions"] += [Text(f"{key}: {value}") for key, value in report.basis.lines().items()]
-    book = Workbook(write_only=True)
-    for name, blocks in parts.items():
-        if blocks:
-            _blocks(_sheet(book, name, 40), blocks, report.title)
-    if report.sam:
-        sheet = _sheet(book, "SAM", 20, 0 if sam_first else None)
-        for number, row in enumerate(report.sam()):
-            sheet.append(
-                [
-                    _cell(sheet, value, bold=True, shade=not number)
-                    if isinstance(value, str)
-                    else value
-                    for value in row
-                ]
-            )
+    blocks = report.content()
+    texts = [block for block in blocks if isinstance(block, Text)]
+    charts = [block for block in blocks if isinstance(block, Chart) and block.has_points]
+    tables = [block for block in blocks if isinstance(block, Table) and block.rows]
+    taken = {"summary", "charts", "sam", "record", "history"}  # Excel reserves the last
+    parts = dict.fromkeys(text.part for text in texts if text.part != "Summary")
+    notes = {sheet_name(part, taken): part for part in parts}
+    long = {
+        sheet_name(table.title, taken): table
+        for table in tables
+        if table.part != "Summary" or table.cut(table.shown(table.most))
+    }
+
     file = io.BytesIO()
-    book.save(file)
-    return file.getvalue()
+    book = xlsxwriter.Workbook(file, {"in_memory": True})
+    sam = Sheet(book, "SAM") if report.sam and sam_first else None
+    summary = Sheet(book, "Summary")
+    contents = {"Charts": "Charts, with their figures"} if charts else {}
+    if charts:
+        sheet = Sheet(book, "Charts")
+        for chart in charts:
+            add_chart(sheet, chart)
+    for name, table in long.items():
+        contents[name] = _table(Sheet(book, name), table)
+    for name, part in notes.items():
+        contents[name] = part
+        _notes(Sheet(book, name), part, [text for text in texts if text.part == part])
+    if report.sam:
+        contents["SAM"] = "The SAM, which cgerun can read again"
+        sam = sam or Sheet(book, "SAM")
+        rows = sam_sheet.write_labels(sam, report.sam())
+    contents["Record"] = "Notices, and the record of inputs and settings"
+    _record(Sheet(book, "Record"), report)
+    headlines = [each for each in blocks if not isinstance(each, Chart) and each.part == "Summary"]
+    _summary(summary, report.title, headlines, contents)
+    book.close()
+    return sam_sheet.with_numbers(file, sam, rows) if sam else file.getvalue()
 
 
-def _sheet(book: Workbook, name: str, first_width: int, place: int | None = None) -> Any:
-    sheet = book.create_sheet(name, place)
-    sheet.sheet_view.showGridLines = name == "SAM"
-    sheet.sheet_properties.pageSetUpPr.fitToPage = True
-    sheet.page_setup.fitToHeight = 0
-    for column in range(1, 13):
-        sheet.column_dimensions[get_column_letter(column)].width = (
-            first_width if column == 1 else 17
-        )
-    return sheet
-
-
-def _blocks(sheet: Any, blocks: list[Text | Table], title: str) -> None:
-    import textwrap
-
-    sheet.append([_cell(sheet, title, bold=True)])
+def _summary(
+    sheet: Sheet, title: str, blocks: Sequence[Text | Table], contents: dict[str, str]
+) -> None:
+    sizes = [32, 14, 14, 14, 14, 14]
+    for table in (block for block in blocks if isinstance(block, Table)):
+        own = widths(table, table.shown(table.most))
+        sizes = [max(pair) for pair in zip_longest(sizes, own, fillvalue=0)]
+    for column, size in enumerate(sizes):
+        sheet.cells.set_column(column, column, size)
+    _paragraph(sheet, title, sizes, _TITLE)
+    after_table = True
     for block in blocks:
         if isinstance(block, Text):
-            for line in textwrap.wrap(block.text, 110):
-                sheet.append([_cell(sheet, line, bold=block.tone == "bad")])
-            continue
-        sheet.append([])
-        sheet.append([_cell(sheet, block.title, bold=True)])
-        sheet.append(
-            [
-                _cell(sheet, name, form, bold=True, shade=True)
-                for name, form in block.columns.items()
-            ]
-        )
-        for row in block.shown(_MOST_ROWS):
-            sheet.append(
-                [_cell(sheet, value, form) for value, form in zip(row, block.columns.values())]
-            )
-        sheet.append([])
+            sheet.row += after_table
+            _paragraph(sheet, block.text, sizes, _TONES[block.tone])
+            after_table = False
+        elif rows := block.shown(block.most):
+            sheet.row += 1
+            cut = block.cut(rows)
+            sheet.line(block.title + f" ({cut}; it has a sheet of its own)" * bool(cut), bold=True)
+            sheet.grid(block, rows)
+            after_table = True
+    sheet.row += 1
+    sheet.line("Other sheets", bold=True)
+    for name, description in contents.items():
+        sheet.cells.write_url(sheet.row, 0, f"internal:'{name}'!A1")
+        sheet.line(description, font_color="#2B6CA3", underline=1)
 
 
-def _cell(
-    sheet: Any, value: Cell, form: str = "text", bold: bool = False, shade: bool = False
-) -> Any:
-    if isinstance(value, float) and not math.isfinite(value):
-        value = str(value)
-    is_text = isinstance(value, str)
-    cell = WriteOnlyCell(
-        sheet,
-        ILLEGAL_CHARACTERS_RE.sub(" ", value).encode(errors="replace").decode()
-        if isinstance(value, str)
-        else value,
-    )
-    if is_text:
-        cell.data_type = "s"  # or a label such as =SUM(A1) would be saved as a formula
-        cell.alignment = Alignment(
-            horizontal="left" if form == "text" else "right", wrap_text=shade
-        )
-    else:
-        cell.number_format = _FORMATS.get(form, "General")
-    if bold:
-        cell.font = _BOLD
-    if shade:
-        cell.fill = _SHADE
-    return cell
+def _paragraph(sheet: Sheet, text: str, sizes: Sequence[int], style: dict[str, Any]) -> None:
+    """Text across the columns. No program fits the height of a merged row, so it is estimated."""
+    scale = style.get("font_size", 11) / 11
+    look = sheet.style(**style, text_wrap=True, valign="top")
+    for part in textwrap.wrap(text, 2000, replace_whitespace=False):  # a row's height is limited
+        width = int(sum(sizes) / scale)
+        lines = sum(len(textwrap.wrap(line, width)) or 1 for line in part.splitlines())
+        if len(sizes) > 1:
+            sheet.cells.merge_range(sheet.row, 0, sheet.row, len(sizes) - 1, "", look)
+        sheet.cells.set_row(sheet.row, min(15 * scale * lines + 3, 409))
+        sheet.put(sheet.row, 0, part, look)
+        sheet.row += 1
+
+
+def _table(sheet: Sheet, table: Table) -> str:
+    """Returns the heading, which says so if the table is cut."""
+    rows = table.shown(MOST_ROWS)
+    cut = table.cut(rows)
+    heading = table.title + f" (cut to {cut} rows; see the .csv or .json report)" * bool(cut)
+    sheet.line(heading, **_TITLE)
+    sheet.grid(table, rows)
+    sizes = widths(table, rows)
+    for column, size in enumerate(sizes):
+        sheet.cells.set_column(column, column, size)
+    sheet.cells.autofilter(1, 0, len(rows) + 1, len(sizes) - 1)
+    sheet.cells.freeze_panes(2, 1)
+    sheet.cells.repeat_rows(0, 1)
+    if sum(sizes) > 1.2 * _TEXT_WIDTH:
+        sheet.cells.set_landscape()
+    return heading
+
+
+def _notes(sheet: Sheet, title: str, texts: Sequence[Text]) -> None:
+    sheet.cells.set_column(0, 0, _TEXT_WIDTH)
+    sheet.line(title, **_TITLE)
+    for text in texts:
+        _paragraph(sheet, text.text, [_TEXT_WIDTH], _TONES[text.tone])
+
+
+def _record(sheet: Sheet, report: Report) -> None:
+    _notes(sheet, "Record", [])
+    for heading, lines in {"Notices": report.notices, **report.basis.in_words()}.items():
+        if lines:
+            sheet.line(heading, bold=True)
+        for line in lines:
+            _paragraph(sheet, line, [_TEXT_WIDTH], {})

@@ -1,0 +1,98 @@
+"""Writing a workbook's cells: text stays text, and numbers get a format that suits them."""
+
+import math
+import re
+import statistics
+from collections.abc import Sequence
+from typing import Any
+
+from cgerun.report.parts import Cell, Format, Table
+
+_HEADING = {"bold": True, "bg_color": "#DDE5EE", "bottom": 1, "text_wrap": True}
+
+
+class Sheet:
+    """A worksheet that is written from the top down."""
+
+    def __init__(self, book: Any, name: str) -> None:
+        self.book, self.name, self.row = book, name, 0
+        self.cells = book.add_worksheet(name)
+        self.cells.hide_gridlines(2)
+        self.cells.fit_to_pages(1, 0)
+        self._styles: dict[tuple[Any, ...], Any] = {}
+
+    def style(self, **properties: Any) -> Any:
+        key = tuple(properties.items())
+        if key not in self._styles:
+            self._styles[key] = self.book.add_format(properties)
+        return self._styles[key]
+
+    def put(self, row: int, column: int, value: Cell, style: Any = None) -> None:
+        if value is None:
+            return
+        if not isinstance(value, str) and math.isfinite(value):
+            self.cells.write_number(row, column, value, style)
+            return
+        text = str(value).encode(errors="replace").decode()
+        if text.startswith("<r>") and text.endswith("</r>"):  # XlsxWriter would take it for XML
+            self.cells.write_rich_string(row, column, *text.partition("r"), style or self.style())
+        elif text:
+            self.cells.write_string(row, column, text, style)
+
+    def line(self, text: str, **style: Any) -> None:
+        self.put(self.row, 0, text, self.style(**style))
+        self.row += 1
+
+    def grid(self, table: Table, rows: Sequence[Sequence[Cell]]) -> None:
+        """The headings, then the rows."""
+        for column, (name, form) in enumerate(table.columns.items()):
+            side = "left" if form == "text" else "right"
+            self.put(self.row, column, name, self.style(**_HEADING, align=side))
+            values = [row[column] for row in rows]
+            sizes = [abs(value) for value in values if value and not isinstance(value, str)]
+            typical = statistics.median_low(sizes or [0])
+            for row, value in enumerate(values, self.row + 1):
+                code = _number_format(value, form, typical)
+                self.put(row, column, value, self.style(num_format=code, align=side))
+        self.row += len(rows) + 1
+
+
+def _number_format(value: Cell, form: Format, typical: float) -> str:
+    """A column's typical number sets its decimals, and a much smaller one gets more."""
+    if form in ("text", "count", "small") or isinstance(value, str):
+        return {"count": "#,##0", "small": "0.0E+00"}.get(form, "General")
+    size = abs(value or 0)
+    if form == "percent":
+        return '+#,##0.00"%";-#,##0.00"%";0.00"%"' if size < 1e7 else '0.0E+00"%"'
+    if size and not 1e-3 <= size < 1e11:
+        return "0.000E+00"
+    size = min(typical, 10 * size or typical)
+    code = "#,##0" if size >= 1e4 else "#,##0.00" if size >= 20 else "#,##0.0000"
+    return f"+{code};-{code};0" if form == "change" else code
+
+
+def widths(table: Table, rows: Sequence[Sequence[Cell]]) -> list[int]:
+    """In characters, with room for the filter's button. A long heading may wrap."""
+    found = []
+    for column, (name, form) in enumerate(table.columns.items()):
+        values = [row[column] for row in rows]
+        texts = [value for value in values if isinstance(value, str)]
+        numbers = [abs(value) for value in values if value and not isinstance(value, str)]
+        digits = len(f"{min(max(numbers, default=0), 1e11):+,.4f}")
+        longest = max(min(len(name), 22) + 2, digits * (form != "text"), *map(len, texts), 9)
+        found.append(min(longest + 2, 80))
+    return found
+
+
+def sheet_name(title: str, taken: set[str]) -> str:
+    """A name that spreadsheet programs allow, and that is then taken too."""
+    words = re.sub(r"[^\w ,.()%&+-]|[^\x00-\uffff]", " ", title).split()
+    stem = " ".join(words) or "Table"
+    if len(stem) > 31:
+        stem = stem[:32].rsplit(" ", 1)[0][:31].rstrip(" ,(") or "Table"
+    name, count = stem, 1
+    while name.lower() in taken:
+        count += 1
+        name = f"{stem[: 30 - len(str(count))]} {count}"
+    taken.add(name.lower())
+    return name
