@@ -5,11 +5,11 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import chain
-from math import inf, nan
+from math import inf, isnan, nan
 
 import numpy as np
 
-from cgerun.arrays import Array, Ints, Mask
+from cgerun.arrays import Array, Mask
 from cgerun.errors import InputError, nearest
 from cgerun.names import matching
 from cgerun.sam.matrix import address, letters
@@ -49,7 +49,7 @@ class Grid:
 
     def _mask(self, cells: Iterable[tuple[int, int]]) -> Mask:
         mask = np.zeros(self.numbers.shape, dtype=bool)
-        rows, columns = _places(cells)
+        rows, columns = np.fromiter(chain.from_iterable(cells), dtype=int).reshape(-1, 2).T
         mask[rows, columns] = np.isnan(self.numbers[rows, columns])
         return mask
 
@@ -105,11 +105,6 @@ class Grid:
         return replace(self, numbers=numbers, texts=texts)
 
 
-def _places(cells: Iterable[tuple[int, int]]) -> tuple[Ints, Ints]:
-    flat = np.fromiter(chain.from_iterable(cells), dtype=np.int64)
-    return flat[::2], flat[1::2]
-
-
 def chosen(sheet: str | None, names: list[str]) -> list[str]:
     """The sheets that a name or wildcard picks; all, if there is none."""
     if sheet is None:
@@ -157,10 +152,14 @@ def build(numbers: Array, texts: Texts, decimal: str | None, sheet: str = "") ->
     doubtful = None
     if decimal is None:
         decimal, doubtful = numerals.decimal_mark(texts.values())
-    meanings = {text: _interpret(text, decimal or ".") for text in set(texts.values())}
-    found = [meanings[text] for text in texts.values()]
-    numbers[_places(texts)] = [value for value, _ in found]
-    words = {cell: word for cell, (_, word) in zip(texts, found) if word}
+    meanings = ((text, _interpret(text, decimal or ".")) for text in set(texts.values()))
+    changes = {text: (v, word) for text, (v, word) in meanings if word != text or not isnan(v)}
+    words = texts.copy()
+    for cell, text in texts.items():
+        if text in changes:
+            numbers[cell], words[cell] = changes[text]
+            if not words[cell]:
+                del words[cell]
     return Grid(numbers, words, sheet, doubtful=doubtful, typed=texts.get)
 
 

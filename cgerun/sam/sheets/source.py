@@ -43,7 +43,9 @@ def _sheets(data: bytes, settings: Settings, notices: list[str]) -> Iterable[Gri
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     text = text.removesuffix("\x1a")
-    if text.count("\n") >= MAX_LINES:
+    if not text or text.isspace():
+        raise InputError("it is empty.")
+    if len(text) >= MAX_LINES and text.count("\n") >= MAX_LINES:
         raise InputError(f"it is over the limit of {MAX_LINES:,} lines. Save the table alone.")
     if kinds.is_gams(text):
         from cgerun.sam.sheets import gams

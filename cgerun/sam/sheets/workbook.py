@@ -1,6 +1,7 @@
 """Workbooks (xlsx, xls, xlsb, ods): each sheet as a grid, with its error cells marked."""
 
 import io
+import math
 import zipfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -33,7 +34,7 @@ def read(
         if strays:
             notices.append(
                 f"Sheet {name}: {listed((address(*cell) for cell in strays), 3)} stood far from "
-                "all other cells, and was left out."
+                f"all other cells, and {'were' if strays[1:] else 'was'} left out."
             )
         if notice:
             notices.append(f"Sheet {name}: {notice}")
@@ -42,6 +43,8 @@ def read(
         shape = max(r for r, _ in last) + 1, max(c for _, c in last) + 1
         numbers, texts = grid.from_rows(rows, shape)
         del rows
+        for cell in faults:
+            numbers[cell] = math.nan
         yield grid.build(numbers, texts | faults, decimal, name)
 
 
