@@ -133,6 +133,20 @@ def test_what_cannot_be_read_is_refused_by_line(old, new, said):
         read(write(TABLE.replace(old, new) + small))
 
 
+@pytest.mark.parametrize("settings", [{}, {"sheet": "SAM"}])
+def test_the_texts_of_set_elements_are_the_legend(settings):
+    sets = """Sets u 'in $/year' / food 'Bread, and rice', cloth
+        lab   Hours of work
+        "cap" "Machines / tools" /
+      h(u) households / hh  Private homes /;\n"""
+    assert assert_reads(write(sets + TABLE), SAM, **settings).legend == {
+        "food": "Bread, and rice",
+        "lab": "Hours of work",
+        "cap": "Machines / tools",
+        "hh": "Private homes",
+    }
+
+
 def test_later_assignments_are_noticed():
     table = assert_reads(write(TABLE + "x = SAM('a','b');\nsam(u,v) = SAM(u,v)/10;"), SAM)
     assert "change sam (line 10)" in table.notices[0]

@@ -4,11 +4,13 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
+import numpy as np
+
 from cgerun.errors import InputError, listed
 from cgerun.sam.matrix import unique
 from cgerun.sam.sheets import gams_data
 from cgerun.sam.sheets.gams_data import Entries, Line
-from cgerun.sam.sheets.grid import Grid
+from cgerun.sam.sheets.grid import Grid, chosen
 
 _DOMAIN = r"[(\[]\s*[\w*<]+\s*(?:,\s*[\w*<]+\s*)+[)\]]"
 _TABLE = re.compile(rf"(?:^|;)\s*(?:parameter\s+)?table\s+([a-z]\w*)\s*({_DOMAIN})?", re.I)
@@ -20,6 +22,8 @@ _KEYWORD = re.compile(
     r"|(?:\w+\s+)?variables?)\b(?:\s*$|\s*\(|\s+(?!eps\b)[a-z])",
     re.I,
 )
+_SET_PIECE = re.compile(r"""(?:'[^']*'|"[^"]*"|[^,/;])+|[/;]""")
+_ELEMENT = re.compile(r"""('[^']*'|"[^"]*"|[\w+-]+)\s+([^.*].*)""")
 _BLOCK = re.compile(r"on(text|echo|put|embeddedcode)[sv]?")
 _OUTSIDE = re.compile(r"\$\s*((bat|lib|sys)?include|if\w*|else\w*|goto)\b", re.I)
 
@@ -75,11 +79,11 @@ class _Options:
         return text, is_open
 
 
-def read(text: str, notices: list[str]) -> list[Grid]:
-    """Each table, and each parameter with a list of data, as a sheet of its name."""
+def read(text: str, sheet: str | None, notices: list[str]) -> list[Grid]:
+    """Each table and each parameter with a list of data, or the one named; then the legend."""
     lines = list(_code(text))
     statements = [*_tables(lines), *_lists(lines)]
-    found = [sheet for name, entries in statements for sheet in gams_data.grids(name, entries)]
+    found = [each for name, entries in statements for each in gams_data.grids(name, entries)]
     elsewhere = [
         f"{name} takes its data from elsewhere ({entries.outside}), which cgerun does not follow."
         for name, entries in statements
@@ -91,8 +95,27 @@ def read(text: str, notices: list[str]) -> list[Grid]:
             + " Give cgerun the file that holds the numbers."
         )
     notices += elsewhere + _assignments(lines, [name for name, _ in statements])
-    names = unique([sheet.sheet for sheet in found])
-    return [replace(sheet, sheet=name) for sheet, name in zip(found, names)]
+    named = dict(zip(unique([each.sheet for each in found]), found))
+    tables = [replace(named[name], sheet=name) for name in chosen(sheet, list(named))]
+    return [*tables, _legend(lines)]
+
+
+def _legend(lines: list[Line]) -> Grid:
+    """The elements of sets that have an explanatory text, each with that text beside it."""
+    texts: dict[str, str] = {}
+    is_set = is_inside = False
+    for line in lines:
+        if not is_inside and (keyword := _KEYWORD.match(line.text)):
+            is_set = keyword[1].lower().startswith("set")
+        for piece in _SET_PIECE.findall(line.text) if is_set and not line.is_directive else ():
+            if piece == ";":
+                is_set = is_inside = False
+            elif piece == "/":
+                is_inside = is_set and not is_inside
+            elif is_inside and (element := _ELEMENT.fullmatch(piece.strip())):
+                texts.setdefault(element[1].strip("'\""), element[2].strip("'\" "))
+    cells = {(r, c): text for r, row in enumerate(texts.items()) for c, text in enumerate(row)}
+    return Grid(np.full((len(texts), 2), np.nan), {k: v for k, v in cells.items() if v}, "sets")
 
 
 def bare_table(text: str) -> Grid | None:

@@ -6,7 +6,7 @@ from pathlib import Path
 from cgerun.errors import InputError
 from cgerun.files import read_bytes
 from cgerun.sam.sheets import delimited, encoding, kinds
-from cgerun.sam.sheets.grid import Grid, chosen
+from cgerun.sam.sheets.grid import Grid
 from cgerun.settings import Settings
 
 MAX_LINES = 2_000_000
@@ -50,8 +50,7 @@ def _sheets(data: bytes, settings: Settings, notices: list[str]) -> Iterable[Gri
     if kinds.is_gams(text):
         from cgerun.sam.sheets import gams
 
-        tables = {table.sheet: table for table in gams.read(text, notices)}
-        return [tables[name] for name in chosen(settings.get("sheet"), list(tables))]
+        return gams.read(text, settings.get("sheet"), notices)
     if kinds.is_aligned(text) and settings.get("decimal") != ",":
         from cgerun.sam.sheets import gams
 
