@@ -157,6 +157,11 @@ class Table:
     def balanced(self) -> bool:
         return not self.unbalanced.any()
 
+    @cached_property
+    def misfit(self) -> float:
+        """The gaps as a share of the flows."""
+        return float(np.abs(self.sam.gaps).sum() / max(self.sam.sizes.sum(), 1e-300))
+
     def noting(self, *notices: str) -> "Table":
         return replace(self, notices=(*self.notices, *notices))
 

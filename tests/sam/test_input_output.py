@@ -176,3 +176,123 @@ def test_a_model_file_of_the_first_release_keeps_its_results(cli):
     stored = DATA / "format1" / "input_output.cge.json"
     done = cli("shock", stored, "--set", "endowment *= 1.1", "--json")
     assert done.value("real_gdp") == pytest.approx(110.000000)
+
+
+NAMES = ["Farming", "Capital goods", "Import agents", "Tax advice", "Rents", "Government"]
+
+
+def plain(down, across, cells, blank=None):
+    body = ([label, *(v or blank for v in row)] for label, row in zip(down, cells.tolist()))
+    return [[None, *across], *body]
+
+
+def columns_by_number(rows, columns, cells):
+    return plain(NAMES + rows, [*range(1, 7), *columns], cells)
+
+
+def marks_for_zero(rows, columns, cells):
+    return plain(NAMES + rows, NAMES + columns, cells, ":")
+
+
+def codes_above_names(rows, columns, cells):
+    codes = ["01", "06", "11", "15", "16", "20"]
+    down = [None, *codes, *range(70, 70 + 2 * len(rows), 2)]
+    head = [None, None, *codes, *range(70, 70 + len(columns))]
+    table = plain(NAMES + rows, NAMES + columns, cells, 0)
+    return [head, *([code, *row] for code, row in zip(down, table))]
+
+
+def headings_between(rows, columns, cells):
+    table = plain(NAMES + rows, NAMES + columns, cells)
+    table = [table[0], ["Industries"], *table[1:7], [], ["Primary inputs"], *table[7:]]
+    head = [None, "Intermediate demand", *[None] * 6, "Final demand"]
+    return [head, *([*row[:7], None, *row[7:]] for row in table)]
+
+
+def rows_in_any_order(rows, columns, cells):
+    head, *body = plain(NAMES + rows, NAMES + columns, cells)
+    return [head, *sorted(body, key=lambda row: row[0][::-1])]
+
+
+def a_subtotal_of_sectors(rows, columns, cells):
+    cells = np.insert(cells, 3, cells[:3].sum(0), 0)
+    cells = np.insert(cells, 3, cells[:, :3].sum(1), 1)
+    names = [*NAMES[:3], "Goods", *NAMES[3:]]
+    return plain(names + rows, names + columns, cells)
+
+
+def a_cell_to_a_line(rows, columns, cells):
+    lines = zip(NAMES + rows, cells.tolist())
+    listed = [[r, c, v] for r, row in lines for c, v in zip(NAMES + columns, row)]
+    return [["row", "col", "value"], *sorted(listed)]
+
+
+@pytest.mark.parametrize("layout", ["eurostat", "bea", "abs", "ibge", "inegi"])
+@pytest.mark.parametrize(
+    "arranged",
+    [
+        *(columns_by_number, marks_for_zero, codes_above_names, headings_between),
+        *(rows_in_any_order, a_subtotal_of_sectors, a_cell_to_a_line),
+    ],
+)
+def test_other_arrangements_with_sectors_named_like_incomes(arranged, layout):
+    rows, columns, cells, expected = offices.table(np.random.default_rng(5), 6, layout)
+    table = read(save("t.csv", arranged(rows, columns, cells)))
+    assert not table.cautions and table.sam.has("sector").sum() == 6
+    for name, found in figures(table.sam).items():
+        assert found.sum() == pytest.approx(np.sum(expected[name])), name
+
+
+@pytest.mark.parametrize("layout", offices.LAYOUTS)
+def test_a_table_with_errors_everywhere_is_doubted_but_keeps_its_lines(layout):
+    rng = np.random.default_rng(0)
+    rows, columns, cells, expected = offices.table(rng, 6, layout)
+    noisy = cells * rng.normal(1, 0.01, cells.shape)
+    table = read(save("t.csv", plain(NAMES + rows, NAMES + columns, noisy)))
+    assert "No choice of lines" in table.cautions[-1]
+    if layout != "eurostat":  # whose partial breakdowns only exact sums can tell from parts
+        assert figures(table.sam)["factor"] == pytest.approx(expected["factor"], rel=0.02)
+
+
+def test_a_mark_is_not_zero_in_a_table_that_then_does_not_add_up():
+    with pytest.raises(cgerun.InputError, match="cell D3 holds ':'"):
+        read(written(PLAIN.replace("15,40,35", "15,40,:") + ADDED))
+
+
+def test_the_products_rows_a_second_time_are_imports():
+    text = """\
+,D1,D2,HFCE,EXPO
+DOM_1,10,30,40,20
+DOM_2,20,50,90,40
+IMP_1,0,0,7,0
+IMP_2,15,25,11,0
+VALU,55,95,0,0
+"""
+    table = read(written(text))
+    assert table.balanced and not table.cautions and table.total == 300 + 58 + 150
+    assert [roles(table)[name] for name in ("DOM_1", "IMP_1")] == ["sector", "commodity"]
+
+
+def test_a_part_means_what_its_subtotal_does():
+    uses = "40,9,6,15", "60,20,30,50", "170,5,20,25"
+    table = read(written(SECTORS.format("Households,Near,Far,Exports", *uses) + ADDED))
+    assert not table.cautions and figures(table.sam)["exports"] == 90
+
+
+def test_households_may_head_both_wages_and_consumption():
+    text = SECTORS.format("Households,Government,Exports", "40,5,10", "60,20,30", "170,5,20")
+    table = read(written(text + "Households,40,70,150,,9\nGovernment,5,15,20\nImports,10,20,30\n"))
+    assert table.balanced and figures(table.sam)["output"].tolist() == [100, 200, 300]
+    assert (figures(table.sam)["factor"], roles(table)["Government"]) == (269, "tax")
+
+
+def test_a_column_that_adds_up_to_zero_is_not_lost():
+    text = SECTORS.format("Households,Trade margins", "50,5", "100,10", "210,-15") + ADDED
+    result = cgerun.calibrate(written(text)).shock("productivity *= 1.02")
+    assert result["consumption[Metal,household]"].benchmark == pytest.approx(110)
+
+
+def test_products_with_no_industry_do_not_pass_for_value_added():
+    text = PLAIN.replace("Metal,15,40,35,110", "Metal,10,30,25,90\nNails,5,10,10,20") + ADDED
+    with pytest.raises(cgerun.InputError, match="not square"):
+        read(written(text))

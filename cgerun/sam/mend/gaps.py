@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from cgerun.arrays import Mask
 from cgerun.errors import listed
 from cgerun.sam.matrix import Sam, Table, amount
 from cgerun.settings import to_toml
@@ -26,13 +27,11 @@ def large_gaps(table: Table, with_roles: Sam) -> list[str]:
 def _line_to_blame(table: Table) -> str:
     """The account without which, or with whose sign turned, the rest would nearly balance."""
     sam = table.sam
-    if table.layout == "input-output":  # of the others, each is balanced by construction
-        judged = sam.has("sector")
-        suspects = ~judged & np.array([bool(_place(table, name)) for name in sam.names])
-        remedies = {"leave_out": 1, "subtract": 2}
-    else:
-        judged = suspects = np.ones(len(sam.names), dtype=bool)
-        remedies = {"leave_out": 1} if table.layout == "square" else {}
+    judged = _judged(table)
+    suspects, remedies = judged, {"leave_out": 1} if table.layout != "signed" else {}
+    if table.layout == "input-output":
+        suspects = ~judged & np.array([bool(table.places.lines(name)) for name in sam.names])
+        remedies["subtract"] = 2
     net = sam.values - sam.values.T  # what each account gets from each other, on balance
     net = (net + np.diag(sam.gaps))[judged]  # an account that is left out takes its own gap along
     least, advice = (1 - _EXPLAINED) * np.abs(sam.gaps[judged]).sum(), ""
@@ -50,18 +49,18 @@ def _line_to_blame(table: Table) -> str:
 
 def _widest(table: Table) -> str:
     sam = table.sam
-    in_file = np.array([table.layout == "long" or bool(_place(table, name)) for name in sam.names])
-    widest = int((np.abs(sam.gaps) * in_file).argmax())
+    widest = int((np.abs(sam.gaps) * _judged(table)).argmax())
     return (
         f"Suspect {_named(table, sam.names[widest])}, which has the widest gap; "
         "`cgerun check` shows what was read and what was left out."
     )
 
 
+def _judged(table: Table) -> Mask:
+    """In an input-output table, all accounts but the sectors are balanced by construction."""
+    return table.sam.has("sector") | (table.layout != "input-output")
+
+
 def _named(table: Table, name: str) -> str:
-    place = _place(table, name)
-    return f"{name} ({place})" if place else name
-
-
-def _place(table: Table, name: str) -> str:
-    return listed(table.places.lines(name))
+    lines = table.places.lines(name)
+    return f"{name} ({listed(lines)})" if lines else name

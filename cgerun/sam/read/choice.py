@@ -9,12 +9,14 @@ import numpy as np
 from cgerun.errors import InputError, listed
 from cgerun.sam.matrix import Table
 from cgerun.sam.read import layouts, long, panels, regions, supply_use
+from cgerun.sam.read.layouts import has_primary_inputs
 from cgerun.sam.read.panels import Panel
 from cgerun.sam.sheets.grid import Grid
 from cgerun.settings import Settings
 
 _LARGEST = 1e100
 _NEAR = 0.05  # a table whose gaps are a smaller share of its flows was probably read rightly
+_CLOSE = 0.002  # and one with less is off by little more than rounding
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,13 +35,13 @@ def best_table(sheets: Iterable[Grid], settings: Settings) -> tuple[Table, str |
     attempts = [each for sheet in sheets for each in _plain(sheet, settings)]
     every_panel = [panel for attempt in attempts for panel in attempt.panels]
     best = _best(attempts)
-    if not (best and best.balanced and _has_primary_inputs(best)):
+    if not (best and best.balanced and has_primary_inputs(best)):
         attempts = _improved(attempts, _joined(every_panel, settings))
         best = _best(attempts)
-    if not (best and _is_sound(best)):
+    if not (best and _is_sound(best) and (best.layout != "input-output" or best.misfit < _CLOSE)):
         attempts = _improved(attempts, _by_position(every_panel, settings))
         best = _best(attempts)
-    is_read = best and _has_primary_inputs(best) and _is_plausible(best)
+    is_read = best and has_primary_inputs(best) and _is_plausible(best)
     if not is_read and supply_use.is_supply_and_use(every_panel):
         raise InputError(supply_use.ADVICE)
     if not best:
@@ -81,10 +83,10 @@ def _joined(every_panel: list[Panel], settings: Settings) -> Iterator[_Attempt]:
     for run in panels.runs(in_order):
         for count in range(len(run), max(1, len(run) - 4), -1):
             grid, region = panels.join(run[:count])
-            for read in layouts.interpret, layouts.by_position:
+            for read in layouts.interpret, layouts.input_output_table:
                 with suppress(InputError):
                     table = read(grid, region, settings)
-                    if table and (_off(table) < _NEAR or (table.faults and _off(table) < 0.5)):
+                    if table and (table.misfit < _NEAR or (table.faults and table.misfit < 0.5)):
                         table = panels.in_file(table, grid)
                         yield _Attempt(table, grid.sheet, grid.doubtful, grid.panels)
                         break
@@ -93,7 +95,7 @@ def _joined(every_panel: list[Panel], settings: Settings) -> Iterator[_Attempt]:
 def _by_position(every_panel: list[Panel], settings: Settings) -> Iterator[_Attempt]:
     for panel in every_panel:
         with suppress(InputError):
-            if table := layouts.by_position(panel.grid, panel.region, settings):
+            if table := layouts.input_output_table(panel.grid, panel.region, settings):
                 yield _Attempt(table, table.sheet, panel.grid.doubtful, (panel,))
 
 
@@ -102,7 +104,7 @@ def _improved(attempts: list[_Attempt], further: Iterable[_Attempt]) -> list[_At
 
     def off(attempt: _Attempt) -> float:
         table = attempt.outcome
-        return _off(table) if isinstance(table, Table) and _has_primary_inputs(table) else np.inf
+        return table.misfit if isinstance(table, Table) and has_primary_inputs(table) else np.inf
 
     for attempt in further:
         rivals = [each for each in attempts if set(each.panels) & set(attempt.panels)]
@@ -121,7 +123,9 @@ def _best(attempts: list[_Attempt]) -> Table | None:
     best = max(tables, key=_rank, default=None)
     if best and (best.layout == "input-output" or not _is_sound(best)):
         rivals = [table for table in tables if table.layout == "input-output" and _is_sound(table)]
-        best = max(rivals, key=lambda t: (_off(t) < 0.002, t.sam.has("sector").sum()), default=best)
+        best = max(
+            rivals, key=lambda t: (t.misfit < _CLOSE, t.sam.has("sector").sum()), default=best
+        )
     unread = max((_size(a) for a in attempts if isinstance(a.outcome, InputError)), default=0)
     return best if best and len(best.sam.names) >= unread else None
 
@@ -130,29 +134,19 @@ def _rank(table: Table) -> tuple[bool, bool, bool, int, bool]:
     """Tables far from balance come last, and input-output tables after SAMs."""
     return (
         _is_plausible(table),
-        _has_primary_inputs(table),
+        has_primary_inputs(table),
         table.layout != "input-output",
         len(table.sam.names),
         table.balanced,
     )
 
 
-def _off(table: Table) -> float:
-    return float(np.abs(table.sam.gaps).sum() / max(table.sam.sizes.sum(), 1e-300))
-
-
 def _is_plausible(table: Table) -> bool:
-    return _off(table) < 0.5 or bool(table.faults)
+    return table.misfit < 0.5 or bool(table.faults)
 
 
 def _is_sound(table: Table) -> bool:
-    return _off(table) < _NEAR and _has_primary_inputs(table)
-
-
-def _has_primary_inputs(table: Table) -> bool:
-    """A factor does not pay itself. Each sector does, in its intermediate flows and in the
-    coefficients, inverses and unit matrices that are derived from them."""
-    return not np.diag(table.sam.values)[table.sam.sizes > 0].all() or not table.sam.values.any()
+    return table.misfit < _NEAR and has_primary_inputs(table)
 
 
 def _size(failed: _Attempt) -> int:
@@ -179,15 +173,15 @@ def _with_remarks(best: Table, tables: list[Table]) -> Table:
         for table in tables
         if table is not best
         and _is_plausible(table)
-        and _has_primary_inputs(table)
-        and (_off(table) < _NEAR or table.layout != "input-output")
+        and has_primary_inputs(table)
+        and (table.misfit < _NEAR or table.layout != "input-output")
         and (table.balanced or table.layout != "signed")
     ]
     if others:
         best = best.noting(
             f"The file also holds {listed(others, 5)}. Choose with --sheet or --range."
         )
-    if not _has_primary_inputs(best):
+    if not has_primary_inputs(best):
         best = best.doubting(
             f"Every account in {best.range} pays itself, so none is a factor: these may be only "
             "the flows between sectors, or their coefficients. Choose the whole table with --sheet "

@@ -76,7 +76,8 @@ def _pair_despite_prefixes(rows: list[Line], columns: list[Line]) -> None:
     options = itertools.product(_without_prefixes(rows), _without_prefixes(columns))
     down, across = max(options, key=lambda each: len(each[0].keys() & each[1].keys()))
     shared = [code for code in down if code and code in across]
-    if len(shared) > max(1, 1.5 * paired):
+    starts = any(down[code].index < 3 for code in shared)  # or it is a chance among other codes
+    if starts and len(shared) > max(1, 1.5 * paired):
         for row, column in ((down[code], across[code]) for code in shared):
             for former in filter(None, [row.partner, column.partner]):
                 former.partner = None
@@ -139,10 +140,9 @@ def _lines(axis: Axis, naming: int) -> list[Line]:
     for number, level in enumerate(axis.levels):
         if number == naming or _is_numbering(level) or len(set(level) - {""}) < 2:
             continue
-        if (
-            len(set(level)) > max(0.8 * count, len(set(labels)) - 2)
-            and sum(map(bool, level)) > 0.8 * count
-        ):
+        is_varied = len(set(level)) > max(0.8 * count, len(set(labels)) - 2)
+        repeats_with_labels = len(set(zip(labels, level))) == len(set(labels)) == len(set(level))
+        if (is_varied or repeats_with_labels) and sum(map(bool, level)) > 0.8 * count:
             descriptions.append(level)
         else:  # written once a group, or merged
             groups.append(list(np.array(level, dtype=object)[_last_filled(level)]))

@@ -32,11 +32,13 @@ def interpret(grid: Grid, region: Region, settings: Settings) -> Table:
     """The first reading of the region that balances, or else the one that comes nearest."""
     lines = _classified(grid, region, settings)
     choices = list(dict.fromkeys(zip(_extents(lines.rows), _extents(lines.columns))))
-    tables = []
+    tables: list[Table] = []
     for found in _readings(lines, choices):
-        tables.append(reading.as_table(grid, region, lines, found))
-        if tables[-1].balanced:
-            return tables[-1]
+        table = reading.as_table(grid, region, lines, found)
+        if all(_beats(table, rival) for rival in tables if rival.layout == "input-output"):
+            tables.append(table)
+            if table.balanced:
+                return table
     if tables:
         return min(tables, key=lambda table: float(f"{np.abs(table.sam.gaps).sum():.6g}"))
     if min(map(len, choices[-1])) < 2:
@@ -44,11 +46,27 @@ def interpret(grid: Grid, region: Region, settings: Settings) -> Table:
     raise _not_square(grid, lines, *choices[0])
 
 
-def by_position(grid: Grid, region: Region, settings: Settings) -> Table | None:
-    """The input-output table in a region whose labels do not show which lines are sectors."""
+def _beats(square: Table, input_output: Table) -> bool:
+    """An input-output table holds squares too: the flows between its sectors, and those with its
+    first primary input and final use. Only one that is whole, or paired by its labels, counts."""
+    is_whole = len(square.places.rows) >= len(input_output.places.rows)
+    is_sam = is_whole or not square.notices
+    return is_sam and has_primary_inputs(square) and square.misfit < input_output.misfit
+
+
+def input_output_table(
+    grid: Grid, region: Region, settings: Settings, by_label: bool = False
+) -> Table | None:
+    """The input-output table in a region. Its sectors go by position, unless `by_label`."""
     lines = _classified(grid, region, settings)
-    found = input_output.read(lines, by_label=False)
+    found = input_output.read(lines, by_label)
     return reading.as_table(grid, region, lines, found) if found else None
+
+
+def has_primary_inputs(table: Table) -> bool:
+    """A factor does not pay itself. Each sector does, in its intermediate flows and in the
+    coefficients, inverses and unit matrices that are derived from them."""
+    return not np.diag(table.sam.values)[table.sam.sizes > 0].all() or not table.sam.values.any()
 
 
 def _classified(grid: Grid, region: Region, settings: Settings) -> Lines:

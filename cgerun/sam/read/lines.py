@@ -48,11 +48,16 @@ def classify(grid: Grid, region: Region, settings: Settings) -> Lines:
     if named["subtract"]:
         down, across = (np.array([x.is_subtracted for x in axis]) for axis in (rows, columns))
         values[down[:, None] | across] *= -1
-    labels = [line.label for line in rows + columns]
-    for role, names in settings.table("roles").items():
-        for i in (i for name in _patterns(names) for i in matching(name, labels)):
-            (rows[i] if i < len(rows) else columns[i - len(rows)]).role = role
+    _mark_roles(rows + columns, settings.table("roles"))
     return Lines(rows, columns, cells, values, filled, unmatched)
+
+
+def _mark_roles(lines: list[Line], roles: dict[str, Any]) -> None:
+    names = [(x, name) for x in lines * bool(roles) for name in (*x.texts, f"{x.group}.{x.label}")]
+    texts = [name for _, name in names]
+    for role, setting in roles.items():
+        for i in (i for pattern in _patterns(setting) for i in matching(pattern, texts)):
+            names[i][0].role = role
 
 
 def _patterns(setting: Any) -> list[str]:

@@ -9,6 +9,7 @@ from cgerun.errors import InputError, listed
 from cgerun.names import fold
 from cgerun.sam import words
 from cgerun.sam.matrix import MAX_ACCOUNTS, Account, Places, Sam, Table
+from cgerun.sam.read import pivot
 from cgerun.sam.read.lines import overruled
 from cgerun.sam.roles import sides
 from cgerun.sam.sheets.grid import Grid
@@ -43,6 +44,13 @@ def read(grid: Grid, settings: Settings) -> Table | None:
     if direction == 0 and not transpose and sides.is_transposed(table.sam):
         receiver, payer = payer, receiver
         table = _table(grid, rows, labels, (receiver, payer, value), heading, settings)
+    for axes in [(receiver, payer), (payer, receiver)][: 1 if direction or transpose else 2]:
+        if not table.balanced and set(labels[receiver]) != set(labels[payer]):
+            whole = _table(grid, rows, labels, (*axes, value), heading, settings, totals=True)
+            found = pivot.input_output(whole, settings)
+            if found and found.misfit < table.misfit:
+                table, (receiver, payer) = found, axes
+                break
     named = [
         f"{grid.line(1, c)}" + (f" ({heading[c]})" if heading[c] else "")
         for c in (receiver, payer, value)
@@ -59,7 +67,9 @@ def _account_columns(labels: dict[int, list[str]]) -> tuple[int, int] | None:
     merits, kinds = {}, {c: set(map(fold, set(column))) for c, column in labels.items()}
     for first, second in combinations(labels, 2):
         one, other = kinds[first], kinds[second]
-        if len(one & other) >= max(2, 0.6 * len(one | other)):
+        # An input-output table has many labels on one side only, but it fills most of its cells.
+        is_full = len(labels[first]) >= 0.5 * len(one) * len(other) > 8
+        if len(one & other) >= max(2, (0.1 if is_full else 0.6) * len(one | other)):
             pairs = list(zip(labels[first], labels[second]))
             if sum(a != b for a, b in pairs) > len(pairs) / 3:
                 merits[first, second] = len(set(pairs)), -sum(map(len, one)) / len(one)
@@ -94,6 +104,7 @@ def _table(
     roles: tuple[int, int, int],
     heading: dict[int, str],
     settings: Settings,
+    totals: bool = False,
 ) -> Table:
     receiver, payer, value = roles
     every = list(dict.fromkeys(labels[min(receiver, payer)] + labels[max(receiver, payer)]))
@@ -102,8 +113,8 @@ def _table(
     index: dict[str, int] = {}
     names: list[str] = []
     for label in every:
-        is_account = label and fold(label) not in omitted and "total" not in words.hints(label)
-        if is_account and fold(label) not in index:
+        is_account = label and (totals or "total" not in words.hints(label))
+        if is_account and fold(label) not in omitted and fold(label) not in index:
             index[fold(label)] = len(names)
             names.append(label)
     if len(names) > MAX_ACCOUNTS:

@@ -6,10 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from cgerun.arrays import Array
+from cgerun.errors import listed
 from cgerun.sam.matrix import Account, Places, Sam, Table, unique
 from cgerun.sam.read.labels import Line
 from cgerun.sam.read.lines import Lines
-from cgerun.sam.read.regions import Region
+from cgerun.sam.read.regions import Region, is_mark
 from cgerun.sam.sheets.grid import Grid
 
 Pair = tuple[Line | None, Line | None]  # an account's row and column
@@ -59,6 +60,11 @@ def as_table(grid: Grid, region: Region, lines: Lines, reading: Reading) -> Tabl
         for cell in grid.texts
         if cell[0] in in_rows and cell[1] in in_columns and not grid.is_number[cell]
     )
+    notices = reading.notices
+    marks = sorted({grid.texts[cell] for cell in faults})
+    if marks and all(map(is_mark, marks)) and _adds_up(reading):
+        faults = []
+        notices += (f"The table adds up if {listed(map(repr, marks))} is zero, so it was read so.",)
     other_rows = _others(lines.rows, in_rows, lines.cells, columns)
     other_columns = _others(lines.columns, in_columns, lines.cells.T, rows)
     corner = grid.address(region.rows.start, region.columns.start)
@@ -76,7 +82,7 @@ def as_table(grid: Grid, region: Region, lines: Lines, reading: Reading) -> Tabl
             for axis, others in enumerate([other_rows, other_columns])
             for line in others
         ),
-        notices=reading.notices,
+        notices=notices,
         cautions=reading.cautions,
         uneven=tuple(
             grid.uneven[row]
@@ -85,6 +91,10 @@ def as_table(grid: Grid, region: Region, lines: Lines, reading: Reading) -> Tabl
         faults=tuple(grid.fault(*cell) for cell in faults[:50]),
         unmatched=lines.unmatched,
     )
+
+
+def _adds_up(reading: Reading) -> bool:
+    return reading.layout == "input-output" and Table(reading.sam, reading.layout, 0).misfit < 2e-3
 
 
 def _others(

@@ -39,15 +39,28 @@ class Region:
 def find(grid: Grid) -> Iterator[Region]:
     """Regions that do not overlap, those with the most labels common to both axes first."""
     found: list[Region] = []
-    for header, stub in [*_shared_label_corners(grid), *_plain_corners(grid)]:
+    text = _words(grid)
+    for header, stub in [*_shared_label_corners(grid), *_plain_corners(grid, text)]:
         if not any(region.covers(header, stub) for region in found):
-            region = _region(grid, header, stub)
+            region = _region(grid, text, header, stub)
             if region and not any(
                 other.covers(region.rows.positions[0], region.columns.positions[0])
                 for other in found
             ):
                 found.append(region)
                 yield region
+
+
+def is_mark(text: str) -> bool:
+    """What statistics offices print where there is no figure."""
+    return not text.strip(".:…·")
+
+
+def _words(grid: Grid) -> Mask:
+    words = grid.is_text.copy()
+    for cell in (cell for cell, text in grid.texts.items() if is_mark(text)):
+        words[cell] = False
+    return words
 
 
 def _shared_label_corners(grid: Grid) -> list[tuple[int, int]]:
@@ -73,9 +86,9 @@ def _numbering_votes(grid: Grid) -> dict[tuple[int, int], int]:
     return {
         (r1, c2): min(wide, down[r2, c2])
         for (r1, c1), wide in across.items()
-        if wide >= 3
+        if wide >= 2
         for r2, c2 in ones
-        if 0 < r2 - r1 <= 5 and 0 < c1 - c2 <= 5 and down[r2, c2] >= 3
+        if 0 < r2 - r1 <= 5 and 0 < c1 - c2 <= 5 and down[r2, c2] >= 2
     }
 
 
@@ -83,9 +96,9 @@ def _counted(line: Array) -> int:
     return int(np.append(line == np.arange(1, len(line) + 1), False).argmin())
 
 
-def _plain_corners(grid: Grid) -> list[tuple[int, int]]:
+def _plain_corners(grid: Grid, text: Mask) -> list[tuple[int, int]]:
     """Rows of words that stand above a labelled row of numbers; last, the first filled row."""
-    text, number = grid.is_text, grid.is_number
+    number = grid.is_number | (grid.is_text & ~text)
     filled = np.flatnonzero(text.any(1) | number.any(1)).tolist()
     headers = set(np.flatnonzero(text.sum(1) > np.maximum(1, number.sum(1))).tolist())
     corners = []
@@ -98,8 +111,8 @@ def _plain_corners(grid: Grid) -> list[tuple[int, int]]:
     return corners[:40] + [(row, int((text.any(0) | number.any(0)).argmax())) for row in filled[:1]]
 
 
-def _region(grid: Grid, header: int, stub: int) -> Region | None:
-    text, number = grid.is_text, grid.is_number | grid.is_fault
+def _region(grid: Grid, text: Mask, header: int, stub: int) -> Region | None:
+    number = grid.is_number | grid.is_fault | (grid.is_text & ~text)
     filled = text | number
     rows, columns = _run(filled[:, stub], header), _run(filled[header], stub)
     for _ in range(2):  # each axis is judged across the other, so a first guess needs refining

@@ -68,10 +68,7 @@ def _either_mark(data: bytes, settings: Settings, with_point: Table, doubtful: s
         grids(data, settings.overridden(Settings({"decimal": ","})), []), settings
     )
     readings = {".": with_point, ",": with_comma}
-    off = {
-        mark: np.abs(table.sam.gaps).sum() / max(table.sam.sizes.sum(), 1e-300)
-        for mark, table in readings.items()
-    }
+    off = {mark: table.misfit for mark, table in readings.items()}
     mark, other = sorted(off, key=off.__getitem__)
     if np.array_equal(with_point.sam.values, with_comma.sam.values):
         return with_point

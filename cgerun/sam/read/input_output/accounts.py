@@ -22,11 +22,14 @@ def read(lines: Lines, by_label: bool) -> Reading | None:
     if not found:
         return None
     weights, count = found.weights, len(found.sectors)
-    rows = [line for line in found.rows if line in weights]
     columns = [line for line in found.columns if line in weights]
+    _explain_parts(found)
+    meanings.mark_imported_products([row for row, _ in found.sectors], lines.rows)
+    rows = [line for line in lines.rows if line in weights or _is_bought_by_users(line, found)]
+    rows = [row for row in rows if row in weights or lines.take([row], columns).any()]
     pairs: list[Pair] = [*found.sectors, *((r, None) for r in rows), *((None, c) for c in columns)]
     values, added = reading.matrix(lines, pairs), slice(count, count + len(rows))
-    values[added] *= np.array([weights[row] for row in rows])[:, None]
+    values[added] *= np.array([weights.get(row, 1) for row in rows])[:, None]
     values[:, added.stop :] *= [weights[column] for column in columns]
     total = float(values.sum())
     roles = ["sector" if costs.any() else "commodity" for costs in values.T[:count]]
@@ -45,16 +48,39 @@ def read(lines: Lines, by_label: bool) -> Reading | None:
         sam,
         total,
         (closing.describe(sam, count, len(pairs)), *_notices(found)),
-        (*_guesses(rows, columns, accounts[count:]), *_doubts(found)),
+        (*_guesses(rows, columns, accounts[count:]), *_doubts(found), *_further_sector(sam, count)),
     )
+
+
+def _explain_parts(found: Selection) -> None:
+    """Name numbered lines by their words. A line whose label says nothing is part of its subtotal,
+    as 'EU' is of 'Exports', unless that is all value added or all final demand."""
+    for line in found.weights:
+        line.label = max(line.texts, key=len) if line.label.isdigit() else line.label
+    for total, parts in sorted(found.sums.items(), key=lambda each: len(each[1])):
+        meaning = meanings.of_row if total in found.rows else meanings.of_column
+        if meaning(total) not in ("", "pass_through") and not meanings.says(
+            total, "all_value_added"
+        ):
+            for part in parts if found.weights.keys() >= set(parts) else ():
+                part.group = part.group if meaning(part) else total.label
+
+
+def _is_bought_by_users(row: Line, found: Selection) -> bool:
+    """Imports or taxes that no sector pays for, so that the identity has nothing to say."""
+    is_idle = (
+        row.kind == "data" and row not in found.rows and row.index > found.sectors[-1][0].index
+    )
+    role = row.role or meanings.of_row(row)
+    return is_idle and not row.partner and role in (IMPORTS, "commodity", "tax")
 
 
 def _row_roles(found: Selection, rows: list[Line], paid: Array, final: Array) -> list[str]:
     told = [row.role or meanings.of_row(row) for row in rows]
-    told = [role or IMPORTS * (row in found.after_output) for row, role in zip(rows, told)]
+    told = [role or IMPORTS * (row in found.beyond_output) for row, role in zip(rows, told)]
     roles = meanings.guess_rows(told, paid, final)
     for i, (row, role) in enumerate(zip(rows, roles)):
-        on_supply = row in found.after_output
+        on_supply = row in found.beyond_output
         if role == IMPORTS:
             roles[i] = "world" if on_supply else "commodity"
         elif row.role or role == "factor":
@@ -126,6 +152,18 @@ def _guesses(rows: list[Line], columns: list[Line], accounts: tuple[Account, ...
         )
 
 
+def _further_sector(sam: Sam, count: int) -> Iterator[str]:
+    """A column of final demand that pays for each kind of value added looks like a sector."""
+    factors = sam.values[sam.has("factor") & sam.values[:, :count].all(1)]
+    hiring = sam.has("pass_through") & factors.all(0) & (len(factors) > 1)
+    if hiring.any():
+        yield (
+            "Read as final demand, though paying for value added as sectors do: "
+            f"{listed(sam.names[i] for i in np.flatnonzero(hiring))}. A sector needs the same "
+            "label on its row and its column."
+        )
+
+
 def _doubts(found: Selection) -> Iterator[str]:
     cells, choice, every = found.cells, found.choice, [*found.rows, *found.columns]
     remedy = "Settle it with leave_out or subtract in the settings."
@@ -133,12 +171,12 @@ def _doubts(found: Selection) -> Iterator[str]:
         open_lines = (every[i].label for i in np.flatnonzero(choice.rival != choice.weights))
         yield f"The table adds up as well with another choice among {listed(open_lines)}. {remedy}"
     gaps, outputs = np.abs(cells.gaps(choice.weights)), np.abs(cells.outputs(choice.weights))
-    if choice.fits.mean() < 0.5 and gaps.sum() > 0.005 * outputs.sum():
+    if cells.slack and gaps.sum() > 0.002 * outputs.sum():
         yield (
             "No choice of lines makes most sectors' sales equal their costs. A line may be missing "
             "or misread, or this may be the use table of a pair of supply and use tables."
         )
-    elif (gaps > 0.05 * outputs)[~choice.fits].any() and choice.price:
+    elif choice.price and (gaps > np.maximum(0.01 * outputs, 2 * cells.rounding)).any():
         yield (
             "Lines were chosen by which add up best, but the table does not quite balance with "
             f"them. `cgerun check` lists those that were left out. {remedy}"

@@ -24,7 +24,10 @@ def close(sam: Sam, sectors: int) -> Sam:
         role, gap = sam.accounts[account].role, values[account].sum() - values[:, account].sum()
         if account == household:
             continue
-        if account == world and (gap > 0 or investment != household):
+        if role == "pass_through" and abs(gap) < 1e-6 * abs(values[:, account]).sum():
+            values[:, household] += values[:, account]  # nothing could be handed on pro rata
+            values[:, account] = 0
+        elif account == world and (gap > 0 or investment != household):
             values[investment, world] += gap
         elif role in payees and account != world and (role != "world" or gap > 0):
             values[payees[role], account] += gap

@@ -14,7 +14,7 @@ from cgerun.arrays import Array, Mask
 
 WEIGHTS = np.array([0, 1, -1])  # a line's price for each stands in this order
 _BREADTH = 200  # how many partial choices the search keeps
-_MOST_LINES = 150  # beyond which the first guess stands
+MOST_LINES = 150  # beyond which the first guess stands
 
 
 @dataclass(frozen=True)
@@ -24,6 +24,7 @@ class Quadrants:
     intermediate: Array  # sector by sector
     primary: Array  # further row by sector
     final: Array  # further column by sector
+    slack: float = 0.0  # how far off each figure may be, as a share, in a table that is not exact
 
     @cached_property
     def lines(self) -> Array:
@@ -41,7 +42,12 @@ class Quadrants:
         filled = self.intermediate != 0
         count = filled.sum(0) + filled.sum(1) + np.count_nonzero(self.lines, axis=0)
         unit = _last_digit(np.append(self.intermediate[:60, :60], self.primary[:1]))
-        return 0.3 * unit * np.sqrt(count) + 1e-5 * self.sizes + 1e-9 * self.sizes.max() + 1e-300
+        return (
+            0.3 * unit * np.sqrt(count)
+            + (1e-5 + self.slack) * self.sizes
+            + 1e-9 * self.sizes.max()
+            + 1e-300
+        )
 
     def gaps(self, weights: Array) -> Array:
         return self.intermediate.sum(0) - self.intermediate.sum(1) + weights @ self.lines
@@ -51,7 +57,14 @@ class Quadrants:
 
     def evidence(self, gaps: Array) -> Array:
         """How much such gaps tell against a choice. One wrong cell counts for little."""
-        return 2 * np.log1p(np.abs(gaps) / self.rounding).sum(-1) / np.sqrt(len(self.rounding))
+        weight = min(0.7, 2.5 / np.sqrt(len(self.rounding)))
+        return weight * np.log1p((gaps / self.rounding) ** 2).sum(-1)
+
+    def equal(self, lines: Array, line: Array) -> Mask:
+        """Which of the lines are the same as one, but for rounding and a few stale cells."""
+        off = np.abs(lines - line)
+        mostly = (off <= 4 * self.rounding).mean(-1) >= 0.8
+        return mostly & (off.sum(-1) <= 0.03 * np.abs(line).sum())
 
 
 @dataclass(frozen=True)
@@ -66,16 +79,18 @@ def choose(table: Quadrants, prices: Array) -> Choice:
     """The weights whose price and gaps together are least. `prices` has a row for each line."""
     options = prices.argmin(1)[None]
     is_settled = (np.abs(table.gaps(WEIGHTS[options[0]])) <= table.rounding).all()
-    if not is_settled and len(prices) <= _MOST_LINES:
+    if not is_settled and len(prices) <= MOST_LINES:
         # The second search allows for a table that is out of balance.
         found = [
             _search(table, prices, table.rounding + slack * table.sizes) for slack in (0, 0.02)
         ]
         options = np.vstack([options, *found])
     weights, price = WEIGHTS[options], prices[np.arange(len(prices)), options].sum(1)
+    score = price + table.evidence(table.gaps(weights))
+    # The flows between sectors may happen to balance alone, but that is no reading of the table.
     rows = len(table.primary)
     is_whole = (weights[:, :rows] @ table.primary.sum(1) > 0) & weights[:, rows:].any(1)
-    score = np.where(is_whole, price + table.evidence(table.gaps(weights)), np.inf)
+    score[is_whole[0] & ~is_whole] = np.inf
     best = int(score.argmin())
     outputs = table.outputs(weights[best])
     rivals = (
@@ -104,29 +119,6 @@ def _search(table: Quadrants, prices: Array, scale: Array) -> Array:
         options, misfit = options[kept // 3], tried.ravel()[kept]
         options[:, i] = kept % 3
     return options[np.isfinite(misfit)][:, np.argsort(order)]
-
-
-def sums(lines: Array, skipped: Mask, rounding: Array, sectors: int) -> Mask:
-    """Which lines add up a run of their neighbours, on either side. A run passes over the `skipped`
-    lines and over other sums, so subtotals may be nested. The line at `sectors` stands in for all
-    the sectors."""
-    found = np.zeros(len(lines), dtype=bool)
-    by_size = np.lexsort([-np.abs(lines).sum(1), ~skipped]).tolist()
-    while True:
-        before = found.sum()
-        for i in (i for i in by_size if i != sectors and not found[i]):
-            others = np.flatnonzero(~found & ~skipped)
-            runs = lines[others[others < i][::-1]], lines[others[others > i]]
-            found[i] = any(equal(run.cumsum(0), lines[i], rounding).any() for run in runs)
-        if found.sum() == before:
-            return found
-
-
-def equal(lines: Array, line: Array, rounding: Array) -> Mask:
-    """Which of the lines are the same as one, but for rounding and a few stale cells."""
-    off = np.abs(lines - line)
-    mostly = (off <= 4 * rounding).mean(-1) >= 0.8
-    return mostly & (off.sum(-1) <= 0.02 * np.abs(line).sum())
 
 
 def _last_digit(values: Array) -> float:

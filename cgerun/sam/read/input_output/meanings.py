@@ -18,7 +18,7 @@ _ROWS = (
     ("tariff", ("tariff",)),
     ("tax", (*_TAXES, "adjustment_line")),
     (IMPORTS, ("imports_line", "imported", "world")),
-    ("factor", ("income_line", "labour", "capital", "factor", "household")),
+    ("factor", ("income_line", "labour", "capital", "factor")),
 )
 _COLUMNS = (
     ("tariff", ("tariff",)),
@@ -35,7 +35,16 @@ _COLUMNS = (
 
 
 def of_row(line: Line) -> str:
-    return _meaning(line, _ROWS)
+    paid_to = {"household": "factor", "government": "tax"}
+    return paid_to.get(institution(line)) or _meaning(line, _ROWS)
+
+
+def institution(line: Line) -> str:
+    """The one that is its whole label, if any."""
+    hints = words.hints(line.label)
+    return next(
+        (word for word in ("household", "government") if hints.get(word) == words.WHOLE), ""
+    )
 
 
 def of_column(line: Line) -> str:
@@ -53,10 +62,26 @@ def is_consumption(account: Account) -> bool:
     return of_column(line) == "pass_through" and says(line, *_CONSUMPTION)
 
 
+def mark_imported_products(sectors: list[Line], rows: list[Line]) -> None:
+    """Where the sectors' rows come a second time, they are the same products bought abroad."""
+    start = next(
+        (row.index for row in rows[sectors[-1].index + 1 :] if _is_same(row, sectors[0])), 0
+    )
+    again = [row for row in rows[start:] if row.kind in ("data", "empty") and row.label]
+    if start and len(again) >= len(sectors) and all(map(_is_same, again, sectors)):
+        for row in again[: len(sectors)]:
+            row.role = row.role or "commodity"
+
+
+def _is_same(row: Line, sector: Line) -> bool:
+    """But for a prefix, as in DOM_01 and IMP_01."""
+    return row.label.split("_", 1)[-1] == sector.label.split("_", 1)[-1]
+
+
 def is_trade_or_tax(row: Line) -> bool:
     """As opposed to a sector such as 'Import agents' or 'Tax advice'."""
-    hints = words.hints(row.label)
-    return of_row(row) in (IMPORTS, "tax", "tariff") and words.WHOLE in hints.values()
+    is_whole = words.WHOLE in words.hints(row.label).values() and not institution(row)
+    return is_whole and of_row(row) in (IMPORTS, "tax", "tariff")
 
 
 def says(line: Line, *meanings: str) -> bool:

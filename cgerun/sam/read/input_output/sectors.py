@@ -23,6 +23,9 @@ def candidates(lines: Lines, by_label: bool) -> Iterator[tuple[list[Sector], boo
     if (by_label and not matched) or (not by_label and named > len(columns) / 2):
         return
     sectors = _filled_in(matched, rows, columns) if matched else []
+    if producers := _before_households(sectors, lines):
+        yield producers, False
+        return
     more = list(zip(rows, columns))
     if sectors:
         last_row = max((row for row, _ in sectors), key=lambda row: row.index)
@@ -84,11 +87,22 @@ def _runs_before(lines: list[Line]) -> dict[Line, list[Line]]:
     return runs
 
 
+def _before_households(sectors: list[Sector], lines: Lines) -> list[Sector]:
+    """Textbooks head both wages and consumption 'Households', and taxes 'Government'. In a SAM,
+    it is factors and not sectors that pay households."""
+    named = [meanings.institution(row) for row, _ in sectors]
+    if "household" not in named:
+        return []
+    producers = sectors[: named.index(next(filter(None, named)))]
+    wages = lines.take([sectors[named.index("household")][0]], [column for _, column in producers])
+    return producers if len(producers) >= 2 and np.count_nonzero(wages) >= 0.8 * wages.size else []
+
+
 def _after(last: Line, lines: list[Line]) -> Iterator[Line]:
     """Up to the next total."""
     return takewhile(lambda line: line.kind in ("data", "empty"), lines[last.index + 1 :])
 
 
 def _is_no_sector(row: Line, column: Line) -> bool:
-    """A sector's name may hold a word such as 'household', so both labels must say so."""
+    """A sector's name may hold a word such as 'income', so both labels must say so."""
     return bool(meanings.of_row(row) and meanings.of_column(column))

@@ -1,27 +1,20 @@
 """The sectors of a region, and the further rows and columns that belong to its table."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from cgerun.arrays import Array, Mask
 from cgerun.sam import words
-from cgerun.sam.read.input_output import identity, meanings, sectors
+from cgerun.sam.read.input_output import first_guess, identity, meanings, sectors
+from cgerun.sam.read.input_output.first_guess import Sums
 from cgerun.sam.read.input_output.identity import Choice, Quadrants
 from cgerun.sam.read.input_output.sectors import Sector
 from cgerun.sam.read.labels import Line
 from cgerun.sam.read.lines import Lines
 
-# What it costs to leave a line out, to count it and to subtract it.
-_PART = (3.0, 0.0, 6.0)
-_DEDUCTION = (3.0, 1.5, 0.0)  # imports or subsidies, written without a minus
-_AFTERTHOUGHT = (1.0, 0.0, 6.0)  # under the last total
-_ASIDE = (0.0, 2.0, 9.0)  # it seems to be a total or a note
-_ASIDE_DEDUCTION = (0.0, 2.0, 2.0)
-_SUM = (0.0, np.inf, np.inf)  # of lines that can stand in for it
-_ORDERED = (np.inf, 0.0, np.inf)  # by the settings
-_FEW = 3  # so few figures may equal a sum by chance
+_SLACK = 0.005
 
 
 @dataclass(frozen=True)
@@ -30,6 +23,7 @@ class Selection:
     rows: list[Line]  # every further line with a figure for some sector
     columns: list[Line]
     cells: Quadrants
+    sums: Sums
     choice: Choice
 
     @property
@@ -39,22 +33,36 @@ class Selection:
         return {line: weight for line, weight in pairs if weight}
 
     @cached_property
-    def after_output(self) -> list[Line]:
-        """The rows under a total of all costs: imports and taxes that add to a sector's supply."""
+    def beyond_output(self) -> list[Line]:
+        """The rows that the table's own line of output leaves out: imports and taxes that add to a
+        sector's supply, not to its costs."""
         cells, weights = self.cells, self.choice.weights[: len(self.rows)]
-        costs = cells.intermediate.sum(0) + np.cumsum(weights[:, None] * cells.primary, axis=0)
+        counted = [row for row, weight in zip(self.rows, weights) if weight]
+        imports = [row for row in counted if meanings.of_row(row) == meanings.IMPORTS]
         for i in np.flatnonzero(weights == 0).tolist():
-            above = [row for row, weight in zip(self.rows[:i], weights) if weight]
-            below = [row for row, weight in zip(self.rows[i:], weights[i:]) if weight]
-            is_total = identity.equal(costs[i], cells.primary[i], cells.rounding)
-            # Intermediate costs have a total too, but of two or three rows at most.
-            is_output = is_total and (any(map(_is_factor, above)) or len(above) > 3)
-            if is_output and not any(map(_is_factor, below)):
-                return below
+            below = [row for row in counted if row.index > self.rows[i].index]
+            for beyond in below, imports, imports[:1], imports[-1:]:
+                within = [row for row in counted if row not in beyond]
+                costs = cells.outputs(weights * [row in within for row in self.rows])
+                # Intermediate costs have a total too, but of two or three rows at most.
+                is_output = any(map(_is_factor, within)) or len(within) > 3
+                is_output &= bool(beyond) and not any(map(_is_factor, beyond))
+                if is_output and cells.equal(costs, cells.primary[i]):
+                    return beyond
         return []
 
 
 def select(lines: Lines, by_label: bool) -> Selection | None:
+    """Position overrules labels that mostly fit only if it finds more sectors: with fewer, a sector
+    with a wrong cell could pass for value added and final demand."""
+    labelled = _first_to_fit(lines, by_label=True)
+    found = labelled if by_label else _first_to_fit(lines, by_label=False)
+    if found and labelled and not by_label and labelled.choice.fits.mean() >= 0.5:
+        return found if len(found.sectors) > len(labelled.sectors) else None
+    return found
+
+
+def _first_to_fit(lines: Lines, by_label: bool) -> Selection | None:
     """Sectors that labels do not vouch for must prove themselves by the identity."""
     for pairs, is_labelled in sectors.candidates(lines, by_label):
         if any(_is_institution(row) for row, _ in pairs):
@@ -81,21 +89,14 @@ def _selection(lines: Lines, pairs: list[Sector]) -> Selection | None:
     if not rows or not columns:
         return None
     cells = Quadrants(flows, lines.take(rows, across), lines.take(down, columns).T)
-    inputs, sales = cells.intermediate.sum(0), cells.intermediate.sum(1)
-    row_sums = _sums(rows, cells.primary, down[0], inputs, cells.rounding)
-    column_sums = _sums(columns, cells.final, across[0], sales, cells.rounding)
-    for i in range(1, len(rows)):
-        # Output stands on both sides, where it would cancel.
-        twins = identity.equal(cells.final, cells.primary[i], cells.rounding)
-        is_large = (cells.primary[i] >= inputs).all() and not row_sums[:i].all()
-        if twins.any() and is_large and not _is_factor(rows[i]):
-            row_sums[i], column_sums = True, column_sums | twins
-    prices = [
-        *_prices(rows, row_sums, cells.primary, "subsidy_line"),
-        *_prices(columns, column_sums, cells.final, "imports_line", "imported", "tariff"),
-    ]
-    choice = identity.choose(cells, np.array(prices))
-    return Selection(pairs, rows, columns, cells, choice)
+
+    def chosen(cells: Quadrants) -> Selection:
+        sums = first_guess.find_sums(cells, rows, columns, pairs[0])
+        prices = first_guess.prices(cells, rows, columns, sums)
+        return Selection(pairs, rows, columns, cells, sums, identity.choose(cells, prices))
+
+    exact = chosen(cells)
+    return exact if exact.choice.fits.mean() >= 0.7 else chosen(replace(cells, slack=_SLACK))
 
 
 def _further(
@@ -111,37 +112,6 @@ def _further(
 
 def _is_factor(row: Line) -> bool:
     return meanings.of_row(row) == "factor"
-
-
-def _is_aside(line: Line) -> bool:
-    return line.kind != "data" or meanings.says(line, "memo_line")
-
-
-def _sums(lines: list[Line], values: Array, first: Line, sectors: Array, rounding: Array) -> Mask:
-    at = sum(line.index < first.index for line in lines)
-    skipped = np.insert(list(map(_is_aside, lines)), at, False)
-    return np.delete(identity.sums(np.insert(values, at, sectors, 0), skipped, rounding, at), at)
-
-
-def _prices(
-    lines: list[Line], is_sum: Mask, values: Array, *deductions: str
-) -> list[tuple[float, ...]]:
-    last_total = max((line.index for line in lines if line.kind == "total"), default=np.inf)
-    prices: list[tuple[float, ...]] = []
-    for line, adds_up, figures in zip(lines, is_sum, values):
-        is_deduction = meanings.says(line, *deductions) and figures.sum() > 0
-        is_deduction &= not meanings.says(line, "exported", "exports_line", "net_line")
-        price = _DEDUCTION if is_deduction else _AFTERTHOUGHT if line.index > last_total else _PART
-        if line.is_subtracted:
-            price = _ORDERED
-        elif line.role:
-            price = (np.inf, *price[1:])
-        elif adds_up and (_is_aside(line) or np.count_nonzero(figures) > _FEW):
-            price = _SUM
-        elif adds_up or _is_aside(line):
-            price = _ASIDE_DEDUCTION if is_deduction else _ASIDE
-        prices.append(price)
-    return prices
 
 
 def _is_open(lines: Lines, found: Selection) -> bool:
@@ -186,7 +156,14 @@ def _is_proven(found: Selection, by_label: bool) -> bool:
     return bool(
         choice.fits[-1]
         and paid[:, -1].any()
+        and not (_holds_total(cells.intermediate) or _holds_total(cells.intermediate.T))
         and paid.sum() > 0.01 * cells.intermediate.sum()
         and choice.fits.mean() >= 0.7
-        and (by_label or surprise > 4 + 1.5 * choice.price)
+        and (by_label or surprise > 8 + 1.5 * choice.price)
     )
+
+
+def _holds_total(flows: Array) -> bool:
+    """Whether a row is nearly the sum of those before it, as rounding may hide a total."""
+    off = np.abs(flows[2:] - flows.cumsum(0)[1:-1]).sum(1)
+    return bool((off < 0.03 * np.abs(flows[2:]).sum(1)).any())
