@@ -86,7 +86,7 @@ def test_any_title_gives_a_sheet():
 
 @pytest.mark.parametrize("text", AWKWARD)
 def test_text_stays_text_in_every_part_of_a_workbook(text):
-    chart = Chart(text, "bars", [text], {text: [1]}, text)
+    chart = Chart(text, "bars", [text], {text: [1], "other": [2]}, text)
     data = rendered(".xlsx", Text(text), Table(text, {text: "text"}, [(text,)]), chart, title=text)
     book = CalamineWorkbook.from_filelike(io.BytesIO(data))
     cells = [
@@ -103,7 +103,8 @@ def part(data, name):
 
 def test_labels_survive_the_sam_sheet(cli):
     sam = frame("auta")
-    sam.index = sam.columns = [*AWKWARD[:-1], *sam.index[len(AWKWARD) - 1 :]]
+    labels = [*AWKWARD[:-1], "_x0041_x0042_"]
+    sam.index = sam.columns = [*labels, *sam.index[len(labels) :]]
     Path("r.xlsx").write_bytes(rendered(".xlsx", sam=lambda: rows_of(sam)))
     assert_reads("r.xlsx", sam)
 

@@ -8,7 +8,8 @@ from typing import Any
 
 from cgerun.report.parts import Cell, Format, Table
 
-_HEADING = {"bold": True, "bg_color": "#DDE5EE", "bottom": 1, "text_wrap": True}
+SHADE = "#DDE5EE"
+_HEADING = {"bold": True, "bg_color": SHADE, "bottom": 1, "text_wrap": True}
 
 
 class Sheet:

@@ -1,63 +1,81 @@
-"""The workbook's SAM sheet, whose millions of numbers are too many to write one by one.
+"""The workbook's SAM sheet, whose millions of cells are too many to write one by one.
 
-XlsxWriter writes the sheet with its labels, and each row's numbers are then put into its XML.
+XlsxWriter lays out an empty sheet, and the rows are then put into its XML.
 """
 
+import html
 import io
 import re
 import zipfile
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
 
 import orjson
-from xlsxwriter.utility import xl_col_to_name
+from xlsxwriter.utility import xl_rowcol_to_cell
 
 from cgerun.report.parts import Cell
-from cgerun.report.render.cells import Sheet
+from cgerun.report.render.cells import SHADE, Sheet
 
-# Optional hints of how far the cells reach, which would be wrong once the numbers are in.
-_EXTENTS = re.compile(rb'<dimension [^>]*>| spans="[\d:]+"')
-
-
-def write_labels(sheet: Sheet, rows: Iterable[Sequence[Cell]]) -> list[bytes]:
-    """Returns the XML of the numbers in each row."""
-    head, *body = rows
-    first = sum(isinstance(cell, str) for cell in body[0])
-    shaded, bold = sheet.style(bold=True, bg_color="#DDE5EE"), sheet.style(bold=True)
-    right = sheet.style(bold=True, bg_color="#DDE5EE", align="right")
-    for column, label in enumerate(head):
-        sheet.put(0, column, label, shaded if column < first else right)
-    for row, cells in enumerate(body, 1):
-        for column, label in enumerate(cells[:first]):
-            sheet.put(row, column, label, bold)
-    for column in range(first):
-        longest = max(len(str(cells[column] or "")) for cells in [head, *body])
-        sheet.cells.set_column(column, column, min(longest + 3, 50))
-    sheet.cells.set_column(first, len(head) - 1, 13)
-    sheet.cells.freeze_panes(1, first)
-    sheet.cells.hide_gridlines(0)
-    sheet.cells.set_landscape()
-    start = xl_col_to_name(first)
-    return [b"", *(_xml(cells[first:], f"{start}{row}") for row, cells in enumerate(body, 2))]
+# A workbook spells as _x0007_ what XML cannot hold, and so must spell an underscore that looks so.
+_SPELT = re.compile(r"_(?=x[0-9A-Fa-f]{4}_)|[\x00-\x08\x0b-\x1f\ufffe\uffff]")
 
 
-def _xml(numbers: Sequence[Cell], address: str) -> bytes:
-    """Only the first cell needs an address. JSON spells numbers as XML does, to the last digit."""
-    values = orjson.dumps(numbers)[1:-1].replace(b",", b"</v></c><c><v>")
-    cells = b'<c r="%b"><v>%b</v></c>' % (address.encode(), values)
-    return cells.replace(b"><v>null</v></c>", b"/>")
+class SamSheet:
+    """`rows` are a row of headings, then rows that each start with as many labels."""
+
+    def __init__(self, book: Any, rows: Iterable[Sequence[Cell]]) -> None:
+        self._rows = list(rows)
+        self._labels = sum(isinstance(cell, str) for cell in self._rows[1])
+        sheet = Sheet(book, "SAM")
+        self._part = f"xl/worksheets/sheet{sheet.cells.index + 1}.xml"
+        # Two blank cells, which get the styles of headings and labels saved and numbered.
+        sheet.cells.write_blank(0, 0, None, sheet.style(bold=True, bg_color=SHADE))
+        sheet.cells.write_blank(1, 0, None, sheet.style(bold=True))
+        for column in range(self._labels):
+            longest = max(len(str(row[column] or "")) for row in self._rows)
+            sheet.cells.set_column(column, column, min(longest + 3, 50))
+        sheet.cells.set_column(self._labels, len(self._rows[0]) - 1, 13)
+        sheet.cells.freeze_panes(1, self._labels)
+        sheet.cells.hide_gridlines(1)
+        sheet.cells.set_landscape()
+
+    def filled(self, workbook: io.BytesIO) -> bytes:
+        """The closed workbook, with the rows in this sheet."""
+        file = io.BytesIO()
+        with zipfile.ZipFile(workbook) as old, zipfile.ZipFile(file, "w") as new:
+            for name in old.namelist():
+                data = self._sheet(old.read(name)) if name == self._part else old.read(name)
+                new.writestr(zipfile.ZipInfo(name), data, zipfile.ZIP_DEFLATED, compresslevel=1)
+        return file.getvalue()
+
+    def _sheet(self, empty: bytes) -> bytes:
+        before, blanks, after = re.split(rb"(?<=<sheetData>)(.*)(?=</sheetData>)", empty)
+        styles = map(int, re.findall(rb' s="(\d+)"', blanks))
+        corner = xl_rowcol_to_cell(len(self._rows) - 1, len(self._rows[0]) - 1).encode()
+        before = re.sub(rb'<dimension ref="[^"]*"', b'<dimension ref="A1:%b"' % corner, before)
+        return b"".join([before, *self._lines(*styles), after])
+
+    def _lines(self, heading: int, bold: int) -> Iterator[bytes]:
+        """Empty cells are written too, so none needs an address. The last in each row has one,
+        from which a reader can quickly tell the sheet's width."""
+        for i, row in enumerate(self._rows):
+            labels, values = row[: self._labels], row[self._labels :]
+            cells = _texts(labels, bold) + _numbers(values) if i else _texts(row, heading)
+            others, _, last = cells.rpartition(b"<c")
+            address = xl_rowcol_to_cell(i, len(row) - 1).encode()
+            yield b'<row r="%d">%b<c r="%b"%b</row>' % (i + 1, others, address, last)
 
 
-def with_numbers(workbook: io.BytesIO, sheet: Sheet, rows: list[bytes]) -> bytes:
-    part = f"xl/worksheets/sheet{sheet.cells.index + 1}.xml"
-    file = io.BytesIO()
-    with zipfile.ZipFile(workbook) as old, zipfile.ZipFile(file, "w") as new:
-        for name in old.namelist():
-            data = old.read(name)
-            if name == part:
-                *starts, end = _EXTENTS.sub(b"", data).split(b"</row>")
-                pieces = (
-                    each for row in zip(starts, rows, strict=True) for each in (*row, b"</row>")
-                )
-                data = b"".join([*pieces, end])
-            new.writestr(zipfile.ZipInfo(name), data, zipfile.ZIP_DEFLATED, compresslevel=1)
-    return file.getvalue()
+def _texts(cells: Sequence[Cell], style: int) -> bytes:
+    start = f'<c s="{style}" t="inlineStr"><is><t xml:space="preserve">'
+    spelt = (_SPELT.sub(lambda found: f"_x{ord(found[0]):04X}_", str(c or "")) for c in cells)
+    return "".join(
+        f"{start}{html.escape(text, quote=False)}</t></is></c>" if text else f'<c s="{style}"/>'
+        for text in spelt
+    ).encode(errors="replace")
+
+
+def _numbers(cells: Sequence[Cell]) -> bytes:
+    """JSON spells numbers as XML does, to the last digit."""
+    values = orjson.dumps(cells)[1:-1].replace(b",", b"</v></c><c><v>")
+    return (b"<c><v>%b</v></c>" % values).replace(b"<c><v>null</v></c>", b"<c/>")

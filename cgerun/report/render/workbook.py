@@ -9,8 +9,8 @@ from typing import Any
 import xlsxwriter
 
 from cgerun.report.parts import Chart, Report, Table, Text
-from cgerun.report.render import sam_sheet
 from cgerun.report.render.cells import Sheet, sheet_name, widths
+from cgerun.report.render.sam_sheet import SamSheet
 from cgerun.report.render.workbook_charts import add_chart
 
 MOST_ROWS = 200_000
@@ -40,7 +40,7 @@ def render(report: Report, sam_first: bool) -> bytes:
 
     file = io.BytesIO()
     book = xlsxwriter.Workbook(file, {"in_memory": True})
-    sam = Sheet(book, "SAM") if report.sam and sam_first else None
+    sam = SamSheet(book, report.sam()) if report.sam and sam_first else None
     summary = Sheet(book, "Summary")
     contents = {"Charts": "Charts, with their figures"} if charts else {}
     if charts:
@@ -54,14 +54,13 @@ def render(report: Report, sam_first: bool) -> bytes:
         _notes(Sheet(book, name), part, [text for text in texts if text.part == part])
     if report.sam:
         contents["SAM"] = "The SAM, which cgerun can read again"
-        sam = sam or Sheet(book, "SAM")
-        rows = sam_sheet.write_labels(sam, report.sam())
+        sam = sam or SamSheet(book, report.sam())
     contents["Record"] = "Notices, and the record of inputs and settings"
     _record(Sheet(book, "Record"), report)
     headlines = [each for each in blocks if not isinstance(each, Chart) and each.part == "Summary"]
     _summary(summary, report.title, headlines, contents)
     book.close()
-    return sam_sheet.with_numbers(file, sam, rows) if sam else file.getvalue()
+    return sam.filled(file) if sam else file.getvalue()
 
 
 def _summary(

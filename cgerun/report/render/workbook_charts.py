@@ -41,7 +41,7 @@ def _write_figures(sheet: Sheet, chart: Chart) -> list[dict[str, Any]]:
     """Returns where each series' name, labels and values stand."""
     head, last = sheet.row, sheet.row + len(chart.labels)
     columns: dict[str, Format] = {" ": "text"}
-    columns |= {name or "Value": "number" for name in chart.series}
+    columns |= dict.fromkeys(chart.series if len(chart.series) > 1 else ["Value"], "number")
     rows = list(zip(chart.labels, *chart.values()))
     sheet.grid(Table(chart.title, columns, rows), rows)
     return [
