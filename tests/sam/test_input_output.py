@@ -296,3 +296,10 @@ def test_products_with_no_industry_do_not_pass_for_value_added():
     text = PLAIN.replace("Metal,15,40,35,110", "Metal,10,30,25,90\nNails,5,10,10,20") + ADDED
     with pytest.raises(cgerun.InputError, match="not square"):
         read(written(text))
+
+
+def test_small_whole_numbers_are_not_taken_for_the_numbering_of_lines():
+    rows, expected = offices.sheet(np.random.default_rng(0), 150, "oecd", "unlike", digits=0)
+    table = read(save("t.csv", rows))
+    assert figures(table.sam)["output"] == pytest.approx(expected["output"], abs=40)
+    assert not any("also holds" in notice for notice in table.notices)

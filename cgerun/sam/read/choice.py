@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cgerun.errors import InputError, listed
-from cgerun.sam.matrix import Table
+from cgerun.sam.matrix import MAX_ACCOUNTS, Table
 from cgerun.sam.read import layouts, long, panels, regions, supply_use
 from cgerun.sam.read.layouts import has_primary_inputs
 from cgerun.sam.read.panels import Panel
@@ -34,6 +34,7 @@ def best_table(sheets: Iterable[Grid], settings: Settings) -> tuple[Table, str |
     if any. Costlier readings are tried only if the plain ones give no table in balance."""
     attempts = [each for sheet in sheets for each in _plain(sheet, settings)]
     every_panel = [panel for attempt in attempts for panel in attempt.panels]
+    every_panel = [panel for panel in every_panel if panel.region.size <= MAX_ACCOUNTS]
     best = _best(attempts)
     if not (best and best.balanced and has_primary_inputs(best)):
         attempts = _improved(attempts, _joined(every_panel, settings))
@@ -41,9 +42,10 @@ def best_table(sheets: Iterable[Grid], settings: Settings) -> tuple[Table, str |
     if not (best and _is_sound(best) and (best.layout != "input-output" or best.misfit < _CLOSE)):
         attempts = _improved(attempts, _by_position(every_panel, settings))
         best = _best(attempts)
-    is_read = best and has_primary_inputs(best) and _is_plausible(best)
-    if not is_read and supply_use.is_supply_and_use(every_panel):
-        raise InputError(supply_use.ADVICE)
+    if not (best and has_primary_inputs(best)) and supply_use.is_supply_and_use(every_panel):
+        # A SAM with a fault may only mention its sources, so that fault is told too.
+        unread = any(_size(each) > 2 for each in attempts if isinstance(each.outcome, InputError))
+        raise InputError(supply_use.ADVICE + f"\nIf it is a SAM: {_failure(attempts)}" * unread)
     if not best:
         raise _failure(attempts)
     doubtful = next(attempt.doubtful for attempt in attempts if attempt.outcome is best)

@@ -70,7 +70,7 @@ def has_primary_inputs(table: Table) -> bool:
 
 
 def _classified(grid: Grid, region: Region, settings: Settings) -> Lines:
-    if max(len(region.rows.positions), len(region.columns.positions)) > MAX_ACCOUNTS + 20:
+    if region.size > MAX_ACCOUNTS + 20:
         raise InputError(f"the table is over the limit of {MAX_ACCOUNTS:,} accounts. Aggregate it.")
     return classify(grid, region, settings)
 

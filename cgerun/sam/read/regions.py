@@ -1,5 +1,6 @@
 """Find rectangles of numbers with labels above them and to their left."""
 
+from bisect import bisect_left, bisect_right
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -30,6 +31,10 @@ class Region:
             self.rows.start <= row <= self.rows.positions[-1]
             and self.columns.start <= column <= self.columns.positions[-1]
         )
+
+    @property
+    def size(self) -> int:
+        return max(len(self.rows.positions), len(self.columns.positions))
 
     def range(self, grid: Grid) -> str:
         last = grid.address(self.rows.positions[-1], self.columns.positions[-1])
@@ -81,19 +86,23 @@ def _shared_label_corners(grid: Grid) -> list[tuple[int, int]]:
 def _numbering_votes(grid: Grid) -> dict[tuple[int, int], int]:
     """Corners where a row and a column both count 1, 2, 3, by how far they count."""
     ones = np.argwhere(grid.numbers[:200, :200] == 1)[:500].tolist()
-    across = {(r, c): _counted(grid.numbers[r, c:]) for r, c in ones}
-    down = {(r, c): _counted(grid.numbers[r:, c]) for r, c in ones}
+    across = {(r, c): _counted(grid.numbers[r], grid.is_text[r], c) for r, c in ones}
+    down = {(r, c): _counted(grid.numbers[:, c], grid.is_text[:, c], r) for r, c in ones}
     return {
         (r1, c2): min(wide, down[r2, c2])
         for (r1, c1), wide in across.items()
-        if wide >= 2
+        if wide
         for r2, c2 in ones
-        if 0 < r2 - r1 <= 5 and 0 < c1 - c2 <= 5 and down[r2, c2] >= 2
+        if 0 < r2 - r1 <= 5 and 0 < c1 - c2 <= 5
     }
 
 
-def _counted(line: Array) -> int:
-    return int(np.append(line == np.arange(1, len(line) + 1), False).argmin())
+def _counted(line: Array, is_text: Mask, start: int) -> int:
+    """How far a line counts from its first number. Figures may do so by chance, but not for long,
+    and they have a label."""
+    count = int(np.append(line[start:] == np.arange(len(line) - start) + 1, False).argmin())
+    is_first = np.isnan(line[max(start - 5, 0) : start]).all()
+    return count if is_first and (count > 4 or not is_text[:start].any()) else 0
 
 
 def _plain_corners(grid: Grid, text: Mask) -> list[tuple[int, int]]:
@@ -141,10 +150,11 @@ def _first_panel(positions: list[int], labels: list[str], is_heading: Mask) -> l
     """The lines up to a heading under which the first labels come again. A narrow panel's heading
     has too few words to be known in any other way."""
     named = [i for i, label in enumerate(labels) if label]
+    start = [labels[i] for i in named[:3]]
     for heading in np.flatnonzero(is_heading).tolist():
-        before, after = [i for i in named if i < heading], [i for i in named if i > heading]
-        if len(before) >= 3 and [labels[i] for i in before[:3]] == [labels[i] for i in after[:3]]:
-            return positions[: before[-1] + 1]
+        before, after = bisect_left(named, heading), bisect_right(named, heading)
+        if before >= 3 and [labels[i] for i in named[after : after + 3]] == start:
+            return positions[: named[before - 1] + 1]
     return positions
 
 

@@ -24,11 +24,11 @@ if TYPE_CHECKING:
 def read_table(path: Path, settings: Settings) -> Table:
     notices: list[str] = []
     data = read_bytes(path)
-    texts: list[Texts] = []
+    texts: dict[str, Texts] = {}
 
     def sheets() -> Iterator[Grid]:
         for sheet in grids(data, settings, notices):
-            texts.append(sheet.texts)
+            texts[sheet.sheet] = sheet.texts
             yield sheet
 
     try:
@@ -37,9 +37,10 @@ def read_table(path: Path, settings: Settings) -> Table:
             table = _either_mark(data, settings, table, doubtful)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
-    if settings.get("sheet"):
-        texts += legend.other_sheets(data, table.sheet)
-    table = legend.described(table, texts)
+    if table.layout == "long":  # which has its descriptions already, and a great many texts
+        del texts[table.sheet]
+    further = legend.other_sheets(data, table.sheet) if settings.get("sheet") else ()
+    table = legend.described(table, [*texts.values(), *further])
     return _checked(replace(table, file=str(path)).noting(*notices))
 
 

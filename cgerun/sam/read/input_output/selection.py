@@ -67,6 +67,8 @@ def _first_to_fit(lines: Lines, by_label: bool) -> Selection | None:
     for pairs, is_labelled in sectors.candidates(lines, by_label):
         if any(_is_institution(row) for row, _ in pairs):
             continue
+        if not is_labelled and _holds_total(lines.take(*zip(*pairs))):
+            continue
         found = _selection(lines, pairs)
         if not found or not _is_open(lines, found) or _is_rectangular(found):
             continue
@@ -156,7 +158,6 @@ def _is_proven(found: Selection, by_label: bool) -> bool:
     return bool(
         choice.fits[-1]
         and paid[:, -1].any()
-        and not (_holds_total(cells.intermediate) or _holds_total(cells.intermediate.T))
         and paid.sum() > 0.01 * cells.intermediate.sum()
         and choice.fits.mean() >= 0.7
         and (by_label or surprise > 8 + 1.5 * choice.price)
@@ -164,6 +165,8 @@ def _is_proven(found: Selection, by_label: bool) -> bool:
 
 
 def _holds_total(flows: Array) -> bool:
-    """Whether a row is nearly the sum of those before it, as rounding may hide a total."""
-    off = np.abs(flows[2:] - flows.cumsum(0)[1:-1]).sum(1)
-    return bool((off < 0.03 * np.abs(flows[2:]).sum(1)).any())
+    """Whether a line is nearly the sum of those before it, as rounding may hide a total."""
+    return any(
+        (np.abs(each[2:] - each.cumsum(0)[1:-1]).sum(1) < 0.03 * np.abs(each[2:]).sum(1)).any()
+        for each in (flows, flows.T)
+    )
