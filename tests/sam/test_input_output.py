@@ -303,3 +303,11 @@ def test_small_whole_numbers_are_not_taken_for_the_numbering_of_lines():
     table = read(save("t.csv", rows))
     assert figures(table.sam)["output"] == pytest.approx(expected["output"], abs=40)
     assert not any("also holds" in notice for notice in table.notices)
+
+
+@pytest.mark.parametrize("name", ["three_sectors", "two_by_two", "labour_tax", "shoven_whalley"])
+@pytest.mark.parametrize("cell", [(0, 0), (1, 2), (-1, -1)])
+def test_a_signed_matrix_with_a_wrong_cell_is_no_input_output_table(name, cell):
+    matrix = frame(name)
+    matrix.iloc[cell] += 0.4 * matrix.abs().max().max()
+    assert read(save("s.csv", matrix)).layout == read(SAMS / f"{name}.csv").layout

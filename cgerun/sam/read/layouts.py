@@ -59,7 +59,8 @@ def input_output_table(
 ) -> Table | None:
     """The input-output table in a region. Its sectors go by position, unless `by_label`."""
     lines = _classified(grid, region, settings)
-    found = input_output.read(lines, by_label)
+    is_signed = _signed(lines, _extents(lines.rows)[-1], _extents(lines.columns)[-1])
+    found = None if is_signed else input_output.read(lines, by_label)
     return reading.as_table(grid, region, lines, found) if found else None
 
 
@@ -81,8 +82,9 @@ def _readings(
     choices = [(rows, columns) for rows, columns in choices if min(len(rows), len(columns)) >= 2]
     if not choices:
         return
-    yield from filter(None, (_signed(lines, *choice) for choice in choices))
-    yield from filter(None, [input_output.read(lines, by_label=True)])
+    signed = list(filter(None, (_signed(lines, *choice) for choice in choices)))
+    # The identity of an input-output table holds in a signed matrix too, with zero on both sides.
+    yield from signed or filter(None, [input_output.read(lines, by_label=True)])
     yield from filter(None, (_square(lines, *choice) for choice in choices))
     # Stray lines after the last account are the user's own workings, if the rest balances.
     rows, columns = (_without_trailing_singles(axis) for axis in choices[-1])

@@ -113,11 +113,20 @@ def _plain_corners(grid: Grid, text: Mask) -> list[tuple[int, int]]:
     corners = []
     for above, below in zip(filled, filled[1:]):
         if above in headers and below not in headers and text[below].any():
-            # Words after numbers start the rows of another table, or of this one's next panel.
-            used = np.flatnonzero(text[below] | number[below])
-            restarts = used[1:][text[below, used[1:]] & number[below, used[:-1]]]
-            corners += [(above, stub) for stub in [int(text[below].argmax()), *restarts.tolist()]]
+            corners += [(above, stub) for stub in _stubs(grid, text, above, below)]
     return corners[:40] + [(row, int((text.any(0) | number.any(0)).argmax())) for row in filled[:1]]
+
+
+def _stubs(grid: Grid, text: Mask, header: int, row: int) -> list[int]:
+    """The row's first label, and those that start a further panel: it has that label again, or the
+    same first heading."""
+    labels = np.flatnonzero(text[row]).tolist()
+
+    def marks(stub: int) -> set[tuple[str, str]]:
+        cells = {"row": (row, stub), "column": (header, stub + 1)}
+        return {(axis, grid.texts[cell]) for axis, cell in cells.items() if cell in grid.texts}
+
+    return [stub for stub in labels if marks(stub) & marks(labels[0])]
 
 
 def _region(grid: Grid, text: Mask, header: int, stub: int) -> Region | None:
