@@ -9,6 +9,7 @@ import pytest
 from helpers import DATA, SAMS, frame, read, save
 
 import cgerun
+from cgerun.sam.mend.gaps import large_gaps
 
 pytestmark = pytest.mark.usefixtures("cli")  # for its empty folder
 SECTORS = """\
@@ -311,3 +312,15 @@ def test_a_signed_matrix_with_a_wrong_cell_is_no_input_output_table(name, cell):
     matrix = frame(name)
     matrix.iloc[cell] += 0.4 * matrix.abs().max().max()
     assert read(save("s.csv", matrix)).layout == read(SAMS / f"{name}.csv").layout
+
+
+def test_a_label_that_the_figures_belie_is_doubted():
+    table = read(written(PLAIN + ADDED.replace("Operating surplus", "Surplus before tax")))
+    assert "Surplus before tax was read as a tax" in table.cautions[0]
+
+
+def test_large_gaps_name_the_line_with_the_wrong_sign():
+    uses = "60,-5", "150,-40", "225,-30"
+    table = read(written(SECTORS.format("Households,Imports", *uses) + ADDED), subtract="Imports")
+    (caution,) = large_gaps(table, table.sam)
+    assert "Suspect Imports (column F): if it has the wrong sign" in caution

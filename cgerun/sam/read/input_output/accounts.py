@@ -9,7 +9,7 @@ from cgerun.arrays import Array
 from cgerun.errors import listed
 from cgerun.sam.matrix import Account, Sam
 from cgerun.sam.read import reading
-from cgerun.sam.read.input_output import closing, meanings
+from cgerun.sam.read.input_output import closing, doubts, meanings
 from cgerun.sam.read.input_output.meanings import IMPORTS
 from cgerun.sam.read.input_output.selection import Selection, select
 from cgerun.sam.read.labels import Line
@@ -48,7 +48,11 @@ def read(lines: Lines, by_label: bool) -> Reading | None:
         sam,
         total,
         (closing.describe(sam, count, len(pairs)), *_notices(found)),
-        (*_guesses(rows, columns, accounts[count:]), *_doubts(found), *_further_sector(sam, count)),
+        (
+            *doubts.about_labels(rows, columns, accounts[count:]),
+            *doubts.about_lines(found),
+            *doubts.about_figures(sam, count),
+        ),
     )
 
 
@@ -59,10 +63,11 @@ def _explain_parts(found: Selection) -> None:
         line.label = max(line.texts, key=len) if line.label.isdigit() else line.label
     for total, parts in sorted(found.sums.items(), key=lambda each: len(each[1])):
         meaning = meanings.of_row if total in found.rows else meanings.of_column
-        if meaning(total) not in ("", "pass_through") and not meanings.says(
+        is_general = meaning(total) in ("", "pass_through") or meanings.says(
             total, "all_value_added"
-        ):
-            for part in parts if found.weights.keys() >= set(parts) else ():
+        )
+        if not is_general and found.weights.keys() >= set(parts):
+            for part in parts:
                 part.group = part.group if meaning(part) else total.label
 
 
@@ -132,52 +137,3 @@ def _notices(found: Selection) -> Iterator[str]:
     ]
     if paired:
         yield f"Sectors with two labels were paired by their order: {listed(paired, 3)}."
-
-
-def _guesses(rows: list[Line], columns: list[Line], accounts: tuple[Account, ...]) -> Iterator[str]:
-    """A lone row can only be value added, and a lone column final demand."""
-    known = [len(rows) == 1 or row.role or meanings.of_row(row) for row in rows]
-    known += [len(columns) == 1 or c.role or meanings.of_column(c) for c in columns]
-    meant = {"pass_through": "household spending", "commodity": "inputs bought abroad"}
-    meant |= {"world": "competing imports", "factor": "value added"}
-    guessed: dict[str, list[str]] = {}
-    for account, is_known in zip(accounts, known):
-        if not is_known:
-            guessed.setdefault(meant.get(account.role, "tax"), []).append(account.name)
-    if guessed:
-        taken = "; ".join(f"{listed(names, 5)} as {kind}" for kind, names in guessed.items())
-        yield (
-            f"The labels of some lines do not say what they are, so cgerun guessed: {taken}. "
-            "Confirm or correct that under [roles] in the settings."
-        )
-
-
-def _further_sector(sam: Sam, count: int) -> Iterator[str]:
-    """A column of final demand that pays for each kind of value added looks like a sector."""
-    factors = sam.values[sam.has("factor") & sam.values[:, :count].all(1)]
-    hiring = sam.has("pass_through") & factors.all(0) & (len(factors) > 1)
-    if hiring.any():
-        yield (
-            "Read as final demand, though paying for value added as sectors do: "
-            f"{listed(sam.names[i] for i in np.flatnonzero(hiring))}. A sector needs the same "
-            "label on its row and its column."
-        )
-
-
-def _doubts(found: Selection) -> Iterator[str]:
-    cells, choice, every = found.cells, found.choice, [*found.rows, *found.columns]
-    remedy = "Settle it with leave_out or subtract in the settings."
-    if choice.rival is not None:
-        open_lines = (every[i].label for i in np.flatnonzero(choice.rival != choice.weights))
-        yield f"The table adds up as well with another choice among {listed(open_lines)}. {remedy}"
-    gaps, outputs = np.abs(cells.gaps(choice.weights)), np.abs(cells.outputs(choice.weights))
-    if cells.slack and gaps.sum() > 0.002 * outputs.sum():
-        yield (
-            "No choice of lines makes most sectors' sales equal their costs. A line may be missing "
-            "or misread, or this may be the use table of a pair of supply and use tables."
-        )
-    elif choice.price and (gaps > np.maximum(0.01 * outputs, 2 * cells.rounding)).any():
-        yield (
-            "Lines were chosen by which add up best, but the table does not quite balance with "
-            f"them. `cgerun check` lists those that were left out. {remedy}"
-        )

@@ -1,0 +1,70 @@
+"""Where the reading of an input-output table is a guess. Every report opens with these."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from cgerun.errors import listed
+from cgerun.sam.matrix import Account, Sam
+from cgerun.sam.read.input_output import meanings
+from cgerun.sam.read.input_output.selection import Selection
+from cgerun.sam.read.labels import Line
+from cgerun.settings import TAXES
+
+
+def about_labels(
+    rows: list[Line], columns: list[Line], accounts: tuple[Account, ...]
+) -> Iterator[str]:
+    """A lone row can only be value added, and a lone column final demand."""
+    known = [len(rows) == 1 or row.role or meanings.of_row(row) for row in rows]
+    known += [len(columns) == 1 or c.role or meanings.of_column(c) for c in columns]
+    meant = {"pass_through": "household spending", "commodity": "inputs bought abroad"}
+    meant |= {"world": "competing imports", "factor": "value added"}
+    guessed: dict[str, list[str]] = {}
+    for account, is_known in zip(accounts, known):
+        if not is_known:
+            guessed.setdefault(meant.get(account.role, "tax"), []).append(account.name)
+    if guessed:
+        taken = "; ".join(f"{listed(names, 5)} as {kind}" for kind, names in guessed.items())
+        yield (
+            f"The labels of some lines do not say what they are, so cgerun guessed: {taken}. "
+            "Confirm or correct that under [roles] in the settings."
+        )
+
+
+def about_figures(sam: Sam, count: int) -> Iterator[str]:
+    """Lines whose figures belie their labels. `count` is the number of sectors."""
+    paid = sam.values[:, :count].sum(1)
+    for i in np.flatnonzero(sam.has("tax", *TAXES) & (paid > paid @ sam.has("factor") / 2)):
+        yield (
+            f"{sam.names[i]} was read as a tax, by its label, but is as large as value added often "
+            "is. If it is that, name it as a factor under [roles] in the settings."
+        )
+    factors = sam.values[sam.has("factor") & sam.values[:, :count].all(1)]
+    hiring = sam.has("pass_through") & factors.all(0) & (len(factors) > 1)
+    if hiring.any():
+        yield (
+            "Read as final demand, though paying for value added as sectors do: "
+            f"{listed(sam.names[i] for i in np.flatnonzero(hiring))}. A sector needs the same "
+            "label on its row and its column."
+        )
+
+
+def about_lines(found: Selection) -> Iterator[str]:
+    """Whether the identity settles which lines count."""
+    cells, choice, every = found.cells, found.choice, [*found.rows, *found.columns]
+    remedy = "Settle it with leave_out or subtract in the settings."
+    if choice.rival is not None:
+        open_lines = (every[i].label for i in np.flatnonzero(choice.rival != choice.weights))
+        yield f"The table adds up as well with another choice among {listed(open_lines)}. {remedy}"
+    gaps, outputs = np.abs(cells.gaps(choice.weights)), np.abs(cells.outputs(choice.weights))
+    if cells.slack and gaps.sum() > 0.002 * outputs.sum():
+        yield (
+            "No choice of lines makes most sectors' sales equal their costs. A line may be missing "
+            "or misread, or this may be the use table of a pair of supply and use tables."
+        )
+    elif choice.price and (gaps > np.maximum(0.01 * outputs, 2 * cells.rounding)).any():
+        yield (
+            "Lines were chosen by which add up best, but the table does not quite balance with "
+            f"them. `cgerun check` lists those that were left out. {remedy}"
+        )
