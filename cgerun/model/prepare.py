@@ -5,8 +5,9 @@ import numpy as np
 
 from cgerun.arrays import Mask, ratio
 from cgerun.errors import InputError, listed
+from cgerun.model.rehome import REHOMING
 from cgerun.sam.matrix import Account, Sam
-from cgerun.sam.roles.payments import GOODS, MARKETS
+from cgerun.sam.roles.payments import GOODS, MARKETS, PRODUCERS, TAX_ROLES
 from cgerun.settings import INSTITUTIONS, MARGINS
 
 
@@ -14,7 +15,8 @@ def prepare(sam: Sam, notices: list[str]) -> Sam:
     if not sam.sizes.all():
         notices.append(f"Empty accounts were dropped: {_named(sam, sam.sizes == 0)}.")
         sam = sam.only(sam.sizes > 0)
-    for step in _pool, _fold, _settle_roles, _export_through_commodities, _reroute:
+    steps = (_pool, _fold, _settle_roles, *REHOMING, _export_through_commodities, _reroute)
+    for step in steps:
         sam = step(sam, notices)
     return sam
 
@@ -58,10 +60,13 @@ def _fold(sam: Sam, notices: list[str]) -> Sam:
         & sam.values.any(0)
     )
     if costless.any():
+        others = ~costless & ~sam.has(*TAX_ROLES, "government")
+        costless |= sam.has(*MARKETS) & sam.values[costless].any(0) & ~sam.values[others].any(0)
         notices.append(
             f"Activities with no costs were folded into their buyers: {_named(sam, costless)}."
         )
     by_users = sam.has(*MARGINS) & sam.values[:, ~sam.has(*MARKETS, "pass_through")].any(1)
+    by_users |= sam.has(*MARGINS) & sam.values[~sam.has(*MARKETS, "pass_through", "world")].any(0)
     if by_users.any():
         notices.append(
             f"Margins that buyers pay directly count as their purchases: {_named(sam, by_users)}."
@@ -107,7 +112,11 @@ def _taxes_on_bundles(sam: Sam) -> Sam:
 
 def _settle_roles(sam: Sam, notices: list[str]) -> Sam:
     roles: dict[int, str] = {}
+    hired = sam.values[np.ix_(sam.where("factor"), sam.where(*PRODUCERS))]
+    is_subsidy = sam.has("factor")
+    is_subsidy[is_subsidy] = hired.any(1) & (hired <= 0).all(1)
     for accounts, role, reason in (
+        (is_subsidy, "output_tax", "producers pay only negative sums, being subsidies,"),
         (sam.has("household") & ~_pays(sam, *GOODS, "factor"), "enterprise", "buy no goods"),
         (
             sam.has("activity") & ~sam.values[:, sam.has("commodity")].any(1),

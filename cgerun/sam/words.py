@@ -23,7 +23,7 @@ def tokens(label: str) -> tuple[str, ...]:
 @cache
 def hints(label: str) -> dict[str, float]:
     """The strength of each suggestion in a label."""
-    official = _vocabulary()["official"].get(re.sub(r"[\W_]", "", label).casefold(), ())
+    official = vocabulary()["official"].get(re.sub(r"[\W_]", "", label).casefold(), ())
     return _hints(tokens(label)) | dict.fromkeys(official, WHOLE)
 
 
@@ -34,14 +34,9 @@ def _hints(words: tuple[str, ...]) -> dict[str, float]:
     spans = [
         words[i:j] for i in range(len(words)) for j in range(i + 1, min(i + 4, len(words)) + 1)
     ]
-    entries = _vocabulary()
+    entries = vocabulary()
     for span in map(" ".join, spans):
-        meanings = list(entries["words"].get(span, ()))
-        for size in range(3, len(span) + 1):
-            meanings += (
-                entries["words"].get(span[:size] + "*", ()) if " " not in span[size:] else ()
-            )
-            meanings += entries["words"].get("*" + span[-size:], ()) if " " not in span else ()
+        meanings = list(_anywhere(span))
         at_end = f"{text} ".startswith(f"{span} ") or f" {text}".endswith(f" {span}")
         if span == text or (at_end and len(words) <= 3):
             meanings += entries["codes"].get(span, ())
@@ -61,7 +56,16 @@ def _hints(words: tuple[str, ...]) -> dict[str, float]:
 
 
 @cache
-def _vocabulary() -> dict[str, dict[str, list[str]]]:
+def _anywhere(span: str) -> tuple[str, ...]:
+    """The meanings that a run of words has wherever it stands."""
+    words, last = vocabulary()["words"], span.rfind(" ")
+    entries = [span, *(span[:size] + "*" for size in range(max(3, last + 1), len(span) + 1))]
+    entries += ["*" + span[-size:] for size in range(3, len(span) + 1) if last < 0]
+    return tuple(meaning for entry in entries if entry in words for meaning in words[entry])
+
+
+@cache
+def vocabulary() -> dict[str, dict[str, list[str]]]:
     entries: dict[str, dict[str, list[str]]] = defaultdict(dict)
     files = (Path(__file__).parent / folder / "words.toml" for folder in ("roles", "read"))
     text = "".join(file.read_text(encoding="utf-8") for file in files)

@@ -134,9 +134,10 @@ def test_row_and_column_numbers_in_labels_do_not_hide_roles(cli):
     assert list(roles(cli, sam).values()) == ["sector", "sector", "factor", "household"]
 
 
-def test_a_circle_with_no_names_is_not_guessed(cli):
+def test_a_circle_with_no_names_is_a_guess(cli):
     sam = from_payments("aa>cc 3, aa>dd 1, bb>cc 2, bb>dd 4, cc>ee 5, dd>ee 5, ee>aa 4, ee>bb 6")
-    assert None in roles(cli, sam).values()
+    accounts = cli("check", save("sam.csv", sam), "--json").json["accounts"]
+    assert not any(account["sure"] for account in accounts)
 
 
 @pytest.mark.parametrize("name", ["factor_taxes", "auta", "hosoe", "leontief", "shoven_whalley"])

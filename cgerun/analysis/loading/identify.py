@@ -1,32 +1,30 @@
 """Balance a table as the settings allow, and give every account a role."""
 
-from pathlib import Path
-from typing import TYPE_CHECKING
+from collections import defaultdict
+from dataclasses import replace
 
 import numpy as np
 
-from cgerun import settings as settings_file
 from cgerun.analysis.loading.data import Data, describe
 from cgerun.analysis.loading.mistakes import refuse_mistakes, reporting
 from cgerun.errors import CheckError, InputError, listed
-from cgerun.sam.matrix import Table
+from cgerun.sam.matrix import Sam, Table
 from cgerun.sam.mend import balance
-from cgerun.sam.roles import infer as roles
-from cgerun.settings import Settings, to_toml
-
-if TYPE_CHECKING:
-    pass
+from cgerun.sam.mend.gaps import large_gaps
+from cgerun.sam.roles.infer import Roles, infer
+from cgerun.settings import Settings
 
 
-def roles_of(table: Table, settings: Settings) -> roles.Roles:
+def roles_of(table: Table, settings: Settings) -> Roles:
     """The roles as far as they can be told; for commands that do not calibrate."""
-    found = roles.infer(table, settings.table("roles"))
+    found = _inferred(table, settings)
     refuse_mistakes(settings, found.problems)
     return found
 
 
 def identify(table: Table, settings: Settings, allow_unbalanced: bool = False) -> Data:
     """Balance the table as the settings allow, and give every account a role."""
+    as_read = table
     with reporting(settings):
         if table.balanced:
             table = balance.close_rounding(table)
@@ -34,24 +32,61 @@ def identify(table: Table, settings: Settings, allow_unbalanced: bool = False) -
             table = _balanced(table)
         elif not allow_unbalanced:
             raise imbalance(table)
-        found = roles.infer(table, settings.table("roles"))
-        if found.unknown and not table.balanced:
-            raise imbalance(table)
-        if found.transposed or found.unknown:
+        found = _inferred(table, settings)
+        if found.transposed:
             refuse_mistakes(settings, found.problems)
-            raise InputError(
-                transposed(table) if found.transposed else ask_for_roles(table, found, settings)
-            )
-    unbalanced = None if table.balanced else table
+            raise InputError(transposed(table))
+    if table.balanced and not as_read.balanced:
+        table = table.doubting(*large_gaps(as_read, found.sam))
     return Data(
         found.sam,
-        describe(table),
+        describe(table.doubting(*guesses(found))),
         table.places,
         table.notices,
         found.evidence,
         tuple(found.problems),
-        unbalanced,
+        None if table.balanced else table,
     )
+
+
+def _inferred(table: Table, settings: Settings) -> Roles:
+    """A SAM is called transposed only if it then runs."""
+    found = infer(table, settings.table("roles"))
+    if not found.transposed:
+        return found
+    turned = table.with_values(table.sam.values.T * table.sign)
+    if not _refusal(turned, infer(turned, settings.table("roles")).sam):
+        return found
+    return replace(found, transposed=False)
+
+
+def _refusal(table: Table, sam: Sam) -> str:
+    """Why the model cannot be calibrated with these roles, if it cannot."""
+    from cgerun.model.economy import calibrate
+
+    try:
+        calibrate(sam, table.places, Settings(), [], [], table.balanced)
+    except InputError as error:
+        return str(error)
+    return ""
+
+
+def guesses(found: Roles) -> list[str]:
+    """A caution that names the accounts whose roles are guesses, or none."""
+    groups = defaultdict(list)
+    for i in np.argsort(-found.sam.sizes, kind="stable") if found.unsure else []:
+        account = found.sam.accounts[i]
+        if account.name in found.unsure:
+            groups[account.role, found.unsure[account.name]].append(account.name)
+    parts = [
+        f"{listed(names, 3)} as {role} (or {rival})" for (role, rival), names in groups.items()
+    ]
+    if len(parts) > 4:
+        parts[4:] = [f"{sum(map(len, list(groups.values())[4:]))} more"]
+    return [
+        f"Some roles are guesses: {'; '.join(parts)}. Confirm or correct them under [roles] in "
+        "the settings; `cgerun init` writes the lines."
+    ] * bool(parts)
 
 
 def imbalance(table: Table) -> CheckError:
@@ -83,17 +118,4 @@ def transposed(table: Table) -> str:
         f"{table.place} looks transposed: its labels make sense only if rows pay columns, but "
         "cgerun "
         f"reads a cell as a payment from its column to its row. {remedy}."
-    )
-
-
-def ask_for_roles(table: Table, found: roles.Roles, settings: Settings) -> str:
-    reasons = dict(zip(found.sam.names, found.evidence))
-    path = settings.path or (
-        Path(table.file).with_suffix(".toml") if describe(table).path else "the settings"
-    )
-    return (
-        f"{table.place}: cannot tell the role of {listed(found.unknown)} "
-        f"({reasons[found.unknown[0]]}). "
-        f"Put in {path}:\n  [roles]\n  ROLE = {to_toml(found.unknown[:8])}\n"
-        f"with a line for each ROLE needed: {', '.join(settings_file.ROLES)}."
     )

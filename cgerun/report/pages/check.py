@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from cgerun.analysis.loading.data import Source, describe
-from cgerun.analysis.loading.identify import transposed
+from cgerun.analysis.loading.identify import guesses, transposed
 from cgerun.arrays import ratio
 from cgerun.errors import counted, listed
 from cgerun.report.pages import common
@@ -37,9 +37,7 @@ def roles_table(sam: Sam, evidence: list[str] | None = None) -> Table:
     members = defaultdict(list)
     for i, account in enumerate(sam.accounts):
         reason = evidence[i] if evidence else ""
-        role = account.role + f" on {account.factor}" * bool(account.factor) or (
-            "unknown" if sam.sizes[i] else "none"
-        )
+        role = account.role + f" on {account.factor}" * bool(account.factor) or "none"
         members[role, reason].append(account.name)
     rows = [
         (role, listed(names, 6), reason)[: 3 if evidence else 2]
@@ -52,7 +50,8 @@ def roles_table(sam: Sam, evidence: list[str] | None = None) -> Table:
 
 
 def check(table: matrix.Table, roles: Roles, settings: Settings) -> Report:
-    source, diagnosis, sam = describe(table), suspects.diagnose(table), roles.sam
+    source = describe(table.doubting(*guesses(roles)))
+    diagnosis, sam = suspects.diagnose(table), roles.sam
 
     def document() -> dict[str, Any]:
         entries = zip(accounts(sam).records(), sam.accounts, roles.evidence)
@@ -64,7 +63,10 @@ def check(table: matrix.Table, roles: Roles, settings: Settings) -> Report:
             "range": table.range,
             "left_out": table.left_out,
             "accounts": [
-                entry | {"description": account.description, "evidence": why}
+                entry
+                | {"description": account.description, "evidence": why}
+                | {"sure": account.name not in roles.unsure}
+                | {"runner_up": roles.unsure.get(account.name)}
                 for entry, account, why in entries
             ],
             "suspects": [asdict(suspect) for suspect in diagnosis.suspects],
@@ -110,14 +112,6 @@ def check(table: matrix.Table, roles: Roles, settings: Settings) -> Report:
                     gaps,
                 )
         yield roles_table(sam, roles.evidence)
-        if roles.unknown:
-            yield Text(
-                (
-                    f"Give {listed(roles.unknown)} a role under [roles] in the settings; `cgerun "
-                    "init` writes the file."
-                ),
-                "warning",
-            )
         yield accounts(sam)
 
     notices = [*table.notices, *_stated_totals(table), *[transposed(table)] * roles.transposed]

@@ -1,7 +1,9 @@
 """The settings file that `cgerun init` writes."""
 
 from collections import defaultdict
+from collections.abc import Mapping
 
+from cgerun.sam.matrix import Account
 from cgerun.sam.roles.infer import Roles
 from cgerun.settings import ELASTICITIES, READING, ROLES, Settings, to_toml
 
@@ -44,16 +46,10 @@ def settings_text(roles: Roles, settings: Settings) -> str:
         members[account.role].append(account)
     lines += ["", "[roles]  # as inferred: correct any that is wrong"]
     for role in filter(members.__contains__, ROLES):
-        is_tied = role == "factor_tax" and any(account.factor for account in members[role])
-        value = (
-            {a.name: a.factor for a in members[role]}
-            if is_tied
-            else [a.name for a in members[role]]
-        )
-        lines.append(f"{role} = {to_toml(value)}")
-    if roles.unknown:
+        lines += _role_lines(role, members[role], roles.unsure)
+    if roles.unsure:
         lines += [
-            f"# Add these to the list of their role: {to_toml(roles.unknown)}",
+            "# To confirm a guess, remove the # before its name; or move it to another role.",
             f"# Roles: {', '.join(ROLES)}",
         ]
     is_open = "world" in members
@@ -64,3 +60,20 @@ def settings_text(roles: Roles, settings: Settings) -> str:
         if is_open or key not in ("imports", "exports")
     ]
     return "\n".join(lines) + "\n" + _REST + _TRADE * is_open + _TRANSFERS
+
+
+def _role_lines(role: str, members: list[Account], unsure: Mapping[str, str]) -> list[str]:
+    """A guess is written as a comment, so that it stays a guess until someone confirms it."""
+    notes = {a.name: f"  # a guess; or {unsure[a.name]}" for a in members if a.name in unsure}
+    if any(account.factor for account in members):
+        if not notes:
+            return [f"{role} = {to_toml({a.name: a.factor for a in members})}"]
+        entries = {a.name: f"{role}.{to_toml(a.name)} = {to_toml(a.factor)}" for a in members}
+        return [
+            f"# {text}{notes[name]}" if name in notes else text for name, text in entries.items()
+        ]
+    sure = [account.name for account in members if account.name not in notes]
+    if not notes:
+        return [f"{role} = {to_toml(sure)}"]
+    guessed = [f"  # {to_toml(name)},{note}" for name, note in notes.items()]
+    return [f"{role} = [", *[f"  {', '.join(map(to_toml, sure))},"] * bool(sure), *guessed, "]"]

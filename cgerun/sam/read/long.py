@@ -11,7 +11,7 @@ from cgerun.sam import words
 from cgerun.sam.matrix import MAX_ACCOUNTS, Account, Places, Sam, Table
 from cgerun.sam.read import pivot
 from cgerun.sam.read.lines import overruled
-from cgerun.sam.roles import sides
+from cgerun.sam.roles.direction import is_transposed
 from cgerun.sam.sheets.grid import Grid
 from cgerun.settings import Settings
 
@@ -41,7 +41,7 @@ def read(grid: Grid, settings: Settings) -> Table | None:
     transpose = bool(settings.get("transpose"))
     receiver, payer = pair if (direction >= 0) != transpose else pair[::-1]
     table = _table(grid, rows, labels, (receiver, payer, value), heading, settings)
-    if direction == 0 and not transpose and sides.is_transposed(table.sam):
+    if direction == 0 and not transpose and is_transposed(table.sam):
         receiver, payer = payer, receiver
         table = _table(grid, rows, labels, (receiver, payer, value), heading, settings)
     for axes in [(receiver, payer), (payer, receiver)][: 1 if direction or transpose else 2]:

@@ -18,3 +18,22 @@ PAYERS = (  # who may pay each kind of account
     (("stocks",), ("investment",)),
     (("world",), (*MARKETS, "factor", *INSTITUTIONS, *TAX_ROLES)),
 )
+MOVED = (  # payments that the model turns round or reroutes before it consults PAYERS
+    (GOODS, TAX_ROLES),
+    (("activity",), (*MARGINS, "world")),
+    (MARGINS, (*GOODS, *_BUYERS, *MARGINS, "world")),
+    (TAX_ROLES, ("stocks",)),
+    (("household", "enterprise", "investment"), PRODUCERS),
+    ((*INSTITUTIONS, "investment", "world"), ("investment", "stocks")),
+    (("stocks",), (*GOODS, *INSTITUTIONS, "stocks", "world")),
+    (("investment",), ("commodity",)),
+    (GOODS, ("enterprise",)),
+    (("world",), ("activity", *MARGINS, "world")),
+)
+
+
+def has_home(receiver: str, payer: str) -> bool:
+    """Whether the model can explain a payment between accounts with these roles."""
+    return "pass_through" in (receiver, payer) or any(
+        receiver in receivers and payer in payers for receivers, payers in (*PAYERS, *MOVED)
+    )

@@ -1,0 +1,155 @@
+"""What an account's name, description and group say about it, in points."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+
+from cgerun.arrays import Array, Ints
+from cgerun.sam import words
+from cgerun.sam.matrix import Account, Sam
+from cgerun.sam.roles.kinds import GOODS, NAMES, among
+from cgerun.settings import MARGINS, TAXES
+
+Meanings = Mapping[str, float]
+
+WHOLE, PART, LETTER, PIECE = 7.0, 4.5, 3.5, 2.5
+BARRED = 200.0
+_POINTS = {words.WHOLE: WHOLE, words.PART: PART, words.WHOLE / 2: LETTER, words.PART / 2: 2.0}
+_KINDS_OF = {
+    **dict.fromkeys(("goods", "activity", "commodity"), GOODS),
+    **dict.fromkeys(("factor", "labour", "capital"), "factor"),
+    **dict.fromkeys(("tax", "duty", "indirect", "payroll", *TAXES), "tax subsidy"),
+    **{name: name for name in ("household", "enterprise", "government", "investment", "stocks")},
+    **{name: name for name in ("margin", "world", "transfer")},
+    "pass_through": GOODS,
+    "domestic": "market",
+}
+_GIVEN = {
+    **dict.fromkeys(("activity", "sector"), "producer stage"),
+    **dict.fromkeys(("tax", *TAXES), "tax subsidy"),
+    **dict.fromkeys(MARGINS, "margin"),
+    "commodity": "market stage",
+    "pass_through": f"transfer {GOODS}",
+}
+_ALSO = {"stocks": "investment", "investment": "stocks"}
+
+
+def of_accounts(sam: Sam, legend: Mapping[str, str]) -> list[Meanings]:
+    return [meanings(account, legend.get(account.name, "")) for account in sam.accounts]
+
+
+def costs(sam: Sam, found: Sequence[Meanings]) -> Array:
+    """The cost of each kind for each account: less where its label speaks for that kind."""
+    points = np.array([support(each) for each in found])
+    codes = Counter(account.code for account in sam.accounts)
+    for i, account in enumerate(sam.accounts):
+        if account.role:
+            points[i] = np.where(among(_GIVEN.get(account.role, account.role)), WHOLE, -BARRED)
+        elif codes[account.code] > 1:  # K.CAP and AG.CAP: the code says what both are about
+            rest = support(meanings(replace(account, name="")))
+            points[i] = np.maximum(rest, np.minimum(points[i], 1))
+    # A letter hardly names a second government, investment or world beside one named in full.
+    is_taken = among("government investment world") & (points.max(0) == WHOLE)
+    return -np.where(is_taken & (points > 0) & (points < PART), 0, points)
+
+
+def company(sam: Sam, assigned: Ints) -> Array:
+    """The points for each account being a good because many goods are named like it, or stand on
+    both sides of it, and little else does."""
+    is_good = among(GOODS)[assigned]
+    stems = [words.tokens(account.name) or ("",) for account in sam.accounts]
+    padded = np.pad(is_good, 2)
+    marks = (
+        [stem[0] if len(stem) > 1 else stem[0][:1] for stem in stems],
+        [stem[-1] for stem in stems],
+        padded[:-4] & padded[1:-3] & padded[3:-1] & padded[4:],
+    )
+    points = np.zeros(len(is_good))
+    for mark in marks:
+        family = np.unique(mark, return_inverse=True)[1]
+        goods = np.bincount(family, is_good)[family] - is_good
+        others = np.bincount(family, ~is_good)[family] - ~is_good
+        odds = (goods + 1) / (others + 0.5) * ((~is_good).sum() + 0.5) / (is_good.sum() + 1)
+        points = np.maximum(points, (1.5 * np.log(odds)).clip(0, LETTER) * (odds > 3) * (goods > 7))
+    return np.outer(points * sam.has(""), among(GOODS))
+
+
+def meanings(account: Account, legend: str = "") -> Meanings:
+    """The points for each meaning, from whichever of the account's texts says it most clearly."""
+    found: dict[str, float] = {}
+    for text in filter(None, (account.code, account.description, account.group, legend)):
+        for meaning, points in _meanings(re.sub(r"(?<=\D{3})\d+$", "", text)).items():
+            found[meaning] = max(found.get(meaning, 0), points)
+    if "capital" in found and "account" in found:
+        found["investment"] = max(found.get("investment", 0), PART)
+    return found
+
+
+def support(found: Meanings) -> list[float]:
+    """The points for each kind of account."""
+    points = dict.fromkeys(NAMES, 0.0)
+    for meaning, strength in found.items():
+        for kind in _KINDS_OF.get(meaning, "").split():
+            points[kind] = max(points[kind], strength)
+        if meaning in _ALSO:
+            points[_ALSO[meaning]] = max(points[_ALSO[meaning]], strength / 2)
+    # In "labour tax" and "government saving", the other word only says whose.
+    for heads in ("tax", "subsidy"), ("investment", "stocks"):
+        if max((found[m] for m in found if heads[0] in _KINDS_OF.get(m, "")), default=0) >= PART:
+            return [value if kind in heads else value / 4 for kind, value in points.items()]
+    return list(points.values())
+
+
+@cache
+def _meanings(text: str) -> Meanings:
+    found = {meaning: _POINTS[strength] for meaning, strength in words.hints(text).items()}
+    if max(found.values(), default=0) == WHOLE:
+        return found
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", text)
+    guessed = {m: min(_POINTS[strength], PART) for m, strength in words.hints(spaced).items()}
+    if len(tokens := words.tokens(spaced)) <= 3:
+        for token in tokens:
+            guessed = _pieces(token) | guessed
+    return {m: max(found.get(m, 0), guessed.get(m, 0)) for m in (*found, *guessed)}
+
+
+@cache
+def _pieces(token: str) -> dict[str, float]:
+    """The meanings of a word that is run together from two (imptx), or cut short (inves, hshld)."""
+    short, whole = _known()
+    for cut in range(2, min(len(token) - 1, 12)):
+        if token[:cut] in short and token[cut:] in short:
+            return dict.fromkeys((*short[token[:cut]], *short[token[cut:]]), PART)
+    if token.endswith("tx") or token.startswith("tx"):
+        return {"tax": PIECE}
+    if not 4 <= len(token) <= 12 or words.hints(token):
+        return {}
+    meant = [m for word, each in whole.get(token[0], ()) if _shortens(token, word) for m in each]
+    return dict.fromkeys(meant, PIECE)
+
+
+def _shortens(token: str, word: str) -> bool:
+    """Whether the token is the start of the word, or the word with some letters left out."""
+    letters = iter(word)
+    if word.startswith(token) or len(token) < 5:
+        return word.startswith(token)
+    return len(token) >= len(word) / 2 and all(letter in letters for letter in token)
+
+
+@cache
+def _known() -> tuple[dict[str, list[str]], dict[str, list[tuple[str, list[str]]]]]:
+    """Every word and code of the vocabulary, and its longer words by their first letter."""
+    short: dict[str, list[str]] = defaultdict(list)
+    whole = defaultdict(list)
+    entries = words.vocabulary()
+    for entry, meant in (*entries["words"].items(), *entries["codes"].items()):
+        word = entry.strip("*")
+        if word.isascii() and " " not in word and len(word) > 1:
+            short[word] += meant
+            if len(word) > 5 and "tax" not in word:
+                whole[word[0]].append((word, meant))
+    return dict(short), dict(whole)

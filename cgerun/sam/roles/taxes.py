@@ -1,0 +1,174 @@
+"""Which tax each tax account collects: by its label, by who pays it, and by the base that it
+follows. Costs are in the points of kinds.py, and the plain role `tax` costs nothing."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from cgerun.arrays import Array, Mask, ratio
+from cgerun.sam import words
+from cgerun.sam.matrix import Account, Sam
+from cgerun.sam.roles.labels import PART, PIECE, WHOLE, Meanings
+from cgerun.sam.roles.payments import GOODS, PRODUCERS
+from cgerun.settings import TAXES
+
+Choice = tuple[float, str, str, str]  # the cost, the role, the factor it is tied to, the reason
+PLAIN = ("tax", "output_tax", "sales_tax", "income_tax", "lump_sum_tax")  # only a label tells these
+_QUALIFIERS = {
+    "tariff": ("imported", "duty"),
+    "export_tax": ("exported",),
+    "factor_tax": ("payroll",),
+    "income_tax": ("direct",),
+}
+_COLLECTS = "it collects payments and hands them on"
+_UNFIT = 12.0
+
+
+class Taxes:
+    def __init__(self, sam: Sam, meanings: Sequence[Meanings], taxes: Mask) -> None:
+        """`sam` has all its roles, but for the kinds of `taxes`."""
+        self.sam, self.meanings = sam, meanings
+        values, world = sam.values, sam.has("world")
+        self.goods = sam.has(*GOODS, "pass_through")
+        self.producers, self.factors = sam.has(*PRODUCERS), sam.where("factor").tolist()
+        self.households, self.investment = sam.has("household"), sam.has("investment", "stocks")
+        self.buyers = self.households | self.investment | sam.has("government")
+        bought, sold = values[world].sum(0), values[:, world].sum(1)
+        self.imports = bought.clip(0) - sold.clip(None, 0)
+        self.exports = (sold.clip(0) - bought.clip(None, 0)) * self.goods
+        self.is_open = world.any()
+        called_tariff = [
+            _points(meanings[i], "tariff") >= PART for i in np.flatnonzero(taxes).tolist()
+        ]
+        self.has_tariff = sam.has("tariff").any() or any(called_tariff)
+        self.on_producers = int(values[taxes][:, self.producers].any(1).sum())
+
+    def choices(self, i: int) -> list[Choice]:
+        """The roles that an account might have, the likeliest first."""
+        paid, said = self.sam.values[i].copy(), self.meanings[i]
+        paid[i] = 0
+        shares = ratio(np.abs(paid), np.abs(paid).sum())
+        on_goods = shares[self.goods].sum()
+        if not on_goods and self.sam.values[self.goods, i].any():  # a subsidy, paid out
+            on_goods = 1
+        points = {role: _points(said, role) for role in TAXES}
+        is_product_tax = bool(points["sales_tax"]) and not shares[~self.buyers].any()
+        if is_product_tax:
+            points["consumption_tax"] = max(points["consumption_tax"], points["sales_tax"])
+        about = ("indirect", "produced") if on_goods else ("labour", "capital", "factor")
+        plain = max(said.get(word, 0) for word in about)
+        found: list[Choice] = [(-min(plain, PART - 0.5), "tax", "", _COLLECTS)]
+        for role in ("output_tax", "sales_tax") if on_goods else ("income_tax", "lump_sum_tax"):
+            found += [(-points[role], role, "", _COLLECTS)] * bool(points[role])
+        if self.is_open and on_goods > 0.5:
+            found += [self._tariff(paid, shares, points["tariff"])]
+            found += [self._export_tax(paid, shares, points["export_tax"])]
+        if on_goods:
+            found += self._factor_tax(i, paid, shares, points["factor_tax"])
+        return sorted(found + self._consumption_tax(shares, points), key=lambda choice: choice[0])
+
+    def _tariff(self, paid: Array, shares: Array, points: float) -> Choice:
+        astray = shares[(np.abs(paid) > 2 * self.imports) & ~self._is_all(paid, self.imports)].sum()
+        if points:
+            return min(20 * astray, _UNFIT) - points, "tariff", "", _COLLECTS
+        cost = (6 if self.has_tariff else 2) + _UNFIT * (astray > 1e-3)
+        evidence = self._follows(paid, self.imports * self.goods)
+        return cost - evidence, "tariff", "", "only imported goods pay it, and it follows imports"
+
+    def _export_tax(self, paid: Array, shares: Array, points: float) -> Choice:
+        is_above = (paid >= self.exports) & (self.exports > 0)
+        astray = shares[self.exports == 0].sum()
+        cost = _UNFIT if is_above.any() else min(20 * astray, _UNFIT)
+        if points:
+            return cost - points, "export_tax", "", _COLLECTS
+        cost += 3.5 + _UNFIT * (astray > 1e-3) - self._follows(paid, self.exports)
+        return cost, "export_tax", "", "only exported goods pay it, and it follows exports"
+
+    def _is_all(self, paid: Array, base: Array) -> Mask:
+        """The accounts that have nothing but this base to pay tax on."""
+        return base + np.abs(paid) > 0.95 * self.sam.sizes
+
+    def _follows(self, paid: Array, base: Array) -> float:
+        """The evidence that a tax is on this base, rather than on all that its payers sell."""
+        payers, whole = paid != 0, self.sam.sizes
+        if self._is_all(paid, base)[payers].all():
+            return 5
+        if evidence := _exactly(paid, base, whole):
+            return evidence
+        is_sold = self.sam.has(*{self.sam.accounts[i].role for i in np.flatnonzero(payers)})
+        nearer = _distance(paid, whole * is_sold) - _distance(paid, base * is_sold)
+        return float(np.clip(4 * nearer * np.sqrt(min(payers.sum(), 12)), -0.9, 3))
+
+    def _factor_tax(self, i: int, paid: Array, shares: Array, points: float) -> list[Choice]:
+        sam, payers = self.sam, paid != 0
+        hired = [f for f in self.factors if sam.values[f, payers].all()]
+        named = self._named_after(i)
+        if len(named) == 1 and named[0] in hired:
+            name = sam.names[named[0]]
+            reason = f"a tax named after {name}, paid by those who hire it"
+            has_other = max(self.meanings[i].get(role, 0) for role in TAXES if role != "factor_tax")
+            return [(-PART if has_other else -WHOLE, "factor_tax", name, reason)]
+        if named and shares[self.producers].sum() > 0.8:
+            points = max(points, PART * ("labour" in self.meanings[i]))
+        if not points and shares[~self.producers].any():
+            return []
+        cost = -points or (2.5 if self.on_producers > 1 and paid.min() >= 0 else 4)
+        earned = sam.values[self.factors].sum(0)
+        for f in hired:
+            if evidence := _exactly(paid, sam.values[f], sam.sizes):
+                if points and _exactly(paid, earned, sam.sizes):
+                    break
+                reason = f"it is one rate on what producers pay {sam.names[f]}"
+                return [(min(cost, 2.5) - evidence, "factor_tax", sam.names[f], reason)]
+        return [(cost - _exactly(paid, earned, sam.sizes), "factor_tax", "", _COLLECTS)]
+
+    def _named_after(self, i: int) -> list[int]:
+        label, said = _bare(self.sam.accounts[i]), self.meanings[i]
+        names = {f: _bare(self.sam.accounts[f]) for f in self.factors}
+        return [
+            f
+            for f, name in names.items()
+            if name
+            and (f" {name} " in f" {label} " or label in (f"t{name}", f"tax{name}", f"{name}tax"))
+        ] or [
+            f
+            for f in self.factors
+            for word, kind in (("labour", "labour"), ("payroll", "labour"), ("capital", "capital"))
+            if min(said.get(word, 0), self.meanings[f].get(kind, 0)) >= PIECE
+        ]
+
+    def _consumption_tax(self, shares: Array, points: Meanings) -> list[Choice]:
+        if points["consumption_tax"]:
+            return [(-points["consumption_tax"], "consumption_tax", "", _COLLECTS)]
+        if shares[~self.buyers & ~self.goods].sum() > 0.3 or not shares[self.buyers].any():
+            return []
+        role = "sales_tax" if shares[self.goods].any() else "consumption_tax"
+        if shares[self.investment].sum() > 0.01:
+            return [(-3.5, role, "", "investment pays it too, so it is a tax on purchases")]
+        return [(2.5, role, "", "buyers of goods pay it")] * (role == "consumption_tax")
+
+
+def _points(said: Meanings, role: str) -> float:
+    """A word such as "import" qualifies a tax; one letter does not."""
+    qualified = max((said.get(word, 0) for word in _QUALIFIERS.get(role, ())), default=0)
+    is_named = max(said.get(each, 0) for each in TAXES if each != role) >= PART
+    found = max(said.get(role, 0), min(qualified, PIECE if is_named else PART))
+    return found if found >= PIECE else 0
+
+
+def _distance(paid: Array, base: Array) -> float:
+    """The share of a tax that would have to move to other payers, for it to be at one rate."""
+    return float(np.abs(ratio(paid, paid.sum()) - ratio(base, base.sum())).sum() / 2)
+
+
+def _exactly(paid: Array, base: Array, whole: Array) -> float:
+    """The evidence in a tax that is one rate on this base, and is not one rate on the whole."""
+    payers = paid != 0
+    paid, base, whole = paid[payers], base[payers], whole[payers]
+    is_exact = _distance(paid, base) < min(0.002, _distance(paid, whole) / 10 - 1e-9)
+    return is_exact * (3 if len(paid) == 2 else 6)
+
+
+def _bare(account: Account) -> str:
+    name = account.code
+    return " ".join(words.tokens(name)) + "".join(c for c in name.split()[-1] if c.isdigit())
