@@ -22,6 +22,7 @@ def test_another_sheet_describes_the_accounts(settings):
     notes = [["Code", "Meaning"], *([code.upper(), text] for code, text in MEANINGS.items())]
     table = read(workbook(SAM=SAM, Notes=notes), **settings)
     assert table.legend == MEANINGS
+    assert [account.description for account in table.sam.accounts] == list(MEANINGS.values())
 
 
 def test_a_legend_may_stand_under_the_table():

@@ -9,7 +9,7 @@ from dataclasses import replace
 from cgerun.errors import InputError
 from cgerun.names import fold
 from cgerun.sam import words
-from cgerun.sam.matrix import Table
+from cgerun.sam.matrix import Sam, Table
 from cgerun.sam.sheets.grid import Texts, is_fault
 from cgerun.sam.sheets.source import grids
 from cgerun.settings import Settings
@@ -18,7 +18,7 @@ _FEWEST = 3  # entries; fewer may be headings that happen to stand side by side
 
 
 def described(table: Table, sheets: Iterable[Texts]) -> Table:
-    """With the legend that the sheets hold."""
+    """With the legend that the sheets hold, and with its texts for missing descriptions."""
     accounts = table.sam.accounts
     counts = Counter(fold(account.code) for account in accounts)
     codes = {code for code, count in counts.items() if count == 1}
@@ -27,7 +27,12 @@ def described(table: Table, sheets: Iterable[Texts]) -> Table:
     for found in sorted(lists, key=len):  # the longest list has the last word
         meanings |= found
     legend = {a.name: meanings[fold(a.code)] for a in accounts if fold(a.code) in meanings}
-    return replace(table, legend=legend)
+    if not legend:
+        return table
+    accounts = tuple(
+        replace(a, description=a.description or legend.get(a.name, "")) for a in accounts
+    )
+    return replace(table, sam=Sam(accounts, table.sam.values), legend=legend)
 
 
 def _lists(texts: Texts, codes: set[str]) -> Iterator[dict[str, str]]:
