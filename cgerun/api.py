@@ -38,19 +38,19 @@ class Result:
     def __init__(self, found: outcome.Outcome) -> None:
         self._outcome = found
         self.sam = Matrix(found.sam)
-        self.notices = (*found.shock_notices, *found.warnings())
+        self.notices = (*found.experiment.notices, *found.warnings())
 
     def __getitem__(self, name: str) -> Change:
-        found = self._outcome.select(name)
+        found = self._outcome.calibration.select(name)
         if len(found) > 1:
             raise InputError(f"{name} names several results: {listed(found, 4)}. Name one.")
-        return next(iter(found.values()))
+        return self._outcome.changes[found[0]]
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._outcome.changes)
 
     def __repr__(self) -> str:
-        shocks = "; ".join(shock.text for shock in self._outcome.shocks)
+        shocks = "; ".join(shock.text for shock in self._outcome.experiment.shocks)
         return f"<Result of {shocks or 'no shock'}: total_ev = {self['total_ev'].value:.6g}>"
 
     def to_frame(self) -> "pd.DataFrame":

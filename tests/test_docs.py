@@ -65,11 +65,11 @@ def test_the_model_page_has_every_role_parameter_and_cited_equation():
     economy = cgerun.calibrate(ROOT / "sams" / "hosoe.csv")._calibration.economy
     names = [
         *ROLES,
-        *(name.removeprefix("sigma_") for name in settable(economy)),
-        *economy.variables,
+        *(each.name.removeprefix("sigma_") for each in settable(economy).values()),
+        *(each.name for each in economy.variables.values()),
     ]
     assert not [name for name in names if not re.search(rf"`{name}[`\[]", text)]
     code = "".join(
-        path.read_text(encoding="utf-8") for path in (ROOT / "cgerun" / "model").glob("*.py")
+        path.read_text(encoding="utf-8") for path in (ROOT / "cgerun" / "model").rglob("*.py")
     )
     assert set(re.findall(r"\([A-Z]\d\)", code)) == set(re.findall(r"\([A-Z]\d\)", text))

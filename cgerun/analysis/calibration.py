@@ -1,27 +1,23 @@
-"""From a SAM with roles to an economy that reproduces it."""
+"""From a SAM with roles to an economy that reproduces it, and the names of its results."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 
+from cgerun import names
 from cgerun.analysis.loading.data import Data
 from cgerun.analysis.loading.identify import imbalance
 from cgerun.analysis.loading.mistakes import refuse_mistakes, reporting
-from cgerun.arrays import ratio
+from cgerun.arrays import Array, ratio
 from cgerun.errors import CheckError, InputError
 from cgerun.model import economy as economies
 from cgerun.model import shocks
-from cgerun.model.economy import Economy
-from cgerun.model.equations import State, evaluate, residuals
-from cgerun.model.family import Family
-from cgerun.model.rebuild import rebuild
-from cgerun.model.results import results
+from cgerun.model.core import Economy, Point
+from cgerun.model.groups import GroupResults
+from cgerun.model.indexed import Indexed, Labels, select
+from cgerun.model.national_accounts import Results, rebuild, residuals, results
 from cgerun.settings import Settings
-
-if TYPE_CHECKING:
-    pass
 
 TOLERANCE = 1e-8
 
@@ -34,49 +30,81 @@ class Calibration:
     notices: tuple[str, ...]
 
     @property
-    def labels(self) -> list[str]:
-        return self.economy.book.labels
+    def labels(self) -> Labels:
+        return self.economy.labels
 
     @cached_property
-    def benchmark(self) -> State:
+    def benchmark(self) -> Point:
         """The model at the benchmark, once it is known to reproduce the SAM."""
-        state = evaluate(self.economy, self.economy.benchmark)
-        worst = max(each.max(initial=0) for each in residuals(state).values())
-        misfit, cell = worst_cell(state)
-        if not max(worst, misfit) <= TOLERANCE:
+        at = Point(self.economy, self.economy.start)
+        misfit, cell = worst_cell(at)
+        if not max(misfit, *(each.max() for each in residuals(at).values())) <= TOLERANCE:
             raise CheckError(
                 f"The model does not reproduce {self.data.source.name}; the furthest off is "
-                f"{self.economy.book.cell(*cell)}. Run `cgerun replicate` on it to see why."
+                f"{self.economy.sam.cell(*cell)}. Run `cgerun replicate` on it to see why."
             )
-        return state
+        return at
 
     @cached_property
-    def results(self) -> dict[str, Family]:
+    def results(self) -> Results:
         return results(self.benchmark)
 
     @cached_property
+    def _grouping(self) -> dict[str, GroupResults]:
+        indexed = [each for each in self.results.values() if each.index and self.labels.groups]
+        found = {each.name: GroupResults(each, each.weights, self.labels) for each in indexed}
+        return {name: each for name, each in found.items() if each.count}
+
+    def by_group(self, found: Results) -> dict[str, Indexed]:
+        """The same results for the groups of the settings."""
+        return {name: grouping.of(found[name]) for name, grouping in self._grouping.items()}
+
+    def flat(self, found: Results) -> Array:
+        """All results, groups included, in the order of `keys`."""
+        every = [*found.values(), *self.by_group(found).values()]
+        return np.concatenate([each.values for each in every])
+
+    @cached_property
     def keys(self) -> list[str]:
-        """The names of all results."""
-        return [key for family in self.results.values() for key in family.keys(self.labels)]
+        every = [*self.results.values(), *self.by_group(self.results).values()]
+        return [key for each in every for key in each.keys(self.labels)]
+
+    @cached_property
+    def place(self) -> dict[str, int]:
+        return {key: i for i, key in enumerate(self.keys)}
+
+    def select(self, text: str) -> list[str]:
+        """The keys of the results that a name stands for. A group stands for its own result."""
+        name, index, rest = names.split(text)
+        if rest:
+            raise InputError(f"'{text}' is not the name of a result, such as output[X].")
+        chosen = select(self.results, name, index, self.labels, "result")[name]
+        result, keys = self.results[name], []
+        for entry in result.only(chosen).accounts():
+            labels = self.labels.of(entry)
+            for axis, pattern in enumerate(index):
+                group = self.labels.group(pattern)
+                if group is not None and names.fold(pattern) != names.fold(labels[axis]):
+                    labels[axis] = self.labels[group]
+            keys.append(names.join(name, *labels))
+        return list(dict.fromkeys(keys))
 
 
-def worst_cell(state: State) -> tuple[float, tuple[int, int]]:
+def worst_cell(at: Point) -> tuple[float, tuple[int, int]]:
     """The rebuilt cell furthest from the data, relative to the smaller of its two accounts."""
-    data = state.economy.book.data
-    misfit = rebuild(state).values
+    data, misfit = at.economy.sam.data, rebuild(at).values
     misfit -= data.values
     np.abs(misfit, out=misfit)
     per_size = ratio(1, data.sizes)
     by_row, by_column = misfit.max(1) * per_size, misfit.max(0) * per_size
-    if by_row.max() >= by_column.max():
-        return float(by_row.max()), (int(by_row.argmax()), int(misfit[by_row.argmax()].argmax()))
-    return float(by_column.max()), (
-        int(misfit[:, by_column.argmax()].argmax()),
-        int(by_column.argmax()),
-    )
+    row, column = int(by_row.argmax()), int(by_column.argmax())
+    if by_row[row] >= by_column[column]:
+        return float(by_row[row]), (row, int(misfit[row].argmax()))
+    return float(by_column[column]), (int(misfit[:, column].argmax()), column)
 
 
 def calibrate(data: Data, settings: Settings) -> Calibration:
+    settings = settings.complete()
     notices, problems = list(data.notices), [*settings.problems, *data.problems]
     try:
         economy = economies.calibrate(
@@ -87,5 +115,5 @@ def calibrate(data: Data, settings: Settings) -> Calibration:
             raise imbalance(data.unbalanced) from None
         with reporting(replace(settings, problems=tuple(problems))):
             raise InputError(f"{data.source.name}: {error}") from None
-    refuse_mistakes(settings, problems or shocks.invalid(economy))
+    refuse_mistakes(settings, problems or shocks.invalid(economy, ()))
     return Calibration(data, settings, economy, tuple(notices))

@@ -1,25 +1,25 @@
 """A shock and its results."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from cgerun import names
 from cgerun.analysis.calibration import Calibration
+from cgerun.analysis.solving import targets
 from cgerun.analysis.solving.equilibrium import Checks, Equilibrium, Options, solve
+from cgerun.analysis.solving.targets import Target
 from cgerun.arrays import Array
-from cgerun.errors import InputError, NoEquilibriumError, listed
+from cgerun.errors import InputError, NoEquilibriumError, refuse
 from cgerun.model import shocks
-from cgerun.model.economy import Economy
-from cgerun.model.family import Family, find
-from cgerun.model.institutions import NOMINAL
-from cgerun.model.results import exports_stop, results, revenues
+from cgerun.model.blocks.institutions import Institutions
+from cgerun.model.core import Economy, Point
+from cgerun.model.language import Shock, parse_all
+from cgerun.model.national_accounts import GAINS, Results, rebuild, results
+from cgerun.model.transfers import NOMINAL
 from cgerun.sam.matrix import Sam
-
-EV_IS_PARTIAL = "EV counts only what households consume."
 
 
 class Change(NamedTuple):
@@ -28,13 +28,24 @@ class Change(NamedTuple):
     percent_change: float | None  # None from a zero benchmark
 
 
+def change(before: float, after: float) -> Change:
+    return Change(before, after, 100 * (after / before - 1) if before else None)
+
+
+def changes(
+    calibration: Calibration, values: Array, before: Array | None = None
+) -> dict[str, Change]:
+    before = calibration.flat(calibration.results) if before is None else before
+    return dict(zip(calibration.keys, map(change, before.tolist(), values.tolist())))
+
+
 @dataclass(frozen=True)
 class Solved:
     """An outcome without its model: small enough to keep thousands of, or send from a worker."""
 
     shocks: tuple[str, ...]
-    values: Array  # in the order of `keys`
-    changed: list[tuple[str, float, float]]
+    values: Array  # in the order of the calibration's keys
+    changed: list[tuple[str, float, float]]  # each parameter's name, and old and new value
     corners: list[str]
     notices: tuple[str, ...]  # about the shocks
     warnings: list[str]  # about the results
@@ -43,149 +54,155 @@ class Solved:
 
 
 @dataclass(frozen=True)
+class Experiment:
+    """The economy after the ordinary shocks, and the targets that remain to be reached."""
+
+    shocks: tuple[Shock, ...]
+    economy: Economy
+    targets: list[Target]
+    notices: tuple[str, ...]
+
+
+@dataclass(frozen=True)
 class Outcome:
     calibration: Calibration
-    shocks: tuple[shocks.Shock, ...]
+    experiment: Experiment
     equilibrium: Equilibrium
-    shock_notices: tuple[str, ...] = ()
+    base: Point  # the benchmark, or the same year of the baseline
+    before: Results  # its results
+    amounts: Array = field(default_factory=lambda: np.zeros(0))  # that the targets needed
+    excess_burden: float | None = None
+
+    @property
+    def point(self) -> Point:
+        return self.equilibrium.point
 
     @property
     def economy(self) -> Economy:
-        return self.equilibrium.state.economy
+        return self.point.economy
 
     @cached_property
-    def results(self) -> dict[str, Family]:
-        return results(self.equilibrium.state)
+    def results(self) -> Results:
+        return results(self.point, self.base, self.before)
+
+    @cached_property
+    def values(self) -> Array:
+        return self.calibration.flat(self.results)
 
     @cached_property
     def changes(self) -> dict[str, Change]:
-        return changes(self.calibration, flat(self.results))
+        return changes(self.calibration, self.values, self.calibration.flat(self.before))
+
+    @cached_property
+    def gains(self) -> dict[str, float]:
+        """The parts of the net gain beside EV that moved, each with the sign that it counts by."""
+        noise, found = 1e-9 * self.before["real_gdp"].values[0], dict[str, float]()
+        for name in (name for name in GAINS if name in self.results):
+            moved = self.results[name].values - self.before[name].values
+            found |= {name: GAINS[name] * float(moved.sum())} if np.abs(moved).max() > noise else {}
+        return found
+
+    @cached_property
+    def sam(self) -> Sam:
+        """The SAM after the shock, without the new accounts that stayed empty."""
+        sam = rebuild(self.point)
+        is_own = np.arange(len(sam.names)) < self.economy.sam.own
+        return sam.only(is_own | (sam.sizes > 1e-13 * sam.sizes.max()))
 
     def summary(self) -> Solved:
-        texts, warnings = tuple(shock.text for shock in self.shocks), list(self.warnings())
         return Solved(
-            texts,
-            flat(self.results),
+            tuple(shock.text for shock in self.experiment.shocks),
+            self.values,
             self.parameters_changed(),
-            self.corners(),
-            self.shock_notices,
-            warnings,
+            list(self.corners()),
+            self.experiment.notices,
+            list(self.warnings()),
             self.equilibrium.checks,
-            self.excess_burden(),
+            self.excess_burden,
         )
-
-    @property
-    def sam(self) -> Sam:
-        """The SAM after the shock, without the spare tax accounts that stayed empty."""
-        sam = self.equilibrium.sam
-        return sam.only(
-            (np.arange(len(sam.names)) < self.economy.book.own)
-            | (sam.sizes > 1e-13 * sam.sizes.max())
-        )
-
-    def select(self, name: str) -> dict[str, Change]:
-        return {key: self.changes[key] for key in select(self.calibration, name)}
 
     def parameters_changed(self) -> list[tuple[str, float, float]]:
-        before, after = shocks.settable(self.calibration.economy), shocks.settable(self.economy)
-        found: list[tuple[str, float, float]] = []
-        for name in dict.fromkeys(shock.name for shock in self.shocks):
-            moved = before[name].values != after[name].values
-            old, new = before[name].only(moved), after[name].values[moved]
-            found += zip(old.keys(self.calibration.labels), old.values.tolist(), new.tolist())
+        named = [shock.by[0] if shock.by else shock.name for shock in self.experiment.shocks]
+        parameters, found = shocks.settable(self.economy), list[tuple[str, float, float]]()
+        for name in dict.fromkeys(named):
+            for key in (key for key, each in parameters.items() if each.name == name):
+                old, new = (shocks.value(each, key) for each in (self.base.economy, self.economy))
+                moved = parameters[key].holding(old).only(old != new)
+                new = new[(old != new) & parameters[key].mask]
+                found += zip(moved.keys(self.economy.labels), moved.values.tolist(), new.tolist())
         return found
 
-    def corners(self) -> list[str]:
-        v, labels, found = self.equilibrium.state.v, self.calibration.labels, []
-        for name, words in (
-            ("output", "{} shuts down"),
-            ("factor_price", "{} is in excess supply, and free"),
-            ("price", "{} is in excess supply, and free"),
-        ):
-            at_zero = self.economy.variables[name].start.only(v[name] == 0)
-            found += [
-                words.format(" in ".join(labels[i] for i in each)) for each in at_zero.accounts()
-            ]
-        stopped = self.economy.book.commodities[exports_stop(self.equilibrium.state)]
-        found += [f"exports of {labels[i]} stop" for i in stopped]
-        for (factor,), rate in zip(
-            self.economy.variables["unemployment"].start.accounts(), v["unemployment"]
-        ):
-            state = (
-                f"binds, with {rate:.1%} unemployed"
-                if rate
-                else "is slack: there is full employment"
-            )
-            found.append(f"the wage floor of {labels[factor]} {state}")
-        return found
+    def corners(self) -> Iterator[str]:
+        for key, variable in self.economy.variables.items():
+            if variable.at_zero:
+                for entry in variable.only(self.point.v[key] == 0).accounts():
+                    yield variable.at_zero.format(" in ".join(self.economy.labels.of(entry)))
+        yield from self.economy.ask("corners", self.point)
 
     def warnings(self) -> Iterator[str]:
         """What a reader must know before trusting the results."""
         yield from self.equilibrium.notices
-        unseen, remedies = [], []
-        floor = 1e-12 * self.results["real_gdp"].values[0]
-        is_spending = self.economy.closure.government == "spending"
-        for name, adjusts, closure in (
-            ("government_consumption", is_spending, "government=lump_sum"),
-            ("investment", not self.economy.closure.fixed_investment, "investment=fixed"),
-        ):
-            if name in self.results:
-                before, after = self.calibration.results[name].values, self.results[name].values
-                if np.abs(after - before).max() > 1e-6 * np.abs(before).max() + floor:
-                    unseen.append(f"{name.replace('_', ' ')} ({after.sum() - before.sum():+,.6g})")
-                    remedies += [f"--closure {closure}"] * adjusts
-        if unseen:
-            remedy = f" To judge welfare, use {' '.join(remedies)}." * bool(remedies)
-            yield f"{EV_IS_PARTIAL} It leaves out the change in real {listed(unseen)}.{remedy}"
-        is_pegged = self.economy.closure.fixed_exchange_rate
-        if is_pegged or NOMINAL in self.economy.institutions.rule:
+        closure, sam = self.economy.closure, self.economy.sam
+        if closure.is_targeted and self._rebate() < -1e-9 * self.before["gdp"].values[0]:
             yield (
-                f"{'The exchange rate' if is_pegged else 'A transfer'} is fixed in units of the "
-                "numeraire, so real results depend on the choice of numeraire."
+                f"The rebate is negative: {sam.named(closure.rebate > 0, 4)} alone pay the lump "
+                "sum that balances the budget, rather than receive it."
+            )
+        if closure.fixed_exchange_rate or NOMINAL in self.economy.block(Institutions).paid.rule:
+            yield (
+                f"{'The exchange rate' if closure.fixed_exchange_rate else 'A transfer'} is fixed "
+                "in units of the numeraire, so real results depend on the choice of numeraire."
             )
 
-    def excess_burden(self) -> float | None:
-        """Welfare lost per unit of real revenue raised, if only taxes changed and their revenue
-        goes back to households lump sum."""
-        taxes = set(shocks.RATES) - {"saving_rate"}
-        moved = {shock.name for shock in self.shocks if not shocks.is_taste(shock.name)}
-        if (
-            not moved
-            or not moved <= taxes
-            or self.economy.closure.government not in ("", "lump_sum")
-        ):
-            return None
-        before, after = (
-            sum(value for kind, value in revenues(state).items() if kind != "lump_sum_tax")
-            / state.costs.cpi
-            for state in (self.calibration.benchmark, self.equilibrium.state)
+    def _rebate(self) -> float:
+        """What the households named under `rebate` get, in real money."""
+        if not self.economy.closure.government:
+            return float(self.point.collected[self.economy.sam.own :].sum() / self.point.cpi[0])
+        return float(self.base.v.lump_sum_adjustment[0] - self.point.v.lump_sum_adjustment[0])
+
+
+def prepare(
+    calibration: Calibration, given: Sequence[Shock], economy: Economy, before: Results
+) -> Experiment:
+    """`before` holds the results that a target's operator applies to."""
+    notices: list[str] = []
+    aims, problems = [], []
+    for shock in (shock for shock in given if shock.by):
+        try:
+            aims.append(targets.read(calibration, shock, calibration.flat(before)))
+        except InputError as error:
+            problems.append(str(error))
+    if len({aim.result for aim in aims}) < len(aims):
+        problems.append("Two targets name the same result. Keep one.")
+    refuse(problems)
+    ordinary = [shock for shock in given if not shock.by or shock.date]
+    return Experiment(tuple(given), shocks.apply(economy, ordinary, notices), aims, tuple(notices))
+
+
+def conduct(
+    calibration: Calibration,
+    experiment: Experiment,
+    base: Point,
+    before: Results,
+    options: Options,
+    near: Equilibrium | None = None,
+) -> Outcome:
+    try:
+        if not experiment.targets:
+            return Outcome(
+                calibration,
+                experiment,
+                solve(base, experiment.economy, options, near),
+                base,
+                before,
+            )
+        aiming = targets.Aiming(
+            experiment.targets, lambda at: calibration.flat(results(at, base, before)), options
         )
-        is_material = abs(after - before) > 1e-9 * self.results["real_gdp"].values[0]
-        return (
-            float(-self.results["total_ev"].values[0] / (after - before)) if is_material else None
-        )
-
-
-def changes(calibration: Calibration, values: Array) -> dict[str, Change]:
-    pairs = zip(flat(calibration.results).tolist(), values.tolist())
-    return dict(zip(calibration.keys, (change(*pair) for pair in pairs)))
-
-
-def change(before: float, after: float) -> Change:
-    return Change(before, after, 100 * (after / before - 1) if before else None)
-
-
-def flat(families: dict[str, Family]) -> Array:
-    return np.concatenate([family.values for family in families.values()])
-
-
-def select(calibration: Calibration, name: str) -> list[str]:
-    """The keys of the results that a name stands for."""
-    stem, index, rest = names.split(name)
-    if rest:
-        raise InputError(f"'{name}' is not the name of a result, such as output[X].")
-    family = find(calibration.results, stem, "result")
-    return family.only(family.select(index, calibration.labels)).keys(calibration.labels)
+        equilibrium, amounts = aiming.reach(base, experiment.economy, near)
+        return Outcome(calibration, experiment, equilibrium, base, before, amounts)
+    except NoEquilibriumError as error:
+        raise NoEquilibriumError(" ".join([str(error), *experiment.notices])) from None
 
 
 def run(
@@ -194,11 +211,8 @@ def run(
     options: Options,
     near: Equilibrium | None = None,
 ) -> Outcome:
-    notices: list[str] = []
-    parsed = shocks.parse_all(texts)
-    economy = shocks.apply(calibration.economy, parsed, notices)
-    base = calibration.benchmark.economy
-    try:
-        return Outcome(calibration, parsed, solve(base, economy, options, near), tuple(notices))
-    except NoEquilibriumError as error:
-        raise NoEquilibriumError(" ".join([str(error), *notices])) from None
+    """Shocks to the benchmark."""
+    experiment = prepare(calibration, parse_all(texts), calibration.economy, calibration.results)
+    return conduct(
+        calibration, experiment, calibration.benchmark, calibration.results, options, near
+    )

@@ -65,7 +65,7 @@ def replicate(
     from cgerun.report.pages.replication import report
 
     found = replicate(modelling.calibrate(sam, allow_unbalanced=True), set or [])
-    return output.deliver(report(found, set or [], listing.of(found.state), output.all), sam)
+    return output.deliver(report(found, set or [], listing.of(found.point), output.all), sam)
 
 
 def shock(
@@ -88,12 +88,14 @@ def shock(
     Example: cgerun shock --tax 0.5 --set "endowment[lab] *= 1.1"
     """
     from cgerun.analysis import outcome
+    from cgerun.analysis.burden import with_excess_burden
     from cgerun.report.pages.shock import Extras, report
 
     model = modelling.calibrate(sam)
     contributions = flows = None
     with progress("Solving") as advance:
         found = outcome.run(model, shocks.texts(model), solving.options(advance))
+        found = with_excess_burden(found, solving.options())
         if explain:
             from cgerun.analysis.studies import explain as explaining
 
@@ -102,9 +104,7 @@ def shock(
             from cgerun.analysis.studies import decompose as decomposing
 
             contributions = decomposing.decompose(found, solving.options(advance))
-    return output.deliver(
-        report(found, Extras(contributions, flows, listing.of(found.equilibrium.state))), sam
-    )
+    return output.deliver(report(found, Extras(contributions, flows, listing.of(found.point))), sam)
 
 
 def run(

@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 
 from cgerun import names
-from cgerun.arrays import Array, Ints, Mask
+from cgerun.arrays import Array, Mask
 from cgerun.errors import InputError, nearest
-from cgerun.model.book import Book
-from cgerun.settings import TAXES
+from cgerun.model.benchmark import Benchmark
+from cgerun.sam.roles.payments import GOODS
+from cgerun.settings import TAXES, Settings, as_list
 
 _GOVERNMENT = ("lump_sum", "spending", "saving")
 _NUMERAIRES = ("cpi", "price", "factor_price", "exchange_rate")
@@ -22,88 +23,112 @@ class Closure:
     government: str  # "" where the SAM has no government
     fixed_investment: bool
     fixed_exchange_rate: bool
-    specific: Mask  # by factor
-    unemployment: Array  # by factor; NaN where there is no wage floor
-    rebate: Array  # by household; sums to one
+    specific: Mask  # the factors that stay in each activity
+    unemployment: Array  # the benchmark rate; NaN where there is no wage floor
+    wage_curve: Array  # NaN where there is none
+    rebate: Array  # each household's share of a lump sum
+    is_targeted: bool  # whether the rebate was given as a list of households
+    population: Array | None
 
     @property
     def equal_yield(self) -> bool:
         return self.government not in ("", *_GOVERNMENT)
 
 
-def choose(book: Book, chosen: Mapping[str, Any], problems: list[str]) -> Closure:
-    def accounts(key: str, pattern: str, among: Ints) -> list[int]:
-        return places(f"closure.{key}", pattern, [book.labels[i] for i in among], problems)
+def choose(sam: Benchmark, settings: Settings, problems: list[str]) -> Closure:
+    chosen = settings.table("closure")
 
     def needs(key: str, value: str, present: bool, what: str) -> bool:
         if chosen.get(key) == value and not present:
             problems.append(f'closure.{key} = "{value}" needs {what}. Choose another closure.')
         return chosen.get(key) == value and present
 
-    specific = np.zeros(len(book.factors), dtype=bool)
-    patterns = chosen.get("specific_factors", [])
-    for pattern in [patterns] if isinstance(patterns, str) else patterns:
-        specific[accounts("specific_factors", pattern, book.factors)] = True
-    unemployment = np.full(len(book.factors), np.nan)
-    for pattern, rate in chosen.get("unemployment", {}).items():
-        unemployment[accounts("unemployment", pattern, book.factors)] = rate
-    bought = book.block(book.factors, book.where("household", "government")).sum(1) != 0
-    for f in np.flatnonzero(specific & (bought | ~np.isnan(unemployment))):
-        cause = "an institution buys it" if bought[f] else "it has a wage floor"
-        problems.append(
-            f"closure.specific_factors: {book.labels[book.factors[f]]} must stay mobile, because "
-            f"{cause}."
-        )
-        specific[f] = False
-    rebate = np.abs(book.cells[book.households].sum(1)) * ("rebate" not in chosen)
-    for pattern, weight in chosen.get("rebate", {}).items():
-        rebate[accounts("rebate", pattern, book.households)] = weight
-    if not rebate.sum() > 0:
-        problems.append("closure.rebate needs a weight above zero for at least one household.")
-        rebate += 1
-
-    saves, trades, governs = (bool(len(each)) for each in (book.investment, book.world, book.state))
+    saves, trades, governs = (
+        bool(len(each)) for each in (sam.investment, sam.world, sam.government)
+    )
     government = _word(chosen, "government", (*_GOVERNMENT, *TAXES), problems)
     if government != "lump_sum":
         needs("government", chosen["government"], governs, "a government account")
     needs("government", "saving", saves, "an investment account")
-    buys = book.block(book.where("activity", "commodity", "sector", "factor"), book.state).any()
+    buys = sam.between(sam.where(*GOODS, "factor"), sam.government).any()
     needs("government", "spending", bool(buys) or not governs, "a government that buys goods")
     numeraire = _word(chosen, "numeraire", _NUMERAIRES, problems)
     needs("numeraire", "exchange_rate", trades, "a world account")
     pegged = needs("exchange_rate", "fixed", trades and saves, "world and investment accounts")
     needs("exchange_rate", "fixed", numeraire != "exchange_rate", "another numeraire")
-    fixed_investment = needs("investment", "fixed", saves, "an investment account")
+    population = _population(sam, settings, problems)
     return Closure(
         numeraire,
         government * governs,
-        fixed_investment,
+        needs("investment", "fixed", saves, "an investment account"),
         pegged,
-        specific,
-        unemployment,
-        rebate / rebate.sum(),
+        *_factor_markets(sam, chosen, problems),
+        _rebate(sam, chosen.get("rebate"), population, problems),
+        isinstance(chosen.get("rebate"), str | list),
+        population,
     )
 
 
-def places(key: str, pattern: str, labels: Sequence[str], problems: list[str]) -> list[int]:
-    """The labels that a name in the settings stands for."""
-    found = names.matching(pattern, labels)
-    if not found:
+def _factor_markets(
+    sam: Benchmark, chosen: Mapping[str, Any], problems: list[str]
+) -> tuple[Mask, Array, Array]:
+    factors, none = sam.has("factor"), np.full(sam.count, np.nan)
+    specific = np.zeros(sam.count, dtype=bool)
+    for pattern in as_list(chosen.get("specific_factors", [])):
+        specific[sam.find("closure.specific_factors", pattern, factors, problems)] = True
+    unemployment, curve = (
+        sam.assign(f"closure.{key}", chosen.get(key, {}), factors, none, problems)
+        for key in ("unemployment", "wage_curve")
+    )
+    if (lacks := ~np.isnan(curve) & ~(unemployment > 0)).any():
         problems.append(
-            f"{key}: '{pattern}' is not an account that it applies to. {nearest(pattern, labels)}"
+            f"closure.wage_curve: {sam.named(lacks)} needs a rate above zero under "
+            "closure.unemployment."
         )
-    return found
+    is_bought = sam.cells[:, sam.has("household", "government")].sum(1) != 0
+    for factor in np.flatnonzero(specific & (is_bought | ~np.isnan(unemployment))):
+        cause = "an institution buys it" if is_bought[factor] else "it has a wage floor"
+        problems.append(
+            f"closure.specific_factors: {sam.labels[factor]} must stay mobile, because {cause}."
+        )
+        specific[factor] = False
+    return specific, unemployment, curve
+
+
+def _population(sam: Benchmark, settings: Settings, problems: list[str]) -> Array | None:
+    if not settings.table("population"):
+        return None
+    households, known = sam.has("household"), len(problems)
+    persons = sam.assign(
+        "population", settings.table("population"), households, np.zeros(sam.count), problems
+    )
+    if len(problems) == known and (lacks := households & (persons == 0)).any():
+        problems.append(f"population has no figure for {sam.named(lacks)}. Give every household.")
+    return persons
+
+
+def _rebate(sam: Benchmark, chosen: Any, population: Array | None, problems: list[str]) -> Array:
+    households = sam.has("household")
+    weights = np.abs(sam.cells.sum(1)) * households
+    if isinstance(chosen, dict):
+        weights = sam.assign("closure.rebate", chosen, households, 0 * weights, problems)
+    elif chosen is not None:
+        named = sam.assign(
+            "closure.rebate", dict.fromkeys(as_list(chosen), 1), households, 0 * weights, problems
+        )
+        weights = named * (weights if population is None else population)
+    if not weights.sum() > 0:
+        problems.append("closure.rebate needs a weight above zero for at least one household.")
+        weights = households * 1.0
+    return weights / weights.sum()
 
 
 def _word(chosen: Mapping[str, Any], key: str, allowed: Sequence[str], problems: list[str]) -> str:
     value = chosen.get(key, allowed[0])
     try:
         name, index, rest = names.split(value)
-        if (
-            name in allowed
-            and not rest
-            and not (index and name in (*_GOVERNMENT, "cpi", "exchange_rate"))
-        ):
+        takes_index = name not in (*_GOVERNMENT, "cpi", "exchange_rate")
+        if name in allowed and not rest and (takes_index or not index):
             return names.join(name, *index)
     except InputError:
         name = value

@@ -1,9 +1,7 @@
-"""A calibrated economy: its blocks and parameters. It never changes; a shock makes a new one."""
+"""The list of blocks, and the calibration that makes an economy of them."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -11,66 +9,44 @@ from cgerun import names
 from cgerun.arrays import Array, Mask
 from cgerun.errors import InputError
 from cgerun.model import closure as closures
-from cgerun.model.book import Book
-from cgerun.model.demand import Buyers, Tastes
-from cgerun.model.family import Family, by_name, find
-from cgerun.model.institutions import Institutions
+from cgerun.model.benchmark import Benchmark
+from cgerun.model.block import QUESTIONS, Block, Setup
+from cgerun.model.blocks.demand import Demand
+from cgerun.model.blocks.excise import Excise
+from cgerun.model.blocks.factors import Factors
+from cgerun.model.blocks.government import Government
+from cgerun.model.blocks.institutions import Institutions
+from cgerun.model.blocks.investment import Investment
+from cgerun.model.blocks.production import Production
+from cgerun.model.blocks.supply import Supply
+from cgerun.model.blocks.taxes import Taxes
+from cgerun.model.blocks.trade import Trade
+from cgerun.model.blocks.world import World
+from cgerun.model.core import Economy, Values
+from cgerun.model.groups import described, groups_of
+from cgerun.model.indexed import select
+from cgerun.model.nesting import Nesting
+from cgerun.model.parts import Parameter, Variable
 from cgerun.model.prepare import prepare
-from cgerun.model.production import Producers, Technology, Values
-from cgerun.model.supply import Mixes, Supply
-from cgerun.model.taxes import Taxes
-from cgerun.model.trade import Frontiers, Markets
-from cgerun.model.variables import Variable, variables
 from cgerun.model.withdrawals import supply_from_stocks
 from cgerun.sam.matrix import Places, Sam
-from cgerun.settings import ELASTICITIES, Settings
+from cgerun.sam.roles.payments import GOODS
+from cgerun.settings import Settings
 
-
-class AllNests(NamedTuple):
-    technology: Technology
-    mixes: Mixes
-    frontiers: Frontiers
-    tastes: Tastes
-
-
-@dataclass(frozen=True, eq=False)
-class Economy:
-    book: Book
-    closure: closures.Closure
-    taxes: Taxes
-    producers: Producers
-    supply: Supply
-    markets: Markets
-    buyers: Buyers
-    institutions: Institutions
-    parameters: Mapping[str, Family]
-    variables: Mapping[str, Variable]
-    numeraire: tuple[str, int]  # a variable and the place in it, or cpi
-    yield_tax: tuple[str, Mask] | None  # the rates that balance the budget under equal yield
-    in_use: Mapping[str, Mask]  # where each elasticity has something to choose between
-
-    @cached_property
-    def p(self) -> Values:
-        return {name: family.values for name, family in self.parameters.items()}
-
-    @cached_property
-    def nests(self) -> AllNests:
-        p = self.p
-        with np.errstate(all="ignore"):
-            return AllNests(
-                self.producers.technology(p),
-                self.supply.mixes(p),
-                self.markets.frontiers(p),
-                self.buyers.tastes(p),
-            )
-
-    @property
-    def benchmark(self) -> Values:
-        return {name: variable.start.values for name, variable in self.variables.items()}
-
-    def changed(self, values: Mapping[str, Array]) -> "Economy":
-        new = {name: self.parameters[name].holding(each) for name, each in values.items()}
-        return replace(self, parameters={**self.parameters, **new})
+# Each block may use those before it.
+BLOCKS: tuple[type[Block], ...] = (
+    Taxes,
+    Production,
+    Trade,
+    Supply,
+    Demand,
+    Institutions,
+    Factors,
+    Government,
+    Investment,
+    World,
+    Excise,
+)
 
 
 def calibrate(
@@ -82,146 +58,75 @@ def calibrate(
     balanced: bool = True,
 ) -> Economy:
     """Mistakes in the settings are added to `problems`, and make the economy useless."""
-    book = Book(supply_from_stocks(prepare(sam, notices), notices), places, notices, balanced)
-    closure = closures.choose(book, settings.table("closure"), problems)
-    taxes = Taxes(book, closure, notices)
-    producers = Producers(book, closure, taxes, notices)
-    supply = Supply(book, producers)
-    markets = Markets(book, supply, taxes, notices)
-    buyers = Buyers(book, book.commodities[markets.priced], taxes, notices)
-    institutions = Institutions(
-        book, closure, taxes, buyers.accounts, settings.table("transfers"), problems
-    )
-    parameters = by_name(
-        *producers.parameters, *markets.parameters, *buyers.parameters, *institutions.parameters
-    )
-    owners = dict.fromkeys(("output", "value_added", "intermediate", "yields"), book.activities)
-    owners |= dict.fromkeys(("supply", "imports", "exports"), book.commodities)
-    owners |= {
-        "consumption": book.households,
-        "government": buyers.governments,
-        "investment": book.investment,
-    }
-    for key, default in ELASTICITIES.items():
-        index = () if key == "investment" else (owners[key],)
-        parameters[f"sigma_{key}"] = Family(
-            f"sigma_{key}", np.full(len(owners[key]), default), index
-        )
+    whole = described(sam, settings, problems)
+    sam = supply_from_stocks(prepare(whole, notices), notices)
+    kinds = [kind for kind in BLOCKS if not kind.needs or settings.table(kind.needs)]
+    new = {kind: list(kind.new_accounts(sam, settings)) for kind in kinds}
+    groups = groups_of(whole, sam, settings, problems)
+    benchmark = Benchmark(sam, new, groups, places, notices, balanced)
+    closure = closures.choose(benchmark, settings, problems)
+    nesting = Nesting(benchmark, settings.table("nests"), problems)
+    setup = Setup(benchmark, settings, closure, nesting, notices, problems)
+    for kind in kinds:
+        setup.blocks.append(kind(setup))
+    # `growth` is the size of the economy, relative to the SAM's year. Fixed quantities follow it.
+    growth = Parameter("growth", np.ones(1), kind="hidden", grows=True)
+    parameters = setup.parameters | {"growth": growth}
     for table, prefix in ("elasticities", "sigma_"), ("demand", ""):
         for key, value in settings.table(table).items():
-            family = parameters[prefix + key]
-            values = family.values.copy()
-            _assign(
-                family,
-                values,
-                np.ones(len(values), bool),
-                0,
-                value,
-                f"{table}.{key}",
-                book,
-                problems,
-            )
-            parameters[family.name] = family.holding(values)
-    unknowns = variables(book, closure, producers, supply, markets, buyers, institutions)
-    starts = {name: variable.start for name, variable in unknowns.items()}
-    numeraire = (
-        _chosen("numeraire", closure.numeraire, starts, book, problems)
-        if "price" in closure.numeraire
-        else None
-    )
-    if numeraire and numeraire[1].sum() > 1:
-        example = starts[numeraire[0]].only(numeraire[1]).keys(book.labels)[0]
-        problems.append(f"closure.numeraire must name one price, such as {example}.")
-    anchor = (numeraire[0], int(numeraire[1].argmax())) if numeraire else (closure.numeraire, 0)
-    yield_tax = (
-        _chosen("government", closure.government, parameters, book, problems)
-        if closure.equal_yield
-        else None
-    )
-    return Economy(
-        book,
-        closure,
-        taxes,
-        producers,
-        supply,
-        markets,
-        buyers,
-        institutions,
-        parameters,
-        unknowns,
-        anchor,
-        yield_tax,
-        _in_use(book, producers, supply, markets, buyers, parameters["intermediate_share"].values),
-    )
-
-
-def _in_use(
-    book: Book,
-    producers: Producers,
-    supply: Supply,
-    markets: Markets,
-    buyers: Buyers,
-    inputs: Array,
-) -> dict[str, Mask]:
-    factors = np.bincount(producers.hirer, ~producers.outside, len(book.activities))
-    goods = np.bincount(buyers.buyer, buyers.quantities > 0, len(buyers.accounts)) > 1
-    households, governments, others = np.split(
-        goods, np.cumsum([buyers.households, len(buyers.governments)])
-    )
-    return {
-        "sigma_output": (factors > 0) & (producers.bought > 0),
-        "sigma_value_added": factors > 1,
-        "sigma_intermediate": np.count_nonzero(inputs, axis=0) > 1,
-        "sigma_consumption": households,
-        "sigma_government": governments,
-        "sigma_investment": others[: len(book.investment)],
-        "sigma_supply": supply.has_rivals,
-        "sigma_yields": supply.has_mix,
-        "sigma_imports": (markets.home > 0) & (markets.imports > 0),
-        "sigma_exports": (markets.home > 0) & (markets.exports > 0),
+            parameter = parameters[prefix + key]
+            values = _assigned(setup, parameter, f"{table}.{key}", value)
+            parameters[prefix + key] = parameter.holding(values)
+    variables = {key: each for block in setup.blocks for key, each in block.variables.items()}
+    answers = {
+        question: [
+            getattr(block, question) for block in setup.blocks if question in vars(type(block))
+        ]
+        for question in QUESTIONS
     }
-
-
-def _assign(
-    family: Family,
-    values: Array,
-    within: Mask,
-    axis: int,
-    value: Any,
-    key: str,
-    book: Book,
-    problems: list[str],
-) -> None:
-    """A number sets every entry; a table sets them by account, one axis for each level."""
-    if not isinstance(value, dict):
-        values[within] = float(value)
-        return
-    # A good that no household buys may still be listed, as it is in published parameter tables.
-    known = (
-        book.where("activity", "commodity", "sector", "factor")
-        if family.name == "income_elasticity" and axis == 0
-        else np.unique(family.index[axis])
+    return Economy(
+        benchmark,
+        closure,
+        tuple(setup.blocks),
+        answers,
+        parameters,
+        variables,
+        _numeraire(setup, variables),
+        Values({key: parameter.values for key, parameter in parameters.items()}),
     )
-    for pattern in sorted(value, key=lambda pattern: "*" not in pattern):
-        chosen = known[closures.places(key, pattern, [book.labels[i] for i in known], problems)]
-        _assign(
-            family,
-            values,
-            within & np.isin(family.index[axis], chosen),
-            axis + 1,
-            value[pattern],
-            f"{key}.{pattern}",
-            book,
-            problems,
-        )
 
 
-def _chosen(
-    key: str, text: str, families: Mapping[str, Family], book: Book, problems: list[str]
-) -> tuple[str, Mask] | None:
-    name, index, _ = names.split(text)
+def _assigned(setup: Setup, parameter: Parameter, key: str, value: Any) -> Array:
+    """A number sets every entry; a table sets them by account, one axis for each level."""
+    sam, values = setup.sam, parameter.values.copy()
+
+    def assign(key: str, value: Any, axis: int, within: Mask) -> None:
+        if not isinstance(value, dict):
+            values[within] = float(value)
+            return
+        # A good that is not bought or traded may still be listed, as in published tables.
+        known = sam.among(parameter.on_axis(axis))
+        known |= sam.has(*GOODS, "factor") & (len(parameter.index) > 1 and axis == 0)
+        known |= sam.has("commodity", "sector") & parameter.may_be_infinite
+        for pattern, inner in sam.ranked(value):
+            chosen = np.isin(parameter.index[axis], sam.find(key, pattern, known, setup.problems))
+            assign(f"{key}.{pattern}", inner, axis + 1, within & chosen)
+
+    assign(key, value, 0, parameter.mask)
+    return values
+
+
+def _numeraire(setup: Setup, variables: Mapping[str, Variable]) -> tuple[str, int]:
+    name, index, _ = names.split(setup.closure.numeraire)
+    labels = setup.sam.labels
     try:
-        return name, find(families, name, "parameter").select(index, book.labels)
+        chosen = select(variables, name, index, labels, "price") if "price" in name else {}
     except InputError as error:
-        problems.append(f"closure.{key}: {error}")
-        return None
+        setup.problems.append(f"closure.numeraire: {error}")
+        return "cpi", 0
+    for key, mask in chosen.items():
+        if sum(each.sum() for each in chosen.values()) > 1:
+            example = variables[key].key(mask.argmax(), labels)
+            setup.problems.append(f"closure.numeraire must name one price, such as {example}.")
+        return key, int(mask.argmax())
+    return name, 0

@@ -1,14 +1,17 @@
-"""The one building block: constant-elasticity nests, in logs of prices. Equations (N1), (N2)."""
+"""Constant-elasticity nests, in logarithms of prices. Equations (N1) and (N2)."""
+
+from typing import NamedTuple
 
 import numpy as np
 
-from cgerun.arrays import Array, Ints, ratio, total_by
+from cgerun.arrays import Array, Ints, or_one, total_by
 
-_FLOOR = 1e-100  # stands for a zero price
+MOST_ELASTICITIES = 16  # distinct values for which a matrix of nests is still quicker than cells
 
 
 def log(values: Array) -> Array:
-    return np.log(np.maximum(values, _FLOOR))
+    """1e-100 stands for a zero price."""
+    return np.log(np.maximum(values, 1e-100))
 
 
 def exp(values: Array) -> Array:
@@ -21,70 +24,95 @@ def _power(sigma: Array) -> Array:
 
 
 class Nests:
-    """Many nests at once. Each cell belongs to one `owner`, and has its own price."""
+    """Many nests at once. Each input belongs to one `owner`, and has its own price."""
 
     def __init__(self, owner: Ints, values: Array, sigma: Array) -> None:
         self.owner, self.count = owner, len(sigma)
         self.total = total_by(owner, values, self.count)
-        self.shares = ratio(values, self.total[owner])
+        self.shares = values / or_one(self.total)[owner]
         self.power = _power(sigma)
-        self.cell_sigma = np.where(values != 0, sigma[owner], 0)
-        self.cell_power = np.where(values != 0, self.power[owner], 0)
+        self.input_sigma = sigma[owner] * (values != 0)
+        self.input_power = self.power[owner] * (values != 0)
 
     def index(self, log_prices: Array) -> Array:
-        """The log of each nest's price index (N1). Measured from the geometric mean, the sum is
-        never negative, so no digits are lost at any σ."""
+        """The log of each nest's price (N1). Measured from the geometric mean, the sum is never
+        negative, so no digits are lost at any σ."""
         mean = total_by(self.owner, self.shares * log_prices, self.count)
-        spread = np.expm1(np.minimum(self.cell_power * (log_prices - mean[self.owner]), 600))
-        return (
-            mean
-            + np.log1p(np.maximum(total_by(self.owner, self.shares * spread, self.count), 0))
-            / self.power
-        )
+        spread = np.expm1(np.minimum(self.input_power * (log_prices - mean[self.owner]), 600))
+        excess = total_by(self.owner, self.shares * spread, self.count)
+        return mean + np.log1p(np.maximum(excess, 0)) / self.power
 
     def use(self, log_index: Array, log_prices: Array) -> Array:
-        """Each cell's quantity per unit of its nest, relative to the benchmark (N2)."""
-        return exp(self.cell_sigma * (log_index[self.owner] - log_prices))
+        """Each input's quantity for a unit of its nest, relative to the benchmark (N2)."""
+        return exp(self.input_sigma * (log_index[self.owner] - log_prices))
 
 
-class SharedNests:
-    """Nests, one a column, whose rows cost the same in all of them. Columns with the same σ need
-    only a matrix product."""
+class Pair(NamedTuple):
+    """A nest's price, and its two quantities for each unit, all relative to the benchmark."""
 
-    def __init__(self, shares: Array, sigma: Array) -> None:
-        self.shares, self.sigma = shares, sigma
-        self.total = shares.sum(0)
-        self.sigmas, self.group = np.unique(sigma, return_inverse=True)
-        self.members = (
-            self.group[:, None] == np.arange(len(self.sigmas)) if len(self.sigmas) <= 16 else None
-        )
-        self.power = _power(self.sigmas)
-        self.near_one = np.abs(self.power) < 0.05
+    price: Array
+    home: Array
+    foreign: Array
+
+
+class HomeOrForeign:
+    """For each account, a nest of a home and a foreign good."""
+
+    def __init__(self, home: Array, foreign: Array, sigma: Array) -> None:
+        self.count, self.is_foreign, self.has_choice = len(home), foreign != 0, foreign.any()
+        owners = np.tile(np.arange(self.count), 2)
+        self.nests = Nests(owners, np.concatenate([home, foreign]), sigma)
+
+    def at(self, home: Array, foreign: Array) -> Pair:
+        if not self.has_choice:
+            return Pair(home, *np.ones((2, self.count)))
+        log_prices = log(np.concatenate([home, foreign]))
+        log_index = self.nests.index(log_prices)
+        use = self.nests.use(log_index, log_prices)
+        price = np.where(self.is_foreign, exp(log_index), home)
+        return Pair(price, use[: self.count], use[self.count :])
+
+
+class NestMatrix:
+    """Nests, one a column, whose rows cost the same in all of them. The columns that share a σ
+    need only a matrix product."""
+
+    def __init__(self, shares: Array, size: Array, sigma: Array) -> None:
+        self.shares, self.size, self.sigma, self.total = shares, size, sigma, shares.sum(0)
+        self.value = self.total * size
+        sigmas, kind = np.unique(sigma, return_inverse=True)
+        columns = [np.flatnonzero(kind == k) for k in range(len(sigmas))]
+        self.order = np.argsort(np.concatenate(columns))
+        self.parts = [
+            (float(each), own, shares[:, own] if len(sigmas) > 1 else shares)
+            for each, own in zip(sigmas, columns)
+        ]
 
     def index(self, log_prices: Array) -> Array:
-        scaled = np.minimum(np.multiply.outer(log_prices, self.power), 600)
-        terms = np.where(self.near_one, np.expm1(scaled), np.exp(scaled))
-        if self.members is None:
-            sums = np.einsum("ij,ij->j", self.shares, terms[:, self.group])
-        else:
-            sums = ((terms.T @ self.shares) * self.members.T).sum(0)
-        near = self.near_one[self.group]
-        sums = np.where(self.total != 0, sums / np.where(self.total != 0, self.total, 1), ~near)
-        logs = np.where(
-            near, np.log1p(np.maximum(sums, -1 + 1e-16)), np.log(np.maximum(sums, 1e-300))
+        found = []
+        for sigma, columns, shares in self.parts:
+            power, whole = _power(np.array(sigma)), self.total[columns]
+            scaled = np.minimum(power * log_prices, 600)
+            if abs(power) < 0.05:
+                mean = (np.expm1(scaled) @ shares) / or_one(whole)
+                found.append(np.log1p(np.maximum(mean, -1 + 1e-16)) / power)
+            else:
+                mean = (np.exp(scaled) @ shares) / or_one(whole) + (whole == 0)
+                found.append(np.log(np.maximum(mean, 1e-300)) / power)
+        return np.concatenate(found)[self.order]
+
+    def demand(self, level: Array, log_index: Array, log_prices: Array) -> Array:
+        """The total quantity of each row, when each nest runs at the given level."""
+        pull = level * self.size * exp(self.sigma * log_index)
+        first, *others = (
+            (pull[columns] @ shares.T) * exp(-sigma * log_prices)
+            for sigma, columns, shares in self.parts
         )
-        return logs / self.power[self.group]
+        return sum(others, first)
 
-    def demand(self, size: Array, log_index: Array, log_prices: Array) -> Array:
-        """The total quantity of each row, when each nest has the given size."""
-        pull = size * exp(self.sigma * log_index)
-        cheapness = exp(-np.multiply.outer(log_prices, self.sigmas))
-        if self.members is None:
-            return (self.shares * cheapness[:, self.group]) @ pull
-        return ((self.shares @ (self.members * pull[:, None])) * cheapness).sum(1)
-
-    def cells(self, size: Array, log_index: Array, log_prices: Array) -> Array:
-        quantities = exp(-np.multiply.outer(log_prices, self.sigmas))[:, self.group]
+    def cells(self, level: Array, log_index: Array, log_prices: Array) -> Array:
+        quantities = np.multiply.outer(-log_prices, self.sigma)
+        np.exp(np.minimum(quantities, 600, out=quantities), out=quantities)
         quantities *= self.shares
-        quantities *= size * exp(self.sigma * log_index)
+        quantities *= level * self.size * exp(self.sigma * log_index)
         return quantities

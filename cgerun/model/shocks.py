@@ -1,243 +1,210 @@
-"""Shocks: `name[index] = value`, `+=` or `*=`, applied to an economy's parameters."""
+"""Apply shocks to an economy's parameters, and say what was understood."""
 
-import math
-import re
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from cgerun import names
 from cgerun.arrays import Array, Mask
 from cgerun.errors import InputError, listed, refuse
-from cgerun.model.economy import Economy
-from cgerun.model.family import Family, find
+from cgerun.model.blocks.taxes import Taxes
+from cgerun.model.core import Economy
+from cgerun.model.economy import BLOCKS
+from cgerun.model.indexed import select
+from cgerun.model.language import Shock
+from cgerun.model.parts import Parameter, Range
+from cgerun.sam.roles.payments import PRODUCERS
+from cgerun.settings import to_toml
 
-RATES = (
-    *("output_tax", "gross_output_tax", "factor_tax", "sales_tax", "consumption_tax", "income_tax"),
-    *("tariff", "export_tax", "saving_rate"),
-)
-MARKUPS = ("output_tax", "factor_tax", "sales_tax", "consumption_tax", "tariff")
-SHARES = ("value_added_share", "factor_share", "intermediate_share", "consumption_share")
-POSITIVE = ("endowment", "productivity", "import_price", "export_price", "exchange_rate_peg")
-
-
-@dataclass(frozen=True)
-class Shock:
-    text: str
-    name: str
-    index: tuple[str, ...]
-    operator: str
-    number: float
-
-    def applied(self, values: Array, chosen: Mask) -> Array:
-        with np.errstate(all="ignore"):
-            new = values * self.number if self.operator == "*=" else values + self.number
-        return np.where(chosen, self.number if self.operator == "=" else new, values)
-
-
-def is_taste(name: str) -> bool:
-    """Whether a parameter leaves the benchmark an equilibrium, whatever its value."""
-    return name.startswith("sigma_") or name in ("frisch", "income_elasticity")
-
-
-def parse(text: str) -> Shock:
-    name, index, rest = names.split(text)
-    found = re.fullmatch(r"([+*]?=)(.*)", rest, re.DOTALL)
-    if not found:
-        raise InputError(
-            f"'{text}' is not a shock. Write a name, then =, += or *=, then a number: "
-            "output_tax[X] = 0.5."
-        )
-    number, is_percent = names.number(found[2], f"'{text}'")
-    if is_percent and (found[1] == "*=" or name not in (*RATES, *SHARES, "unemployment")):
-        raise InputError(
-            f"'{text}': a percentage can only set a rate or be added to one. "
-            f"To change it by {found[2].strip()}, write {names.join(name, *index)} *= "
-            f"{1 + number:g}."
-        )
-    if math.isinf(number) and (name, found[1]) != ("sigma_supply", "="):
-        raise InputError(f"'{text}': only sigma_supply may be set to inf.")
-    return Shock(" ".join(text.split()), name, index, found[1], number)
-
-
-def parse_all(texts: Iterable[str]) -> tuple[Shock, ...]:
-    found, problems = [], []
-    for text in texts:
-        try:
-            found.append(parse(text))
-        except InputError as error:
-            problems.append(str(error))
-    refuse(problems)
-    return tuple(found)
+GROSS = "gross_output_tax"  # output_tax, stated as a share of the price
 
 
 def tax_shock(economy: Economy, option: str) -> str:
     """`RATE` or `NAME=RATE` as a shock to an output tax; by default the first activity's."""
     label, _, rate = (part.strip() for part in option.rpartition("="))
-    label = label.strip('"') or economy.book.labels[economy.book.activities[0]]
+    label = label.strip('"') or economy.labels[economy.sam.where(*PRODUCERS)[0]]
     return f"{names.join('output_tax', label)} = {rate}"
 
 
-def settable(economy: Economy) -> dict[str, Family]:
-    rates = economy.parameters["output_tax"]
+def value(economy: Economy, key: str) -> Array:
+    if key != GROSS:
+        return economy.p[key]
     with np.errstate(all="ignore"):
-        gross = Family("gross_output_tax", rates.values / (1 + rates.values), rates.index)
-    return {"output_tax": rates, gross.name: gross, **economy.parameters}
+        return economy.p.output_tax / (1 + economy.p.output_tax)
+
+
+def settable(economy: Economy) -> dict[str, Parameter]:
+    """As calibrated, by key."""
+    tax = economy.parameters["output_tax"]
+    gross = replace(tax, name=GROSS, values=tax.values / (1 + tax.values))
+    shown = {key: each for key, each in economy.parameters.items() if each.kind != "hidden"}
+    return {"output_tax": tax, GROSS: gross, **shown}
+
+
+def entries(
+    economy: Economy, name: str, index: Sequence[str], with_shares: bool = False
+) -> dict[str, Mask]:
+    """Those that `name[index]` stands for, by the key of their parameter."""
+    known = settable(economy)
+    kinds = {each.kind for each in known.values() if each.name == name}
+    if name == "value_added_scale":
+        raise InputError("value_added_scale is calibrated. Change productivity instead.")
+    is_variable = not kinds and any(each.name == name for each in economy.variables.values())
+    if not with_shares and (is_variable or "share" in kinds):
+        raise InputError(
+            f"{name} is calibrated or solved for, so a shock cannot set it. Only `replicate --set` "
+            f"can. To aim at a result, free a parameter: {name} ... by PARAMETER."
+        )
+    for block in (block for block in BLOCKS if name in block.brings and not kinds):
+        raise InputError(f"{name} needs [{block.needs}] in the settings.")
+    is_named = bool(index) and "*" not in index[0]
+    known = {
+        key: each
+        for key, each in known.items()
+        if (with_shares or each.kind != "share") and (is_named or not each.must_be_named)
+    }
+    try:
+        return select(known, name, index, economy.labels, "parameter")
+    except InputError as error:
+        uses = [block.applies_to[name] for block in economy.blocks if name in block.applies_to]
+        raise InputError(
+            " ".join([str(error), *(f"{name} applies to {use}." for use in uses)])
+        ) from None
+
+
+def changed(economy: Economy, key: str, new: Array) -> Economy:
+    if key != GROSS:
+        return economy.changed({key: new})
+    is_same = new == value(economy, key)
+    if (new[~is_same] >= 1).any():
+        raise InputError(f"{GROSS} cannot take 100% or more of the price. 0.2 means 20%.")
+    return economy.changed({"output_tax": np.where(is_same, economy.p.output_tax, new / (1 - new))})
 
 
 def apply(
     economy: Economy, shocks: Iterable[Shock], notices: list[str], debugging: bool = False
 ) -> Economy:
-    """The economy after the shocks, in order. `debugging` allows shares, and any finite value."""
-    problems = []
-    for shock in shocks:
+    """The economy after the shocks, in order; but a limit that is off starts from where all other
+    shocks leave it. `debugging` allows shares, and any finite value."""
+    start, problems = economy, []
+    limits = {economy.parameters[key].name for key, _ in economy.ask("starts_from", economy)}
+    for shock in sorted(shocks, key=lambda shock: shock.name in limits):
         try:
             economy = _apply(economy, shock, notices, debugging)
         except InputError as error:
             problems.append(str(error))
-    refuse(problems if debugging else problems or invalid(economy))
+    refuse(problems if debugging else problems or invalid(economy, economy.moved(start)))
     return economy
 
 
 def _apply(economy: Economy, shock: Shock, notices: list[str], debugging: bool) -> Economy:
-    name = shock.name
-    if name == "value_added_scale":
-        raise InputError("value_added_scale is calibrated. Change productivity instead.")
-    families = settable(economy)
-    if not debugging:
-        if name in SHARES or (name not in families and name in economy.variables):
-            raise InputError(
-                f"{name} is calibrated or solved for, so a shock cannot set it. Only `replicate "
-                "--set` can."
-            )
-        families = {key: family for key, family in families.items() if key not in SHARES}
-    family = find(families, name, "parameter")
-    chosen = family.select(shock.index, economy.book.labels)
-    new = shock.applied(family.values, chosen)
-    is_valid = np.isfinite(new) | (name == "sigma_supply") & (new > 0)
-    if not is_valid.all() or np.abs(new[np.isfinite(new)]).max(initial=0) > 1e150:
+    if shock.date or shock.by:
+        needs = "years: use `cgerun project`" if shock.date else "a solve: use `cgerun shock`"
+        raise InputError(
+            f"'{shock.text}' has a {'date' if shock.date else 'target'}, which needs {needs}."
+        )
+    has_effect = False
+    chosen = entries(economy, shock.name, shock.index, debugging)
+    for key, mask in chosen.items():
+        parameter, before = settable(economy)[key], value(economy, key)
+        old = dict(economy.ask("starts_from", economy)).get(key, before)
+        old = np.where(np.isinf(before), old, before)
+        new = shock.applied(old, mask)
+        _check(shock, parameter, new[mask])
+        if (new != before).any():
+            has_effect = True
+            if not debugging:
+                notices += _doubts(shock, parameter, old[mask])
+                notices += consequences(economy, key, mask, shock.text)
+            economy = changed(economy, key, new)
+    if not has_effect:
+        notices.append(
+            " ".join([f"'{shock.text}' changes nothing.", *_why_nothing(economy, shock, chosen)])
+        )
+    return economy
+
+
+def _check(shock: Shock, parameter: Parameter, new: Array) -> None:
+    is_rate = parameter.kind in ("tax", "rate", "share")
+    if shock.is_percent and (shock.operator == "*=" or not is_rate):
+        raise InputError(percentage_refused(shock))
+    if np.isinf(shock.number) and not parameter.may_be_infinite:
+        raise InputError(
+            f"'{shock.text}': only sigma_supply, the elasticities of world prices and a limit may "
+            "be set to inf."
+        )
+    if not ((np.abs(new) <= 1e150) | (new == np.inf) & parameter.may_be_infinite).all():
         raise InputError(f"'{shock.text}' gives a number too large to use.")
-    if (new == family.values).all():
-        because = " It is zero, and stays zero when multiplied; use = or +=." * (
-            shock.operator == "*=" and not new[chosen].any()
-        )
-        notices.append(f"'{shock.text}' changes nothing.{because}")
-    elif not debugging:
-        notices.extend(_warnings(economy, shock, chosen))
-    if name == "gross_output_tax":
-        if (new[chosen] >= 1).any():
-            raise InputError(
-                f"'{shock.text}': a tax cannot take 100% or more of the price. 0.2 means 20%."
-            )
-        name, new = "output_tax", np.where(chosen, new / (1 - new), economy.p["output_tax"])
-    return economy.changed({name: new})
 
 
-def _warnings(economy: Economy, shock: Shock, chosen: Mask) -> Iterable[str]:
-    closure, name = economy.closure, shock.name
-    if name in RATES and shock.operator != "*=" and shock.number >= 2 and "%" not in shock.text:
-        yield (
-            f"'{shock.text}' was read as {shock.number:,.0%}. For {shock.number:g}%, write "
-            f"{shock.number:g}% or {shock.number / 100:g}."
-        )
-    index = economy.parameters.get(name, economy.parameters["output_tax"]).index
-    if (
-        name == "government_demand"
-        and np.isin(index[1][chosen], economy.variables["government_level"].accounts[0]).any()
-    ):
-        advice = (
-            "Use --closure government=lump_sum"
-            if closure.government == "spending"
-            else "Only the largest government can be set"
-        )
-        yield (
-            f"Government spending adjusts to its budget, so '{shock.text}' changes only what it "
-            f"buys, not how much. {advice}."
-        )
-    if name == "investment_demand" and not closure.fixed_investment:
-        yield (
-            f"Investment follows saving, so '{shock.text}' changes only what it buys, not how "
-            "much. Use --closure investment=fixed."
-        )
-    if name == "saving_rate" and closure.fixed_investment:
-        yield (
-            f"Saving rates adjust to fixed investment, which offsets '{shock.text}'. Use "
-            "--closure investment=savings_driven."
-        )
-    if name == "foreign_saving" and closure.fixed_exchange_rate:
-        yield (
-            f"Foreign saving adjusts under a fixed exchange rate, so '{shock.text}' has no "
-            "effect. Use --closure exchange_rate=flexible."
-        )
-    if name == "exchange_rate_peg" and not closure.fixed_exchange_rate:
-        yield (
-            f"The exchange rate is flexible, so '{shock.text}' has no effect. Use --closure "
-            "exchange_rate=fixed."
-        )
-    institutions = economy.institutions
-    if name == "transfer" and np.isin(institutions.fixed[chosen], institutions.adjusting).any():
-        yield (
-            f"Government saving adjusts to its budget, which undoes '{shock.text}'. Use "
-            "--closure government=lump_sum."
-        )
-    is_yield_tax = (
-        economy.yield_tax
-        and economy.yield_tax[0] == name.removeprefix("gross_")
-        and (economy.yield_tax[1] & chosen).any()
+def percentage_refused(shock: Shock) -> str:
+    return (
+        f"'{shock.text}': a percentage can only set a rate or be added to one. To change it by "
+        f"{100 * shock.number:g}%, write {names.join(shock.name, *shock.index)} *= "
+        f"{1 + shock.number:g}."
     )
-    if is_yield_tax or (name == "lump_sum_tax" and closure.government == "lump_sum"):
-        other = "lump_sum" if name != "lump_sum_tax" else "spending"
-        yield (
-            f"{name} also adjusts to balance the budget, which offsets '{shock.text}'. To keep "
-            f"it as set, use --closure government={other}."
-        )
-    if name.startswith("sigma_") and not (economy.in_use[name] & chosen).any():
-        yield f"'{shock.text}' has no effect: those nests have nothing to choose between."
 
 
-def invalid(economy: Economy) -> list[str]:
-    """Parameter values that no economy can have."""
-    p, problems = economy.p, []
-    rules: Mapping[str, tuple[Mask, str]] = {
-        **{name: (p[name] > -1, "above -1 (-100%)") for name in MARKUPS},
-        **{
-            name: (np.abs(p[name]) < 1, "between -1 and 1 (0.2 means 20%)")
-            for name in ("income_tax", "export_tax", "saving_rate")
-        },
-        **{name: (p[name] > 0, "above zero") for name in POSITIVE},
-        **{
-            name: (p[name] >= 0, "zero or more")
-            for name in p
-            if name.startswith("sigma_") or name == "income_elasticity"
-        },
-        "frisch": (p["frisch"] < 0, "below zero"),
-    }
-    data = {name: levy.rates for name, levy in economy.taxes.levies.items()}
-    data["saving_rate"] = economy.institutions.saving_rates
-    for name, (holds, rule) in rules.items():
-        if name in data:  # whatever the data hold is allowed
-            holds = holds | (p[name] == data[name])
-        if not holds.all():
-            wrong = economy.parameters[name].only(~holds)
-            problems.append(
-                f"{listed(wrong.keys(economy.book.labels), 3)} would be {wrong.values[0]:g}; it "
-                f"must be {rule}."
+def _doubts(shock: Shock, parameter: Parameter, old: Array) -> Iterator[str]:
+    """Where the user may have meant something else."""
+    size, name = abs(shock.number), names.join(shock.name, *shock.index)
+    if parameter.kind in ("tax", "rate"):
+        if not shock.is_percent and size >= {"=": 2, "+=": 1}.get(shock.operator, np.inf):
+            read = (
+                f"{size:,.0%}" if shock.operator == "=" else f"{100 * size:,.0f} percentage points"
             )
-    buyers, mixes = economy.buyers, economy.nests.mixes
-    if (economy.parameters["government_demand"].values < 0)[
-        buyers.quantities[buyers.parts["government"]] >= 0
-    ].any():
-        problems.append("government_demand cannot be made negative.")
-    if not problems and not economy.nests.tastes.nests.total[: buyers.households].all():
-        problems.append(
-            "income_elasticity must be above zero for at least one good of each household."
+            yield (
+                f"'{shock.text}' was read as {read}. For {size:g}%, write {size:g}% or "
+                f"{size / 100:g}."
+            )
+    elif parameter.kind in ("resource", "level", "quantity", "limit") and 0 < shock.number < 3:
+        largest = np.abs(old).max()
+        is_slip = shock.operator == "=" and 4 * size <= largest < np.inf
+        if is_slip and (parameter.range is Range.POSITIVE or 20 * size < largest):
+            times = size if size >= 0.5 else 1 + size
+            yield (
+                f"'{shock.text}' sets the level, which was {largest:.6g}: a fall of "
+                f"{1 - size / largest:.1%}. For a change of {100 * (times - 1):+.3g}%, write "
+                f"{name} *= {times:g}."
+            )
+
+
+def consequences(economy: Economy, key: str, chosen: Mask, text: str) -> Iterator[str]:
+    """What a user who changes these entries should know."""
+    key = "output_tax" if key == GROSS else key
+    for effect, remedy in economy.ask("offsets", economy, key, chosen):
+        yield f"{effect.replace('{}', repr(text))}. {remedy}."
+    yield from (f"'{text}': {remark}" for remark in economy.ask("remarks", economy, key, chosen))
+    if not (economy.parameters[key].in_use & chosen).any():
+        yield f"'{text}' has no effect: those nests have nothing to choose between."
+
+
+def _why_nothing(economy: Economy, shock: Shock, chosen: dict[str, Mask]) -> Iterator[str]:
+    values = np.concatenate([value(economy, key)[mask] for key, mask in chosen.items()])
+    if shock.operator == "*=" and not values.any():
+        yield "It is zero, and stays zero when multiplied; use = or +=."
+    elif shock.operator == "*=" and np.isinf(values).all():
+        yield "It is infinite, and stays so when multiplied; use =."
+    tax = economy.parameters.get(shock.name)
+    is_absent = tax and tax.kind == "tax" and not tax.values.any()
+    if tax and is_absent and (accounts := economy.block(Taxes).lookalikes(tax.on_axis(-1))):
+        yield (
+            f"The SAM seems to have no {shock.name}. If {' or '.join(accounts[:4])} is one, say so "
+            f"under [roles] in the settings: {shock.name} = {to_toml(accounts[:1])}."
         )
-    if (
-        (mixes.sigma_supply + mixes.sigma_yields == 0) & ~mixes.perfect[economy.supply.product]
-    ).any():
-        problems.append(
-            "With supply and yields elasticities both 0, joint products have no price. Raise "
-            "either."
-        )
-    return problems
+
+
+def invalid(economy: Economy, keys: Iterable[str]) -> list[str]:
+    """Parameter values that no economy can have. Whatever the data hold is allowed."""
+    problems = []
+    for key in keys:
+        parameter, values = economy.parameters[key], economy.p[key]
+        is_wrong = ~parameter.range.holds(values) & parameter.mask & (values != parameter.values)
+        if is_wrong.any():
+            wrong = parameter.holding(values).only(is_wrong)
+            problems.append(
+                f"{listed(wrong.keys(economy.labels), 3)} would be {wrong.values[0]:g}; it must be "
+                f"{parameter.range.value}."
+            )
+    return problems or list(economy.ask("mistakes", economy))

@@ -15,11 +15,13 @@ class Bounds:
         self.shift, self.scale = shift, start + shift
         with np.errstate(divide="ignore"):
             self.corner = np.log(shift / self.scale)
+        self.floor = np.where(shift > 0, self.corner, 0)
 
     def split(self, unknowns: Array) -> tuple[Array, Array]:
         """The variables, and the slack of their conditions."""
         values = np.maximum(self.scale * np.exp(np.minimum(unknowns, 300)) - self.shift, 0)
-        return np.where(unknowns > self.corner, values, 0), np.maximum(self.corner - unknowns, 0)
+        is_inside = unknowns > self.corner
+        return np.where(is_inside, values, 0.0), np.where(is_inside, 0.0, self.floor - unknowns)
 
     def join(self, values: Array, slack: Array) -> Array:
         return np.log(np.maximum(values + self.shift, 1e-300) / self.scale) - slack

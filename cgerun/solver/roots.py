@@ -8,12 +8,26 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from cgerun.arrays import Array, Ints
+from cgerun.solver import dual
+from cgerun.solver.factors import Factors
+from cgerun.solver.precondition import cluster_inverse
 
 METHODS = ("auto", "hybr", "krylov", "least_squares")
 AIM, ACCEPT = 1e-12, 1e-10
-SMALL, DENSE = 130, 1500  # unknowns up to which a full Jacobian is quickest, and affordable
+DENSE = 1500  # unknowns up to which a full Jacobian is affordable
+_DOGLEG, _LEAST_SQUARES = 400, 100  # and up to which these are, as a last resort
 
 Residual = Callable[[Array], Array]
+
+
+@dataclass(frozen=True)
+class Problem:
+    residual: Residual
+    clusters: Ints | None = None  # unknowns with the same number depend mostly on each other
+    derivative: Residual | None = None  # the Jacobian, where the residual cannot take a Dual
+
+    def jacobian(self, at: Array) -> Array:
+        return self.derivative(at) if self.derivative else dual.jacobian(self.residual, at)
 
 
 class OutOfEvaluations(Exception):
@@ -21,7 +35,7 @@ class OutOfEvaluations(Exception):
 
 
 class _Stop(Exception):
-    """Ends a scipy routine that has converged, or has had its share of evaluations."""
+    """Ends a scipy routine that has converged, or no longer gains."""
 
 
 @dataclass
@@ -30,142 +44,121 @@ class Finder:
 
     method: str = "auto"
     limit: int | None = None
-    evaluations: int = 0
+    evaluations: int = 0  # a Jacobian counts as one
     used: str = "none"
-    jacobian: Array | None = field(default=None, repr=False)  # a guess for the next solve
+    factors: Factors | None = field(default=None, repr=False)  # of a Jacobian near the next root
 
-    def root(
-        self, residual: Residual, start: Array, blocks: Ints, last_resort: bool = False
-    ) -> Array | None:
-        """Unknowns with the same number in `blocks` depend mostly on each other; -1 is no block."""
-        size = len(start)
+    def has_jacobian(self, size: int) -> bool:
+        return size <= DENSE and self.method != "krylov"
+
+    def root(self, problem: Problem, start: Array, last_resort: bool = False) -> Array | None:
+        size, known = len(start), self.factors
         if self.method != "auto":
             methods = [self.method]
+        elif size > DENSE:
+            methods = ["krylov"] * (not last_resort)
         elif last_resort:
-            methods = ["hybr"] * (SMALL < size <= DENSE) + ["least_squares"] * (size <= 300)
+            methods = ["hybr"] * (size <= _DOGLEG) + ["least_squares"] * (size <= _LEAST_SQUARES)
         else:
-            methods = ["hybr" if size <= SMALL or self.jacobian is not None else "krylov"]
+            methods = ["broyden1"]
         for method in methods:
-            found = self._attempt(method, residual, start, blocks, last_resort)
-            if found is not None:
-                return found
+            run = (
+                self._broyden(problem, start)
+                if method == "broyden1"
+                else self._run(method, problem, start)
+            )
+            if run.least <= ACCEPT:
+                self.used = method if run.least > 0 or self.used == "none" else self.used
+                return run.best
+        self.factors = known
         return None
 
-    def differentiate(self, residual: Residual, at: Array) -> Array:
-        """The Jacobian, by forward differences."""
-        here, step = self._count(residual, at), 1e-7
-        return (
-            np.array([self._count(residual, at + step * unit) - here for unit in np.eye(len(at))]).T
-            / step
-        )
-
-    def _count(self, residual: Residual, at: Array) -> Array:
+    def evaluate(self, function: Residual, at: Array) -> Array:
         if self.limit is not None and self.evaluations >= self.limit:
             raise OutOfEvaluations
         self.evaluations += 1
         with np.errstate(all="ignore"):
-            values = residual(at)
-        return (
-            values
-            if np.isfinite(values).all()
-            else np.nan_to_num(values, nan=1e6, posinf=1e6, neginf=-1e6)
-        )
+            values = function(at)
+        is_finite = np.isfinite(values).all()
+        return values if is_finite else np.nan_to_num(values, nan=1e6, posinf=1e6, neginf=-1e6)
 
-    def _attempt(
-        self, method: str, residual: Residual, start: Array, blocks: Ints, thorough: bool
-    ) -> Array | None:
+    def factor(self, problem: Problem, at: Array) -> Factors:
+        self.factors = Factors(self.evaluate(problem.jacobian, at))
+        return self.factors
+
+    def _broyden(self, problem: Problem, start: Array) -> "_Run":
+        """Broyden's method, from the factors at hand. When it stalls, they are renewed."""
+        for _ in range(6):
+            is_fresh = self.factors is None
+            if is_fresh:
+                self.factor(problem, start)
+            run = self._run("broyden1", problem, start)
+            if run.least <= (ACCEPT if is_fresh else 10 * AIM):
+                break
+            if is_fresh and run.lowest > run.first / 4:
+                break
+            start, self.factors = run.nearest, None
+        return run
+
+    def _run(self, method: str, problem: Problem, start: Array) -> "_Run":
         from scipy import optimize
 
-        best, least, known = start, np.inf, self.jacobian
-        patience, stalled, mark = (160 if method == "krylov" else 20), 0, np.inf
-        end = self.evaluations + (
-            600 if method == "krylov" else 150 + (8 if thorough else 2) * len(start)
-        )
-        fresh_at = start
-        last: tuple[Array, Array] | None = None
-
-        def watched(at: Array) -> Array:
-            nonlocal best, least, last, stalled, mark
-            if last and np.array_equal(at, last[0]):
-                return last[1].copy()
-            values = self._count(residual, at)
-            last, worst = (at.copy(), values.copy()), np.abs(values).max()
-            if worst < least:
-                best, least = last[0], worst
-            size = float(values @ values)
-            stalled, mark = (0, size) if size < mark / 2 else (stalled + 1, mark)
-            if least <= AIM or self.evaluations > end or stalled > patience:
-                raise _Stop
-            return values
+        patience, most = {"broyden1": (7, 80), "krylov": (160, 600)}.get(method, (20, 200))
+        run = _Run(lambda at: self.evaluate(problem.residual, at), start, patience, most)
 
         def jacobian(at: Array) -> Array:
-            nonlocal fresh_at
-            if self.jacobian is None or not np.array_equal(at, fresh_at):
-                self.jacobian, fresh_at = self.differentiate(residual, at), at.copy()
-            return self.jacobian
+            return self.evaluate(problem.jacobian, at)
 
-        self.jacobian = None if thorough else known
         with (
             suppress(_Stop, ValueError, ArithmeticError),
             warnings.catch_warnings(),
             np.errstate(all="ignore"),
         ):
             warnings.simplefilter("ignore")
-            if method == "hybr":
+            if method == "broyden1" and (factors := self.factors):
+                # Seen through the factors, the Jacobian is near the identity.
+                options = {"fatol": 0, "maxiter": most, "jac_options": {"alpha": -1}}
                 optimize.root(
-                    watched,
-                    start,
-                    jac=jacobian,
-                    method="hybr",
-                    options={"xtol": 1e-15, "factor": 10},
+                    lambda at: factors.solve(run(at)), start, method=method, options=options
                 )
+            elif method == "hybr":
+                optimize.root(run, start, jac=jacobian, options={"xtol": 1e-15, "factor": 10})
             elif method == "krylov":
-                inner = {
-                    "inner_M": _block_inverse(watched, start, blocks),
-                    "method": "gmres",
-                    "inner_maxiter": 80,
-                    "rdiff": 1e-7,
-                }
-                optimize.root(
-                    watched,
-                    start,
-                    method="krylov",
-                    options={"fatol": AIM, "maxiter": 25, "jac_options": inner},
-                )
+                clusters = np.arange(len(start)) if problem.clusters is None else problem.clusters
+                inner = {"method": "gmres", "inner_maxiter": 80, "rdiff": 1e-7}
+                inner["inner_M"] = cluster_inverse(run, start, clusters)
+                options = {"fatol": AIM, "maxiter": 25, "jac_options": inner}
+                optimize.root(run, start, method=method, options=options)
             else:
-                optimize.least_squares(watched, start, jacobian, ftol=1e-10, xtol=1e-15, gtol=None)
-        if least > ACCEPT:
-            self.jacobian = known
-            return None
-        self.used = method if least > 0 or self.used == "none" else self.used
-        return best
+                optimize.least_squares(run, start, jacobian, ftol=1e-10, xtol=1e-15, gtol=None)
+        return run
 
 
-def _block_inverse(residual: Residual, at: Array, blocks: Ints) -> object:
-    """A preconditioner: the inverse of the Jacobian's diagonal blocks. One evaluation measures the
-    same column of every block, with random signs so that the effects of other blocks cancel."""
-    from scipy.sparse.linalg import LinearOperator
+class _Run:
+    """A residual function that keeps the best point, and stops the solver that calls it once the
+    sum of squares has not halved for `patience` evaluations."""
 
-    members = np.flatnonzero(blocks >= 0)
-    members = members[np.argsort(blocks[members], kind="stable")]
-    _, first, block = np.unique(blocks[members], return_index=True, return_inverse=True)
-    slot = np.arange(len(members)) - first[block]
-    width = int(slot.max()) + 1
-    matrices = np.tile(np.eye(width), (len(first), 1, 1))
-    here, random = residual(at), np.random.default_rng(0)
-    for column in range(width):
-        signs, step = random.choice([-1e-6, 1e-6], len(first)), np.zeros(len(at))
-        step[members[slot == column]] = signs[block[slot == column]]
-        measured = np.isin(block, block[slot == column])
-        change = (residual(at + step) - here)[members] / signs[block]
-        matrices[block[measured], slot[measured], column] = change[measured]
-    left, singular, right = np.linalg.svd(matrices)
-    inverses = np.einsum("bji,bj,bkj->bik", right, 1 / np.maximum(singular, 0.01), left)
+    def __init__(self, residual: Residual, start: Array, patience: int, most: int) -> None:
+        self.residual, self.patience, self.left = residual, patience, most
+        self.best, self.least = start, np.inf  # by the largest residual
+        self.nearest, self.lowest, self.first = start, np.inf, np.inf  # by the sum of squares
+        self.mark, self.stalled = np.inf, 0
+        self.last: tuple[Array, Array] | None = None
 
-    def apply(vector: Array) -> Array:
-        padded, out = np.zeros((len(first), width)), np.array(vector, dtype=float).ravel()
-        padded[block, slot] = out[members]
-        out[members] = np.einsum("bij,bj->bi", inverses, padded)[block, slot]
-        return out
-
-    return LinearOperator((len(at), len(at)), apply, dtype=float)
+    def __call__(self, at: Array) -> Array:
+        if self.last and np.array_equal(at, self.last[0]):
+            return self.last[1].copy()
+        values, at = self.residual(at), at.copy()
+        worst, size = np.abs(values).max(), float(values @ values)
+        self.first = self.first if self.last else size
+        self.last, self.left = (at, values.copy()), self.left - 1
+        if worst < self.least:
+            self.best, self.least = at, worst
+        if size < self.lowest:
+            self.nearest, self.lowest = at, size
+        self.stalled, self.mark = (
+            (0, size) if size < self.mark / 2 else (self.stalled + 1, self.mark)
+        )
+        if self.least <= AIM or self.left < 0 or self.stalled > self.patience:
+            raise _Stop
+        return values

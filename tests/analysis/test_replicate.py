@@ -81,14 +81,15 @@ def failed_checks(cli, path=THREE):
 
 def breaking(monkeypatch, change):
     """Put a fault into the equations that the solver sees, one that vanishes at the benchmark."""
-    evaluate = system.evaluate
 
-    def faulty(economy, values):
-        state = evaluate(economy, values)
-        state.sides |= change(state)
-        return state
+    class Faulty(system.Point):
+        @property
+        def conditions(self):
+            found = dict(super().conditions)
+            found["income"] = found["income"]._replace(right=change(self, found["income"].right))
+            return found
 
-    monkeypatch.setattr(system, "evaluate", faulty)
+    monkeypatch.setattr(system, "Point", Faulty)
 
 
 def test_a_cell_in_the_wrong_place_fails_the_rebuilt_sam(cli, monkeypatch):
@@ -102,18 +103,17 @@ def test_a_cell_in_the_wrong_place_fails_the_rebuilt_sam(cli, monkeypatch):
 
 
 def test_revenue_that_leaks_fails_walras_law(cli, monkeypatch):
-    def fixed_revenue(state):
-        left, right = state.sides["income"]
-        return {"income": (left, np.array([right[0], 110 * state.costs.cpi]))}
+    def fixed_revenue(at, sources):
+        return np.where(at.economy.sam.has("government"), 110 * at.cpi, sources)
 
     breaking(monkeypatch, fixed_revenue)
     assert failed_checks(cli) == ["Walras' law holds away from the benchmark"]
 
 
 def test_money_illusion_fails_the_doubled_numeraire(cli, monkeypatch):
-    def nominal_transfer(state):
-        left, right = state.sides["income"]
-        return {"income": (left, right + np.array([1, -1]) * 5 * (state.costs.cpi - 1))}
+    def nominal_transfer(at, sources):
+        has = at.economy.sam.has
+        return sources + (1.0 * has("household") - has("government")) * 5 * (at.cpi - 1)
 
     breaking(monkeypatch, nominal_transfer)
     assert failed_checks(cli) == ["Doubling the numeraire doubles prices and leaves quantities"]

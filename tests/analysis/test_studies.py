@@ -208,4 +208,5 @@ def test_excess_burden_is_welfare_lost_per_unit_of_revenue(cli):
     assert cli("shock", TWO, "--tax", 0.5, "--json").json["excess_burden"] == pytest.approx(
         200 * 0.015268 / (196.946 / 6), rel=1e-4
     )
-    assert "excess_burden" not in cli("shock", THREE, "--tax", 0.5, "--json").json
+    swap = ["--closure", "government=consumption_tax"]
+    assert "excess_burden" not in cli("shock", THREE, "--tax", 0.5, *swap, "--json").json

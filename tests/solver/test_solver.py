@@ -7,8 +7,8 @@ from helpers import DATA, SAMS, from_payments, values
 import cgerun
 from cgerun.analysis.solving import equilibrium
 from cgerun.solver.bounds import Bounds
-from cgerun.solver.roots import Finder
-from cgerun.solver.walk import walk
+from cgerun.solver.roots import Finder, Problem
+from cgerun.solver.walk import Path
 
 THREE = SAMS / "three_sectors.csv"
 # The government lives on a tax on one good, which households can do without.
@@ -20,23 +20,26 @@ LAFFER = from_payments(
 
 @pytest.mark.parametrize("method", ["auto", "hybr", "krylov", "least_squares"])
 def test_no_method_reports_a_root_that_is_not_there(method):
-    assert Finder(method).root(lambda x: x**2 + 1e-6, np.ones(2), np.arange(2), True) is None
+    assert Finder(method).root(Problem(lambda x: x * x + 1e-6), np.ones(2), True) is None
 
 
 @pytest.mark.parametrize("target, level, slack", [(2.0, 2, 0), (-0.5, 0, 0.5)])
 def test_a_corner_is_an_ordinary_root(target, level, slack):
     bounds = Bounds(np.ones(1), np.ones(1))
     root = Finder().root(
-        lambda z: bounds.split(z)[0] - target - bounds.split(z)[1], np.zeros(1), np.zeros(1, int)
+        Problem(lambda z: bounds.split(z)[0] - target - bounds.split(z)[1]), np.zeros(1)
     )
     np.testing.assert_allclose(np.ravel(bounds.split(root)), [level, slack], atol=1e-10)
 
 
 def test_the_walk_stays_on_its_branch():
-    def attempt(position, guess, last_resort):  # roots lie at 10·position + 2πk
-        return Finder().root(lambda x: np.sin(x - 10 * position), guess, np.zeros(1, int))
+    def problem(position):  # roots lie at 10·position² + 2πk
+        return Problem(
+            lambda x: np.sin(x - 10 * position**2),
+            derivative=lambda x: np.cos(x - 10 * position**2)[None],
+        )
 
-    found = walk(attempt, np.zeros(1), lambda miss: float(abs(miss[0])) / 0.2, lambda share: None)
+    found = Path(Finder(), problem, lambda miss: float(abs(miss[0])) / 0.2).walk(np.zeros(1))
     assert found.reached == 1 and found.root[0] == pytest.approx(10)
 
 

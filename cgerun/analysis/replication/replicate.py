@@ -2,22 +2,20 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 
 from cgerun.analysis.calibration import TOLERANCE, Calibration, worst_cell
-from cgerun.analysis.replication.conditions import Condition, Term, conditions, terms
+from cgerun.analysis.replication.conditions import Pair, Term, Terms, pairs
 from cgerun.analysis.solving.system import System
-from cgerun.arrays import Array, ratio
+from cgerun.arrays import Array, or_one, ratio
 from cgerun.errors import InputError, listed
 from cgerun.model import shocks
-from cgerun.model.economy import Economy
-from cgerun.model.equations import State, evaluate, residuals
-from cgerun.model.family import Family, find
-from cgerun.model.production import Values
-from cgerun.model.rebuild import payments
-from cgerun.model.variables import NOMINAL
+from cgerun.model.blocks.demand import Demand
+from cgerun.model.core import Economy, Point, Values
+from cgerun.model.indexed import Indexed, select
+from cgerun.model.language import Shock, parse_all
+from cgerun.model.national_accounts import in_play, residuals
 from cgerun.sam.matrix import amount
 from cgerun.sam.mend import suspects
 from cgerun.solver.roots import Finder
@@ -36,9 +34,9 @@ class Check:
 @dataclass(frozen=True)
 class Replication:
     calibration: Calibration
-    state: State
-    conditions: list[Condition]
-    failing: list[tuple[Condition, list[Term]]]  # worst first
+    point: Point
+    conditions: list[Pair]
+    failing: list[tuple[Pair, list[Term]]]  # worst first
     checks: list[Check]
     diagnosis: list[str]
     suspects: list[suspects.Suspect]
@@ -55,21 +53,19 @@ class Replication:
 
 def replicate(calibration: Calibration, texts: Sequence[str] = ()) -> Replication:
     notices: list[str] = []
-    economy, start = _planted(calibration.economy, shocks.parse_all(texts), notices)
+    economy, start = _planted(calibration.economy, parse_all(texts), notices)
     with np.errstate(all="ignore"):
-        state = evaluate(economy, start)
-        found, cells = conditions(state), payments(state)
+        at = Point(economy, start)
+        found, terms = pairs(at), Terms(at)
         failing = sorted(
             (c for c in found if not c.relative <= TOLERANCE),
             key=lambda c: -np.nan_to_num(abs(c.residual), nan=np.inf),
         )
-        explained = [(condition, terms(state, cells, condition)) for condition in failing]
-        misfit, cell = worst_cell(state)
-        diagnosis = (
-            _diagnose(calibration.economy, state) if failing or not misfit <= TOLERANCE else []
-        )
+        explained = [(condition, terms.of(condition)) for condition in failing]
+        misfit, cell = worst_cell(at)
+        diagnosis = _diagnose(calibration.economy, at) if failing or not misfit <= TOLERANCE else []
     worst = max(condition.relative for condition in found)
-    where = "" if misfit <= TOLERANCE else f", in {economy.book.cell(*cell)}"
+    where = "" if misfit <= TOLERANCE else f", in {economy.sam.cell(*cell)}"
     checks = [
         Check(
             "Every condition holds at the benchmark", not failing, f"largest residual {worst:.1e}"
@@ -89,66 +85,57 @@ def replicate(calibration: Calibration, texts: Sequence[str] = ()) -> Replicatio
             blamed.suspects,
         )
     return Replication(
-        calibration, state, found, explained, checks, diagnosis, cells_to_blame, tuple(notices)
+        calibration, at, found, explained, checks, diagnosis, cells_to_blame, tuple(notices)
     )
 
 
 def _planted(
-    economy: Economy, planted: Sequence[shocks.Shock], notices: list[str]
+    economy: Economy, planted: Sequence[Shock], notices: list[str]
 ) -> tuple[Economy, Values]:
     """Change parameters and starting levels, without recalibrating."""
-    start = economy.benchmark
+    start, variables = economy.start, economy.variables
     for shock in planted:
         name = _LEVELS.get(shock.name, shock.name)
-        if (
-            name in economy.parameters
-            and not (name in start and start[name].size)
-            or name not in start
-        ):
+        named = [each for each in variables.values() if each.name == name]
+        is_parameter = any(each.name == name for each in economy.parameters.values())
+        if not any(each.mask.any() for each in named):
+            if named and not is_parameter:
+                raise InputError(
+                    f"{shock.name} is not a variable under this closure, so it has no starting "
+                    "level."
+                )
             economy = shocks.apply(economy, [shock], notices, debugging=True)
             continue
-        if not start[name].size:
-            raise InputError(
-                f"{shock.name} is not a variable under this closure, so it has no starting level."
-            )
-        variable = economy.variables[name]
-        family = find({name: variable.start}, name, "variable")
-        unit: Array | float = 1.0
-        if shock.name in _LEVELS:
-            unit = economy.buyers.spending[np.isin(economy.buyers.accounts, variable.accounts[0])]
-        start[name] = (
-            shock.applied(start[name] * unit, family.select(shock.index, economy.book.labels))
-            / unit
-        )
+        unit = or_one(economy.block(Demand).budget) if shock.name in _LEVELS else 1.0
+        for key, chosen in select(variables, name, shock.index, economy.labels, "variable").items():
+            start[key] = shock.applied(start[key] * unit, chosen) / unit
     return economy, start
 
 
-def _diagnose(calibrated: Economy, state: State) -> list[str]:
-    """Hold each parameter and level against what the SAM implies. Put back each block that
-    differs, alone, and see how much of the pattern of failures goes away."""
-    economy, labels = state.economy, calibrated.book.labels
+def _diagnose(calibrated: Economy, at: Point) -> list[str]:
+    """Hold each parameter and level against what the SAM implies. Put back each one that differs,
+    alone, and see how much of the pattern of failures goes away."""
+    economy, labels = at.economy, calibrated.labels
 
-    def misfit(other: State) -> float:
-        gaps = np.concatenate([left - right for left, right in other.sides.values()])
-        return float(np.nan_to_num(np.abs(gaps), nan=1e200, posinf=1e200).sum())
+    def misfit(other: Point) -> float:
+        total = 0.0
+        for key, exists in in_play(economy).items():
+            gaps = other.conditions[key].left - other.conditions[key].right
+            is_slack = economy.variables[key].is_bounded & (other.v[key] == 0) & (gaps > 0)
+            total += np.nan_to_num(np.abs(gaps[exists & ~is_slack]), nan=1e200, posinf=1e200).sum()
+        return total
 
-    trials: list[tuple[float, str, Family, Array]] = []
-    for name, right in calibrated.parameters.items():
-        if not shocks.is_taste(name) and not np.array_equal(economy.p[name], right.values):
-            trials.append(
-                (
-                    misfit(evaluate(economy.changed({name: right.values}), state.v)),
-                    "",
-                    right,
-                    economy.p[name],
-                )
-            )
-    for name, variable in calibrated.variables.items():
-        if not np.array_equal(state.v[name], variable.start.values):
-            mended = evaluate(economy, state.v | {name: variable.start.values})
-            trials.append((misfit(mended), "the starting level of ", variable.start, state.v[name]))
+    trials: list[tuple[float, str, Indexed, Array]] = []
+    for key, each in calibrated.parameters.items():
+        if each.kind != "preference" and not np.array_equal(economy.p[key], each.values):
+            mended = Point(economy.changed({key: each.values}), at.v)
+            trials.append((misfit(mended), "", each, economy.p[key]))
+    for key, variable in calibrated.variables.items():
+        if not np.array_equal(at.v[key], variable.values):
+            mended = Point(economy, at.v.having({key: variable.values}))
+            trials.append((misfit(mended), "the starting level of ", variable, at.v[key]))
     lines: list[str] = []
-    whole = misfit(state)
+    whole = misfit(at)
     for left, kind, right, values in sorted(trials, key=lambda trial: trial[0]):
         differs = values != right.values
         entries = zip(right.only(differs).keys(labels), values[differs], right.values[differs])
@@ -178,46 +165,48 @@ def _solver_checks(economy: Economy, can_run: bool) -> Iterator[Check]:
         yield from (Check(name, None, "the conditions must hold first") for name in names)
         return
     random, system = np.random.default_rng(0), System(economy)
-    zero = np.zeros(len(system.size))
+    start = system.pack(economy, economy.start)
+    resources = [
+        key
+        for key, each in economy.parameters.items()
+        if each.name in ("productivity", "endowment")
+    ]
     nudged = economy.changed(
-        {
-            name: economy.p[name] * random.uniform(1, 1.01, len(economy.p[name]))
-            for name in ("productivity", "endowment")
-        }
+        {key: economy.p[key] * random.uniform(1, 1.01, len(economy.p[key])) for key in resources}
     )
 
-    def solved(system: System, economy: Economy, start: Array) -> State | None:
-        finder, residual = Finder(), partial(system.residual, economy)
+    def solved(system: System, economy: Economy, start: Array) -> Point | None:
         for last_resort in False, True:
-            root = finder.root(residual, start, system.blocks, last_resort)
+            root = Finder().root(system.problem(economy), start, last_resort)
             if root is not None:
-                return system.state(economy, root)
+                return system.point(economy, root)
         return None
 
     def check(name: str, miss: float | None, limit: float, words: str) -> Check:
-        return Check(
-            name,
-            miss is not None and miss <= limit,
-            "the solver found no root" if miss is None else f"{words} {miss:.1e}",
+        detail = "the solver found no root" if miss is None else f"{words} {miss:.1e}"
+        return Check(name, miss is not None and miss <= limit, detail)
+
+    def scaled(v: Values, factor: float) -> Values:
+        nominal = (key for key in in_play(economy) if economy.variables[key].is_nominal)
+        return v.having(
+            {key: v[key] * np.where(economy.variables[key].mask, factor, 1) for key in nominal}
         )
 
-    def apart(one: State, other: Values, factor: float = 1) -> float:
-        scale = {name: factor if name in NOMINAL else 1 for name in other}
+    def apart(one: Values, other: Values) -> float:
         return max(
-            float(np.abs((one.v[name] / scale[name] - other[name]) / each.unit).max(initial=0))
-            for name, each in economy.variables.items()
+            float(np.abs((one[key] - other[key]) / each.magnitude).max(initial=0))
+            for key, each in economy.variables.items()
         )
 
-    away, walras, homogeneity = solved(system, nudged, zero), None, None
+    away, walras, homogeneity = solved(system, nudged, start), None, None
     if away:
-        walras = float(residuals(away)["income"][system.omitted])
-        guess = {name: each * (1.9 if name in NOMINAL else 1) for name, each in away.v.items()}
-        doubled = solved(System(economy, cpi=2), nudged, system.pack(guess))
-        homogeneity = apart(doubled, away.v, 2) if doubled else None
+        walras, twice = float(residuals(away)["income"][system.richest]), System(economy, cpi=2)
+        doubled = solved(twice, nudged, twice.pack(nudged, scaled(away.v, 1.9)))
+        homogeneity = apart(scaled(doubled.v, 0.5), away.v) if doubled else None
     yield check(names[0], walras, TOLERANCE, "the omitted condition is off by")
     yield check(names[1], homogeneity, _SAME, "largest difference")
-    back = solved(system, economy, random.uniform(-0.03, 0.03, len(zero)))
-    distance = apart(back, economy.benchmark) if back else None
+    back = solved(system, economy, start + random.uniform(-0.03, 0.03, len(start)))
+    distance = apart(back.v, economy.start) if back else None
     is_elsewhere = distance is not None and distance > _SAME
     words = "it found another equilibrium, off by" if is_elsewhere else "largest difference"
     yield check(names[2], distance, _SAME, words)

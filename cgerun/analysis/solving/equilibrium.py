@@ -1,29 +1,25 @@
 """Find the equilibrium after a shock, and call it solved only when every check holds."""
 
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from functools import partial
 
 import numpy as np
 
 from cgerun.analysis.calibration import TOLERANCE
 from cgerun.analysis.solving import failure, routes
+from cgerun.analysis.solving.search import Search
 from cgerun.analysis.solving.system import System
 from cgerun.arrays import Array, ratio
 from cgerun.errors import InputError, NoEquilibriumError, nearest
-from cgerun.model import shocks
-from cgerun.model.economy import Economy
-from cgerun.model.equations import State, evaluate, residuals
-from cgerun.model.rebuild import rebuild
-from cgerun.model.variables import NOMINAL
-from cgerun.sam.matrix import Sam
-from cgerun.solver.roots import METHODS, SMALL, Finder, OutOfEvaluations
-from cgerun.solver.walk import Walk, walk
+from cgerun.model.core import Economy, Point
+from cgerun.model.national_accounts import in_play, rebuild, residuals
+from cgerun.solver.factors import Factors
+from cgerun.solver.roots import METHODS, Finder, OutOfEvaluations
 
-_FULL_EMPLOYMENT = (
-    "This equilibrium has full employment, but the economy cannot move to it smoothly from the "
-    "benchmark. There may be others."
+_NOT_SMOOTH = "the economy cannot move to it smoothly"
+_NOT_UNIQUE = (
+    "The equilibrium may not be unique: some prices or outputs are not pinned down, as happens "
+    "with fixed proportions or perfect substitutes."
 )
 
 
@@ -41,6 +37,9 @@ class Options:
         if self.progress:
             self.progress(share)
 
+    def quiet(self) -> "Options":
+        return replace(self, progress=None)
+
 
 @dataclass(frozen=True)
 class Checks:
@@ -53,205 +52,162 @@ class Checks:
 
 @dataclass(frozen=True)
 class Equilibrium:
-    state: State
-    sam: Sam
+    point: Point  # in units of the numeraire
     checks: Checks
     system: System
     unknowns: Array
-    jacobian: Array | None
+    factors: Factors | None  # of a Jacobian here, or nearby
     notices: tuple[str, ...] = ()
 
 
 @np.errstate(all="ignore")  # trial points may overflow; the checks judge what comes of them
 def solve(
-    base: Economy, shocked: Economy, options: Options, near: Equilibrium | None = None
+    origin: Point,
+    end: Economy,
+    options: Options,
+    near: Equilibrium | None = None,
+    guess: Array | None = None,
 ) -> Equilibrium:
-    """Start from `near`, a neighbouring equilibrium, if that works, and else from the benchmark."""
-    finder = Finder(options.method, options.max_evaluations)
-    search = _Search(base, shocked, finder, options, routes.together)
+    """The equilibrium that is connected to `origin`, which is one. `near` is a neighbouring
+    equilibrium on that branch, to be tried first; `guess` improves on its unknowns."""
+    finder, reached = Finder(options.method, options.max_evaluations), [0.0]
+
+    def progress(share: float) -> None:
+        reached.append(share)
+        options.report(share)
+
     try:
-        try:
-            return (near and search.beside(near)) or search.from_benchmark()
-        except NoEquilibriumError:
-            # The end may have an equilibrium though the way there has none.
-            if routes.has_stages(search.start, shocked):
-                with suppress(NoEquilibriumError):
-                    staged = _Search(base, shocked, finder, options, routes.in_stages)
-                    return staged.from_benchmark()
-            if len(shocked.variables["unemployment"].size):
-                with suppress(NoEquilibriumError):
-                    floorless = _Search(base, shocked, finder, options, routes.together)
-                    floorless.system.remove_floors()
-                    return replace(floorless.from_benchmark(), notices=(_FULL_EMPLOYMENT,))
-            raise
+        found = near and _beside(near, end, finder, near.unknowns if guess is None else guess)
+        return found or _walked(_with_preferences(origin, end), end, finder, progress)
     except OutOfEvaluations:
         raise NoEquilibriumError(
             f"No equilibrium was found within {finder.limit} evaluations; the solver had got "
-            f"{search.reached:.0%} of the way along the shock. Raise --max-evaluations."
+            f"{reached[-1]:.0%} of the way along the shock. Raise --max-evaluations."
         ) from None
 
 
-class _Search:
-    def __init__(
-        self, base: Economy, shocked: Economy, finder: Finder, options: Options, route: routes.Route
-    ) -> None:
-        self.route = route
-        self.start = base.changed(
-            {name: values for name, values in shocked.p.items() if shocks.is_taste(name)}
-        )
-        self.end, self.finder, self.options = shocked, finder, options
-        self.system = System(shocked)
-        self.reached, self.orientation = 0.0, 0.0
-        self.gave_way: tuple[float, str] | None = None
+def _with_preferences(origin: Point, end: Economy) -> Point:
+    """The origin with cpi at 1. The benchmark is an equilibrium under any preferences, so there
+    they take their final values at once."""
+    economy = origin.economy
+    if not economy.moved():
+        preferences = [key for key in end.moved() if end.parameters[key].kind == "preference"]
+        economy = economy.changed({key: end.p[key] for key in preferences})
+    return _in_units_of(origin.cpi, Point(economy, origin.v))
 
-    def beside(self, near: Equilibrium) -> Equilibrium | None:
-        if not np.array_equal(near.system.vanishing, self.system.vanishing):
-            return None
-        self.finder.jacobian = near.jacobian
-        found = self._attempt(1.0, near.unknowns, False)
-        if found is None or self.system.distance(found - near.unknowns) > 0.5:
-            self.finder.jacobian = None
-            return None
-        if self.end.yield_tax and near.jacobian is not None:  # two rates may raise the same revenue
-            self.finder.jacobian = self.finder.differentiate(
-                partial(self.system.residual, self.end), found
-            )
-            if _orientation(self.finder.jacobian) * _orientation(near.jacobian) <= 0:
-                return None
-        return self._verified(found)
 
-    def from_benchmark(self) -> Equilibrium:
-        start, notices = self.system.start, []
-        is_small = len(start) <= SMALL
-        if is_small and self.options.method != "krylov" and not self.options.max_evaluations:
-            residual = partial(self.system.residual, self.start)
-            self.finder.jacobian = self.finder.differentiate(residual, start)
-            self.orientation = _orientation(self.finder.jacobian)
-        path = self._walk(start, 0.0)
-        for _ in range(4):
-            further = self._widen(path) if path.reached < 1 else None
-            if not further:
-                break
-            path = further
-        root = path.root if path.reached == 1 else path.distant
-        found = None if root is None else self._verified(root)
-        if found is None:
-            state = self.system.state(self.route(self.start, self.end, path.reached), path.root)
-            cause = failure.cause(state, self.system, path, self._sign_failed(path))
-            raise NoEquilibriumError(failure.message(self.start, self.end, state, path, cause))
-        if path.reached < 1:
-            notices.append(
-                "This is an equilibrium, but the economy cannot move to it smoothly: the path from "
-                f"the benchmark breaks at {path.reached:.0%} of the shock. There may be others."
-            )
-        if found.jacobian is not None and is_small and not _orientation(found.jacobian):
-            notices.append(
-                "The equilibrium may not be unique: some prices or outputs are not pinned down, "
-                "as happens with fixed proportions or perfect substitutes."
-            )
-        return replace(found, notices=tuple(notices))
+def _in_units_of(unit: Array, at: Point) -> Point:
+    if unit == 1:
+        return at
+    nominal = {key: each.mask for key, each in at.economy.variables.items() if each.is_nominal}
+    return Point(
+        at.economy,
+        at.v.having({key: at.v[key] / np.where(mask, unit, 1) for key, mask in nominal.items()}),
+    )
 
-    def _walk(self, start: Array, begin: float) -> Walk:
-        def progress(share: float) -> None:
-            self.reached = share
-            self.options.report(share)
 
-        return walk(self._attempt, start, self.system.distance, progress, begin)
-
-    def _widen(self, path: Walk) -> Walk | None:
-        """Where the walk stalled with variables near zero, let those reach it and go on."""
-        old = self.system
-        values, slack = old.unpack(path.root)
-        small = old.bounds.split(path.root[: old.bounded])[0] < 0.05
-        small[old.idle] = False
-        if not (small & (slack == 0)).any() or self._sign_failed(path):
-            return None
-        self.system = System(self.end, also_vanishing=small | old.vanishing)
-        self.finder.jacobian, self.orientation = None, 0.0
-        start = self.system.pack(values, slack)
-        snapped = start.copy()
-        snapped[: old.bounded] = np.where(
-            small & (slack == 0), self.system.bounds.corner - 0.01, start[: old.bounded]
-        )
-        for step, guess in (0.003, start), (0.003, snapped), (0.05, snapped):
-            position = min(1.0, path.reached + step)
-            found = self._attempt(position, guess, False)
-            if found is None:
-                found = self._attempt(position, guess, True)
-            if found is not None:
-                return Walk(1, found, None) if position == 1 else self._walk(found, position)
-        self.system = old
+def _beside(near: Equilibrium, end: Economy, finder: Finder, guess: Array) -> Equilibrium | None:
+    """One step from a neighbour, with its factors."""
+    system = near.system
+    if not in_play(end).keys() <= {*system.keys, *near.system.held}:
         return None
+    problem, finder.factors = system.problem(end), near.factors
+    root = finder.root(problem, guess)
+    if root is None or system.distance(root - guess) > 0.5:
+        return None
+    # Where a tax balances the budget, two rates may raise the same revenue.
+    is_doubtful = (
+        end.closure.equal_yield or system.is_rate.any() or finder.factors is not near.factors
+    )
+    if (
+        near.factors
+        and is_doubtful
+        and finder.factor(problem, root).orientation != near.factors.orientation
+    ):
+        return None
+    found = _verified(system, end, root, finder)
+    return found and replace(found, notices=near.notices)
 
-    def _attempt(self, position: float, guess: Array, last_resort: bool) -> Array | None:
-        economy, system, finder = (
-            self.route(self.start, self.end, position),
-            self.system,
-            self.finder,
+
+def _walked(
+    origin: Point, end: Economy, finder: Finder, progress: Callable[[float], None]
+) -> Equilibrium:
+    search = Search(origin, end, finder, progress)
+    walk = search.run()
+    system, last = search.system, search.point(walk.reached, walk.root)
+
+    def candidates() -> Iterator[tuple[System, Array | None, str]]:
+        """Roots at the end, the best first, each with what a user should know of it."""
+        broken = (
+            f"This is an equilibrium, but {_NOT_SMOOTH}: the path from the benchmark breaks at "
+            f"{walk.reached:.0%} of the shock. There may be others."
         )
-        residual = partial(system.residual, economy)
-        known = finder.jacobian
-        found = finder.root(residual, guess, system.blocks, last_resort)
-        if found is None:
-            return None
-        state = system.state(economy, found)
-        lowest, what = failure.lowest(state)
-        if lowest < failure.NEGATIVE or state.numeraire <= 0:
-            if not self.gave_way or position < self.gave_way[0]:
-                self.gave_way = position, what
-            finder.jacobian = known
-            return None
-        if self.orientation:
-            # The sign of the determinant is the same all along a branch; past a turning point,
-            # such as the top of a Laffer curve, it is the opposite.
-            finder.jacobian = finder.differentiate(residual, found)
-            is_far = system.distance(found - guess) > 0.02
-            if _orientation(finder.jacobian) == -self.orientation and (
-                is_far or not system.vanishing.any()
-            ):
-                finder.jacobian = known
-                return None
-        return found
-
-    def _verified(self, unknowns: Array) -> Equilibrium | None:
-        state = self.system.state(self.end, unknowns)
-        with np.errstate(all="ignore"):
-            state = evaluate(
-                self.end,
-                {
-                    name: values / state.numeraire if name in NOMINAL else values
-                    for name, values in state.v.items()
-                },
+        yield (system, walk.root, "") if walk.reached == 1 else (system, walk.distant, broken)
+        if not search.cause:
+            root = search.damped(walk)
+            yield search.system, root, ""
+        # The end may have an equilibrium though the way there has none.
+        if routes.has_stages(origin.economy, end):
+            other = Search(origin, end, finder, progress, routes.in_stages)
+            staged = other.run()
+            yield (
+                other.system,
+                staged.root if staged.reached == 1 else staged.distant,
+                "" if staged.reached == 1 else broken,
             )
-            misses, sam = residuals(state), rebuild(state)
-            floor = self.end.book.data.sizes * state.costs.cpi
-            gap = np.abs(
-                ratio(
-                    sam.gaps,
-                    np.maximum(np.maximum(sam.sizes, floor), 1e-6 * floor.max() * (floor == 0)),
-                )
-            ).max()
-        worst = max(each.max(initial=0) for each in misses.values())
-        if not (
-            worst <= TOLERANCE and gap <= TOLERANCE and failure.lowest(state)[0] >= failure.NEGATIVE
-        ):
-            return None
-        finder = self.finder
-        checks = Checks(
-            finder.used,
-            finder.evaluations,
-            float(worst),
-            float(misses["income"][self.system.omitted]),
-            float(gap),
-        )
-        return Equilibrium(state, sam, checks, self.system, unknowns, finder.jacobian)
+        if system.is_rate.any() and not end.p.wage_curve.any():
+            other = Search(origin, end, finder, progress, at_zero="unemployment")
+            floorless = other.run()
+            notice = (
+                f"This equilibrium has full employment, but {_NOT_SMOOTH} from the benchmark. "
+                "There may be others."
+            )
+            yield other.system, floorless.root if floorless.reached == 1 else None, notice
 
-    def _sign_failed(self, path: Walk) -> str:
-        return self.gave_way[1] if self.gave_way and self.gave_way[0] <= path.reached + 0.01 else ""
+    for each, root, notice in candidates():
+        if root is not None and (found := _polished(each, end, root, finder, bool(notice))):
+            is_singular = found.factors and not found.factors.orientation
+            return replace(
+                found, notices=(*[notice] * bool(notice), *[_NOT_UNIQUE] * bool(is_singular))
+            )
+    cause = search.cause or "the markets could not be cleared, for no cause that was confirmed"
+    if walk.reached == 1:
+        extreme = failure.reading(last, system.name(int(np.abs(walk.root).argmax())))
+        cause = f"the solution is too extreme to pass the checks at {TOLERANCE:g}; see {extreme}"
+    raise NoEquilibriumError(failure.message(origin.economy, end, last, walk.reached, cause))
 
 
-def _orientation(jacobian: Array) -> float:
-    """The sign of the determinant, or 0 if it is too near zero to tell."""
-    scaled = jacobian / np.maximum(np.abs(jacobian).max(1, keepdims=True), 1e-12)
-    singular = np.linalg.svd(scaled, compute_uv=False)
-    return float(np.linalg.slogdet(scaled)[0]) if singular[-1] > 1e-6 else 0.0
+def _polished(
+    system: System, end: Economy, root: Array, finder: Finder, is_stale: bool
+) -> Equilibrium | None:
+    """A small quantity that could have vanished, but has not, needs logarithms for its digits."""
+    if is_stale and finder.has_jacobian(len(root)):
+        finder.factor(system.problem(end), root)
+    if found := _verified(system, end, root, finder):
+        return found
+    at = system.point(end, root)
+    v, is_zero = at.v, system.unpack(root)[1] > 0
+    exact = system.allowing(is_zero, system.sides_of(at)[1][: system.bounded] < 1e-11)
+    finder.factors = None
+    again = finder.root(exact.problem(end), exact.pack(end, v))
+    return None if again is None else _verified(exact, end, again, finder)
+
+
+def _verified(
+    system: System, economy: Economy, unknowns: Array, finder: Finder
+) -> Equilibrium | None:
+    at = system.point(economy, unknowns)
+    if not at.numeraire[0] > 0:
+        return None
+    at = _in_units_of(at.numeraire, at)
+    misses, sam = residuals(at), rebuild(at)
+    usual = economy.sam.data.sizes * at.cpi
+    gap = np.abs(
+        ratio(sam.gaps, np.maximum(sam.sizes, np.where(usual, usual, 1e-6 * usual.max())))
+    ).max()
+    worst = max(each.max() for each in misses.values())
+    if not (worst <= TOLERANCE and gap <= TOLERANCE) or failure.wrong_sign(at):
+        return None
+    walras = misses["income"][system.richest]
+    checks = Checks(finder.used, finder.evaluations, float(worst), float(walras), float(gap))
+    return Equilibrium(at, checks, system, unknowns, finder.factors)

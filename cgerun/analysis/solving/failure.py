@@ -1,69 +1,59 @@
-"""Say how far a failed solve got, and what gave way."""
+"""Say how far a failed solve got, and what gave way. A cause is named only if it was seen."""
 
 import math
 
 import numpy as np
 
-from cgerun.analysis.calibration import TOLERANCE
-from cgerun.analysis.solving.system import System
-from cgerun.model.economy import Economy
-from cgerun.model.equations import State
-from cgerun.model.results import margins
-from cgerun.solver.walk import Walk
+from cgerun.model.core import Economy, Point
 
 NEGATIVE = -1e-10  # anything above this is zero, but for rounding
 
 
-def lowest(state: State, among: tuple[str, ...] = ("",)) -> tuple[float, str]:
-    """The first thing that is negative and may not be, or else the lowest, with its name.
-    `among` holds the beginnings of the names to look at."""
-    with np.errstate(all="ignore"):
-        found = [
-            (float(each.values.min()), words, each)
-            for words, each in margins(state)
-            if each.values.size and words.startswith(among)
-        ]
-    negative = [each for each in found if not each[0] >= NEGATIVE]
-    value, words, family = negative[0] if negative else min(found, key=lambda each: each[0])
-    accounts = family.entry(family.values.argmin()).accounts()[0]
-    return value, words.format(*(state.economy.book.labels[i] for i in accounts))
+def wrong_sign(at: Point) -> str:
+    """The first thing that is negative and may not be, in words."""
+    words = _below(at, NEGATIVE)
+    return words and f"{words} {'falls to zero' if 'price' in words else 'turns negative'}"
 
 
-def cause(state: State, system: System, path: Walk, turned_negative: str) -> str:
-    """`state` is the last equilibrium on the path."""
-    economy, moved = state.economy, np.abs(path.root).argmax()
-    name, place = next(each for each in system.places.items() if each[1].stop > moved)
-    entry = system.variables[name].start.holding(state.v[name]).entry(moved - place.start)
-    extreme = f"{entry.keys(economy.book.labels)[0]} had reached {entry.values[0]:.3g}"
-    level, what = lowest(state, ("the consumption", "the spending", "the price or income"))
-    if path.reached == 1:
-        return f"the solution is too extreme to pass the checks at {TOLERANCE:g}; {extreme}"
-    if turned_negative:
-        is_price = "price" in turned_negative
-        return f"{turned_negative} {'falls to zero' if is_price else 'turns negative'}"
-    if level < 0.02:
-        return f"{what} falls to zero"
-    if economy.yield_tax:
-        risen = state.v["tax_adjustment"][0]
-        return f"{economy.closure.government} cannot raise that much; it had risen by {risen:.3g}"
-    if (
-        state.earnings.sum()
-        < 0.02 * state.costs.cpi * economy.institutions.income[economy.book.factors].sum()
-    ):
-        return "taxes and inputs take the whole value of output, and factor earnings fall to zero"
-    idle = state.v["unemployment"]
-    if (idle > economy.benchmark["unemployment"]).any():
-        return f"output can no longer pay the wage floor; unemployment had reached {idle.max():.0%}"
-    return f"the markets cannot be cleared; {extreme}"
+def _below(at: Point, least: float, before: Point | None = None) -> str:
+    """With `before`, only what has fallen since."""
+    earlier = [each.values for _, each in before.economy.ask("signs", before)] if before else []
+    for i, (words, each) in enumerate(at.economy.ask("signs", at)):
+        is_low = ~(each.values >= least) & each.mask
+        is_low &= each.values < earlier[i] if earlier else True
+        if is_low.any():
+            place = np.where(is_low, each.values, np.inf).argmin()
+            return words.format(*(at.economy.labels[axis[place]] for axis in each.index))
+    return ""
 
 
-def message(start: Economy, end: Economy, state: State, path: Walk, cause: str) -> str:
-    at = ""
-    for name, values in end.p.items():
-        if not at and not np.array_equal(values, start.p[name]):
-            entry = state.economy.parameters[name].entry(np.abs(values - start.p[name]).argmax())
-            at = f" ({entry.keys(end.book.labels)[0]} = {entry.values[0]:.4g})"
+def at_limit(last: Point, further: Point, turns_back: bool, lead: tuple[str, int]) -> str:
+    """The cause, where the economy can go on from `last` to `further` but the shock cannot."""
+    if turned := wrong_sign(further):
+        return turned
+    if falling := _below(further, 1e-3, last):
+        return f"{falling} falls to zero"
+    for limit in last.economy.ask("limits", last, further):
+        return limit
+    key, place = lead
+    direction = "rises" if further.v[key][place] > last.v[key][place] else "falls"
+    effect = "the path turns back" if turns_back else "the shock can go no further"
+    return f"{effect} as {reading(last, lead)} {direction}"
+
+
+def reading(at: Point, entry: tuple[str, int]) -> str:
+    key, place = entry
+    return f"{at.economy.variables[key].key(place, at.economy.labels)} ({at.v[key][place]:.3g})"
+
+
+def message(start: Economy, end: Economy, last: Point, reached: float, cause: str) -> str:
+    where = ""
+    for key in end.moved(start):
+        parameter, moved = end.parameters[key], np.nan_to_num(np.abs(end.p[key] - start.p[key]))
+        if not where and moved.any() and parameter.kind != "hidden":
+            value = last.economy.p[key].flat[moved.argmax()]
+            where = f" ({parameter.key(moved.argmax(), end.labels)} = {value:.4g})"
     return (
-        f"No equilibrium was found. The solver got {math.floor(path.reached * 1000) / 1000:.1%} of "
-        f"the way along the shock{at}, and there {cause}. Try a smaller shock, or another closure."
+        f"No equilibrium was found. The solver got {math.floor(reached * 1000) / 1000:.1%} of the "
+        f"way along the shock{where}, and there {cause}. Try a smaller shock, or another closure."
     )

@@ -1,183 +1,171 @@
 """The model as a square system for the solver.
 
-Utility and government levels follow from their budgets, and cpi from prices, so they are no
-unknowns. Prices are scaled so that cpi is 1; that equation takes the place of the richest
-household's income, which Walras' law then implies.
-"""
+Unknowns are logarithms and residuals are log ratios, which keeps large shocks nearly linear; sums
+of money may be negative, so they take asinh. cpi is held, and its condition takes the place of the
+richest household's income, which Walras' law then implies."""
+
+import copy
+from collections.abc import Mapping
+from functools import partial
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from cgerun.arrays import Array, Mask, total_by
-from cgerun.model.economy import Economy
-from cgerun.model.equations import State, evaluate
-from cgerun.model.institutions import FOREIGN
-from cgerun.model.production import Values
+from cgerun.arrays import Array, Ints, Mask
+from cgerun.model.blocks.supply import Supply
+from cgerun.model.core import Economy, Point, Values
+from cgerun.model.national_accounts import in_play
 from cgerun.solver.bounds import Bounds
+from cgerun.solver.roots import Problem
 
-_DERIVED = ("utility", "government_level", "cpi")
 _SOFT = 0.1  # added to both sides of a condition whose sides may both vanish
-_CLOSURE = ("tax_adjustment", "saving_adjustment", "unemployment", "exchange_rate")
 
 
 class System:
-    def __init__(
-        self, economy: Economy, cpi: float = 1.0, also_vanishing: Mask | None = None
-    ) -> None:
-        self.cpi, self.has_floors = cpi, True
-        self.variables = {
-            name: each for name, each in economy.variables.items() if name not in _DERIVED
-        }
-        self.names = [name for name, each in self.variables.items() if len(each.size)]
-        ends = np.cumsum([len(each.size) for each in self.variables.values()]).tolist()
-        self.places = {name: slice(a, b) for name, a, b in zip(self.variables, [0, *ends], ends)}
-        self.unit = np.concatenate([each.unit for each in self.variables.values()])
-        self.size = np.concatenate([each.size for each in self.variables.values()])
-        start = np.concatenate([each.start.values for each in self.variables.values()]) / self.unit
-        self.bounded = count = self.places["income"].start
-        self.free_start = np.arcsinh(start[count:])
-        vanishing, soft = _may_vanish(economy, self.places, count)
-        if also_vanishing is not None:
-            vanishing, soft = vanishing | also_vanishing, soft | also_vanishing.any()
-        self.vanishing, self.soft = vanishing, np.where(soft, _SOFT, 0.0)
-        self.idle = self.places["unemployment"]
-        start[self.idle] /= 1 - start[self.idle]  # as odds, it has no upper bound
-        self.bounds = Bounds(start[:count], vanishing * 1.0)
-        # At a floor that only just binds, the branch to follow is that of full employment.
-        self.start = np.zeros(len(self.size))
-        self.start[self.idle] = -1e-5 * (start[self.idle] == 0)
-        book = economy.book
-        richest = book.households[economy.institutions.income[book.households].argmax()]
-        self.omitted = int(np.searchsorted(book.institutions, richest))
-        self.rate = self.places["exchange_rate"]
-        # With no trade in goods and only payments fixed in foreign money, any exchange rate serves.
-        to_world = np.isin(economy.institutions.payee, book.world) | np.isin(
-            economy.institutions.payer, book.world
-        )
-        self.pinned = not (
-            len(economy.markets.imported) + len(economy.markets.exported)
-            or economy.institutions.owners[book.world].any()
-            or economy.taxes.payout[book.world].any()
-            or (economy.institutions.rule[to_world] != FOREIGN).any()
-        )
-        self.blocks = self._blocks(economy)
-        weights = np.sqrt(self.size / economy.institutions.income[book.factors].sum()).clip(0, 1)
-        for name in _CLOSURE:
-            weights[self.places[name]] = 1
-        self.weights = weights
+    """For the economies on a path. `at_zero` holds a variable there, whatever its condition
+    says."""
 
-    def remove_floors(self) -> None:
-        """Hold unemployment at zero. A root is an equilibrium only if no wage is then too low."""
-        self.start[self.idle] = self.bounds.corner[self.idle] - 0.01
-        self.has_floors = False
+    def __init__(self, *economies: Economy, cpi: float = 1.0, at_zero: str = "") -> None:
+        economy, variables = economies[-1], economies[-1].variables
+        held = {key for key, mask in economy.masks("undetermined").items() if mask.any()}
+        self.held = held = {*held, "cpi"}
+        self.given = economy.start.having({key: np.full(1, cpi) for key in held})
+        if at_zero:
+            self.given[at_zero] = 0 * self.given[at_zero]
+        masks = _either([in_play(each) for each in economies])
+        self.keys = sorted(
+            masks.keys() - {*held, at_zero}, key=lambda key: (not variables[key].is_bounded, key)
+        )
+        # All entries of those variables stand end to end; the unknowns are those that exist.
+        ends = np.cumsum([len(masks[key]) for key in self.keys]).tolist()
+        self.slices = {key: slice(a, b) for key, a, b in zip(self.keys, [0, *ends], ends)}
+        self.exists = np.concatenate([masks[key] for key in self.keys])
+        self.rank, self.places = (
+            np.maximum(np.cumsum(self.exists) - 1, 0),
+            np.flatnonzero(self.exists),
+        )
+        self.all_start = np.concatenate([variables[key].values for key in self.keys])
+        self.owner = self._each({key: i for i, key in enumerate(self.keys)}).astype(int)
+        kinds = np.array([variables[key].kind for key in self.keys])[self.owner]
+        self.bounded = count = int(np.isin(kinds, ("positive", "rate")).sum())
+        self.is_rate, self.is_price = kinds[:count] == "rate", kinds[count:] == "price"
+        self.unit = self._each({key: variables[key].magnitude for key in self.keys})
+        self.size = self._each({key: variables[key].size for key in self.keys})
+        self.sign = np.where(
+            self._each({key: variables[key].raises_money for key in self.keys}), -1, 1
+        )
 
-    def _blocks(self, economy: Economy) -> np.ndarray:
-        """Each commodity with its largest maker; other activities stand alone."""
-        book, supply = economy.book, economy.supply
-        home = np.arange(book.count)
-        by_size = np.argsort(supply.output)
-        maker = np.full(len(book.commodities), -1)
-        maker[supply.some_product[by_size]] = book.activities[by_size]
-        home[maker[maker >= 0]] = book.commodities[maker >= 0]
-        blocks = np.full(len(self.size), -1)
-        for name, each in self.variables.items():
-            if each.kind == "bounded" and name != "unemployment":
-                blocks[self.places[name]] = np.where(
-                    each.accounts[-1] >= 0, home[each.accounts[-1]], -1
-                )
-        return blocks
+        start = self.all_start[self.places] / self.unit
+        start[:count] /= 1 - start[:count] * self.is_rate  # as odds, a rate has no upper bound
+        expected = _either([each.masks("may_vanish") for each in economies])
+        self.bounded_start, self.free_start = start[:count], np.arcsinh(start[count:])
+        vanishing = self._each(expected)[:count] > 0
+        self._allow(vanishing, vanishing | (start[:count] == 0))
+
+        incomes = variables["income"].values * economy.sam.has("household")
+        self.richest = int(incomes.argmax())
+        self.sides = self.places.copy()  # where the two sides of each unknown's condition stand
+        omitted = self.rank[self.slices["income"].start + self.richest]
+        self.sides[omitted], self.size[omitted] = ends[-1], variables["cpi"].size[0]
+        self.sign[omitted] = -1
+        # In judging how far a root has moved, small accounts count for less.
+        earnings = economy.sam.sizes @ economy.sam.has("factor")
+        self.weights = np.sqrt(self.size / earnings).clip(0, 1)
+        self.weights[np.isin(kinds, ("rate", "price")) | (self.sign < 0) & (kinds == "number")] = 1
+        self.clusters = self._clusters(economy)
+
+    def _allow(self, vanishing: Mask, soft: Mask) -> None:
+        self.vanishing = vanishing | (self.bounded_start == 0)
+        self.bounds = Bounds(self.bounded_start, self.vanishing * 1.0)
+        self.soft = _SOFT * (soft & ~self.is_rate)
+
+    def allowing(self, vanishing: Mask, soft: Mask) -> "System":
+        """The same system, in which these unknowns may reach zero, and both sides of these
+        conditions."""
+        other = copy.copy(self)
+        other._allow(vanishing, soft)
+        return other
+
+    def _each(self, by_key: Mapping[str, ArrayLike]) -> Array:
+        """One number for each unknown; zero for those of a variable that is left out."""
+        found = np.zeros(len(self.exists))
+        for key in self.slices.keys() & by_key.keys():
+            found[self.slices[key]] = by_key[key]
+        return found[self.places]
+
+    def _clusters(self, economy: Economy) -> Ints:
+        """Each commodity with its largest maker; other accounts stand alone."""
+        supply, variables = economy.block(Supply), economy.variables
+        home, by_size = economy.sam.every.copy(), np.argsort(supply.output)
+        largest = np.full(len(home), -1)
+        largest[supply.main_product[by_size]] = by_size
+        home[largest[largest >= 0]] = economy.sam.every[largest >= 0]
+        own = (
+            key for key in self.keys if variables[key].kind == "positive" and variables[key].index
+        )
+        clusters = self._each({key: home[variables[key].index[-1]] + 1 for key in own}).astype(int)
+        return clusters - 1
+
+    def name(self, unknown: int) -> tuple[str, int]:
+        """The variable that an unknown stands for, and the place in it."""
+        key = self.keys[self.owner[unknown]]
+        return key, self.places[unknown] - self.slices[key].start
 
     def unpack(self, unknowns: Array) -> tuple[Values, Array]:
+        """The variables, and the slack of the bounded ones' conditions."""
         bounded, slack = self.bounds.split(unknowns[: self.bounded])
-        bounded[self.idle] /= 1 + bounded[self.idle]
-        values = (
-            np.concatenate([bounded, np.sinh(unknowns[self.bounded :] + self.free_start)])
-            * self.unit
-        )
-        values[self.rate] = np.exp(unknowns[self.rate])
-        return {name: values[place] for name, place in self.places.items()}, slack
+        if self.is_rate.any():
+            bounded = bounded / (1 + bounded * self.is_rate)
+        free = unknowns[self.bounded :]
+        free = np.where(self.is_price, np.exp(free), np.sinh(free + self.free_start))
+        values = np.concatenate([bounded, free]) * self.unit
+        values = np.where(self.exists, values[self.rank], self.all_start)
+        return self.given.having({key: values[place] for key, place in self.slices.items()}), slack
 
-    def pack(self, values: Values, slack: Array | float = 0.0) -> Array:
-        scaled = np.concatenate([values[name] for name in self.places]) / self.unit
-        scaled[self.idle] /= 1 - scaled[self.idle]
-        bounded = self.bounds.join(scaled[: self.bounded], slack * np.ones(self.bounded))
-        unknowns = np.concatenate([bounded, np.arcsinh(scaled[self.bounded :]) - self.free_start])
-        unknowns[self.rate] = np.log(values["exchange_rate"])
+    def pack(self, economy: Economy, v: Values) -> Array:
+        """The unknowns for these variables. One that is zero takes up its condition's slack; if
+        there is none, the branch to follow is that on which it stays zero."""
+        count, scaled = self.bounded, self._each(v) / self.unit
+        bounded, free = scaled[:count] / (1 - scaled[:count] * self.is_rate), scaled[count:]
+        free = np.where(
+            self.is_price, np.log(np.abs(free) + 1e-300), np.arcsinh(free) - self.free_start
+        )
+        unknowns = np.concatenate([self.bounds.join(bounded, np.zeros(count)), free])
+        if (is_zero := (bounded == 0) & self.vanishing).any():
+            unknowns[:count] -= is_zero * np.maximum(self.residual(economy, unknowns)[:count], 1e-5)
         return unknowns
 
-    def state(self, economy: Economy, unknowns: Array) -> State:
-        with np.errstate(all="ignore"):
-            return evaluate(economy, self.unpack(unknowns)[0])
+    def point(self, economy: Economy, unknowns: Array) -> Point:
+        return Point(economy, self.unpack(unknowns)[0])
+
+    def sides_of(self, at: Point) -> tuple[Array, Array]:
+        """Those of each unknown's condition, relative to its size."""
+        conditions = [at.conditions[key] for key in (*self.keys, "cpi")]
+        left = np.concatenate([each.left for each in conditions])
+        right = np.concatenate([each.right for each in conditions])
+        return left[self.sides] / self.size, right[self.sides] / self.size
 
     def residual(self, economy: Economy, unknowns: Array) -> Array:
-        """Log ratios of the two sides; asinh for sums of money, which may be negative."""
-        values, slack = self.unpack(unknowns)
-        state, count = evaluate(economy, values), self.bounded
-        left, right = (
-            np.concatenate([state.sides[name][k] for name in self.names]) / self.size
-            for k in (0, 1)
-        )
-        out = np.arcsinh(left) - np.arcsinh(right)
+        v, slack = self.unpack(unknowns)
+        (left, right), count = self.sides_of(Point(economy, v)), self.bounded
         # A side that has turned negative counts on the other side, which keeps the logs defined.
         more, less = left[:count] + self.soft, right[:count] + self.soft
-        out[:count] = (
-            np.log(
-                (np.maximum(more, 1e-200) - np.minimum(less, 0))
-                / (np.maximum(less, 1e-200) - np.minimum(more, 0))
-            )
-            - slack
+        more, less = (
+            np.maximum(a, 1e-200) - np.minimum(b, 0) for a, b in ((more, less), (less, more))
         )
-        out[count + self.omitted] = np.log(state.costs.cpi / self.cpi)
-        if not self.has_floors:
-            out[self.idle] = (unknowns - self.start)[self.idle]
-        if self.pinned:
-            out[self.rate] = unknowns[self.rate] - np.log(self.cpi)
-        for name in "lump_sum_adjustment", "tax_adjustment", "saving_adjustment":
-            out[self.places[name]] *= -1  # so that each residual rises with its own unknown
-        return out
+        free = np.arcsinh(left[count:]) - np.arcsinh(right[count:])
+        return np.concatenate([np.log(more / less) - slack, free]) * self.sign
+
+    def problem(self, economy: Economy) -> Problem:
+        return Problem(partial(self.residual, economy), self.clusters)
 
     def distance(self, change: Array) -> float:
         """At most 1 if a root is near enough to its prediction to be on the same branch."""
         return float(np.abs(change * self.weights).max() / 0.6)
 
 
-def _may_vanish(economy: Economy, places: dict[str, slice], count: int) -> tuple[Mask, Mask]:
-    """The variables that the model's structure lets reach zero, and the conditions whose two sides
-    may then both be zero. All others are solved in logs, which suits large shocks best."""
-    producers, supply, markets, nests = (
-        economy.producers,
-        economy.supply,
-        economy.markets,
-        economy.nests,
-    )
-    vanishing, soft = np.zeros((2, count), dtype=bool)
-    # An activity can shut if all of its products face a price that it cannot move.
-    taken = nests.mixes.perfect & (supply.has_rivals | (markets.home == 0))
-    shuts = (
-        total_by(supply.maker, ~taken[supply.product] * 1.0, len(supply.output)) == 0
-    ) & ~supply.sells_directly
-    # A factor can be free if nobody uses more of it as it gets cheaper.
-    is_elastic = economy.in_use["sigma_value_added"] & (economy.p["sigma_value_added"] > 0)
-    is_elastic |= (
-        ~economy.in_use["sigma_value_added"]
-        & economy.in_use["sigma_output"]
-        & (economy.p["sigma_output"] > 0)
-    )
-    is_elastic |= ~economy.in_use["sigma_value_added"] & ~economy.in_use["sigma_output"]
-    factors = len(producers.markets[0])
-    free = (
-        total_by(producers.market, (is_elastic & ~shuts)[producers.hirer] * 1.0, factors + 1)[:-1]
-        == 0
-    )
-    free &= ~np.isin(
-        producers.markets[0], [*economy.buyers.good, *economy.variables["unemployment"].accounts[0]]
-    )
-    rivals_only = (
-        total_by(producers.market, (is_elastic & shuts)[producers.hirer] * 1.0, factors + 1)[:-1]
-        > 0
-    )
-    free &= (~rivals_only | (producers.markets[1] >= 0)) & (factors > 1)
-    vanishing[places["output"]], vanishing[places["factor_price"]] = shuts, free
-    vanishing[places["unemployment"]] = True
-    abroad = (nests.mixes.perfect & (markets.home == 0))[supply.shared]
-    vanishing[places["home_output"]] = soft[places["home_output"]] = abroad
-    return vanishing, soft
+def _either(several: list[dict[str, Mask]]) -> dict[str, Mask]:
+    found: dict[str, Mask] = {}
+    for masks in several:
+        found |= {key: found.get(key, False) | mask for key, mask in masks.items()}
+    return found

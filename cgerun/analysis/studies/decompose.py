@@ -5,64 +5,76 @@ integral of its own derivative along that path, by Gauss-Legendre quadrature. An
 until the contributions over it add up to the change in the results.
 """
 
+from itertools import pairwise
+
 import numpy as np
 
-from cgerun.analysis.outcome import Outcome, flat
+from cgerun.analysis.outcome import Outcome
 from cgerun.analysis.solving.equilibrium import Equilibrium, Options, solve
 from cgerun.arrays import Array, ratio
 from cgerun.errors import NoEquilibriumError
 from cgerun.model import shocks
-from cgerun.model.results import results
+from cgerun.model.core import Economy
+from cgerun.model.language import parse
+from cgerun.model.national_accounts import results
 from cgerun.sam.matrix import unique
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(5)
 _PRECISION, _SHORTEST = 1e-7, 2.0**-16
 
 
+def _moves(found: Outcome) -> tuple[Economy, dict[str, dict[str, Array]]]:
+    """Where the path starts, and what each shock does to the parameters. A target counts as the
+    change that it needed."""
+    experiment, economy = found.experiment, found.base.economy
+    ordinary = [shock for shock in experiment.shocks if not shock.by]
+    # A limit is on from the start, where it only just binds.
+    limits = [key for key, _ in economy.ask("starts_from", economy) if key in found.economy.moved()]
+    switches = [parse(f"{economy.parameters[key].name} *= 1") for key in limits]
+    stages = [
+        shocks.apply(economy, [*switches, *ordinary[:i]], [], debugging=True)
+        for i in range(len(ordinary) + 1)
+    ]
+    for target, amount in zip(experiment.targets, found.amounts):
+        stages.append(target.applied(stages[-1], amount))
+    with np.errstate(invalid="ignore"):
+        moves: list[dict[str, Array]] = [
+            {
+                key: np.nan_to_num(new.p[key] - old.p[key], posinf=0, neginf=0)
+                for key in new.moved(old)
+            }
+            for old, new in pairwise(stages)
+        ]
+    # No straight path leads to infinity, or from it: such entries take their final value at once.
+    first, last = stages[0], stages[-1]
+    jumps = {
+        key: np.where(np.isinf(first.p[key] + last.p[key]), last.p[key], first.p[key])
+        for key in last.moved(first)
+    }
+    texts = unique([each.text for each in ordinary] + [each.text for each in experiment.targets])
+    return first.changed(jumps), dict(zip(texts, moves))
+
+
 def decompose(found: Outcome, options: Options) -> dict[str, Array]:
     """By shock, its contribution to every result, in the order of `found.changes`."""
-    start = economy = found.calibration.economy
-    moves = []
-    for shock in found.shocks:
-        after = shocks.apply(economy, [shock], [], debugging=True)
-        with np.errstate(invalid="ignore"):
-            moves.append(
-                {
-                    name: np.nan_to_num(new - economy.p[name], posinf=0, neginf=0)
-                    for name, new in after.p.items()
-                    if new is not economy.p[name]
-                }
-            )
-        economy = after
-    # No path leads to an infinite elasticity, or from one: those take their final value at once.
-    end = economy.p["sigma_supply"]
-    start = start.changed(
-        {
-            "sigma_supply": np.where(
-                np.isinf(end + start.p["sigma_supply"]), end, start.p["sigma_supply"]
-            )
-        }
-    )
+    calibration, (start, moves) = found.calibration, _moves(found)
     near: Equilibrium | None = None
 
     def at(positions: Array) -> Array:
         nonlocal near
-        values = {name: start.p[name] for move in moves for name in move}
-        for move, position in zip(moves, positions):
-            values |= {name: values[name] + position * change for name, change in move.items()}
+        values = {key: start.p[key] for key in start.moved()}
+        for move, position in zip(moves.values(), positions):
+            values |= {key: values[key] + position * change for key, change in move.items()}
         try:
-            near = solve(
-                start, start.changed(values), Options(options.method, options.max_evaluations), near
-            )
+            near = solve(found.base, start.changed(values), options.quiet(), near)
         except NoEquilibriumError:
             raise NoEquilibriumError(
                 "The shock has an equilibrium, but the straight path to it has none at "
-                f"{positions.mean():.0%}, "
-                "so it cannot be decomposed. Leave out --decompose."
+                f"{positions.mean():.0%}, so it cannot be decomposed. Leave out --decompose."
             ) from None
-        return flat(results(near.state))
+        return calibration.flat(results(near.point, found.base, found.before))
 
-    before, after_all = flat(found.calibration.results), flat(found.results)
+    before, after_all = calibration.flat(found.before), found.values
     size = np.maximum(np.abs(before), np.abs(after_all))
     size = np.where(before == 0, np.maximum(size, 1e-3 * found.results["real_gdp"].values[0]), size)
     together, alone = np.ones(len(moves)), np.eye(len(moves))
@@ -94,4 +106,4 @@ def decompose(found: Outcome, options: Options) -> dict[str, Array]:
     parts += (after_all - before - parts.sum(0)) * ratio(
         np.abs(parts), np.abs(parts).sum(0), 1 / max(1, len(moves))
     )
-    return dict(zip(unique([shock.text for shock in found.shocks]), parts))
+    return dict(zip(moves, parts))

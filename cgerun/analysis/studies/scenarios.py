@@ -9,6 +9,7 @@ from typing import Any
 from cgerun import settings as settings_file
 from cgerun.analysis import calibration as calibrations
 from cgerun.analysis import outcome
+from cgerun.analysis.burden import with_excess_burden
 from cgerun.analysis.calibration import Calibration
 from cgerun.analysis.loading.data import Data
 from cgerun.analysis.loading.load import load
@@ -178,11 +179,11 @@ def _run(shared: tuple[dict[str, Calibration], Options], task: tuple[str, Scenar
         expected, problems = [], []
         for name, value in scenario.expect.items():
             try:
-                expected += [(key, value) for key in outcome.select(calibration, name)]
+                expected += [(key, value) for key in calibration.select(name)]
             except InputError as error:
                 problems.append(f"expect: {error}")
         refuse(problems)
-        found = outcome.run(calibration, scenario.shocks, shared[1])
+        found = with_excess_burden(outcome.run(calibration, scenario.shocks, shared[1]), shared[1])
     except InputError as error:
         return Run(scenario, error=InputError(f"{scenario.file}: {error}"))
     except CgerunError as error:

@@ -10,14 +10,13 @@ from cgerun.analysis import outcome
 from cgerun.analysis.calibration import Calibration
 from cgerun.analysis.solving.equilibrium import Equilibrium, Options
 from cgerun.analysis.studies.executor import Executor
-from cgerun.analysis.studies.sweep import Varied, check_ends, parse_varied
+from cgerun.analysis.studies.sweep import Varied, check_ends, check_memory, parse_varied
 from cgerun.arrays import Array, ratio
 from cgerun.errors import InputError, NoEquilibriumError
-from cgerun.model.economy import Economy
-from cgerun.model.shocks import apply, is_taste, parse_all
+from cgerun.model.core import Economy
+from cgerun.model.language import parse_all
 
 _BATCH = 16
-_MAX_NUMBERS = 200_000_000
 
 
 @dataclass(frozen=True)
@@ -61,15 +60,16 @@ def sensitivity(
 ) -> Sensitivity:
     from scipy.stats import qmc
 
-    varied = list(map(_range, ranges)) or _elasticities(
-        apply(calibration.economy, parse_all(fixed), [])
+    experiment = outcome.prepare(
+        calibration, parse_all(fixed), calibration.economy, calibration.results
     )
-    if not fixed and all(is_taste(each.name.partition("[")[0]) for each in varied):
+    varied = [_range(calibration, text) for text in ranges] or _elasticities(experiment.economy)
+    preferences = [
+        each.name for each in calibration.economy.parameters.values() if each.kind == "preference"
+    ]
+    if not fixed and all(each.name.partition("[")[0] in preferences for each in varied):
         raise InputError("Elasticities matter only after a shock. Add one with --tax or --set.")
-    if draws * len(outcome.flat(calibration.results)) > _MAX_NUMBERS:
-        raise InputError(
-            f"{draws:,} draws of this model's results would not fit in memory. Take fewer."
-        )
+    check_memory(calibration, draws, "draws")
     notices = check_ends(calibration, fixed, varied)
     low, high = np.array([each.numbers for each in varied]).T
     with warnings.catch_warnings():
@@ -104,8 +104,8 @@ def sensitivity(
     )
 
 
-def _range(text: str) -> Varied:
-    varied, is_range = parse_varied(text, "sigma_value_added = 0.3:1.5")
+def _range(calibration: Calibration, text: str) -> Varied:
+    varied, is_range = parse_varied(calibration, text, "sigma_value_added = 0.3:1.5")
     if (
         not is_range
         or len(varied.numbers) != 2
@@ -118,10 +118,12 @@ def _range(text: str) -> Varied:
 def _elasticities(economy: Economy) -> list[Varied]:
     """Each elasticity in use, from half to one and a half times its value; a zero, up to 0.5."""
     varied = []
-    for name, values in economy.p.items():
+    for key, parameter in economy.parameters.items():
+        name, values = parameter.name, economy.p[key]
+        is_elasticity = name.startswith("sigma_")
         used = (
-            values[economy.in_use[name] & np.isfinite(values)]
-            if name.startswith("sigma_")
+            values[parameter.mask & parameter.in_use & np.isfinite(values)]
+            if is_elasticity
             else values[:0]
         )
         if len(used):
@@ -144,7 +146,7 @@ def _solve(
             found = outcome.run(
                 calibration, [*fixed, *map(Varied.shock, varied, numbers)], options, centre
             )
-            answers.append(outcome.flat(found.results))
+            answers.append(found.values)
         except (NoEquilibriumError, InputError) as error:
             answers.append(str(error))
     return answers

@@ -3,20 +3,23 @@
 import itertools
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from cgerun import names
 from cgerun.analysis import outcome
+from cgerun.analysis.burden import with_excess_burden
 from cgerun.analysis.calibration import Calibration
 from cgerun.analysis.outcome import Solved
 from cgerun.analysis.solving.equilibrium import Options
 from cgerun.analysis.studies.executor import Executor
 from cgerun.errors import InputError, NoEquilibriumError
-from cgerun.model import shocks
+from cgerun.model.language import parse, parse_all
 
 MAX_POINTS = 10_000
+# Results kept at once. A sweep reports each of them, which takes far more room than the number.
+_MAX_NUMBERS = {"draws": 200_000_000, "points": 5_000_000}
 _STRETCH = 8  # points solved in a row; fixed, so that results do not depend on the number of jobs
 
 
@@ -27,13 +30,14 @@ class Varied:
     name: str
     operator: str
     numbers: tuple[float, ...]
+    by: str = ""  # the end of a target
 
     @property
     def label(self) -> str:
         return self.name if self.operator == "=" else f"{self.name} {self.operator}"
 
     def shock(self, number: float) -> str:
-        return f"{self.name} {self.operator} {float(number)!r}"
+        return f"{self.name} {self.operator} {float(number)!r}{self.by}"
 
 
 @dataclass(frozen=True)
@@ -52,17 +56,23 @@ class Sweep:
     notices: tuple[str, ...]
 
 
-def parse_varied(text: str, example: str) -> tuple[Varied, bool]:
+def parse_varied(calibration: Calibration, text: str, example: str) -> tuple[Varied, bool]:
     """The numbers after a name, and whether they were joined by colons rather than commas."""
     name, index, rest = names.split(text)
-    found = re.fullmatch(r"([+*]?=)(.+)", rest)
-    if not found or (":" in rest and "," in rest):
+    found = re.fullmatch(r"([-+*]?=)(.+?)(\s+by\s.*)?", rest)
+    if not found or (":" in found[2] and "," in found[2]):
         raise InputError(f"--vary '{text}' is not a range. Write it like \"{example}\".")
     stem = names.join(name, *index)
-    numbers = (
-        shocks.parse(f"{stem} {found[1]} {part}").number for part in re.split("[:,]", found[2])
-    )
-    return Varied(stem, found[1], tuple(numbers)), ":" in rest
+    shocks = [parse(f"{stem} {found[1]} {part}") for part in re.split("[:,]", found[2])]
+    for shock in (shock for shock in shocks if shock.is_percent):
+        outcome.prepare(
+            calibration,
+            [replace(shock, by=parse(shock.text + (found[3] or "")).by)],
+            calibration.economy,
+            calibration.results,
+        )
+    numbers = tuple(-shock.number if found[1] == "-=" else shock.number for shock in shocks)
+    return Varied(stem, found[1], numbers, found[3] or ""), ":" in found[2]
 
 
 def check_ends(
@@ -74,8 +84,19 @@ def check_ends(
     notices: list[list[str]] = [[], []]
     for said, pick in zip(notices, (min, max)):
         texts = [*fixed, *(each.shock(pick(each.numbers)) for each in varied)]
-        shocks.apply(calibration.economy, shocks.parse_all(texts), said)
+        said += outcome.prepare(
+            calibration, parse_all(texts), calibration.economy, calibration.results
+        ).notices
     return tuple(each for each in notices[1] if "changes nothing" not in each or each in notices[0])
+
+
+def check_memory(calibration: Calibration, count: int, what: str) -> None:
+    most = _MAX_NUMBERS[what] // len(calibration.keys)
+    if count > most:
+        raise InputError(
+            f"{count:,} {what} of this model's results would not fit in memory. Take at most "
+            f"{most:,}."
+        )
 
 
 def sweep(
@@ -87,9 +108,10 @@ def sweep(
 ) -> Sweep:
     if not 1 <= len(ranges) <= 2:
         raise InputError('A sweep varies one or two parameters: --vary "output_tax[X] = 0:1:11".')
-    varied = [_points(text) for text in ranges]
+    varied = [_points(calibration, text) for text in ranges]
     if np.prod([len(each.numbers) for each in varied]) > MAX_POINTS:
         raise InputError(f"A sweep has at most {MAX_POINTS:,} points. Take fewer.")
+    check_memory(calibration, int(np.prod([len(each.numbers) for each in varied])), "points")
     notices = check_ends(calibration, fixed, varied)
     inner = varied[-1].numbers
     stretches = [
@@ -107,8 +129,8 @@ def sweep(
     return Sweep(calibration, tuple(fixed), varied, points, notices)
 
 
-def _points(text: str) -> Varied:
-    varied, is_range = parse_varied(text, "output_tax[X] = 0:1:11")
+def _points(calibration: Calibration, text: str) -> Varied:
+    varied, is_range = parse_varied(calibration, text, "output_tax[X] = 0:1:11")
     if not is_range:
         return varied
     if (
@@ -121,9 +143,7 @@ def _points(text: str) -> Varied:
             "such as 0,0.1,0.5."
         )
     numbers = np.linspace(varied.numbers[0], varied.numbers[1], int(varied.numbers[2]))
-    return Varied(
-        varied.name, varied.operator, tuple(float(f"{number:.14g}") for number in numbers)
-    )
+    return replace(varied, numbers=tuple(float(f"{number:.14g}") for number in numbers))
 
 
 def _solve(
@@ -141,6 +161,6 @@ def _solve(
         except (NoEquilibriumError, InputError) as error:
             points.append(Point(parameters, None, str(error)))
         else:
-            points.append(Point(parameters, found.summary()))
+            points.append(Point(parameters, with_excess_burden(found, None).summary()))
             near = found.equilibrium
     return points

@@ -5,8 +5,10 @@ from collections.abc import Iterator
 from typing import Any
 
 from cgerun.analysis.calibration import Calibration
-from cgerun.model.family import Family
-from cgerun.model.results import indirect_taxes
+from cgerun.model.blocks.demand import Demand
+from cgerun.model.blocks.trade import Trade
+from cgerun.model.indexed import Indexed, by_account
+from cgerun.model.national_accounts import indirect_taxes
 from cgerun.model.shocks import settable
 from cgerun.report.pages import common
 from cgerun.report.pages.check import accounts, roles_table
@@ -14,15 +16,13 @@ from cgerun.report.parts import Block, Cell, Format, Report, Table, Text
 from cgerun.settings import spell_infinity
 
 
-def parameters(calibration: Calibration, everything: bool) -> dict[str, Family]:
+def parameters(calibration: Calibration, everything: bool) -> dict[str, Indexed]:
     economy = calibration.economy
-    found = settable(economy)
-    inputs = found.pop("intermediate_share")
-    found["value_added_scale"] = Family(
-        "value_added_scale",
-        economy.producers.value_added_scale(economy.p),
-        (economy.book.activities,),
-    )
+    found: dict[str, Indexed] = {
+        key: each.only() for key, each in settable(economy).items() if each.is_listed
+    }
+    found |= {each.name: each.only() for each in economy.ask("shares", economy)}
+    inputs = economy.parameters["intermediate_share"]
     return found | ({inputs.name: inputs.only(inputs.values != 0)} if everything else {})
 
 
@@ -70,10 +70,9 @@ def report(calibration: Calibration, everything: bool, written: str) -> Report:
 
 def _gdp(calibration: Calibration) -> Table:
     state, results = calibration.benchmark, calibration.results
-    buyers, book = state.economy.buyers, state.economy.book
 
     def spent(*roles: str) -> float:
-        return float(buyers.spending[book.has(*roles)[buyers.accounts]].sum())
+        return float(state.economy.block(Demand).budget @ state.economy.sam.has(*roles))
 
     def total(name: str) -> float:
         return float(results[name].values.sum()) if name in results else 0.0
@@ -94,12 +93,12 @@ def _gdp(calibration: Calibration) -> Table:
     )
 
 
-def _tables(calibration: Calibration, families: dict[str, Family]) -> Iterator[Table]:
+def _tables(calibration: Calibration, families: dict[str, Indexed]) -> Iterator[Table]:
     economy, results = calibration.economy, calibration.results
-    titles = [common.title_of(account) for account in economy.book.data.accounts]
+    titles = [common.title_of(account) for account in economy.sam.data.accounts]
 
     def table(
-        title: str, heads: tuple[str, ...], size: tuple[str, Family], columns: dict[str, str]
+        title: str, heads: tuple[str, ...], size: tuple[str, Indexed], columns: dict[str, str]
     ) -> Table:
         """The parameters that are not all zero, with a row for each entry of `size`."""
         cells: dict[tuple[int, ...], dict[str, float]] = defaultdict(dict)
@@ -118,9 +117,10 @@ def _tables(calibration: Calibration, families: dict[str, Family]) -> Iterator[T
         }
         return Table(title, forms, rows * bool(used), weights=size[1].values.tolist())
 
-    supply = Family(
-        "supply", economy.markets.before_tax + economy.markets.exports, (economy.book.commodities,)
-    )
+    flows = economy.block(Trade).flows
+    supply = by_account(
+        "", flows.before_tax + flows.exports, economy.sam.has("commodity", "sector")
+    ).only()
     production = {
         "Value added share": "value_added_share",
         "Value added scale": "value_added_scale",

@@ -9,9 +9,8 @@ import numpy as np
 
 from cgerun.analysis.calibration import Calibration
 from cgerun.analysis.loading.data import Source
-from cgerun.analysis.outcome import select
 from cgerun.errors import counted, listed
-from cgerun.model.economy import Economy
+from cgerun.model.core import Economy
 from cgerun.report.parts import Basis, Block, Format, Table, Text
 from cgerun.sam.matrix import Account, Sam
 from cgerun.settings import ELASTICITIES, Settings, spell_infinity
@@ -44,7 +43,7 @@ def revenue_name(calibration: Calibration) -> str:
 
 def chosen_results(calibration: Calibration, names: list[str] | None) -> list[str]:
     names = names or ["total_ev", "real_gdp", revenue_name(calibration)]
-    found = (key for name in names for key in select(calibration, name))
+    found = (key for name in names for key in calibration.select(name))
     return list(dict.fromkeys(found))
 
 
@@ -109,8 +108,8 @@ def assumptions(calibration: Calibration, economy: Economy | None = None) -> Ite
 
 
 def closure_in_words(calibration: Calibration) -> Text:
-    economy, labels = calibration.economy, calibration.labels
-    book, closure = economy.book, economy.closure
+    economy = calibration.economy
+    sam, closure = economy.sam, economy.closure
     numeraire = {"cpi": "the consumer price index", "exchange_rate": "the exchange rate"}.get(
         closure.numeraire, closure.numeraire
     )
@@ -124,13 +123,13 @@ def closure_in_words(calibration: Calibration) -> Text:
         f"Government purchases are fixed, and {closure.government} adjusts to pay for them",
     )
     parts = [f"Closure: the numeraire is {numeraire}", budget]
-    if len(book.investment):
+    if len(sam.investment):
         parts.append(
             "Investment is fixed, and saving rates adjust"
             if closure.fixed_investment
             else "Investment follows saving"
         )
-    if len(book.world):
+    if len(sam.world):
         parts.append(
             "The exchange rate is fixed, and foreign saving adjusts"
             if closure.fixed_exchange_rate
@@ -138,14 +137,9 @@ def closure_in_words(calibration: Calibration) -> Text:
         )
     floored = ~np.isnan(closure.unemployment)
     if closure.specific.any():
-        parts.append(
-            f"{listed((labels[f] for f in book.factors[closure.specific]), 4)} cannot move "
-            "between activities"
-        )
+        parts.append(f"{sam.named(closure.specific, 4)} cannot move between activities")
     if floored.any():
-        parts.append(
-            f"The real wage of {listed((labels[f] for f in book.factors[floored]), 4)} cannot fall"
-        )
+        parts.append(f"The real wage of {sam.named(floored, 4)} cannot fall")
     if not closure.specific.any() and not floored.any():
         parts.append("Factors are mobile")
     return Text(". ".join(parts) + ".")
@@ -155,7 +149,7 @@ def elasticities(calibration: Calibration, economy: Economy, most: int = 10) -> 
     chosen, rows = calibration.settings.table("elasticities"), []
     for key, default in ELASTICITIES.items():
         name = f"sigma_{key}"
-        values = economy.p[name][economy.in_use[name]]
+        values = economy.p[name][economy.parameters[name].mask & economy.parameters[name].in_use]
         if not len(values):
             continue
         source = "settings" if key in chosen else _DEFAULT

@@ -7,9 +7,10 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from cgerun.analysis.outcome import Outcome, change
-from cgerun.model.equations import State
-from cgerun.model.rebuild import payments
-from cgerun.model.results import revenues
+from cgerun.model.blocks.demand import Demand
+from cgerun.model.blocks.world import World
+from cgerun.model.core import Point
+from cgerun.model.national_accounts import payments
 from cgerun.report.pages import common
 from cgerun.report.parts import Block, Chart, Format, Table
 from cgerun.sam.roles.payments import GOODS, TAX_ROLES
@@ -38,7 +39,7 @@ def _table(
 
 def _lines(found: Outcome, name: str) -> Iterator[Line]:
     if name in found.results:
-        accounts, before = found.economy.book.data.accounts, found.calibration.results[name]
+        accounts, before = found.economy.sam.data.accounts, found.calibration.results[name]
         for entry, old, new in zip(
             before.accounts(), before.values.tolist(), found.results[name].values.tolist()
         ):
@@ -80,11 +81,9 @@ def headlines(found: Outcome) -> Iterator[Block]:
     if found.economy.closure.numeraire in labels:
         del labels[found.economy.closure.numeraire]
     yield _table("Headlines", "Result", _totals(found, labels), part="Summary")
-    buyers = found.economy.buyers
-    spending, names = (
-        buyers.spending[: buyers.households],
-        [label for label, _, _ in _lines(found, "ev")],
-    )
+    households = found.economy.sam.where("household")
+    spending = found.economy.block(Demand).budget[households]
+    names = [label for label, _, _ in _lines(found, "ev")]
     ev, cv = (
         found.results[name].values * (np.abs(found.results[name].values) > 1e-11 * spending)
         for name in ("ev", "cv")
@@ -96,7 +95,7 @@ def headlines(found: Outcome) -> Iterator[Block]:
         "EV / spending": "percent",
     }
     share = (100 * ev / spending).tolist()
-    groups = _groups([found.calibration.labels[i] for i in found.economy.book.households])
+    groups = _groups(found.calibration.labels.of(households))
     rows = [
         (name, float(ev[i].sum()), float(cv[i].sum()), float(100 * ev[i].sum() / spending[i].sum()))
         for name, i in groups.items()
@@ -142,20 +141,20 @@ def _bars(title: str, table: Table, axis: str) -> Chart:
 
 
 def details(found: Outcome) -> Iterator[Block]:
-    book, states = found.economy.book, (found.calibration.benchmark, found.equilibrium.state)
+    sam, states = found.economy.sam, (found.calibration.benchmark, found.point)
     output = _table("Output", "Activity", _lines(found, "output"))
     yield output
     yield _bars("Largest movers in output", output, "Change in output, %")
     yield _table("Prices", "Commodity", _lines(found, "price"))
     yield _table("Factor prices", "Factor", _lines(found, "factor_price"))
     yield _table("Unemployment rate", "Factor", _lines(found, "unemployment"))
-    if len(book.governments):
+    if len(sam.government):
         real = _totals(found, {"government_consumption": "Real consumption"})
         yield _table(
             "Government budget", "Item", [*_compare(*map(_budget, states)), *real], most=20
         )
     yield _table("What adjusted to balance the budgets", "Item", _totals(found, _ADJUSTMENTS))
-    if len(book.world):
+    if len(sam.world):
         volumes = _totals(found, {"exports": "Real exports", "imports": "Real imports"})
         yield _table(
             "Trade and the current account",
@@ -178,20 +177,20 @@ def _compare(before: dict[str, float], after: dict[str, float]) -> list[Line]:
     return [(label, old[label], new[label]) for label in old if old[label] or new[label]]
 
 
-def _budget(state: State) -> dict[str, float]:
+def _budget(state: Point) -> dict[str, float]:
     """All governments together, in money."""
-    book, cells = state.economy.book, payments(state)
-    others = ~book.has("government")
+    sam, cells = state.economy.sam, payments(state)
+    others = ~sam.has("government")
     income, outlay = (
-        cells[book.governments].sum(0) * others,
-        cells[:, book.governments].sum(1) * others,
+        cells[sam.has("government")].sum(0) * others,
+        cells[:, sam.has("government")].sum(1) * others,
     )
     taxes = {
         kind.replace("lump_sum", "lump-sum").replace("_", " ").capitalize(): value
-        for kind, value in revenues(state).items()
+        for kind, value in state.revenues.items()
     }
-    own_taxes = outlay[book.has(*TAX_ROLES)].sum()
-    purchases, saving = outlay[book.has(*GOODS, "factor")].sum(), outlay[book.investment].sum()
+    own_taxes = outlay[sam.has(*TAX_ROLES)].sum()
+    purchases, saving = outlay[sam.has(*GOODS, "factor")].sum(), outlay[sam.investment].sum()
     items = taxes | {
         "Other income, net": income.sum() - sum(taxes.values()),
         "= Income": income.sum(),
@@ -203,12 +202,17 @@ def _budget(state: State) -> dict[str, float]:
     return {label: float(value) for label, value in items.items()}
 
 
-def _current_account(state: State) -> dict[str, float]:
-    balance = float(state.exports.sum() - state.imports.sum())
+def _current_account(state: Point) -> dict[str, float]:
+    world = state.economy.block(World)
+    imports, exports = (float(each.sum()) for each in world.trade_values(state))
+    balance, saving = (
+        exports - imports,
+        float((state.exchange_rate * world.foreign_saving(state))[0]),
+    )
     return {
-        "Exports": float(state.exports.sum()),
-        "Imports": float(state.imports.sum()),
+        "Exports": exports,
+        "Imports": imports,
         "Trade balance": balance,
-        "Net income and transfers": float(-state.foreign_saving - balance),
-        "= Current account": float(-state.foreign_saving),
+        "Net income and transfers": -saving - balance,
+        "= Current account": -saving,
     }

@@ -90,11 +90,10 @@ def report(
         yield from (Text(line, "warning") for line in found.diagnosis)
         by_block = defaultdict(list)
         for condition in found.conditions:
-            by_block[condition.block].append(condition)
+            by_block[condition.kind].append(condition)
         worst = [max(each, key=lambda c: c.relative) for each in by_block.values()]
         rows = [
-            (c.block, len(by_block[c.block]), c.relative, c.name if c.relative else "")
-            for c in worst
+            (c.kind, len(by_block[c.kind]), c.relative, c.name if c.relative else "") for c in worst
         ]
         yield Table(
             "Largest residual in each block, relative to its account",

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from cgerun.analysis.outcome import EV_IS_PARTIAL, flat
 from cgerun.analysis.studies.sensitivity import Sensitivity
 from cgerun.errors import counted, listed
 from cgerun.report.pages import common
@@ -14,7 +13,11 @@ from cgerun.report.parts import Block, Cell, Chart, Format, Report, Table, Text
 
 def report(found: Sensitivity, shown: list[str]) -> Report:
     calibration, summary = found.calibration, found.summary()
-    source, keys, before = calibration.data.source, calibration.keys, flat(calibration.results)
+    source, keys, before = (
+        calibration.data.source,
+        calibration.keys,
+        calibration.flat(calibration.results),
+    )
     ranges = [
         f"{each.name} {each.operator} {each.numbers[0]:g}:{each.numbers[1]:g}"
         for each in found.varied
@@ -121,7 +124,7 @@ def report(found: Sensitivity, shown: list[str]) -> Report:
         unseen = [i for i, key in enumerate(keys) if key.startswith(("investment", "government_c"))]
         if moved[:, unseen].any():
             change = "It leaves out the changes in real investment and government consumption."
-            yield Text(f"{EV_IS_PARTIAL} {change}", "warning")
+            yield Text(f"EV counts only what households consume. {change}", "warning")
         yield Text(common.was_read(source, calibration.data.sam), part="Assumptions")
         if found.failures:
             yield Text(

@@ -17,7 +17,7 @@ from cgerun.settings import spell_infinity
 
 if TYPE_CHECKING:
     from cgerun.analysis.replication.listing import Listing
-    from cgerun.analysis.studies.explain import Flow
+    from cgerun.analysis.studies.explain import Movement
 
 RESULT_COLUMNS: dict[str, Format] = {
     "name": "text",
@@ -30,7 +30,7 @@ RESULT_COLUMNS: dict[str, Format] = {
 @dataclass(frozen=True)
 class Extras:
     contributions: dict[str, Array] | None = None
-    flows: "list[Flow] | None" = None
+    flows: "list[Movement] | None" = None
     listing: "Listing | None" = None
 
 
@@ -84,6 +84,15 @@ def report(found: Outcome, extras: Extras) -> Report:
         yield common.closure_in_words(calibration)
         yield from economy.headlines(found)
         yield from (Text(warning, "warning") for warning in solved.warnings)
+        if found.gains:
+            parts = (
+                f"{name.replace('_', ' ')} ({gain:+,.6g})" for name, gain in found.gains.items()
+            )
+            yield Text(
+                "EV counts only what households consume. It leaves out the change in real "
+                f"{listed(parts)}.",
+                "warning",
+            )
         if solved.excess_burden is not None:
             yield Text(
                 f"Excess burden: {solved.excess_burden:.4f} of welfare lost for each unit of real "
@@ -113,7 +122,7 @@ def report(found: Outcome, extras: Extras) -> Report:
         blocks,
         tidy,
         common.basis(source, calibration.settings, solved.shocks),
-        [*calibration.notices, *found.shock_notices],
+        [*calibration.notices, *found.experiment.notices],
         sam=lambda: write.with_roles(found.sam),
     )
 
@@ -171,7 +180,7 @@ def _contributions(found: Outcome, contributions: dict[str, Array]) -> Iterator[
         yield Table("Each shock's contribution", columns, rows, weights=weights)
 
 
-def _explanation(flows: "list[Flow]") -> Iterator[Table]:
+def _explanation(flows: "list[Movement]") -> Iterator[Table]:
     for account, side in dict.fromkeys((flow.account, flow.side) for flow in flows):
         chosen = [flow for flow in flows if (flow.account, flow.side) == (account, side)]
         party = "From" if side == "receipts" else "To"

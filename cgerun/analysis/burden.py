@@ -1,0 +1,49 @@
+"""The excess burden of a tax: welfare lost for each unit of real revenue raised."""
+
+from dataclasses import replace
+
+from cgerun.analysis import outcome
+from cgerun.analysis.calibration import Calibration, calibrate
+from cgerun.analysis.outcome import Outcome
+from cgerun.analysis.solving.equilibrium import Options
+from cgerun.errors import CgerunError
+from cgerun.model.core import Point
+from cgerun.settings import Settings
+
+
+def with_excess_burden(found: Outcome, options: Options | None) -> Outcome:
+    """EV measures the loss only if revenue goes back lump sum, and no other part of the net gain
+    moves. If the closure lets one move, a second solve holds them, given `options` for it."""
+    economy = found.economy
+    kinds = {economy.parameters[key].kind for key in economy.moved()} - {"preference"}
+    if not kinds or not kinds <= {"tax", "duty"} or economy.closure.equal_yield:
+        return found
+    held = found
+    if options and (found.gains or economy.closure.government not in ("", "lump_sum")):
+        try:
+            calibration = _holding(found.calibration)
+            taxes = calibration.economy.changed({key: economy.p[key] for key in economy.moved()})
+            experiment = replace(found.experiment, economy=taxes, targets=[])
+            held = outcome.conduct(
+                calibration, experiment, calibration.benchmark, calibration.results, options.quiet()
+            )
+        except CgerunError:
+            return found
+    raised = _revenue(held.point) - _revenue(held.base)
+    is_material = abs(raised) > 1e-9 * held.before["real_gdp"].values[0]
+    if held.gains or held.economy.closure.government not in ("", "lump_sum") or not is_material:
+        return found
+    return replace(found, excess_burden=float(-held.results["total_ev"].values[0] / raised))
+
+
+def _holding(calibration: Calibration) -> Calibration:
+    closure = {"government": "lump_sum", "exchange_rate": "flexible"}
+    closure |= {"investment": "fixed"} if len(calibration.economy.sam.investment) else {}
+    return calibrate(
+        calibration.data, calibration.settings.overridden(Settings({"closure": closure}))
+    )
+
+
+def _revenue(at: Point) -> float:
+    lump_sums = at.revenues["lump_sum_tax"] + at.revenues["balancing"]
+    return float((sum(at.revenues.values()) - lump_sums) / at.cpi[0])

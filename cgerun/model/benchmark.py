@@ -1,0 +1,163 @@
+"""The benchmark SAM as the blocks see it: accounts by role, and a home for every cell."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from cgerun.arrays import Array, Ints, Mask
+from cgerun.errors import InputError, listed, refuse
+from cgerun.model.indexed import Labels
+from cgerun.sam.matrix import Account, Places, Sam, amount
+from cgerun.sam.roles.payments import GOODS, MARKETS, PAYERS, PRODUCERS, TAX_ROLES
+from cgerun.settings import INSTITUTIONS
+
+
+class Benchmark:
+    """`data` is the SAM to be reproduced: its `own` accounts, and then the blocks' empty ones.
+    `cells` is the same with backward payments turned round, and idle ones taken out."""
+
+    def __init__(
+        self,
+        sam: Sam,
+        new: Mapping[type, Sequence[Account]],
+        groups: Mapping[str, Ints],
+        places: Places,
+        notices: list[str],
+        balanced: bool,
+    ) -> None:
+        self.own, self.places = len(sam.names), places
+        self.data = sam.plus([account for accounts in new.values() for account in accounts])
+        self.count = len(self.data.names)
+        self.every = np.arange(self.count)
+        ends = np.cumsum([len(accounts) for accounts in new.values()])
+        self.new = dict(zip(new, np.split(self.every[self.own :], ends)))
+        self.labels = Labels(
+            [*(account.label for account in self.data.accounts), *groups],
+            dict(enumerate(groups.values(), self.count)),
+        )
+        roles = np.array([account.role for account in self.data.accounts])
+        roles[self.own :][~self.data.has(*TAX_ROLES)[self.own :]] = ""
+        self._roles = {role: roles == role for role in set(roles.tolist())}
+        self.cells = self.data.values.copy()
+        self.idle = np.diag(self.cells) * ~self.has(*GOODS)  # payments to oneself
+        self.cells[self.every, self.every] -= self.idle
+        self.turned = self._turn_round(notices)
+        self._refuse_homeless(balanced)
+        for role, kinds in ("sector", PRODUCERS), ("factor", ["factor"]), ("household", []):
+            if not self.has(role, *kinds).any():
+                raise InputError(f"The SAM has no {role}. Name one under [roles] in the settings.")
+        gross = np.abs(self.cells)
+        self.sizes = np.maximum(gross.sum(0), gross.sum(1)) + np.abs(self.idle) * ~gross.any(0)
+        self.world, self.investment = self.where("world"), self.where("investment")
+        governments = self.where("government")
+        by_income = np.argsort(-self.cells[governments].sum(1), kind="stable")
+        self.government = governments[by_income[:1]]  # the largest, or none
+
+    def has(self, *roles: str) -> Mask:
+        found = np.zeros(self.count, dtype=bool)
+        for role in roles:
+            found |= self._roles.get(role, False)
+        return found
+
+    def where(self, *roles: str) -> Ints:
+        return np.flatnonzero(self.has(*roles))
+
+    def among(self, accounts: Ints) -> Mask:
+        return np.bincount(accounts, minlength=self.count) > 0
+
+    def between(self, receivers: Ints, payers: Ints) -> Array:
+        return self.cells.take(receivers, 0).take(payers, 1)
+
+    def nonzero(self, receivers: Mask, payers: Mask) -> tuple[Ints, Ints, Array]:
+        """The receiver, payer and value of each filled cell, payer by payer."""
+        down, across = np.flatnonzero(receivers), np.flatnonzero(payers)
+        values = self.between(down, across)
+        column, row = np.nonzero(values.T)
+        return down[row], across[column], values[row, column]
+
+    def find(self, key: str, pattern: str, among: Mask, problems: list[str]) -> Ints:
+        """The accounts that a name in the settings stands for."""
+        found = self.labels.find(pattern, np.flatnonzero(among))
+        if not len(found):
+            problems.append(f"{key}: {self.labels.missing(pattern, np.flatnonzero(among))}")
+        return found
+
+    def assign(
+        self, key: str, value: object, among: Mask, values: Array, problems: list[str]
+    ) -> Array:
+        """`values`, with a number of the settings set for all, or a table of them by account."""
+        values = values.copy()
+        for pattern, number in self.ranked(value if isinstance(value, dict) else {"*": value}):
+            if pattern != "*" or among.any():
+                values[self.find(key, pattern, among, problems)] = float(number)
+        return values
+
+    def ranked(self, table: Mapping[str, Any]) -> list[tuple[str, Any]]:
+        """Wildcards, then groups, then names, so that each overrides those before it."""
+
+        def rank(entry: tuple[str, Any]) -> int:
+            return 1 if self.labels.group(entry[0]) is not None else 0 if "*" in entry[0] else 2
+
+        return sorted(table.items(), key=rank)
+
+    def named(self, accounts: Mask | Ints, most: int = 8) -> str:
+        return listed(dict.fromkeys(self.labels.of(self.every[accounts])), most)
+
+    def cell(self, receiver: int, payer: int) -> str:
+        """A cell as a message names it."""
+        row, column = self.data.names[receiver], self.data.names[payer]
+        address = self.places.address(row, column)
+        named = f"{self.labels[receiver]} from {self.labels[payer]}"
+        return f"cell {address} ({named})" if address else named
+
+    def refuse(self, accounts: Mask | Ints, problem: str) -> None:
+        """Stop, if there is any such account."""
+        if len(self.every[accounts]):
+            raise InputError(
+                f"{self.named(accounts)}: {problem}. "
+                "Correct the cells or [roles], or merge the account with `cgerun aggregate`."
+            )
+
+    def _turn_round(self, notices: list[str]) -> tuple[Ints, Ints]:
+        """Read a payment that runs against the template as a negative one the other way."""
+        has, cells = self.has, self.cells
+        funded = has(*TAX_ROLES) & cells[has(*GOODS)].any(0) & ~cells[has("government")].any(0)
+        turned = []
+        for receivers, payers, negative_only, meaning in (
+            (has(*INSTITUTIONS, "world"), has("investment"), False, "negative saving"),
+            (has("investment"), has("stocks"), False, "a fall in stocks"),
+            (has(*GOODS), has(*TAX_ROLES), False, "negative taxes"),
+            (funded, has("government"), False, "negative tax revenue"),
+            (has(*MARKETS), has("world"), True, "imports, being negative exports"),
+            (has("world"), has(*MARKETS), True, "exports, being negative imports"),
+            (has("activity"), has("commodity"), True, "inputs, being negative outputs"),
+        ):
+            down, across = np.flatnonzero(receivers), np.flatnonzero(payers)
+            block = self.between(down, across)
+            r, c = np.nonzero(block < 0 if negative_only else block)
+            rows, columns = down[r], across[c]
+            if len(rows):
+                cells[columns, rows] -= cells[rows, columns]
+                cells[rows, columns] = 0
+                turned.append((rows, columns))
+                notices.append(f"Read as {meaning}: {listed(map(self.cell, rows, columns), 3)}.")
+        rows, columns = np.concatenate([np.zeros((2, 0), dtype=int), *turned], axis=1)
+        return rows, columns
+
+    def _refuse_homeless(self, balanced: bool) -> None:
+        """In a SAM that does not balance such a cell may be the typo, and replication shows it."""
+        problems = []
+        for receivers, payers in PAYERS:
+            down, across = self.where(*receivers), np.flatnonzero(~self.has(*payers))
+            r, c = np.nonzero(self.cells[np.ix_(down, across)])
+            for row, column in zip(down[r][:20], across[c]):
+                roles = [self.data.accounts[i].role for i in (column, row)]
+                problems.append(
+                    f"{self.cell(row, column)} is {amount(self.cells[row, column])}, but the "
+                    f"template has no payment from {roles[0]} to {roles[1]}. Correct the cell, "
+                    "or [roles] in the settings."
+                )
+            self.cells[down[r], across[c]] = 0
+        if balanced:
+            refuse(problems)

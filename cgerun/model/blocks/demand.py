@@ -1,0 +1,274 @@
+"""The bundles of households, governments, investment and stocks. (D1) to (D3), (R1)."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from cgerun.arrays import Array, Mask, or_one, total, total_by
+from cgerun.errors import listed
+from cgerun.model.block import Block, Setup, equation, keyed
+from cgerun.model.blocks.taxes import Taxes
+from cgerun.model.blocks.trade import Trade
+from cgerun.model.core import Economy, Point
+from cgerun.model.indexed import Indexed, by_account, scalar
+from cgerun.model.nesting import TOP, Branch, elasticity
+from cgerun.model.nests import log
+from cgerun.model.parts import Condition, Flow, Parameter, Purchases, Range, Result, Variable
+from cgerun.model.tree import Choice, Tree
+from cgerun.sam.roles.payments import GOODS, MARKETS
+from cgerun.settings import ELASTICITIES
+
+
+class Preferences(NamedTuple):
+    """Each purchase's value at benchmark prices, in three parts."""
+
+    nested: Array
+    proportional: Array  # to the buyer's level: negative purchases
+    fixed: Array  # subsistence, stocks and negative investment
+    tree: Tree
+
+
+class Demand(Block):
+    """Arrays are by purchase: one good bought by one buyer. Governments, investment and stocks have
+    one for every commodity, so that a shock can start it."""
+
+    meanings = {"price_index": "cpi measures the cost of the households' benchmark utility"}
+    applies_to = {"consumption_tax": "commodities that a household buys"}
+
+    @equation
+    def buyers_price(self, at: Point) -> Array:
+        """With tax and duty, relative to the benchmark."""
+        paid = at.price[self.good] * (1 + at.p.consumption_tax) + at.duty(self.good, self.buyer)
+        return paid / (1 + self.tax.rates)
+
+    @equation
+    def choice(self, at: Point) -> Choice:
+        return self.preferences(at.economy).tree.at(log(self.buyers_price(at)))
+
+    @equation
+    def unit_cost(self, at: Point) -> Array:
+        """By buyer: the cost of one unit of its level."""
+        return self._unit_cost(at.economy, self.buyers_price(at), self.choice(at))
+
+    def _unit_cost(self, economy: Economy, price: Array, choice: Choice) -> Array:
+        preferences = self.preferences(economy)
+        outside = self.by_buyer(preferences.proportional * price) if self.has_negative else 0
+        return preferences.tree.total * choice.price + outside
+
+    def level(self, at: Point) -> Array:
+        """By buyer. Each of these variables is 1 for all other accounts."""
+        return at.v.utility * at.v.government_level * at.v.investment_level
+
+    @equation
+    def fixed(self, at: Point) -> Array:
+        """Subsistence grows with the economy. A withdrawal from stocks that exceeds the good's
+        supply keeps its proportion to that supply."""
+        fixed = self.preferences(at.economy).fixed * np.where(self.is_private, at.p.growth, 1)
+        if not self.follows_supply.any():
+            return fixed
+        supply = self.trade.composite_level(at)[self.good] / at.p.growth
+        return fixed * np.where(self.follows_supply, supply, 1.0)
+
+    @equation
+    def real_purchases(self, at: Point) -> Array:
+        """(D2), at the benchmark's buyers' prices."""
+        nested, proportional, _, _ = self.preferences(at.economy)
+        per_unit = nested * self.choice(at).use + proportional
+        return self.fixed(at) + self.level(at)[self.buyer] * per_unit
+
+    @equation
+    def quantity(self, at: Point) -> Array:
+        return self.real_purchases(at) / (1 + self.tax.rates)
+
+    @equation
+    def spending(self, at: Point) -> Array:
+        """By buyer."""
+        fixed = self.by_buyer(self.fixed(at) * self.buyers_price(at))
+        return self.level(at) * self.unit_cost(at) + fixed
+
+    def demand(self, at: Point) -> Iterator[Array]:
+        yield total_by(self.good, self.quantity(at), self.sam.count)
+
+    def purchases(self, at: Point) -> Iterator[Purchases]:
+        yield Purchases(self.good, self.buyer, self.quantity(at))
+
+    def conditions(self, at: Point) -> Iterator[Condition]:
+        subsistence = self.preferences(at.economy).fixed * self.is_private * self.buyers_price(at)
+        cost = total(self.unit_cost(at) * self.households) + total(subsistence)  # (D3)
+        yield Condition("price_index", at.cpi * self.variables["cpi"].size, cost, "cpi")
+
+    def taxes(self, at: Point) -> Iterator[Flow]:
+        yield self.tax.on(at.price[self.good] * self.quantity(at), at.p.consumption_tax)
+
+    def sales(self, at: Point) -> Iterator[Flow]:
+        price = at.price[self.good]
+        yield Flow(self.good, self.buyer, price * self.quantity(at), price)
+
+    def results(self, at: Point, base: Point) -> Iterator[Indexed]:
+        sam, preferences, gain = (
+            self.sam,
+            self.preferences(at.economy),
+            at.v.utility - base.v.utility,
+        )
+        old_price = self.buyers_price(base)
+        old_cost = self._unit_cost(at.economy, old_price, preferences.tree.at(log(old_price)))
+        yield by_account("ev", gain * old_cost, self.households)  # (R1)
+        yield by_account("cv", gain * self.unit_cost(at), self.households)
+        yield scalar("total_ev", gain @ old_cost)
+        yield scalar("cpi", at.cpi)
+        yield Result("utility", at.v.utility, (sam.every,), self.households, self.budget)
+        yield Indexed("consumption", self.quantity(at), (self.good, self.buyer), self.is_private)
+        size = preferences.tree.total + self.by_buyer(preferences.proportional)
+        real = self.level(at) * size + self.by_buyer(self.fixed(at))
+        yield by_account("government_consumption", real, sam.has("government"))
+        for name, role in ("investment", "investment"), ("stock_building", "stocks"):
+            yield scalar(name, real @ sam.has(role), bool(sam.has(role).any()))
+
+    def consumer_prices(self, at: Point) -> Indexed:
+        """What all households pay for each good, weighted by their benchmark purchases."""
+        weight = np.maximum(self.bought, 0) * (1 + self.tax.rates) * self.is_private
+        size, cost = (
+            total_by(self.good, each, self.sam.count)
+            for each in (weight, weight * self.buyers_price(at))
+        )
+        return by_account("consumer_price", cost / or_one(size), size > 0)
+
+    def signs(self, at: Point) -> Iterator[tuple[str, Indexed]]:
+        yield "the consumption of {0}", by_account("", at.v.utility, self.households)
+        yield "the spending of {0}", by_account("", self.level(at), ~self.households)
+        bought = self.quantity(at) / or_one(self.bought)
+        is_positive = self.is_private & (self.bought > 0)
+        yield "{1}'s consumption of {0}", Indexed("", bought, (self.good, self.buyer), is_positive)
+
+    def by_buyer(self, values: Array) -> Array:
+        return total_by(self.buyer, values, self.sam.count)
+
+    # Calibration
+
+    def __init__(self, setup: Setup) -> None:
+        self.sam = sam = setup.sam
+        self.trade, self.nesting, self.households = (
+            setup[Trade],
+            setup.nesting,
+            sam.has("household"),
+        )
+        goods = sam.where(*GOODS, "factor")
+        buys = sam.cells[goods].any(0) | sam.among(sam.government)
+        self.buyers = sam.has("household", "investment", "stocks") | sam.has("government") & buys
+        buyers = np.flatnonzero(self.buyers)
+        values = sam.between(goods, buyers)
+        could_buy = self.trade.flows.has_price[goods, None] & ~self.households[buyers]
+        column, row = np.nonzero(((values != 0) | could_buy).T)
+        self.good, self.buyer, self.bought = goods[row], buyers[column], values[row, column]
+        self.is_private = self.households[self.buyer]
+        self.is_public, self.is_invested, self.is_stocked = (
+            sam.has(role)[self.buyer] for role in ("government", "investment", "stocks")
+        )
+        pays_tax = self.is_private | setup[Taxes].paid("consumption_tax")[:, self.buyer].any(0)
+        is_taxed = sam.has(*MARKETS)[self.good] & pays_tax
+        self.tax = setup[Taxes].calibrate("consumption_tax", self.bought, is_taxed, self.buyer)
+        spent = self.bought * (1 + self.tax.rates)
+        self.budget = self.by_buyer(spent)
+        self._check(setup)
+        kind = self.nesting.kind_of(self.good, self.buyer)
+        self.shape = self.nesting.shape(kind, self.buyer, ~self.is_stocked)
+        has_choice = self.nesting.shape(kind, self.buyer, self.bought > 0).inputs[TOP] > 1
+
+        pairs, ones, each = (self.good, self.buyer), np.ones(sam.count), (sam.every,)
+        shares, private = spent / or_one(self.budget)[self.buyer], self.is_private
+
+        def quantity(name: str, axes: int, exists: Mask) -> Parameter:
+            return Parameter(name, self.bought, pairs[:axes], exists, "quantity", grows=True)
+
+        governments = self.buyers & sam.has("government")
+        self.parameters = keyed(
+            Parameter("consumption_tax", self.tax.rates, pairs, is_taxed, "tax", Range.MARKUP),
+            Parameter("consumption_share", shares, pairs, private & (kind == TOP), "share"),
+            Parameter(
+                "income_elasticity",
+                np.ones(len(spent)),
+                pairs,
+                private,
+                "preference",
+                Range.NOT_NEGATIVE,
+            ),
+            Parameter("frisch", -ones, each, self.households, "preference", Range.NEGATIVE),
+            quantity("government_demand", 2, self.is_public),
+            quantity("investment_demand", 1, self.is_invested),
+            quantity("stock_change", 1, self.is_stocked),
+            elasticity(
+                "consumption", ones * ELASTICITIES["consumption"], self.households, has_choice
+            ),
+            elasticity("government", ones * ELASTICITIES["government"], governments, has_choice),
+            Parameter(
+                "sigma_investment",
+                np.array([ELASTICITIES["investment"]]),
+                (),
+                bool(len(sam.investment)),
+                "preference",
+                Range.NOT_NEGATIVE,
+                in_use=bool(has_choice[sam.investment].any()),
+            ),
+        )
+        size = total(self.budget * self.households)
+        self.variables = keyed(
+            Variable("cpi", np.ones(1), size=size, kind="price", is_nominal=True)
+        )
+
+    def _check(self, setup: Setup) -> None:
+        sam = self.sam
+        sam.refuse(
+            self.buyer[self.tax.rates <= -1], "its consumption subsidy is as large as its purchases"
+        )
+        must_buy = self.buyers & ~sam.has("stocks", "investment") & ~sam.among(sam.government)
+        sam.refuse(must_buy & (self.budget <= 0), "its purchases are zero or negative in total")
+        buys = sam.among(self.buyer[self.bought > 0])
+        sam.refuse(sam.has("investment") & ~buys, "it collects saving but buys no goods")
+        is_negative = (self.bought < 0) & ~self.is_stocked
+        self.has_negative = bool(is_negative.any())
+        if self.has_negative:
+            cells = listed(map(sam.cell, self.good[is_negative], self.buyer[is_negative]), 3)
+            setup.notices.append(f"Negative purchases are held outside their nests: {cells}.")
+        is_withdrawn = (self.bought < 0) & (self.is_stocked | self.is_invested)
+        withdrawn = total_by(self.good, -self.bought * is_withdrawn, sam.count)
+        is_short = withdrawn > self.trade.flows.composite
+        self.follows_supply = is_withdrawn & (is_short & self.trade.flows.has_price)[self.good]
+        if self.follows_supply.any():
+            setup.notices.append(
+                "Withdrawals from stocks that exceed a good's supply keep their proportion to it: "
+                f"{sam.named(self.good[self.follows_supply], 3)}."
+            )
+
+    @equation
+    def preferences(self, economy: Economy) -> Preferences:
+        p, buyer, private = economy.p, self.buyer, self.is_private
+        others = np.where(self.is_public, p.government_demand, p.investment_demand)
+        others = np.where(self.is_stocked, p.stock_change, others) * (1 + self.tax.rates)
+        values = np.where(private, p.consumption_share * self.budget[buyer], others)
+        positive = np.maximum(values, 0) * ~self.is_stocked
+        proportional = (values - positive) * (private | self.is_public)
+        # (D1): Stone-Geary. Income elasticities are rescaled to a weighted mean of one.
+        weighted = positive * p.income_elasticity
+        rescale = self.by_buyer(positive) / or_one(self.by_buyer(weighted))
+        nested = weighted * (rescale / -p.frisch)[buyer]
+        tree = Tree(self.shape, nested, self._sigmas(economy))
+        return Preferences(nested, proportional, values - nested - proportional, tree)
+
+    def _sigmas(self, economy: Economy) -> Array:
+        p, is_public = economy.p, self.sam.has("government")
+        others = np.where(is_public, p.sigma_government, p.sigma_investment)
+        top = np.where(self.households, p.sigma_consumption, others)
+        return self.nesting.sigmas(p, top, top, top)
+
+    def trees(self, economy: Economy) -> Iterator[tuple[int, list[Branch]]]:
+        nested, sigma = self.preferences(economy).nested, self._sigmas(economy)
+        for user in np.flatnonzero(self.nesting.users & self.households).tolist():
+            values = total_by(self.good, nested * (self.buyer == user), self.sam.count)
+            yield user, self.nesting.tree(user, values, sigma[:, user])
+
+    def mistakes(self, economy: Economy) -> Iterator[str]:
+        if ((economy.p.government_demand < 0) & (self.bought >= 0)).any():
+            yield "government_demand cannot be made negative."
+        elif not self.preferences(economy).tree.total[self.households].all():
+            yield "income_elasticity must be above zero for at least one good of each household."

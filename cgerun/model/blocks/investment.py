@@ -1,0 +1,75 @@
+"""Saving equals investment. Equation (E4)."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from cgerun.arrays import Array, Mask, total
+from cgerun.model.block import Block, Setup, keyed
+from cgerun.model.blocks.demand import Demand
+from cgerun.model.core import Economy, Point, Values
+from cgerun.model.indexed import Indexed, scalar
+from cgerun.model.parts import Condition, Flow, Variable
+
+
+class Investment(Block):
+    """Either the level of investment adjusts, or every private saving rate gets the same points."""
+
+    def adjustments(self, p: Values, v: Values) -> Iterator[tuple[str, Array]]:
+        if self.is_fixed:
+            yield "saving_rate", p.saving_rate + self.savers * v.saving_adjustment
+
+    def conditions(self, at: Point) -> Iterator[Condition]:
+        spent, investment = self.bundles.spending(at), self.sam.investment
+        saving = at.receipts - total(spent[self.stocks])
+        yield Condition("budget", spent, saving, "investment_level")
+        yield Condition("budget", spent[investment], saving[investment], "saving_adjustment")
+
+    def sales(self, at: Point) -> Iterator[Flow]:
+        if len(self.stocks):
+            yield Flow(self.stocks, self.sam.investment, self.bundles.spending(at)[self.stocks])
+
+    def results(self, at: Point, base: Point) -> Iterator[Indexed]:
+        yield scalar("saving_adjustment", at.v.saving_adjustment, self.is_fixed)
+
+    # Calibration
+
+    def __init__(self, setup: Setup) -> None:
+        self.sam = sam = setup.sam
+        self.bundles, self.stocks = setup[Demand], sam.where("stocks")
+        self.is_fixed, self.savers = (
+            setup.closure.fixed_investment,
+            setup.parameters["saving_rate"].mask,
+        )
+        adjusts = sam.has("investment") & (not self.is_fixed)
+        self.variables = keyed(
+            Variable(
+                "investment_level",
+                np.ones(sam.count),
+                exists=adjusts,
+                size=sam.sizes,
+                kind="number",
+                condition_index=(sam.every,),
+            ),
+            Variable(
+                "saving_adjustment",
+                np.zeros(1),
+                exists=self.is_fixed,
+                size=total(sam.sizes[sam.investment]),
+                kind="number",
+                condition_index=(sam.investment,),
+                raises_money=True,
+            ),
+        )
+
+    def offsets(self, economy: Economy, key: str, chosen: Mask) -> Iterator[tuple[str, str]]:
+        if key == "investment_demand" and not self.is_fixed:
+            yield (
+                "Investment follows saving, so {} changes only what it buys, not how much",
+                "Use --closure investment=fixed",
+            )
+        if key == "saving_rate" and self.is_fixed:
+            yield (
+                "Saving rates adjust to fixed investment, which offsets {}",
+                "Use --closure investment=savings_driven",
+            )

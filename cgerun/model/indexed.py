@@ -1,0 +1,161 @@
+"""Named numbers indexed by accounts, and the labels that they are asked for by."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Self, SupportsIndex, TypeVar
+
+import numpy as np
+
+from cgerun import names
+from cgerun.arrays import Array, Ints, Mask
+from cgerun.errors import InputError, nearest
+
+NONE = -1  # in an index: this entry has no account on this axis
+
+
+@dataclass(frozen=True)
+class Labels:
+    """The label of each account, and after those the names of groups."""
+
+    texts: Sequence[str]
+    groups: Mapping[int, Ints] = field(default_factory=dict)  # the members, by the group's number
+
+    def __getitem__(self, number: SupportsIndex) -> str:
+        return self.texts[number.__index__()]
+
+    def of(self, numbers: Iterable[int]) -> list[str]:
+        return [self.texts[i] for i in numbers]
+
+    @cached_property
+    def quoted(self) -> list[str]:
+        return [names.quote(text) for text in self.texts]
+
+    def group(self, pattern: str) -> int | None:
+        """The number of the group that has this name."""
+        for number in self.groups:
+            if names.fold(self.texts[number]) == names.fold(pattern):
+                return number
+        return None
+
+    def find(self, pattern: str, among: Ints) -> Ints:
+        """The accounts that a name, a group or a wildcard stands for, in that order of rank."""
+        found = among[names.matching(pattern, self.of(among))]
+        group = self.group(pattern)
+        if group is None or (len(found) and "*" not in pattern):
+            return found
+        return np.intersect1d(self.groups[group], among)
+
+    def missing(self, pattern: str, among: Ints) -> str:
+        """Why `find` found nothing, and what might be meant."""
+        if self.group(pattern) is not None:
+            return f"it applies to no member of the group {pattern}."
+        everyone = np.arange(len(self.texts))
+        if "*" not in pattern and len(self.find(pattern, everyone)):
+            choices = nearest("", self.of(among))
+            return f"{pattern} is an account, but not one that it applies to. {choices}"
+        choices = nearest(pattern, self.of([*among, *self.groups]))
+        return f"'{pattern}' is not an account that it applies to. {choices}"
+
+
+@dataclass(frozen=True, eq=False)
+class Indexed:
+    """A parameter, variable or result. `values` may have entries that the SAM has no use for, such
+    as the tariff on a good that is not imported. They keep a neutral value, so that equations can
+    be written over all accounts at once, and `exists` hides them from users."""
+
+    name: str
+    values: Array
+    index: tuple[Ints, ...] = ()  # account numbers on each axis; they broadcast to `values`
+    exists: Mask | bool = True
+
+    @property
+    def mask(self) -> Mask:
+        return np.broadcast_to(self.exists, self.values.shape)
+
+    def holding(self, values: Array) -> Self:
+        return replace(self, values=values)
+
+    def only(self, keep: Mask | bool = True) -> "Indexed":
+        """Just the entries that exist and are to be kept."""
+        chosen = self.mask & keep
+        index = tuple(np.broadcast_to(axis, chosen.shape)[chosen] for axis in self.index)
+        return Indexed(self.name, self.values[chosen], index)
+
+    def accounts(self) -> list[tuple[int, ...]]:
+        """The index of each entry that exists."""
+        found = self.only()
+        entries = zip(*(axis.tolist() for axis in found.index))
+        if not found.index:
+            return [()] * len(found.values)
+        return [tuple(i for i in entry if i != NONE) for entry in entries]
+
+    def keys(self, labels: Labels) -> list[str]:
+        quoted = labels.quoted
+        return [
+            f"{self.name}[{','.join([quoted[i] for i in entry])}]" if entry else self.name
+            for entry in self.accounts()
+        ]
+
+    def key(self, place: SupportsIndex, labels: Labels) -> str:
+        """The name of one entry, by its place in the flattened values."""
+        shape = self.values.shape
+        accounts = (np.broadcast_to(axis, shape).flat[int(place)] for axis in self.index)
+        return names.join(self.name, *(labels[i] for i in accounts if i != NONE))
+
+    def on_axis(self, axis: int) -> Ints:
+        """The accounts that have an entry."""
+        accounts, used = self.index[axis], self.mask
+        if used.ndim == 2:
+            accounts, used = accounts.ravel(), np.asarray(used.any(1 - axis))
+        return np.unique(accounts[used & (accounts != NONE)])
+
+    def matches(self, patterns: Sequence[str], labels: Labels) -> Mask:
+        """The entries that the indexes name; an omitted index means all."""
+        chosen = self.mask & (len(patterns) <= len(self.index))
+        for axis, pattern in enumerate(patterns[: len(self.index)]):
+            if pattern != "*":
+                chosen &= np.isin(self.index[axis], labels.find(pattern, self.on_axis(axis)))
+        return chosen
+
+
+Named = TypeVar("Named", bound=Indexed)
+
+
+def by_account(name: str, values: Array, exists: Mask | bool = True) -> Indexed:
+    return Indexed(name, values, (np.arange(len(values)),), exists)
+
+
+def scalar(name: str, value: Array | float, exists: bool = True) -> Indexed:
+    return Indexed(name, np.reshape(np.asarray(value, dtype=float), 1), (), exists)
+
+
+def select(
+    among: Mapping[str, Named], name: str, patterns: Sequence[str], labels: Labels, what: str
+) -> dict[str, Mask]:
+    """The entries that `name[patterns]` stands for, by key. Several blocks may share a name."""
+    named = {key: each for key, each in among.items() if each.name == name}
+    present = {key: each for key, each in named.items() if each.mask.any()}
+    if not present:
+        choices = nearest(name, [each.name for each in among.values() if each.mask.any()])
+        if named:
+            raise InputError(f"This SAM has no accounts that {name} applies to. {choices}")
+        raise InputError(f"There is no {what} called {name}. {choices}")
+    matches = {key: each.matches(patterns, labels) for key, each in present.items()}
+    if chosen := {key: mask for key, mask in matches.items() if mask.any()}:
+        return chosen
+    raise InputError(_why_nothing(list(present.values()), patterns, labels))
+
+
+def _why_nothing(named: Sequence[Indexed], patterns: Sequence[str], labels: Labels) -> str:
+    first, asked = named[0], names.join(named[0].name, *patterns)
+    named = [each for each in named if len(each.index) >= len(patterns)]
+    if not named:
+        example = first.key(first.mask.argmax(), labels)
+        return f"{asked} has too many indexes. Write it like {example}."
+    for axis, pattern in enumerate(patterns):
+        accounts = np.unique(np.concatenate([each.on_axis(axis) for each in named]))
+        if pattern != "*" and not len(labels.find(pattern, accounts)):
+            return f"{asked} matches nothing: {labels.missing(pattern, accounts)}"
+    known = [named[0].key(place, labels) for place in np.flatnonzero(named[0].mask)[:2000]]
+    return f"{asked} matches nothing: the SAM has no such cell. {nearest(asked, known)}"

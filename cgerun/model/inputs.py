@@ -1,0 +1,127 @@
+"""The benchmark inputs of activities, laid out as the leaves of their trees."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from cgerun.arrays import Array, Ints, Mask, or_one, total_by
+from cgerun.model.benchmark import Benchmark
+from cgerun.model.core import Values
+from cgerun.model.nesting import INTERMEDIATE, TOP, VALUE_ADDED, Nesting
+from cgerun.model.nests import MOST_ELASTICITIES, NestMatrix, Nests, exp, log
+from cgerun.model.tree import Shape, Tree
+from cgerun.sam.roles.payments import MARKETS, PRODUCERS
+
+
+class Listed(NamedTuple):
+    """Inputs taken one by one. A negative one is outside the nests, in fixed proportion."""
+
+    input: Ints
+    user: Ints
+    quantity: Array
+
+
+class Technology(NamedTuple):
+    """The tree's leaves are the factors, then the goods, then one for each column of the matrix,
+    which holds all other goods."""
+
+    factors: Listed
+    goods: Listed
+    matrix: NestMatrix
+    tree: Tree
+    has_outside: bool
+
+
+class Inputs:
+    def __init__(
+        self, sam: Benchmark, nesting: Nesting, factors: Listed, factor_tax: Array
+    ) -> None:
+        self.sam, self.nesting, self.factors, self.factor_tax = sam, nesting, factors, factor_tax
+        self.activities = sam.where(*PRODUCERS)
+        sells_directly = sam.has("activity") & ((sam.cells != 0) & ~sam.has("commodity")).any(1)
+        self.goods = np.flatnonzero(sam.has(*MARKETS) | sells_directly)
+        self.bought = sam.between(self.goods, self.activities)
+        self.is_claimed = nesting.claimed[self.goods]
+        self._layouts: dict[bytes, tuple[Ints, Ints, Shape]] = {}
+
+        # The value of each nest, by kind and activity; and the shares of the built-in ones.
+        row, column = np.nonzero((self.bought > 0) & self.is_claimed[:, None])
+        kind = nesting.kind_of(self.goods[row], self.activities[column])
+        is_taken = kind != INTERMEDIATE
+        row, column, kind = row[is_taken], column[is_taken], kind[is_taken]
+        left = np.maximum(self.bought, 0)
+        left[row, column] = 0
+        self.pay = np.maximum(factors.quantity, 0) * (1 + factor_tax)
+        self.factor_kind = nesting.kind_of(factors.input, factors.user)
+        self.totals = nesting.totals(
+            np.concatenate([self.factor_kind, kind, np.full(len(self.activities), INTERMEDIATE)]),
+            np.concatenate([factors.user, self.activities[column], self.activities]),
+            np.concatenate([self.pay, self.bought[row, column], left.sum(0)]),
+        )
+        self.value_added_share = self.totals[VALUE_ADDED] / or_one(self.totals[TOP])
+        self.factor_share = self.pay / or_one(self.totals[VALUE_ADDED])[factors.user]
+        left /= or_one(self.totals[INTERMEDIATE, self.activities])
+        self.intermediate_share = left
+
+    def choices(self) -> Ints:
+        """How many inputs each built-in nest has, by kind and activity."""
+        counts = self._layout(self.is_claimed)[2].inputs[: INTERMEDIATE + 1].copy()
+        in_matrix = np.count_nonzero(self.intermediate_share[~self.is_claimed], axis=0)
+        counts[INTERMEDIATE, self.activities] += np.maximum(in_matrix - 1, 0)
+        return counts
+
+    def technology(self, p: Values, singled_out: Mask) -> Technology:
+        """`singled_out` are the goods whose price differs from one activity to another."""
+        sigma = self.nesting.sigmas(p, p.sigma_output, p.sigma_value_added, p.sigma_intermediate)
+        matrix_sigma = p.sigma_intermediate[self.activities]
+        is_listed = self.is_claimed | singled_out[self.goods]
+        is_listed |= len(set(matrix_sigma.tolist())) > MOST_ELASTICITIES
+        row, column, shape = self._layout(is_listed)
+        # The shares are parameters, so that replication can find a wrong one.
+        value_added = (p.value_added_share * self.totals[TOP])[self.factors.user]
+        pay = np.where(self.factor_kind == VALUE_ADDED, p.factor_share * value_added, self.pay)
+        is_outside = self.factors.quantity < 0
+        hired = np.where(is_outside, self.factors.quantity, pay / (1 + self.factor_tax))
+        size, shares = self.totals[INTERMEDIATE, self.activities], p.intermediate_share
+        is_left = self.intermediate_share[row, column] != 0
+        bought = np.where(is_left, shares[row, column] * size[column], self.bought[row, column])
+        if is_listed.any():
+            shares = shares * ~is_listed[:, None]
+        matrix = NestMatrix(shares, size, matrix_sigma * (not is_listed.all()))
+        leaves = [pay * ~is_outside, bought * (self.bought[row, column] > 0), matrix.value]
+        return Technology(
+            self.factors._replace(quantity=hired),
+            Listed(self.goods[row], self.activities[column], bought),
+            matrix,
+            Tree(shape, np.concatenate(leaves), sigma),
+            bool(is_outside.any() or (bought < 0).any()),
+        )
+
+    def _layout(self, is_listed: Mask) -> tuple[Ints, Ints, Shape]:
+        """The listed purchases of goods, and the shape of the trees."""
+        key = is_listed.tobytes()
+        if key not in self._layouts:
+            row, column = np.nonzero((self.bought < 0) | (self.bought > 0) & is_listed[:, None])
+            user = np.concatenate([self.factors.user, self.activities[column], self.activities])
+            kinds = self.nesting.kind_of(self.goods[row], self.activities[column])
+            kind = np.concatenate(
+                [self.factor_kind, kinds, np.full(len(self.activities), INTERMEDIATE)]
+            )
+            in_matrix = ~is_listed @ self.intermediate_share > 0
+            is_nested = np.concatenate([self.pay > 0, self.bought[row, column] > 0, in_matrix])
+            self._layouts[key] = row, column, self.nesting.shape(kind, user, is_nested)
+        return self._layouts[key]
+
+    def value_added_scale(self, p: Values) -> Array:
+        """The A of VA = A·(Σ δ F^ρ)^(1/ρ), over the factors that are left in value added: their
+        value over a power mean of their quantities."""
+        user, sigma, count = self.factors.user, p.sigma_value_added, self.sam.count
+        pay = self.pay * (self.factor_kind == VALUE_ADDED)
+        quantity = pay / (1 + self.factor_tax)
+        mean, largest = Nests(user, pay, 2 - 1 / np.maximum(sigma, 1e-9)), np.zeros(count)
+        np.maximum.at(largest, user, quantity)
+        relative = log(quantity / or_one(largest)[user]) * (quantity > 0)
+        # At a low σ the exponent is huge and positive, so the plain formula is the safe one.
+        plain = log(total_by(user, mean.shares * exp(mean.input_power * relative), count))
+        log_mean = np.where(sigma < 0.5, plain / mean.power, mean.index(relative))
+        return mean.total / or_one(largest * np.exp(log_mean * (largest > 0)))

@@ -1,0 +1,107 @@
+"""The text of a shock: `name[index] = 0.5`, then perhaps `by` a parameter, and a date."""
+
+import math
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from cgerun import names
+from cgerun.arrays import Array, Mask
+from cgerun.errors import InputError, refuse
+
+_DATE = re.compile(
+    r"\s+(from|in|over)\s+(\d{1,4})(?:\s*:\s*(\d{1,4}))?(?:\s+growing\s+(\S+?\s*%?))?\s*$"
+)
+_DATES = "from 2030, in 2030, in 2030:2032, over 2026:2030, or (after =) from 2030 growing 5%"
+
+
+@dataclass(frozen=True)
+class Date:
+    word: str
+    first: int
+    last: int
+    growth: float = 0.0
+
+    def share(self, year: int) -> float:
+        """How much of the shock holds in a year."""
+        if self.word == "over":
+            return min(1.0, max(0.0, (year - self.first + 1) / (self.last - self.first + 1)))
+        return float(self.first <= year and (self.word == "from" or year <= self.last))
+
+
+@dataclass(frozen=True)
+class Shock:
+    text: str
+    name: str
+    index: tuple[str, ...]
+    operator: str  # =, += or *=
+    number: float
+    is_percent: bool = False
+    by: tuple[str, tuple[str, ...]] | None = None  # the parameter that a target frees
+    date: Date | None = None
+    share: float = 1.0  # how far it has been phased in
+
+    def applied(self, values: Array, chosen: Mask | bool = True) -> Array:
+        with np.errstate(all="ignore"):
+            new = values * self.number if self.operator == "*=" else values + self.number
+            new = np.full(values.shape, self.number) if self.operator == "=" else new
+            if self.share < 1:
+                new = np.where(np.isfinite(new - values), values + self.share * (new - values), new)
+        return np.where(chosen, new, values)
+
+
+def parse(text: str) -> Shock:
+    name, index, rest = names.split(text)
+    found = re.fullmatch(r"([-+*]?=)(.*)", rest, re.DOTALL)
+    if not found:
+        raise InputError(
+            f"'{text}' is not a shock. Write a name, then =, +=, -= or *=, then a number: "
+            "output_tax[X] = 0.5."
+        )
+    operator, (rest, date) = found[1], _date(text, found[1], found[2])
+    amount, *freed = re.split(r"\s+by\s+", rest, maxsplit=1)
+    if re.search(r"\s(from|in|over|growing)\b", amount):
+        raise InputError(f"'{text}' has a date that is not valid. Write {_DATES}, after any `by`.")
+    number, is_percent = names.number(amount, f"'{text}'")
+    if operator == "-=":
+        operator, number = "+=", -number
+    if math.isinf(number) and operator != "=":
+        raise InputError(f"'{text}': inf can only be set, with =.")
+    by = names.split(freed[0]) if freed else None
+    if by and by[2]:
+        raise InputError(
+            f"'{text}': write one parameter after `by`, and then at most a date ({_DATES})."
+        )
+    return Shock(
+        " ".join(text.split()), name, index, operator, number, is_percent, by and by[:2], date
+    )
+
+
+def _date(text: str, operator: str, rest: str) -> tuple[str, Date | None]:
+    found = _DATE.search(rest)
+    if not found:
+        return rest, None
+    word, first, last, growing = found.groups()
+    growth = names.number(growing, f"'{text}'")[0] if growing else 0.0
+    is_valid = {"from": not last, "in": not growing, "over": bool(last) and not growing}[word]
+    if (
+        not is_valid
+        or int(last or first) < int(first)
+        or (growing and operator != "=")
+        or not -1 < growth < 10
+    ):
+        raise InputError(f"'{text}' has a date that is not valid. Write {_DATES}.")
+    return rest[: found.start()], Date(word, int(first), int(last or first), growth)
+
+
+def parse_all(texts: Iterable[str]) -> tuple[Shock, ...]:
+    found, problems = [], []
+    for text in texts:
+        try:
+            found.append(parse(text))
+        except InputError as error:
+            problems.append(str(error))
+    refuse(problems)
+    return tuple(found)

@@ -1,0 +1,147 @@
+"""One set of settings: checking it, and overriding it by another."""
+
+import math
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from cgerun.errors import InputError, listed, nearest, refuse
+from cgerun.settings.keys import (
+    ANY_KEY,
+    KEYS,
+    NAMED_KEYS,
+    PLAIN_KEYS,
+    REQUIRED,
+    TABLE_KEYS,
+    TABLES,
+    Rule,
+)
+from cgerun.settings.toml import check_depth, load_toml
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The valid entries of a settings file. Its mistakes wait in `problems`, so that they can be
+    reported together with those that only the SAM can reveal."""
+
+    values: Mapping[str, Any] = field(default_factory=dict)
+    problems: tuple[str, ...] = ()
+    path: Path | None = None
+    origin: str = ""  # where they were given, for messages
+    files: tuple[Path, ...] = ()  # others that they were read from
+
+    def get(self, key: str) -> Any:
+        return self.values.get(key)
+
+    def table(self, key: str) -> dict[str, Any]:
+        return self.values.get(key, {})
+
+    def overridden(self, other: "Settings") -> "Settings":
+        """Key by key; in a nest, a technology and `dynamics.rates` too."""
+        merged = dict(self.values)
+        for name, value in other.values.items():
+            if name in TABLES:
+                old = self.table(name)
+                inner = [
+                    key
+                    for key in value
+                    if name in NAMED_KEYS or (name, key) == ("dynamics", "rates")
+                ]
+                value = value | {key: _later(old.get(key, {}), value[key]) for key in inner}
+                value = _later(old, value)
+            merged[name] = value
+        origin = " with ".join(dict.fromkeys(filter(None, [self.origin, other.origin])))
+        problems, files = self.problems + other.problems, self.files + other.files
+        return Settings(merged, problems, other.path or self.path, origin, files)
+
+    def complete(self) -> "Settings":
+        """Without the nests and technologies that lack a key, which are mistakes. Until all
+        overrides are in, another file may still give it."""
+        values, problems = dict(self.values), list(self.problems)
+        for table in REQUIRED.keys() & values.keys():
+            values[table] = {}
+            for name, entry in self.table(table).items():
+                lacking = [key for key in REQUIRED[table] if key not in entry]
+                unsaid = [
+                    key for key in lacking if f"{table}.{name}.{key} " not in "".join(problems)
+                ]
+                problems += [f"{table}.{name} needs {listed(unsaid)}."] * bool(unsaid)
+                values[table] |= {} if lacking else {name: entry}
+        return replace(self, values=values, problems=tuple(problems))
+
+
+def _later(old: Mapping[str, Any], new: Mapping[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in old.items() if key not in new} | dict(new)
+
+
+def as_list(names: str | list[str]) -> list[str]:
+    return [names] if isinstance(names, str) else names
+
+
+def parse(raw: Mapping[str, Any], path: Path | None = None, origin: str = "") -> Settings:
+    check_depth(raw, str(path or origin or "The settings"))
+    problems: list[str] = []
+
+    def table(value: Any, place: str, rules: Mapping[str, Rule]) -> dict[str, Any]:
+        if not isinstance(value, dict):
+            problems.append(f"{place} must be a table, headed [{place}].")
+            return {}
+        rules = dict.fromkeys(value, rules[ANY_KEY]) if ANY_KEY in rules else rules
+        return dict(_valid(value, rules, f"{place}.", problems))
+
+    values = dict(
+        _valid({k: v for k, v in raw.items() if k not in TABLES}, PLAIN_KEYS, "", problems)
+    )
+    for name in (name for name in TABLES if name in raw and raw[name] != {}):
+        values[name] = table(raw[name], name, TABLE_KEYS.get(name, {ANY_KEY: (bool, "a table")}))
+        for each in values[name] if name in NAMED_KEYS else ():
+            values[name][each] = table(values[name][each], f"{name}.{each}", NAMED_KEYS[name])
+    return Settings(values, tuple(problems), path, str(path or origin) * bool(raw))
+
+
+def _valid(
+    table: Mapping[str, Any], rules: Mapping[str, Rule], prefix: str, problems: list[str]
+) -> Iterator[tuple[str, Any]]:
+    for key, value in table.items():
+        if key not in rules and len(problems) > 100:  # never shown, so spare the search for a hint
+            problems.append(f"{prefix}{key} is not a setting.")
+        elif key not in rules:
+            homes = [
+                f"It belongs under [{name}]." for name, keys in TABLE_KEYS.items() if key in keys
+            ]
+            homes += ["It belongs above the first [table]."] * (key in PLAIN_KEYS)
+            hint = homes[0] if homes else nearest(str(key), rules if prefix else KEYS)
+            problems.append(f"{prefix}{key} is not a setting. {hint}")
+        elif rules[key][0](value):
+            yield key, value
+        else:
+            problems.append(f"{prefix}{key} is {value!r:.60}; it must be {rules[key][1]}.")
+
+
+def from_options(given: Mapping[str, Any], options: Iterable[str]) -> Settings:
+    """Settings from the command line. In each `KEY=VALUE` of the closure, the value is a word, or
+    a TOML list or table."""
+    closure: dict[str, Any] = {}
+    for option in options:
+        key, equals, value = (part.strip() for part in option.partition("="))
+        if not equals:
+            raise InputError(f"--closure {option}: write KEY=VALUE, such as government=spending.")
+        try:
+            is_toml = value.startswith(("[", "{", '"', "'"))
+            closure[key] = load_toml(f"v = {value}", "--closure")["v"] if is_toml else value
+        except ValueError:
+            raise InputError(
+                f"--closure {option}: the value is not valid TOML. "
+                'Write a list as ["cap"] and a table as {lab = 0.1}.'
+            ) from None
+    settings = parse({**given, "closure": closure}, origin="--closure" * bool(closure))
+    refuse(settings.problems, "--closure")
+    return settings
+
+
+def spell_infinity(value: Any) -> Any:
+    """For JSON, which has no infinity."""
+    if isinstance(value, dict):
+        return {key: spell_infinity(each) for key, each in value.items()}
+    return "inf" if value == math.inf else value
