@@ -93,13 +93,12 @@ class Benchmark:
                 values[self.find(key, pattern, among, problems)] = float(number)
         return values
 
+    def rank(self, pattern: str) -> int:
+        """A name overrides a group, and a group a wildcard."""
+        return 1 if self.labels.group(pattern) is not None else 0 if "*" in pattern else 2
+
     def ranked(self, table: Mapping[str, Any]) -> list[tuple[str, Any]]:
-        """Wildcards, then groups, then names, so that each overrides those before it."""
-
-        def rank(entry: tuple[str, Any]) -> int:
-            return 1 if self.labels.group(entry[0]) is not None else 0 if "*" in entry[0] else 2
-
-        return sorted(table.items(), key=rank)
+        return sorted(table.items(), key=lambda entry: self.rank(entry[0]))
 
     def named(self, accounts: Mask | Ints, most: int = 8) -> str:
         return listed(dict.fromkeys(self.labels.of(self.every[accounts])), most)

@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -42,6 +42,16 @@ class Shock:
     by: tuple[str, tuple[str, ...]] | None = None  # the parameter that a target frees
     date: Date | None = None
     share: float = 1.0  # how far it has been phased in
+
+    def in_year(self, year: int) -> "Shock | None":
+        """The shock as it holds in a year, without its date."""
+        if not self.date:
+            return self
+        if not (share := self.date.share(year)):
+            return None
+        with np.errstate(all="ignore"):
+            number = self.number * np.float64(1 + self.date.growth) ** (year - self.date.first)
+        return replace(self, date=None, number=float(number), share=share)
 
     def applied(self, values: Array, chosen: Mask | bool = True) -> Array:
         with np.errstate(all="ignore"):

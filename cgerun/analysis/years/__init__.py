@@ -1,0 +1,1 @@
+"""Recursive dynamics: one equilibrium a year."""

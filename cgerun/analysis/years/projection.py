@@ -1,0 +1,178 @@
+"""The path with the shocks, beside its baseline."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from cgerun.analysis import outcome
+from cgerun.analysis.calibration import Calibration
+from cgerun.analysis.outcome import Change, Solved, change
+from cgerun.analysis.solving import targets
+from cgerun.analysis.solving.equilibrium import Checks, Options
+from cgerun.analysis.years.baseline import Baseline, assumptions, baseline, naming
+from cgerun.arrays import Array
+from cgerun.errors import InputError, refuse
+from cgerun.model import shocks
+from cgerun.model.dynamics import Dynamics
+from cgerun.model.language import Shock, parse_all
+from cgerun.model.national_accounts import results
+
+STOCK, PRESENT_VALUE = "capital_stock", "present_value_ev"
+DETAILED = ("consumption[", "factor_demand[")  # given by year only when all results are asked for
+
+
+@dataclass(frozen=True)
+class Projection:
+    baseline: Baseline
+    shocks: tuple[Shock, ...]
+    years: dict[int, Solved]
+    stocks: list[float]  # of capital in each year, and then what is left after the last
+    notices: tuple[str, ...]
+
+    @property
+    def calibration(self) -> Calibration:
+        return self.baseline.calibration
+
+    @property
+    def dynamics(self) -> Dynamics:
+        return self.baseline.dynamics
+
+    @cached_property
+    def _values(self) -> tuple[Array, Array]:
+        own = self.baseline.years.values()
+        stocks = [self.dynamics.stock(year.capital) for year in own]
+        before = np.column_stack([[year.values for year in own], stocks])
+        after = np.column_stack([[year.values for year in self.years.values()], self.stocks[:-1]])
+        return before, after
+
+    def paths(self, key: str) -> tuple[Array, Array]:
+        """One result in every year: on the baseline, and with the shocks."""
+        place = -1 if key == STOCK else self.calibration.place[key]
+        return self._values[0][:, place], self._values[1][:, place]
+
+    def keys(self, everything: bool = True) -> list[str]:
+        kept = (key for key in self.calibration.keys if everything or not key.startswith(DETAILED))
+        return [*kept, STOCK]
+
+    def change(self, key: str) -> Change:
+        """That of a key that `select` gave."""
+        if key == PRESENT_VALUE:
+            return change(0.0, self.dynamics.present_value(self.paths("total_ev")[1]))
+        name, _, year = key.rpartition("@")
+        place = self.dynamics.years.index(int(year))
+        return change(*(float(path[place]) for path in self.paths(name)))
+
+    def changes(self, everything: bool = True) -> Iterator[tuple[str, Change]]:
+        yield PRESENT_VALUE, self.change(PRESENT_VALUE)
+        for key in self.keys(everything):
+            before, after = (path.tolist() for path in self.paths(key))
+            for year, old, new in zip(self.years, before, after):
+                yield f"{key}@{year}", change(old, new)
+
+    @cached_property
+    def checks(self) -> Checks:
+        """The worst of all years on both paths."""
+        every = [year.checks for year in self.baseline.years.values()]
+        every += [year.checks for year in self.years.values() if year.checks not in every]
+        return replace(
+            max(every, key=lambda each: each.evaluations),
+            evaluations=sum(each.evaluations for each in every),
+            max_residual=max(each.max_residual for each in every),
+            walras=max(each.walras for each in every),
+            sam_gap=max(each.sam_gap for each in every),
+        )
+
+
+def select(calibration: Calibration, years: range, text: str) -> list[str]:
+    """The keys that a name such as `output[agr]@2030` stands for."""
+    if text.strip() == PRESENT_VALUE:
+        return [PRESENT_VALUE]
+    found = re.fullmatch(r"(.*?)\s*@\s*([0-9]{1,4})\s*", text, re.DOTALL)
+    if not found or int(found[2]) not in years:
+        raise InputError(
+            f"'{text}' needs a year from {years[0]} to {years[-1]}, as in real_gdp@{years[-1]}."
+        )
+    return [f"{key}@{int(found[2])}" for key in select_paths(calibration, found[1])]
+
+
+def select_paths(calibration: Calibration, text: str) -> list[str]:
+    return [STOCK] if text.strip() == STOCK else calibration.select(text)
+
+
+def project(calibration: Calibration, texts: Sequence[str], options: Options) -> Projection:
+    dynamics, given = assumptions(calibration), read_shocks(calibration, texts)
+    first = replace(options, progress=lambda share: options.report(share / 2))
+    second = replace(options, progress=lambda share: options.report(0.5 + share / 2))
+    return follow(baseline(calibration, dynamics, first), given, second)
+
+
+def read_shocks(calibration: Calibration, texts: Sequence[str]) -> tuple[Shock, ...]:
+    """Wrong names are refused before any year is solved."""
+    given, problems = parse_all(texts), []
+    for shock in given:
+        try:
+            if shock.by:
+                targets.read(calibration, shock, calibration.flat(calibration.results))
+            else:
+                shocks.entries(calibration.economy, shock.name, shock.index)
+        except InputError as error:
+            problems.append(str(error))
+    refuse(problems)
+    return given
+
+
+def follow(base: Baseline, given: Sequence[Shock], options: Options) -> Projection:
+    calibration, dynamics = base.calibration, base.dynamics
+    capital = dynamics.capital_in(calibration.economy)
+    years, stocks, near = dict[int, Solved](), list[float](), None
+    notices, seen = [*dynamics.notices, *_doubts(given, dynamics.years)], set[str]()
+    for year, own in base.years.items():
+        holding = [each for shock in given if (each := shock.in_year(year))]
+        if not holding and not near:  # the paths have not yet parted
+            years[year] = Solved((), own.values, [], [], (), [], own.checks, None)
+            stocks.append(dynamics.stock(own.capital))
+            capital = base.years[year + 1].capital if year + 1 in base.years else capital
+        else:
+            with naming(year, "the path with the shocks"):
+                origin, economy = base.point(year), base.economy(year, capital)
+                before = results(origin)
+                experiment = outcome.prepare(calibration, holding, economy, before)
+                found = outcome.conduct(
+                    calibration, experiment, origin, before, options.quiet(), near
+                )
+                capital = dynamics.capital_in(shocks.apply(economy, _lasting(given, year), []))
+            years[year], near = found.summary(), found.equilibrium
+            stocks.append(dynamics.stock(capital))
+            capital = dynamics.accumulated(
+                capital, found.point, found.results["investment"].values[0]
+            )
+            if not seen >= set(years[year].shocks):  # each shock is remarked on when it starts
+                notices += experiment.notices
+                seen |= set(years[year].shocks)
+        options.report(len(years) / len(base.years))
+    stocks.append(dynamics.stock(capital) if near else base.capital_left)
+    return Projection(base, tuple(given), years, stocks, tuple(dict.fromkeys(notices)))
+
+
+def _lasting(given: Sequence[Shock], year: int) -> list[Shock]:
+    """The shocks that change capital itself, and not only its services."""
+    return [
+        replace(shock, date=None)
+        for shock in given
+        if shock.name == "endowment" and not shock.by and shock.date
+        if shock.date.word == "in" and shock.date.first == shock.date.last == year
+    ]
+
+
+def _doubts(given: Sequence[Shock], years: range) -> Iterator[str]:
+    for shock in given:
+        if not any(map(shock.in_year, years)):
+            yield f"'{shock.text}' holds in none of the years from {years[0]} to {years[-1]}."
+        if shock.name.startswith("sigma_") or shock.name in ("frisch", "income_elasticity"):
+            yield (
+                f"'{shock.text}' changes an elasticity on one path alone, so the two paths are of "
+                "different models. To change it on both, put it in the settings."
+            )
