@@ -62,7 +62,9 @@ def test_links_lead_somewhere(page):
 
 def test_the_model_page_has_every_role_parameter_and_cited_equation():
     text = (ROOT / "docs" / "model.md").read_text(encoding="utf-8")
-    economy = cgerun.calibrate(ROOT / "sams" / "hosoe.csv")._calibration.economy
+    wind = {"makes": "BRD", "costs": {"CAP": 1}, "markup": 2, "emissions": 1}
+    model = cgerun.calibrate(ROOT / "sams" / "hosoe.csv", {"technologies": {"wind": wind}})
+    economy = model._calibration.economy
     names = [
         *ROLES,
         *(each.name.removeprefix("sigma_") for each in settable(economy).values()),
@@ -72,4 +74,4 @@ def test_the_model_page_has_every_role_parameter_and_cited_equation():
     code = "".join(
         path.read_text(encoding="utf-8") for path in (ROOT / "cgerun" / "model").rglob("*.py")
     )
-    assert set(re.findall(r"\([A-Z]\d\)", code)) == set(re.findall(r"\([A-Z]\d\)", text))
+    assert set(re.findall(r"\([A-Z]\d+\)", code)) == set(re.findall(r"\([A-Z]\d+\)", text))

@@ -7,6 +7,7 @@ import numpy as np
 
 from cgerun import names
 from cgerun.analysis.loading.data import Data
+from cgerun.analysis.loading.emissions import with_emissions
 from cgerun.analysis.loading.identify import imbalance
 from cgerun.analysis.loading.mistakes import refuse_mistakes, reporting
 from cgerun.arrays import Array, ratio
@@ -104,8 +105,9 @@ def worst_cell(at: Point) -> tuple[float, tuple[int, int]]:
 
 
 def calibrate(data: Data, settings: Settings) -> Calibration:
-    settings = settings.complete()
-    notices, problems = list(data.notices), [*settings.problems, *data.problems]
+    notices = list(data.notices)
+    settings = with_emissions(settings.complete(), notices)
+    problems = [*settings.problems, *data.problems]
     try:
         economy = economies.calibrate(
             data.sam, data.places, settings, notices, problems, not data.unbalanced

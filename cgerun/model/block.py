@@ -55,6 +55,10 @@ class Setup:
     def parameters(self) -> dict[str, Parameter]:
         return {key: each for block in self.blocks for key, each in block.parameters.items()}
 
+    @property
+    def variables(self) -> dict[str, Variable]:
+        return {key: each for block in self.blocks for key, each in block.variables.items()}
+
 
 def keyed(*named: Any, **others: Any) -> dict[str, Any]:
     """Parameters or variables by name. One whose name another block uses too is given a key."""
@@ -74,6 +78,10 @@ class Block:
     def __init__(self, setup: Setup) -> None:
         self.sam = setup.sam
 
+    @classmethod
+    def is_wanted(cls, settings: Settings) -> bool:
+        return not cls.needs or bool(settings.table(cls.needs))
+
     @staticmethod
     def new_accounts(sam: Sam, settings: Settings) -> Iterable[Account]:
         """Empty accounts, for payments that a shock may start."""
@@ -85,6 +93,9 @@ class Block:
         return ()
 
     def demand(self, at: Point) -> Iterable[Array]:
+        return ()
+
+    def produced(self, at: Point) -> Iterable[Array]:
         return ()
 
     def home_output(self, at: Point) -> Iterable[Array]:

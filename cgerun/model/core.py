@@ -109,6 +109,11 @@ class Point:
         return self._total("demand")
 
     @cached_property
+    def produced(self) -> Array:
+        """The output of activities and technologies."""
+        return self._total("produced")
+
+    @cached_property
     def home_output(self) -> Array:
         return self._total("home_output")
 

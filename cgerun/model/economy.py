@@ -1,6 +1,5 @@
 """The list of blocks, and the calibration that makes an economy of them."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -12,6 +11,7 @@ from cgerun.model import closure as closures
 from cgerun.model.benchmark import Benchmark
 from cgerun.model.block import QUESTIONS, Block, Setup
 from cgerun.model.blocks.demand import Demand
+from cgerun.model.blocks.emissions import Emissions
 from cgerun.model.blocks.excise import Excise
 from cgerun.model.blocks.factors import Factors
 from cgerun.model.blocks.government import Government
@@ -20,13 +20,14 @@ from cgerun.model.blocks.investment import Investment
 from cgerun.model.blocks.production import Production
 from cgerun.model.blocks.supply import Supply
 from cgerun.model.blocks.taxes import Taxes
+from cgerun.model.blocks.technologies import Technologies
 from cgerun.model.blocks.trade import Trade
 from cgerun.model.blocks.world import World
 from cgerun.model.core import Economy, Values
 from cgerun.model.groups import described, groups_of
 from cgerun.model.indexed import select
 from cgerun.model.nesting import Nesting
-from cgerun.model.parts import Parameter, Variable
+from cgerun.model.parts import Parameter
 from cgerun.model.prepare import prepare
 from cgerun.model.withdrawals import supply_from_stocks
 from cgerun.sam.matrix import Places, Sam
@@ -45,7 +46,9 @@ BLOCKS: tuple[type[Block], ...] = (
     Government,
     Investment,
     World,
+    Technologies,
     Excise,
+    Emissions,
 )
 
 
@@ -60,7 +63,7 @@ def calibrate(
     """Mistakes in the settings are added to `problems`, and make the economy useless."""
     whole = described(sam, settings, problems)
     sam = supply_from_stocks(prepare(whole, notices), notices)
-    kinds = [kind for kind in BLOCKS if not kind.needs or settings.table(kind.needs)]
+    kinds = [kind for kind in BLOCKS if kind.is_wanted(settings)]
     new = {kind: list(kind.new_accounts(sam, settings)) for kind in kinds}
     groups = groups_of(whole, sam, settings, problems)
     benchmark = Benchmark(sam, new, groups, places, notices, balanced)
@@ -77,7 +80,6 @@ def calibrate(
             parameter = parameters[prefix + key]
             values = _assigned(setup, parameter, f"{table}.{key}", value)
             parameters[prefix + key] = parameter.holding(values)
-    variables = {key: each for block in setup.blocks for key, each in block.variables.items()}
     answers = {
         question: [
             getattr(block, question) for block in setup.blocks if question in vars(type(block))
@@ -90,8 +92,8 @@ def calibrate(
         tuple(setup.blocks),
         answers,
         parameters,
-        variables,
-        _numeraire(setup, variables),
+        setup.variables,
+        _numeraire(setup),
         Values({key: parameter.values for key, parameter in parameters.items()}),
     )
 
@@ -116,9 +118,9 @@ def _assigned(setup: Setup, parameter: Parameter, key: str, value: Any) -> Array
     return values
 
 
-def _numeraire(setup: Setup, variables: Mapping[str, Variable]) -> tuple[str, int]:
+def _numeraire(setup: Setup) -> tuple[str, int]:
     name, index, _ = names.split(setup.closure.numeraire)
-    labels = setup.sam.labels
+    labels, variables = setup.sam.labels, setup.variables
     try:
         chosen = select(variables, name, index, labels, "price") if "price" in name else {}
     except InputError as error:

@@ -48,6 +48,8 @@ def _clashes(accounts: list[str], settings: Settings) -> Iterator[str]:
     for table, what in ("groups", "a group"), ("nests", "a nest"), ("technologies", "a technology"):
         for name in settings.table(table):
             other = "an account" if name in accounts else taken.get(names.fold(name))
+            if table == "nests" and names.fold(name) in ("factor", "technology"):
+                other = "a built-in nest"  # which has factor_share or sigma_technology
             if other:
                 yield f"{table}.{name} has the name of {other}. Choose another."
             elif table == "nests" and not name.isidentifier():

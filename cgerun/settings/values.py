@@ -43,6 +43,8 @@ class Settings:
         for name, value in other.values.items():
             if name in TABLES:
                 old = self.table(name)
+                if name == "emissions" and "file" in value:  # which stands for both
+                    old = {key: old[key] for key in old if key not in ("fuels", "process")}
                 inner = [
                     key
                     for key in value
@@ -97,6 +99,8 @@ def parse(raw: Mapping[str, Any], path: Path | None = None, origin: str = "") ->
         values[name] = table(raw[name], name, TABLE_KEYS.get(name, {ANY_KEY: (bool, "a table")}))
         for each in values[name] if name in NAMED_KEYS else ():
             values[name][each] = table(values[name][each], f"{name}.{each}", NAMED_KEYS[name])
+    if file := values.get("emissions", {}).get("file"):
+        values["emissions"]["file"] = str((path or Path()).parent / file.replace("\\", "/"))
     return Settings(values, tuple(problems), path, str(path or origin) * bool(raw))
 
 

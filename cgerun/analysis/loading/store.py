@@ -27,6 +27,7 @@ def dumps(data: Data, settings: Settings, path: Path) -> bytes:
     source = data.source
     rows, columns = (np.ascontiguousarray(axis) for axis in np.nonzero(data.sam.values))
     settings_path = settings.path or (source.path and source.path.with_suffix(".toml"))
+    others = {_relative(file, path): checksum(file) for file in settings.files}
     document = {
         "format": FORMAT,
         "cgerun": __version__,
@@ -41,6 +42,7 @@ def dumps(data: Data, settings: Settings, path: Path) -> bytes:
             if settings_path and settings_path.exists()
             else "",
         },
+        **({"files": others} if others else {}),
         "settings": spell_infinity(dict(settings.values)),
         "notices": data.notices,
         **({"cautions": source.cautions} if source.cautions else {}),
@@ -96,18 +98,18 @@ def _contents(document: dict[str, Any], path: Path) -> tuple[Data, Settings]:
     if not np.isfinite(values).all() or not sam.has(*ROLES)[sam.sizes > 0].all():
         raise ValueError
     origin, notices = document["source"], list(map(str, document["notices"]))
-    for key, digest in ("file", "sha256"), ("settings_file", "settings_sha256"):
-        file = path.parent / origin[key]
+    files = {origin["file"]: origin["sha256"], origin["settings_file"]: origin["settings_sha256"]}
+    for name, digest in (files | document.get("files", {})).items():
+        file = path.parent / name
         was_removed = (
-            key == "settings_file"
-            and origin[digest]
+            name == origin["settings_file"]
+            and digest
             and not file.exists()
             and (path.parent / origin["file"]).exists()
         )
-        if was_removed or (origin[key] and _differs(file, origin[digest])):
+        if was_removed or (name and _differs(file, digest)):
             notices.append(
-                f"{origin[key]} has changed since {path} was made. Run `cgerun calibrate` again "
-                "to use it."
+                f"{name} has changed since {path} was made. Run `cgerun calibrate` again to use it."
             )
     source = Source(
         origin["file"] or str(path),

@@ -27,8 +27,9 @@ class Excise(Block):
                 )
 
     def signs(self, at: Point) -> Iterator[tuple[str, Indexed]]:
+        """For every duty, a carbon charge too."""
         for good, user, _ in at.purchases:
-            for duty in self.duty(at, good, user):
+            if np.any(np.less(duty := at.duty(good, user), 0)):
                 paid = 1 + duty / or_one(at.price[good])
                 yield "the price of {0} to {1}, after its subsidy", Indexed("", paid, (good, user))
 

@@ -93,6 +93,9 @@ class Production(Block):
         level = self.level(at)[activities] * self.choice(at).use[-len(activities) :]
         return level, self.log_bundle_price(at), log(at.price[self.inputs.goods])
 
+    def produced(self, at: Point) -> Iterator[Array]:
+        yield at.v.output
+
     def demand(self, at: Point) -> Iterator[Array]:
         technology, use, count = self.technology(at.economy), self.use(at), self.sam.count
         yield total_by(self.factor, use.factors, count)

@@ -1,0 +1,165 @@
+"""Emissions, a tax on them and a cap. Equations (M1) to (M3), and (E10)."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from cgerun.arrays import Array, Ints, Mask, ratio, total, total_by
+from cgerun.model import emitters
+from cgerun.model.block import Block, Setup, equation, keyed
+from cgerun.model.blocks.technologies import Technologies
+from cgerun.model.core import Economy, Point
+from cgerun.model.indexed import Indexed, by_account, scalar
+from cgerun.model.parts import Condition, Flow, Parameter, Range, Variable
+from cgerun.sam.matrix import Account, Sam
+from cgerun.settings import Settings
+
+
+class Emissions(Block):
+    """Emissions are in the units of the settings, and the carbon price is real money a tonne."""
+
+    needs = "emissions"
+    brings = ("carbon_tax", "carbon_coverage", "emissions_cap")
+    meanings = {"emissions_cap": "the cap is at least the emissions that it covers"}
+    applies_to = {"carbon_coverage": "activities, households, governments and technologies"}
+
+    @equation
+    def emissions(self, at: Point) -> Array:
+        """(M1), by user."""
+        burnt = (
+            total_by(user, self.intensity(good, user) * quantity, self.sam.count)
+            for good, user, quantity in at.purchases
+        )
+        return sum(burnt, self.process_intensity * at.produced)
+
+    @equation
+    def carbon_price(self, at: Point) -> Array:
+        return at.p.carbon_tax + at.v.permit_price  # (M2)
+
+    @equation
+    def charge(self, at: Point) -> Array:
+        """(M3): what each user pays for a unit of emissions, in the SAM's money."""
+        return at.cpi * self.carbon_price(at) * at.p.carbon_coverage * self.conversion
+
+    def duty(self, at: Point, good: Ints, user: Ints) -> Iterator[Array]:
+        yield self.charge(at)[user] * self.intensity(good, user)
+
+    def output_duty(self, at: Point) -> Iterator[Array]:
+        yield self.charge(at) * self.process_intensity
+
+    def covered(self, at: Point) -> Array:
+        return total(at.p.carbon_coverage * self.emissions(at))
+
+    def conditions(self, at: Point) -> Iterator[Condition]:
+        covered = self.covered(at)
+        # Any cap that is far from binding counts alike, so that one that is off is finite too.
+        cap = np.minimum(at.p.emissions_cap, 1.5 * covered + 0.1 * self.size)
+        yield Condition("emissions_cap", cap, covered, "permit_price")  # (E10)
+
+    def taxes(self, at: Point) -> Iterator[Flow]:
+        users, paid = np.flatnonzero(self.is_user), self.charge(at) * self.emissions(at)
+        yield Flow(np.repeat(self.sam.new[Emissions], len(users)), users, paid[users], tax="carbon")
+
+    def results(self, at: Point, base: Point) -> Iterator[Indexed]:
+        yield scalar("total_emissions", self.emissions(at).sum())
+        yield scalar("carbon_price", self.carbon_price(at))
+        yield scalar("carbon_revenue", at.revenues["carbon"])
+        yield by_account("emissions", self.emissions(at), self.is_user)
+        by_fuel = (self.burnt(at) * self.intensities[:-1]).sum(1)
+        yield Indexed("fuel_emissions", by_fuel, (self.fuels,))
+
+    def burnt(self, at: Point) -> Array:
+        """The quantity of each fuel that each account buys."""
+        quantities = np.zeros(self.intensities.shape)
+        for good, user, quantity in at.purchases:
+            quantities[self.row[good], user] = quantity
+        return quantities[:-1]
+
+    def corners(self, at: Point) -> Iterator[str]:
+        cap, price = at.p.emissions_cap[0], at.v.permit_price[0]
+        if np.isfinite(cap):
+            yield (
+                f"the emissions cap binds, with permits at {price:.4g} a tonne"
+                if price
+                else f"the emissions cap of {cap:.6g} is slack: it covers "
+                f"{self.covered(at)[0]:.6g}, and permits are free"
+            )
+
+    def limits(self, last: Point, further: Point) -> Iterator[str]:
+        price = last.v.permit_price[0]
+        if further.v.permit_price[0] > price > 3 * self.variables["permit_price"].magnitude[0]:
+            yield (
+                f"emissions cannot be cut so far: a permit price of {price:.3g} a tonne had "
+                f"brought them to {self.covered(last)[0]:.6g}. A nest of fuels, or a clean "
+                "technology, allows deeper cuts"
+            )
+
+    # Calibration
+
+    @classmethod
+    def is_wanted(cls, settings: Settings) -> bool:
+        technologies = settings.table("technologies").values()
+        return super().is_wanted(settings) or any(each.get("emissions") for each in technologies)
+
+    @staticmethod
+    def new_accounts(sam: Sam, settings: Settings) -> Iterator[Account]:
+        yield Account("carbon_revenue", role="consumption_tax")
+
+    def __init__(self, setup: Setup) -> None:
+        self.sam = sam = setup.sam
+        table, output = setup.settings.table("emissions"), setup.variables["output"].values
+        self.conversion = table.get("tonnes_unit", 1) / table.get("money_unit", 1)
+        self.fuels, by_fuel = emitters.from_fuels(setup)
+        process = emitters.from_processes(setup)
+        self.benchmark = by_fuel.sum(0) + process
+        # The last row is for all goods that are no fuel.
+        self.intensities = np.vstack([ratio(by_fuel, sam.cells[self.fuels]), np.zeros(sam.count)])
+        self.row = np.full(sam.count, len(self.fuels))
+        self.row[self.fuels] = np.arange(len(self.fuels))
+        self.process_intensity, self.is_user = ratio(process, output), sam.has(*emitters.USERS)
+        technologies = setup.settings.table("technologies").values()
+        for account, technology in zip(sam.new.get(Technologies, ()), technologies):
+            self.process_intensity[account] = technology.get("emissions", 0)
+            self.is_user[account] = True
+        if not (self.benchmark.any() or self.process_intensity.any() or setup.problems):
+            setup.problems.append("emissions: nothing emits. Give `fuels`, `process` or `file`.")
+
+        each, self.size = (sam.every,), total(self.benchmark) + (not self.benchmark.any())
+        off, ones = np.full(1, np.inf), np.ones(sam.count)
+        self.parameters = keyed(
+            Parameter("carbon_tax", np.zeros(1), kind="duty"),
+            Parameter("carbon_coverage", ones, each, self.is_user, "preference", Range.PART),
+            Parameter(
+                "emissions_cap",
+                off,
+                kind="limit",
+                range=Range.NOT_NEGATIVE,
+                may_be_infinite=True,
+                is_listed=False,
+            ),
+        )
+        # A typical price is one that would add half to the cost of what emits.
+        value = (sam.cells[self.fuels] * (by_fuel > 0)).sum() + output @ (process > 0)
+        typical = 0.5 * (value or output.sum()) / (self.size * self.conversion)
+        self.variables = keyed(
+            Variable("permit_price", np.zeros(1), exists=False, size=self.size, unit=typical)
+        )
+
+    def intensity(self, good: Ints, user: Ints) -> Array:
+        """The emissions from a unit of each of these purchases."""
+        return self.intensities[self.row[good], user]
+
+    def dutiable(self, economy: Economy) -> Iterator[Mask]:
+        yield self.sam.among(self.fuels)
+
+    def wakened(self, economy: Economy) -> Iterator[tuple[str, Mask]]:
+        yield "permit_price", np.isfinite(economy.p.emissions_cap)
+
+    def starts_from(self, economy: Economy) -> Iterator[tuple[str, Array]]:
+        yield "emissions_cap", total(economy.p.carbon_coverage * self.benchmark)
+
+    def mistakes(self, economy: Economy) -> Iterator[str]:
+        p = economy.p
+        emits = (self.benchmark + self.process_intensity) > 0
+        if np.isfinite(p.emissions_cap[0]) and not p.carbon_coverage[emits].any():
+            yield "emissions_cap covers nothing: carbon_coverage is 0 for all that emit."

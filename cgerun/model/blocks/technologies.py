@@ -1,0 +1,196 @@
+"""Technologies that are idle at the benchmark, and enter when they pay. (B1), (E11) and (E12)."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from cgerun.arrays import Array, Mask, total_by
+from cgerun.model.block import Block, Setup, equation, keyed
+from cgerun.model.blocks.supply import Supply
+from cgerun.model.blocks.taxes import Taxes
+from cgerun.model.blocks.trade import Trade
+from cgerun.model.core import Economy, Point
+from cgerun.model.indexed import Indexed, by_account
+from cgerun.model.nests import Nests, exp, log
+from cgerun.model.parts import Condition, Flow, Parameter, Range, Result, Variable
+from cgerun.sam.matrix import Account, Sam
+from cgerun.settings import Settings
+
+
+class Technologies(Block):
+    """Each technology has an account of its own. `input`, `user` and `share` list their costs."""
+
+    needs = "technologies"
+    brings = ("markup", "capacity")
+    meanings = {"capacity": "the technology's capacity is at least its output"}
+    applies_to = dict.fromkeys(brings, "technologies")
+
+    @equation
+    def log_input_price(self, at: Point) -> Array:
+        return log(at.price[self.input] / self.services(at.economy))
+
+    @equation
+    def log_unit_cost(self, at: Point) -> Array:
+        return self.nests(at.economy).index(self.log_input_price(at))
+
+    @equation
+    def cost(self, at: Point) -> Array:
+        """(B1): that of a unit, before output tax."""
+        return at.p.markup * exp(self.log_unit_cost(at)) + at.output_duty
+
+    def cost_with_tax(self, at: Point) -> Array:
+        return self.cost(at) * (1 + at.p.technology_tax)
+
+    def product_price(self, at: Point) -> Array:
+        return self.trade.frontier(at).price[self.product]
+
+    @equation
+    def use(self, at: Point) -> Array:
+        per_unit = self.nests(at.economy).use(self.log_unit_cost(at), self.log_input_price(at))
+        scale = (at.p.markup * at.v.technology_output)[self.user]
+        return self.share * scale * per_unit / self.services(at.economy)
+
+    def rents(self, at: Point) -> Array:
+        return at.v.capacity_rent * at.v.technology_output
+
+    def produced(self, at: Point) -> Iterator[Array]:
+        yield at.v.technology_output
+
+    def home_output(self, at: Point) -> Iterator[Array]:
+        yield total_by(self.product, at.v.technology_output, self.sam.count)
+
+    def demand(self, at: Point) -> Iterator[Array]:
+        yield total_by(self.input, self.use(at), self.sam.count)
+
+    def earnings(self, at: Point) -> Iterator[Array]:
+        yield total_by(self.owner, self.rents(at), self.sam.count)
+
+    def conditions(self, at: Point) -> Iterator[Condition]:
+        size, output = self.size, at.v.technology_output
+        cost = size * (self.cost_with_tax(at) + at.v.capacity_rent)
+        revenue = size * self.product_price(at)
+        # Any capacity that is far from binding counts alike, so that an unlimited one is finite.
+        capacity = np.minimum(at.p.capacity, 2 * output + size)
+        # With no capacity at all there is no output, and the rent is what a first unit would earn.
+        is_open = at.p.capacity > 0
+        left = np.where(is_open, cost, 2 * revenue + output)
+        yield Condition("zero_profit", left, revenue, "technology_output")  # (E11)
+        left, right = np.where(is_open, capacity, cost), np.where(is_open, output, revenue)
+        yield Condition("capacity", left, right, "capacity_rent")  # (E12)
+
+    def taxes(self, at: Point) -> Iterator[Flow]:
+        yield self.tax.on(self.cost(at) * at.v.technology_output, at.p.technology_tax)
+
+    def sales(self, at: Point) -> Iterator[Flow]:
+        own, price = self.accounts, at.price[self.input]
+        yield Flow(self.input, self.user, price * self.use(at), price)
+        yield Flow(self.owner[own], own, self.rents(at)[own])
+        price = self.product_price(at)[own]
+        yield Flow(own, self.product[own], price * at.v.technology_output[own], price)
+
+    def results(self, at: Point, base: Point) -> Iterator[Indexed]:
+        exists, each = self.sam.among(self.accounts), (self.sam.every,)
+        yield by_account("output", at.v.technology_output, exists)
+        yield Indexed("factor_demand", self.use(at), (self.input, self.user), self.is_factor)
+        yield Result("capacity_rent", at.v.capacity_rent, each, exists, self.size)
+
+    def shortfall(self, at: Point) -> Array:
+        """How far each one's cost would have to fall for it to pay, as a share of that cost."""
+        return 1 - self.product_price(at)[self.accounts] / self.cost_with_tax(at)[self.accounts]
+
+    def corners(self, at: Point) -> Iterator[str]:
+        for account, shortfall in zip(self.accounts, self.shortfall(at)):
+            name, capacity = self.sam.labels[account], at.p.capacity[account]
+            if not capacity:
+                yield f"{name} has no capacity"
+            elif at.v.capacity_rent[account]:
+                yield f"{name} runs at its capacity of {capacity:.6g}"
+            elif not at.v.technology_output[account]:
+                yield f"{name} stays idle: its cost would have to fall by {shortfall:.1%} to pay"
+
+    # Calibration
+
+    @staticmethod
+    def new_accounts(sam: Sam, settings: Settings) -> Iterator[Account]:
+        yield from (Account(name, role="activity") for name in settings.table("technologies"))
+
+    def __init__(self, setup: Setup) -> None:
+        self.sam = sam = setup.sam
+        self.trade, self.supply, self.accounts = setup[Trade], setup[Supply], sam.new[Technologies]
+        self.product, self.owner = sam.every.copy(), sam.every.copy()
+        markup, sigma, capacity = np.ones(sam.count), np.zeros(sam.count), np.ones(sam.count)
+        costs: list[tuple[int, int, float]] = []
+        for account, (name, entry) in zip(self.accounts, setup.settings.table(self.needs).items()):
+            key = f"technologies.{name}"
+            made = _one(setup, f"{key}.makes", entry["makes"], self.trade.flows.output > 0)
+            shares, factors = self._costs(setup, f"{key}.costs", entry["costs"])
+            costs += [(good, account, share) for good, share in shares.items()]
+            self.product[account] = made[0] if made else account
+            self.owner[account] = max(factors, key=shares.__getitem__, default=account)
+            markup[account], sigma[account] = entry["markup"], entry.get("elasticity", 0)
+            capacity[account] = float(entry.get("capacity", np.inf))
+        self.input, self.user = (np.array([cost[i] for cost in costs], dtype=int) for i in (0, 1))
+        self.share = np.array([share for _, _, share in costs])
+        self.is_factor, exists = sam.has("factor")[self.input], sam.among(self.accounts)
+        self.size = np.where(exists, self.trade.flows.output[self.product], 1.0)
+        zeros, ones, each = np.zeros(sam.count), np.ones(sam.count), (sam.every,)
+        self.tax = setup[Taxes].calibrate("output_tax", zeros, exists)
+        has_choice = np.bincount(self.user, minlength=sam.count) > 1
+
+        def parameter(name: str, values: Array, *kind_and_range: Any, **more: Any) -> Parameter:
+            return Parameter(name, values, each, exists, *kind_and_range, **more)
+
+        self.parameters = keyed(
+            parameter("markup", markup, "level", Range.POSITIVE),
+            parameter("capacity", capacity, "limit", Range.NOT_NEGATIVE, may_be_infinite=True),
+            parameter(
+                "sigma_technology", sigma, "preference", Range.NOT_NEGATIVE, in_use=has_choice
+            ),
+            technology_productivity=parameter("productivity", ones, "resource", Range.POSITIVE),
+            technology_tax=parameter("output_tax", zeros, "tax", Range.MARKUP, must_be_named=True),
+        )
+        self.variables = keyed(
+            Variable("capacity_rent", zeros, each, exists, size=self.size, is_nominal=True),
+            technology_output=Variable(
+                "output", zeros, each, exists, size=self.size, unit=self.size
+            ),
+        )
+
+    def _costs(
+        self, setup: Setup, key: str, costs: Mapping[str, float]
+    ) -> tuple[dict[int, float], list[int]]:
+        """The share of each input, and which of them are factors."""
+        is_mobile, known = self.sam.has("factor") & ~setup.closure.specific, len(setup.problems)
+        whole, shares = sum(costs.values()), dict[int, float]()
+        for pattern, share in costs.items():
+            for good in _one(setup, key, pattern, self.trade.flows.has_price | is_mobile):
+                shares |= {good: shares.get(good, 0) + share / whole} if share else {}
+        factors = [each for each in shares if is_mobile[each]]
+        if not factors and len(setup.problems) == known:
+            setup.problems.append(f"{key} needs a factor that is not specific. Add one.")
+        if abs(whole - 1) > 1e-6:
+            setup.problems.append(f"{key} sum to {whole:.7g}. They are shares: make them sum to 1.")
+        return shares, factors
+
+    @equation
+    def nests(self, economy: Economy) -> Nests:
+        return Nests(self.user, self.share, economy.p.sigma_technology)
+
+    @equation
+    def services(self, economy: Economy) -> Array:
+        return np.where(self.is_factor, economy.p.technology_productivity[self.user], 1.0)
+
+    def may_vanish(self, economy: Economy) -> Iterator[tuple[str, Mask]]:
+        """The old makers can be driven out."""
+        is_made, supply = self.sam.among(self.product[self.accounts]), self.supply
+        yield "output", self.sam.among(supply.maker[is_made[supply.product]]) & ~supply.has_mix
+        yield "home_output", is_made & supply.nests(economy).is_perfect
+
+
+def _one(setup: Setup, key: str, pattern: str, among: Mask) -> list[int]:
+    """The account that a name stands for; none if it is a mistake."""
+    found = setup.sam.find(key, pattern, among, setup.problems).tolist()
+    if len(found) > 1:
+        setup.problems.append(f"{key}: '{pattern}' names {setup.sam.named(found, 3)}. Name one.")
+    return found if len(found) == 1 else []
