@@ -1,5 +1,6 @@
 """The list of blocks, and the calibration that makes an economy of them."""
 
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -65,7 +66,7 @@ def calibrate(
     sam = supply_from_stocks(prepare(whole, notices), notices)
     kinds = [kind for kind in BLOCKS if kind.is_wanted(settings)]
     new = {kind: list(kind.new_accounts(sam, settings)) for kind in kinds}
-    groups = groups_of(whole, sam, settings, problems)
+    groups = groups_of(whole, sam, list(chain(*new.values())), settings, problems)
     benchmark = Benchmark(sam, new, groups, places, notices, balanced)
     closure = closures.choose(benchmark, settings, problems)
     nesting = Nesting(benchmark, settings.table("nests"), problems)

@@ -1,6 +1,6 @@
 """The names that the settings add: descriptions of accounts, and groups of them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import product
 
@@ -10,7 +10,7 @@ from cgerun import names
 from cgerun.arrays import Array, Ints, or_one, total_by
 from cgerun.errors import nearest
 from cgerun.model.indexed import Indexed, Labels
-from cgerun.sam.matrix import Sam
+from cgerun.sam.matrix import Account, Sam
 from cgerun.settings import ELASTICITIES, WORLD_ELASTICITIES, Settings, as_list
 
 
@@ -25,19 +25,23 @@ def described(sam: Sam, settings: Settings, problems: list[str]) -> Sam:
     return Sam(tuple(accounts), sam.values) if settings.table("labels") else sam
 
 
-def groups_of(whole: Sam, sam: Sam, settings: Settings, problems: list[str]) -> dict[str, Ints]:
-    """The members of each group among the accounts of `sam`. It may also name those of `whole`
-    that were dropped or folded."""
+def groups_of(
+    whole: Sam, sam: Sam, new: Sequence[Account], settings: Settings, problems: list[str]
+) -> dict[str, Ints]:
+    """The members of each group among the accounts of `sam`, and the technologies among the `new`
+    ones. It may also name those of `whole` that were dropped or folded."""
     known, labels = ([account.label for account in each.accounts] for each in (whole, sam))
+    technologies = {a.name: i for i, a in enumerate(new, len(labels)) if a.role == "activity"}
     problems += _clashes(known, settings)
     groups = {}
     for name, patterns in settings.table("groups").items():
         members = {i for pattern in as_list(patterns) for i in names.matching(pattern, labels)}
+        members |= {technologies[each] for each in as_list(patterns) if each in technologies}
         groups[name] = np.array(sorted(members), dtype=int)
         problems += [
             f"groups.{name}: there is no account '{pattern}'. {nearest(pattern, known)}"
             for pattern in as_list(patterns)
-            if not names.matching(pattern, [*known, *labels])
+            if not names.matching(pattern, [*known, *labels]) and pattern not in technologies
         ]
     return groups
 

@@ -13,7 +13,7 @@ from cgerun.errors import InputError, listed, nearest
 from cgerun.sam.matrix import Sam
 from cgerun.sam.read.input_output.meanings import is_consumption
 from cgerun.sam.roles.payments import GOODS, MARKETS, PRODUCERS
-from cgerun.settings import MARGINS
+from cgerun.settings import MARGINS, Settings
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,9 @@ class Multipliers:
         return bool(self.inverse[np.ix_(self.goods, households)].round(12).any())
 
 
-def multipliers(data: Data, households: bool, demands: Sequence[str]) -> Multipliers:
+def multipliers(
+    data: Data, households: bool, demands: Sequence[str], settings: Settings | None = None
+) -> Multipliers:
     sam = data.sam.only(data.sam.sizes > 0)
     is_table = data.source.layout == "input-output"
     inside = _endogenous(sam, households, is_table)
@@ -65,9 +67,21 @@ def multipliers(data: Data, households: bool, demands: Sequence[str]) -> Multipl
     }
     if households:
         per_unit["household_income"] = earners[inside] * 1.0
+    if settings and settings.table("emissions"):
+        per_unit["emissions"] = ratio(_emissions(data, settings, sam), totals)[inside]
     by_kind = {kind: weights @ inverse for kind, weights in per_unit.items()}
     demand = _demand(demands, labels)
     return Multipliers(data, sam, inside, shares[inside], inverse, by_kind, demand, households)
+
+
+def _emissions(data: Data, settings: Settings, sam: Sam) -> Array:
+    """Those of each account, at the benchmark."""
+    from cgerun.analysis.calibration import calibrate
+    from cgerun.model.blocks.emissions import Emissions
+
+    emissions = calibrate(data, settings).economy.block(Emissions)
+    amounts = dict(zip(emissions.sam.data.names, emissions.benchmark.tolist()))
+    return np.array([amounts.get(name, 0.0) for name in sam.names])
 
 
 def _endogenous(sam: Sam, households: bool, is_table: bool) -> Mask:

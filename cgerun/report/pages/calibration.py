@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from itertools import chain
 from typing import Any
 
 from cgerun.analysis.calibration import Calibration
@@ -10,13 +11,20 @@ from cgerun.model.blocks.trade import Trade
 from cgerun.model.indexed import Indexed, by_account
 from cgerun.model.national_accounts import indirect_taxes
 from cgerun.model.shocks import settable
-from cgerun.report.pages import common
+from cgerun.report.pages import common, energy, trees
 from cgerun.report.pages.check import accounts, roles_table
 from cgerun.report.parts import Block, Cell, Format, Report, Table, Text
 from cgerun.settings import spell_infinity
 
 
-def parameters(calibration: Calibration, everything: bool) -> dict[str, Indexed]:
+def parameters(calibration: Calibration, everything: bool) -> dict[str, float]:
+    """Each by its full name. Only `everything` has the shares of intermediate inputs."""
+    families = _families(calibration, everything).values()
+    found = (zip(each.keys(calibration.labels), each.values.tolist()) for each in families)
+    return dict(chain(*found, trees.shares(calibration.economy)))
+
+
+def _families(calibration: Calibration, everything: bool) -> dict[str, Indexed]:
     economy = calibration.economy
     found: dict[str, Indexed] = {
         key: each.only() for key, each in settable(economy).items() if each.is_listed
@@ -27,21 +35,17 @@ def parameters(calibration: Calibration, everything: bool) -> dict[str, Indexed]
 
 
 def report(calibration: Calibration, everything: bool, written: str) -> Report:
-    data, families = calibration.data, parameters(calibration, everything)
+    data = calibration.data
 
     def tidy() -> Table:
-        rows = [
-            pair
-            for family in families.values()
-            for pair in zip(family.keys(calibration.labels), family.values.tolist())
-        ]
+        rows = list(spell_infinity(parameters(calibration, everything)).items())
         return Table(
             "All parameters", {"name": "text", "value": "number"}, rows, "Assumptions", most=0
         )
 
     def document() -> dict[str, Any]:
         return {
-            "parameters": spell_infinity({row[0]: row[1] for row in tidy().rows}),
+            "parameters": spell_infinity(parameters(calibration, everything)),
             "accounts": accounts(data.sam).records(),
             "model": written,
         }
@@ -51,7 +55,9 @@ def report(calibration: Calibration, everything: bool, written: str) -> Report:
         yield Text("It balances, and the model reproduces every cell.", "good")
         yield roles_table(data.sam)
         yield _gdp(calibration)
-        yield from _tables(calibration, families)
+        yield from _tables(calibration, _families(calibration, False))
+        yield from trees.drawn(calibration.economy)
+        yield from energy.at_benchmark(calibration)
         yield common.elasticities(calibration, calibration.economy)
         yield accounts(data.sam)
         yield tidy()
