@@ -4,6 +4,9 @@ Each account's payments are drawn as shares, and the totals are the one vector t
 reproduce. None of this uses cgerun.
 """
 
+import re
+from itertools import count as attempts
+
 import numpy as np
 import pandas as pd
 
@@ -158,3 +161,51 @@ class Economy:
         system[anchor] = np.eye(len(names))[anchor]
         values = shares * np.linalg.solve(system, 1000 * system[anchor])
         return pd.DataFrame(np.where(np.abs(values) > 1e-9, values, 0), index=names, columns=names)
+
+
+def hidden(names, rng):
+    return [f"zq{k}" for k in rng.permutation(len(names))]
+
+
+def abbreviated(names, rng):
+    """Each word cut short, or without its vowels, and all run together."""
+    length, has_vowels, case = rng.integers(2, 6), rng.random() < 0.6, rng.integers(3)
+
+    def short(word):
+        return (word if has_vowels else word[0] + re.sub("[aeiou]", "", word[1:]))[:length]
+
+    recase = (str.lower, str.upper, str.title)[case]
+    labels = ["".join(recase(short(word)) for word in name.split()) for name in names]
+    return [label + "_" * labels[:i].count(label) for i, label in enumerate(labels)]
+
+
+def misleading(names, rng):
+    """A few accounts have labels that belong to another role, as a region called ROW might."""
+    decoys = "ROW GOV CAP INV HH LAB TAX ENT MARG STK SER IND Land State Capital Exports Firms"
+    labels = list(names)
+    chosen = rng.choice(len(names), 1 + len(names) // 25, replace=False)
+    for i, decoy in zip(chosen, rng.permutation(decoys.split())):
+        labels[i] = decoy if decoy.lower() not in names else decoy + "."
+    return labels
+
+
+LABELS = {
+    "plain": lambda names, rng: names,
+    "hidden": hidden,
+    "abbreviated": abbreviated,
+    "misleading": misleading,
+}
+
+
+def labelled(seed, style, goods=None):
+    """A SAM with labels of that style, and the true role of each account. Hidden accounts are
+    shuffled too."""
+    drawn = (Economy([seed, attempt] if attempt else seed, goods) for attempt in attempts())
+    economy = next(each for each in drawn if each.sam().sum().min() >= 0)
+    sam, rng = economy.sam(), economy.rng
+    sam = sam.loc[sam.any(axis=1), sam.any(axis=1)]
+    order = rng.permutation(len(sam)) if style == "hidden" else np.arange(len(sam))
+    sam = sam.iloc[order, order]
+    labels = LABELS[style](list(sam.index), rng)
+    roles = {label: economy.roles[name] for label, name in zip(labels, sam.index)}
+    return sam.set_axis(labels).set_axis(labels, axis=1), roles

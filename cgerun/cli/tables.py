@@ -15,10 +15,12 @@ if TYPE_CHECKING:
     from cgerun.settings import Settings
 
 
-def _read(sam: Path, named: Path | None, reading: Reading) -> tuple["Table", "Settings"]:
+def _read(
+    sam: Path, named: Path | None, reading: Reading, balance: bool = False
+) -> tuple["Table", "Settings"]:
     from cgerun.analysis.loading import load
 
-    settings = load.find_settings(sam, named).overridden(reading.overrides())
+    settings = load.find_settings(sam, named).overridden(reading.overrides(balance))
     return load.read(sam, settings), settings
 
 
@@ -144,7 +146,7 @@ def aggregate(
 
     Example: cgerun aggregate sam.xlsx --map groups.csv --out small.xlsx
     """
-    from cgerun.analysis.loading.identify import roles_of
+    from cgerun.analysis.loading.identify import guesses, roles_of
     from cgerun.report.pages import check
     from cgerun.sam.mend.aggregate import aggregate
 
@@ -152,10 +154,11 @@ def aggregate(
     table = table.noting(
         *["Nothing was saved. Add --out small.xlsx to keep the result."] * (not output.out)
     )
-    before = roles_of(table, chosen).sam
-    return output.deliver(
-        check.aggregate(table, before, aggregate(before, map), chosen), map, sam_first=True
-    )
+    roles = roles_of(table, chosen)
+    notices: list[str] = []
+    after = aggregate(roles.sam, map, notices)
+    table = table.noting(*notices).doubting(*guesses(roles))
+    return output.deliver(check.aggregate(table, roles.sam, after, chosen), map, sam_first=True)
 
 
 def multipliers(
@@ -177,11 +180,16 @@ def multipliers(
     Example: cgerun multipliers table.csv --demand sector1=100
     """
     from cgerun.analysis.linear.multipliers import multipliers
+    from cgerun.analysis.loading.identify import identify
     from cgerun.analysis.loading.load import load
     from cgerun.analysis.loading.mistakes import refuse_mistakes
     from cgerun.report.pages.multipliers import report
 
-    data, chosen = load(sam, settings, reading.overrides(balance))
+    if sam.suffix.lower() == ".json":
+        data, chosen = load(sam, settings, reading.overrides(balance))
+    else:
+        table, chosen = _read(sam, settings, reading, balance)
+        data = identify(table, chosen, for_model=False)
     refuse_mistakes(chosen, data.problems)
     return output.deliver(
         report(multipliers(data, households, demand or []), chosen, demand or [], output.all),

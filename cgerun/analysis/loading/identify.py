@@ -1,7 +1,9 @@
 """Balance a table as the settings allow, and give every account a role."""
 
 from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -12,7 +14,7 @@ from cgerun.sam.matrix import Sam, Table
 from cgerun.sam.mend import balance
 from cgerun.sam.mend.gaps import large_gaps
 from cgerun.sam.roles.infer import Roles, infer
-from cgerun.settings import Settings
+from cgerun.settings import Settings, to_toml
 
 
 def roles_of(table: Table, settings: Settings) -> Roles:
@@ -22,7 +24,9 @@ def roles_of(table: Table, settings: Settings) -> Roles:
     return found
 
 
-def identify(table: Table, settings: Settings, allow_unbalanced: bool = False) -> Data:
+def identify(
+    table: Table, settings: Settings, allow_unbalanced: bool = False, for_model: bool = True
+) -> Data:
     """Balance the table as the settings allow, and give every account a role."""
     as_read = table
     with reporting(settings):
@@ -36,6 +40,12 @@ def identify(table: Table, settings: Settings, allow_unbalanced: bool = False) -
         if found.transposed:
             refuse_mistakes(settings, found.problems)
             raise InputError(transposed(table))
+        for name, role in found.remedies if for_model else ():
+            refuse_mistakes(settings, found.problems)
+            raise InputError(
+                f"{table.file}: {_refusal(table, found.sam)}\nIf the cells are right, the cause is "
+                f"the role of {name}. The SAM runs with {role} = {to_toml([name])} under [roles]."
+            )
     if table.balanced and not as_read.balanced:
         table = table.doubting(*large_gaps(as_read, found.sam))
     return Data(
@@ -51,13 +61,32 @@ def identify(table: Table, settings: Settings, allow_unbalanced: bool = False) -
 
 def _inferred(table: Table, settings: Settings) -> Roles:
     """A SAM is called transposed only if it then runs."""
-    found = infer(table, settings.table("roles"))
-    if not found.transposed:
-        return found
-    turned = table.with_values(table.sam.values.T * table.sign)
-    if not _refusal(turned, infer(turned, settings.table("roles")).sam):
-        return found
-    return replace(found, transposed=False)
+    chosen = settings.table("roles")
+    found = infer(table, chosen)
+    if found.transposed:
+        turned = table.with_values(table.sam.values.T * table.sign)
+        if not _refusal(turned, infer(turned, chosen).sam):
+            return found
+        found = replace(found, transposed=False)
+    return _runnable(table, chosen, found)
+
+
+def _runnable(table: Table, chosen: Mapping[str, Any], found: Roles) -> Roles:
+    """A guess that the model refuses gives way to another that it accepts. A role that was sure
+    stays, and keeps as its remedy only one that is known to work."""
+    if not found.remedies or not _refusal(table, found.sam):
+        return replace(found, remedies=())
+    for name, role in found.remedies:
+        other = infer(table, chosen, {name: role})
+        if _refusal(table, other.sam):
+            continue
+        if name not in found.unsure:
+            return replace(found, remedies=[(name, role)])
+        i = found.sam.names.index(name)
+        other.evidence[i] = "the model has no home for its payments in a likelier role"
+        unsure = {**other.unsure, name: found.sam.accounts[i].role}
+        return replace(other, unsure=unsure, remedies=(), transposed=False)
+    return replace(found, remedies=())
 
 
 def _refusal(table: Table, sam: Sam) -> str:

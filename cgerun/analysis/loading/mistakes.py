@@ -2,13 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from typing import TYPE_CHECKING
 
 from cgerun.errors import CheckError, InputError, refuse
 from cgerun.settings import Settings
-
-if TYPE_CHECKING:
-    pass
 
 
 def refuse_mistakes(settings: Settings, more: Sequence[str] = ()) -> None:

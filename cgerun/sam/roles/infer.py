@@ -10,6 +10,7 @@ from cgerun.arrays import Array, Ints
 from cgerun.sam.matrix import Sam, Table
 from cgerun.sam.roles import labels, search
 from cgerun.sam.roles.direction import fits_better_turned
+from cgerun.sam.roles.doubts import SURE, runners_up
 from cgerun.sam.roles.flows import Flows
 from cgerun.sam.roles.given import given_roles
 from cgerun.sam.roles.goods import Goods, margin_role
@@ -19,10 +20,6 @@ from cgerun.sam.roles.score import Score
 from cgerun.sam.roles.taxes import PLAIN, Taxes
 from cgerun.sam.signed import as_payments
 
-SURE = 3.0  # the lead, in points, that a role needs over every other
-SURE_UNLABELLED = 4.5  # the same, where the label does not speak for it
-_STRAINED = 9.0  # an account whose own flows cost this much fits no role well
-
 
 @dataclass(frozen=True)
 class Roles:
@@ -31,6 +28,8 @@ class Roles:
     problems: list[str]  # in the settings
     transposed: bool = False
     unsure: Mapping[str, str] = field(default_factory=dict)  # each guess, and its runner-up
+    # If some cell has no home: other roles for the accounts that it joins, the likeliest first.
+    remedies: Sequence[tuple[str, str]] = ()
 
 
 @dataclass(frozen=True)
@@ -41,17 +40,21 @@ class _Finding:
     factor: str = ""
 
 
-def infer(table: Table, chosen: Mapping[str, Any]) -> Roles:
+def infer(table: Table, chosen: Mapping[str, Any], tried: Mapping[str, str] | None = None) -> Roles:
+    """`chosen` is the settings' table of roles. `tried` overrules it, for some accounts."""
     whole, evidence, problems = given_roles(as_payments(table), chosen)
+    if tried:
+        whole = whole.with_roles({whole.names.index(name): role for name, role in tried.items()})
     live = np.flatnonzero(whole.sizes > 0)
     sam = whole.only(whole.sizes > 0)
     findings: dict[int, _Finding] = {}
-    transposed = False
+    transposed, remedies = False, []
     if len(live) and (table.layout != "input-output" or sam.has("").any()):
         meanings = labels.of_accounts(sam, table.legend)
         score, fit = _best_fit(table, sam, labels.costs(sam, meanings))
         findings = _findings(table, sam, meanings, score, fit)
         transposed = table.layout != "input-output" and fits_better_turned(sam.values, score, fit)
+        remedies = _remedies(sam, score.flows, fit) if table.balanced else []
     accounts, unsure = list(whole.accounts), {}
     for i, found in zip(live[list(findings)].tolist(), findings.values()):
         accounts[i] = replace(accounts[i], role=found.role, factor=found.factor)
@@ -59,7 +62,8 @@ def infer(table: Table, chosen: Mapping[str, Any]) -> Roles:
         if found.runner_up:
             unsure[accounts[i].name] = found.runner_up
     evidence = [reason or "it has no flows" for reason in evidence]
-    return Roles(Sam(tuple(accounts), whole.values), evidence, problems, transposed, unsure)
+    sam = Sam(tuple(accounts), whole.values)
+    return Roles(sam, evidence, problems, transposed, unsure, remedies)
 
 
 def _best_fit(table: Table, sam: Sam, label_costs: Array) -> tuple[Score, search.Fit]:
@@ -86,7 +90,26 @@ def _homeless(flows: Flows, kinds: Ints) -> Ints:
         rows, columns = np.flatnonzero(kinds == kind), np.flatnonzero(~HOMES[kind, kinds])
         down, across = np.nonzero(flows.linked[np.ix_(rows, columns)])
         cells.append(np.column_stack([rows[down], columns[across]]))
+    # A row of payments from producers to an owner is a surplus; a lone one has no home.
+    owners = np.flatnonzero(among("household enterprise investment")[kinds])
+    is_producer = among("producer")[kinds]
+    paid = flows.linked[owners] & is_producer
+    down, across = np.nonzero(paid & (paid.sum(1) < min(2, is_producer.sum()))[:, None])
+    cells.append(np.column_stack([owners[down], across]))
     return np.concatenate(cells)
+
+
+def _remedies(sam: Sam, flows: Flows, fit: search.Fit) -> list[tuple[str, str]]:
+    """Only an account that has a part in every such cell can mend them all."""
+    cells = _homeless(flows, fit.kinds)
+    accounts, counts = np.unique(cells, return_counts=True)
+    options = [
+        (fit.extra[i, kind] - labels.BARRED * bool(sam.accounts[i].role), sam.names[i], role)
+        for i in accounts[counts >= len(cells)]
+        for kind, (role, *_) in enumerate(KINDS.values())
+        if not search.ALIKE[fit.kinds[i], kind]
+    ]
+    return list(dict.fromkeys((name, role) for _, name, role in sorted(options)))[:4]
 
 
 def _by_layout(table: Table, sam: Sam) -> Array | float:
@@ -108,23 +131,24 @@ def _findings(
     """What was found for each account that has no role yet."""
     only_rows = set(sam.names) - set(table.places.columns) if table.layout == "signed" else ()
     goods = Goods(sam, score.flows, fit.kinds, meanings).named(only_rows)
-    support = score.support(fit.kinds)
-    extra = np.where(search.ALIKE[fit.kinds], np.inf, fit.extra)
-    is_agreed = support >= labels.PIECE
+    is_agreed = score.support(fit.kinds) >= labels.PIECE
+    excused = np.zeros(fit.extra.shape, dtype=bool)
     for i, (role, _) in goods.items():  # a named buyer's basket might as well be a part of it
         if role == "pass_through":
-            extra[i, fit.kinds[score.flows.linked[i] & is_agreed]] = np.inf
-    is_sure = extra.min(1) >= np.where(is_agreed, SURE, SURE_UNLABELLED)
-    is_sure &= is_agreed | (fit.strain < _STRAINED)
+            excused[i, fit.kinds[score.flows.linked[i] & is_agreed]] = True
+    rivals, is_guess = runners_up(score, fit, excused)
     findings = {}
     for i in sam.where("").tolist():
-        kind, rival = KINDS[NAMES[fit.kinds[i]]], KINDS[NAMES[extra[i].argmin()]]
+        kind, rival = KINDS[NAMES[fit.kinds[i]]], KINDS[NAMES[rivals[i]]].role
         role, reason = goods.get(i, (kind.role, kind.does))
         role = margin_role(meanings[i]) if role == "margin" else role
-        runner_up = "" if is_sure[i] or rival.role == role else rival.role
+        if role == "tax" != kind.role and is_agreed[i]:  # its label speaks of a good
+            is_agreed[i], is_guess[i], rival = False, True, kind.role
+        runner_up = rival if is_guess[i] and rival != role else ""
         findings[i] = _Finding(role, reason + "; its label agrees" * int(is_agreed[i]), runner_up)
     placed = sam.with_roles({i: found.role for i, found in findings.items()})
-    taxes = Taxes(placed, meanings, among("tax subsidy")[fit.kinds])
+    may_trade = any(found.runner_up == "world" for found in findings.values())
+    taxes = Taxes(placed, meanings, among("tax subsidy")[fit.kinds], may_trade)
     for i, found in findings.items():
         if found.role == "tax":
             findings[i] = _kind_of_tax(taxes, i, found)

@@ -25,9 +25,12 @@ _UNFIT = 12.0
 
 
 class Taxes:
-    def __init__(self, sam: Sam, meanings: Sequence[Meanings], taxes: Mask) -> None:
-        """`sam` has all its roles, but for the kinds of `taxes`."""
-        self.sam, self.meanings = sam, meanings
+    def __init__(
+        self, sam: Sam, meanings: Sequence[Meanings], taxes: Mask, may_trade: bool
+    ) -> None:
+        """`sam` has all its roles, but for the kinds of `taxes`. `may_trade` says that the world
+        is the runner-up for some account."""
+        self.sam, self.meanings, self.may_trade = sam, meanings, may_trade
         values, world = sam.values, sam.has("world")
         self.goods = sam.has(*GOODS, "pass_through")
         self.producers, self.factors = sam.has(*PRODUCERS), sam.where("factor").tolist()
@@ -63,6 +66,8 @@ class Taxes:
         if self.is_open and on_goods > 0.5:
             found += [self._tariff(paid, shares, points["tariff"])]
             found += [self._export_tax(paid, shares, points["export_tax"])]
+        elif self.may_trade and on_goods > 0.5:
+            found += [(2.5, "tariff", "", _COLLECTS)]
         if on_goods:
             found += self._factor_tax(i, paid, shares, points["factor_tax"])
         return sorted(found + self._consumption_tax(shares, points), key=lambda choice: choice[0])
@@ -120,7 +125,16 @@ class Taxes:
                     break
                 reason = f"it is one rate on what producers pay {sam.names[f]}"
                 return [(min(cost, 2.5) - evidence, "factor_tax", sam.names[f], reason)]
-        return [(cost - _exactly(paid, earned, sam.sizes), "factor_tax", "", _COLLECTS)]
+        evidence = _exactly(paid, earned, sam.sizes) or self._on_some_factors(paid)
+        return [(cost - evidence, "factor_tax", "", _COLLECTS)]
+
+    def _on_some_factors(self, paid: Array) -> float:
+        """The evidence for one rate on several factors, such as each kind of labour. It is never
+        enough for certainty, since the model would spread the tax over them all."""
+        hired = self.sam.values[self.factors]
+        rates = np.linalg.lstsq(hired[:, paid != 0].T, paid[paid != 0], rcond=None)[0]
+        bases = [hired[rates > rates.max(initial=0) / 2].sum(0), *(hired.sum(0) - hired)]
+        return 2.5 * any(_exactly(paid, base, self.sam.sizes) for base in bases)
 
     def _named_after(self, i: int) -> list[int]:
         label, said = _bare(self.sam.accounts[i]), self.meanings[i]

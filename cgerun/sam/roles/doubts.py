@@ -1,0 +1,62 @@
+"""Which kinds are guesses: those with a close rival, and those that flows alone cannot prove."""
+
+import numpy as np
+
+from cgerun.arrays import Ints, Mask
+from cgerun.sam.roles.kinds import GOODS, NAMES, among
+from cgerun.sam.roles.labels import PIECE
+from cgerun.sam.roles.score import Score
+from cgerun.sam.roles.search import ALIKE, Fit
+
+SURE = 3.0  # the lead, in points, that a role needs over every other
+SURE_UNLABELLED = 4.5  # the same, where the label does not speak for it
+_STRAINED = 9.0  # an account whose own flows cost this much fits no role well
+_FACTOR, _TAX, _GOVERNMENT = map(NAMES.index, ("factor", "tax", "government"))
+_FEW = among("government investment world")
+
+
+def runners_up(score: Score, fit: Fit, excused: Mask) -> tuple[Ints, Mask]:
+    """Each account's next best kind, and whether it is a real rival. `excused` marks, by account
+    and kind, the rivals that would change nothing."""
+    kinds, support = fit.kinds, score.support(fit.kinds)
+    is_named = support >= PIECE
+    extra = np.where(ALIKE[kinds] | excused, np.inf, fit.extra)
+    is_close = extra < np.where(is_named, SURE, SURE_UNLABELLED)[:, None]
+    # What a label says is a guess if the flows, on their own, are sure of something else, or
+    # fit it badly and something else as well.
+    by_flows = extra - score.labels - support[:, None]
+    by_flows[kinds == _TAX, _FACTOR] = np.inf  # which they never are between these two
+    is_close |= by_flows < np.where(fit.strain < _STRAINED * 2 / 3, -SURE, 1)[:, None]
+    is_close |= _twins(score, kinds, is_close.any(1)) & ~is_named[:, None] & ~excused
+    # There is seldom more than one of these, so a doubt about who it is touches two accounts.
+    is_near = (extra < 2 * SURE_UNLABELLED) & ~is_named[:, None]
+    for kind in np.flatnonzero(_FEW):
+        rivals = is_close[kinds == kind].any(0) & ~among(GOODS)
+        is_close[rivals[kinds] & is_near[:, kind], kind] = True
+    is_rival = is_close.any(1) | (fit.strain >= _STRAINED) & ~is_named
+    return np.lexsort((extra, ~is_close))[:, 0], is_rival
+
+
+def _twins(score: Score, kinds: Ints, is_guess: Mask) -> Mask:
+    """By account and kind: the readings that have the same flows, so that only a label can tell."""
+    flows = score.flows
+
+    def of(names: str) -> Mask:
+        return among(names)[kinds]
+
+    def only_from(payers: Mask) -> Mask:
+        return flows.gross @ payers.astype(np.float32) > 0.999 * flows.receipts
+
+    twins = np.zeros((len(kinds), len(NAMES)), dtype=bool)
+    from_producers, value_added = only_from(of("producer")), flows.receipts[of("factor")].sum()
+    # Without a government, a tax on producers goes to households, as a small factor's income does.
+    is_small = flows.receipts < 0.2 * value_added
+    is_handed_back = not (of("government") & ~is_guess).any()
+    twins[of("factor") & from_producers & is_small & is_handed_back, _TAX] = True
+    # A heavy charge on producers may be the rent of what the government owns.
+    taxes = np.flatnonzero(of("tax") & from_producers)
+    earned = flows.linked[taxes] @ flows.gross[of("factor")].sum(0)
+    twins[taxes[flows.receipts[taxes] > 0.2 * earned], _FACTOR] = True
+    # What only a government pays for may be a service that it buys, or a branch of it.
+    twins[of(GOODS) & only_from(of("government")), _GOVERNMENT] = True
+    return twins
