@@ -1,6 +1,7 @@
 """The commands that work on a table without the model."""
 
 import sys
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -212,4 +213,6 @@ def transport(
     from cgerun.analysis.linear.transport import transport
     from cgerun.report.pages.transport import report
 
-    return output.deliver(report(transport(costs, reading.overrides()), reading.overrides()))
+    plan = transport(costs, reading.overrides())
+    page = report(plan, reading.overrides())
+    return output.deliver(replace(page, notices=[*plan.table.notices, *page.notices]))

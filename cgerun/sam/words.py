@@ -8,22 +8,23 @@ from functools import cache
 from pathlib import Path
 
 WHOLE, PART = 1.0, 0.4  # the strength of a word that is the whole label, or only part of it
+_WORD, _MARK = re.compile(r"[^\W\d_]+"), re.compile(r"[\W_]+")
 
 
 @cache
 def tokens(label: str) -> tuple[str, ...]:
     """The words of a label: lower case, without digits or accents on Latin letters."""
-    label = re.sub(r"\([RC]\d+\)", "", label)  # a row or column number
+    label = re.sub(r"\([RC]\d+\)", "", label) if "(" in label else label  # a line's number
     if not label.isascii():
         bare = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", label))
         label = unicodedata.normalize("NFC", bare)
-    return tuple(re.findall(r"[^\W\d_]+", label[:200].casefold()))
+    return tuple(_WORD.findall(label[:200].casefold()))
 
 
 @cache
 def hints(label: str) -> dict[str, float]:
     """The strength of each suggestion in a label."""
-    official = vocabulary()["official"].get(re.sub(r"[\W_]", "", label).casefold(), ())
+    official = vocabulary()["official"].get(_MARK.sub("", label).casefold(), ())
     return _hints(tokens(label)) | dict.fromkeys(official, WHOLE)
 
 
@@ -31,14 +32,16 @@ def hints(label: str) -> dict[str, float]:
 def _hints(words: tuple[str, ...]) -> dict[str, float]:
     found: dict[str, float] = {}
     text = " ".join(words)
+    entries, count, openers = vocabulary(), len(words), _index()[0]
     spans = [
-        words[i:j] for i in range(len(words)) for j in range(i + 1, min(i + 4, len(words)) + 1)
+        (i, j)
+        for i, word in enumerate(words)
+        for j in range(i + 1, min(i + (4 if word in openers else 1), count) + 1)
     ]
-    entries = vocabulary()
-    for span in map(" ".join, spans):
+    for i, j in spans:
+        span = " ".join(words[i:j])
         meanings = list(_anywhere(span))
-        at_end = f"{text} ".startswith(f"{span} ") or f" {text}".endswith(f" {span}")
-        if span == text or (at_end and len(words) <= 3):
+        if span == text or (count <= 3 and (i == 0 or j == count)):
             meanings += entries["codes"].get(span, ())
         if span == text:
             meanings += entries["labels"].get(span, ())
@@ -59,9 +62,23 @@ def _hints(words: tuple[str, ...]) -> dict[str, float]:
 def _anywhere(span: str) -> tuple[str, ...]:
     """The meanings that a run of words has wherever it stands."""
     words, last = vocabulary()["words"], span.rfind(" ")
-    entries = [span, *(span[:size] + "*" for size in range(max(3, last + 1), len(span) + 1))]
-    entries += ["*" + span[-size:] for size in range(3, len(span) + 1) if last < 0]
+    entries, (_, stems, endings) = [span], _index()
+    if span[:3] in stems:
+        entries += [span[:size] + "*" for size in range(max(3, last + 1), len(span) + 1)]
+    if last < 0 and span[-3:] in endings:
+        entries += ["*" + span[-size:] for size in range(3, len(span) + 1)]
     return tuple(meaning for entry in entries if entry in words for meaning in words[entry])
+
+
+@cache
+def _index() -> tuple[set[str], set[str], set[str]]:
+    """The words that open a phrase, and the letters that stems start and endings end with."""
+    entries = [entry for each in vocabulary().values() for entry in each]
+    return (
+        {entry.partition(" ")[0] for entry in entries if " " in entry},
+        {entry[:3] for entry in entries if entry.endswith("*")},
+        {entry[-3:] for entry in entries if entry.startswith("*")},
+    )
 
 
 @cache

@@ -82,9 +82,10 @@ def _runnable(table: Table, chosen: Mapping[str, Any], found: Roles) -> Roles:
             continue
         if name not in found.unsure:
             return replace(found, remedies=[(name, role)])
-        i = found.sam.names.index(name)
-        other.evidence[i] = "the model has no home for its payments in a likelier role"
-        unsure = {**other.unsure, name: found.sam.accounts[i].role}
+        other.evidence[found.sam.names.index(name)] = "the SAM does not run with a likelier role"
+        pairs = zip(found.sam.accounts, other.sam.accounts)
+        moved = {old.name: old.role for old, new in pairs if old.role != new.role}
+        unsure = {**found.unsure, **other.unsure, **moved}
         return replace(other, unsure=unsure, remedies=(), transposed=False)
     return replace(found, remedies=())
 

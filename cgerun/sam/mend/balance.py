@@ -94,11 +94,24 @@ def balance(
 
 
 def _components(heads: Ints, tails: Ints, count: int, connection: str) -> Ints:
+    if len(heads) and _leads_to_all(heads, tails, count) and _leads_to_all(tails, heads, count):
+        return np.where(total_by(heads, np.ones(len(heads)), count), -1, np.arange(count))
     from scipy.sparse import coo_array
     from scipy.sparse.csgraph import connected_components
 
     graph = coo_array((np.ones(len(heads)), (tails, heads)), shape=(count, count))
     return connected_components(graph, connection=connection)[1]
+
+
+def _leads_to_all(heads: Ints, tails: Ints, count: int) -> bool:
+    """Whether a few steps lead from one node to all that are linked, as in nearly every SAM.
+    Seeing that takes far less time than importing scipy."""
+    reached = np.arange(count) == min(heads[0], tails[0])
+    for _ in range(12):
+        reached[heads[from_reached := reached[tails]]] = True
+        if from_reached.all():
+            return True
+    return False
 
 
 def _stranded(heads: Ints, tails: Ints, values: Array, count: int) -> Mask:

@@ -25,10 +25,12 @@ class Costs:
     demand: Array
     sheet: str
     range: str
+    notices: tuple[str, ...] = ()
 
 
 def read_costs(path: Path, settings: Settings) -> Costs:
-    grid = read_grid(path, settings)
+    notices: list[str] = []
+    grid = read_grid(path, settings, notices)
     for region in regions.find(grid):
         lines = classify(grid, region, settings)
         rows, columns = _up_to(lines.rows, "demand"), _up_to(lines.columns, "supply")
@@ -66,6 +68,7 @@ def read_costs(path: Path, settings: Settings) -> Costs:
         values[-1, :-1],
         grid.sheet,
         ":".join(corners),
+        tuple(notices),
     )
 
 

@@ -1,18 +1,14 @@
 """What the rest of a file says that each account's code stands for."""
 
-import io
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
 from dataclasses import replace
 
-from cgerun.errors import InputError
 from cgerun.names import fold
 from cgerun.sam import words
 from cgerun.sam.matrix import Sam, Table
 from cgerun.sam.sheets.grid import Texts, is_fault
-from cgerun.sam.sheets.source import grids
-from cgerun.settings import Settings
+from cgerun.sam.sheets.kinds import is_workbook
 
 _FEWEST = 3  # entries; fewer may be headings that happen to stand side by side
 
@@ -60,11 +56,9 @@ def _is_phrase(text: str) -> bool:
 
 def other_sheets(data: bytes, chosen: str) -> Iterator[Texts]:
     """The sheets whose names promise a legend. Reading every sheet would take too long."""
-    if not data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        return
-    from python_calamine import CalamineWorkbook
+    if is_workbook(data):
+        from cgerun.sam.sheets import workbook
 
-    for name in CalamineWorkbook.from_filelike(io.BytesIO(data)).sheet_names:
-        if name != chosen and "legend" in words.hints(name):
-            with suppress(InputError):  # a fault there is no reason to refuse the table
-                yield from (sheet.texts for sheet in grids(data, Settings({"sheet": name}), []))
+        yield from workbook.texts(
+            data, lambda name: name != chosen and "legend" in words.hints(name)
+        )

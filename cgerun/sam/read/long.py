@@ -2,13 +2,15 @@
 
 from collections import defaultdict
 from itertools import combinations
+from math import isnan
+from operator import ne
 
 import numpy as np
 
 from cgerun.errors import InputError, listed
 from cgerun.names import fold
 from cgerun.sam import words
-from cgerun.sam.matrix import MAX_ACCOUNTS, Account, Places, Sam, Table
+from cgerun.sam.matrix import MAX_ACCOUNTS, Account, Places, Sam, Table, letters
 from cgerun.sam.read import pivot
 from cgerun.sam.read.lines import overruled
 from cgerun.sam.roles.direction import is_transposed
@@ -31,7 +33,7 @@ def read(grid: Grid, settings: Settings) -> Table | None:
         return None
     header = None if grid.is_number[rows[0], numeric].all() else rows[0]
     rows = [r for r in rows if header is None or r > header]
-    labels = {c: [grid.label(r, c) for r in rows] for c in wordy}
+    labels = {c: [grid.texts.get((r, c)) or grid.label(r, c) for r in rows] for c in wordy}
     pair = _account_columns(labels)
     if pair is None:
         return None
@@ -69,10 +71,10 @@ def _account_columns(labels: dict[int, list[str]]) -> tuple[int, int] | None:
         one, other = kinds[first], kinds[second]
         # An input-output table has many labels on one side only, but it fills most of its cells.
         is_full = len(labels[first]) >= 0.5 * len(one) * len(other) > 8
-        if len(one & other) >= max(2, (0.1 if is_full else 0.6) * len(one | other)):
-            pairs = list(zip(labels[first], labels[second]))
-            if sum(a != b for a, b in pairs) > len(pairs) / 3:
-                merits[first, second] = len(set(pairs)), -sum(map(len, one)) / len(one)
+        is_shared = len(one & other) >= max(2, (0.1 if is_full else 0.6) * len(one | other))
+        if is_shared and sum(map(ne, labels[first], labels[second])) > len(labels[first]) / 3:
+            pairs = set(zip(labels[first], labels[second]))
+            merits[first, second] = len(pairs), -sum(map(len, one)) / len(one)
     return max(merits, key=merits.__getitem__, default=None)
 
 
@@ -122,17 +124,17 @@ def _table(
     values = np.zeros((len(names), len(names)))
     cells: dict[str, dict[str, str]] = defaultdict(dict)
     faults, left_out, repeats = [], [], []
-    for row, to, by in zip(rows, labels[receiver], labels[payer]):
-        r, c = index.get(fold(to)), index.get(fold(by))
+    place = {label: index.get(fold(label)) for label in every}
+    column, figures = letters(value), grid.numbers[rows, value].tolist()
+    for row, to, by, figure in zip(rows, labels[receiver], labels[payer], figures):
+        r, c = place[to], place[by]
         if r is None or c is None:
             left_out.append(f"{grid.line(0, row)} ({to or by})")
-        elif grid.is_number[row, value]:
-            if names[c] in cells[names[r]]:
-                repeats.append(
-                    f"{cells[names[r]][names[c]]} and {grid.address(row, value)} ({to} from {by})"
-                )
-            values[r, c] += grid.numbers[row, value]
-            cells[names[r]][names[c]] = grid.address(row, value)
+        elif not isnan(figure):
+            in_row, cell = cells[names[r]], f"{column}{row + 1}"
+            if names[c] in in_row:
+                repeats.append(f"{in_row[names[c]]} and {cell} ({to} from {by})")
+            values[r, c], in_row[names[c]] = figure, cell
         elif (row, value) in grid.texts:
             faults.append(grid.fault(row, value))
     if repeats:
@@ -164,12 +166,12 @@ def _table(
 def _details(labels: dict[int, list[str]], receiver: int, payer: int) -> dict[str, tuple[str, str]]:
     """Each receiver's description and group, from the columns that depend on it alone."""
     codes = labels[receiver]
+    others = (column for c, column in labels.items() if c not in (receiver, payer))
     dependent = [
-        dict(zip(codes, column))
-        for c, column in labels.items()
-        if c not in (receiver, payer)
-        and len(set(zip(codes, column))) == len(set(codes))
-        and len(set(column)) > 1
+        each
+        for column in others
+        if list(map((each := dict(zip(codes, column))).get, codes)) == column
+        and len(set(each.values())) > 1
     ]
     fine = [each for each in dependent if len(set(each.values())) > 0.8 * len(each)]
     coarse = [each for each in dependent if each not in fine]

@@ -28,6 +28,8 @@ class Reading:
 
 def matrix(lines: Lines, pairs: list[Pair]) -> Array:
     rows, columns = ([line.index if line else -1 for line in axis] for axis in zip(*pairs))
+    if rows == columns == list(range(len(pairs))):
+        return lines.values[: len(pairs), : len(pairs)].copy()
     values = lines.values.take(rows, 0).take(columns, 1)
     values[np.less(rows, 0)] = values[:, np.less(columns, 0)] = 0
     return values

@@ -33,8 +33,19 @@ def runners_up(score: Score, fit: Fit, excused: Mask) -> tuple[Ints, Mask]:
     for kind in np.flatnonzero(_FEW):
         rivals = is_close[kinds == kind].any(0) & ~among(GOODS)
         is_close[rivals[kinds] & is_near[:, kind], kind] = True
-    is_rival = is_close.any(1) | (fit.strain >= _STRAINED) & ~is_named
+    # A government that takes its taxes straight from producers can pass for a good, or the world.
+    if not ((kinds == _GOVERNMENT) & ~is_close.any(1)).any():
+        is_paid_twice = _paid_by(score, kinds, GOODS) & _paid_by(score, kinds, "household")
+        is_large = len(kinds) > 12  # in a small SAM, every good is paid like that
+        is_close[is_near[:, _GOVERNMENT] & is_paid_twice & is_large, _GOVERNMENT] = True
+    # Where most of the flows are guesses, nothing that leans on them is sure.
+    is_adrift = score.flows.size @ is_close.any(1) > 0.5
+    is_rival = is_close.any(1) | ((fit.strain >= _STRAINED) | is_adrift) & ~is_named
     return np.lexsort((extra, ~is_close))[:, 0], is_rival
+
+
+def _paid_by(score: Score, kinds: Ints, payers: str) -> Mask:
+    return score.flows.gross @ among(payers)[kinds].astype(np.float32) > 0
 
 
 def _twins(score: Score, kinds: Ints, is_guess: Mask) -> Mask:

@@ -28,7 +28,7 @@ class Roles:
     problems: list[str]  # in the settings
     transposed: bool = False
     unsure: Mapping[str, str] = field(default_factory=dict)  # each guess, and its runner-up
-    # If some cell has no home: other roles for the accounts that it joins, the likeliest first.
+    # If the model may refuse these roles: accounts and other roles to try, the likeliest first.
     remedies: Sequence[tuple[str, str]] = ()
 
 
@@ -85,10 +85,10 @@ def _best_fit(table: Table, sam: Sam, label_costs: Array) -> tuple[Score, search
 
 def _homeless(flows: Flows, kinds: Ints) -> Ints:
     """The cells that the model could not explain, as pairs of a row and a column."""
-    cells = [np.zeros((0, 2), dtype=int)]
-    for kind in np.unique(kinds):
+    cells = []
+    for kind in sorted(set(kinds.tolist())):
         rows, columns = np.flatnonzero(kinds == kind), np.flatnonzero(~HOMES[kind, kinds])
-        down, across = np.nonzero(flows.linked[np.ix_(rows, columns)])
+        down, across = np.nonzero(flows.linked.take(columns, 1).take(rows, 0))
         cells.append(np.column_stack([rows[down], columns[across]]))
     # A row of payments from producers to an owner is a surplus; a lone one has no home.
     owners = np.flatnonzero(among("household enterprise investment")[kinds])
@@ -102,12 +102,15 @@ def _homeless(flows: Flows, kinds: Ints) -> Ints:
 def _remedies(sam: Sam, flows: Flows, fit: search.Fit) -> list[tuple[str, str]]:
     """Only an account that has a part in every such cell can mend them all."""
     cells = _homeless(flows, fit.kinds)
-    accounts, counts = np.unique(cells, return_counts=True)
+    is_common = np.bincount(cells.ravel(), minlength=len(sam.names)) >= max(len(cells), 1)
+    wanted = ~search.ALIKE[fit.kinds] & is_common[:, None]
+    for vital in among("factor"), among("household"):
+        if not vital[fit.kinds].any():
+            wanted = np.outer(sam.has(""), vital)
+    roles = [kind.role for kind in KINDS.values()]
     options = [
-        (fit.extra[i, kind] - labels.BARRED * bool(sam.accounts[i].role), sam.names[i], role)
-        for i in accounts[counts >= len(cells)]
-        for kind, (role, *_) in enumerate(KINDS.values())
-        if not search.ALIKE[fit.kinds[i], kind]
+        (fit.extra[i, kind] - labels.BARRED * bool(sam.accounts[i].role), sam.names[i], roles[kind])
+        for i, kind in np.argwhere(wanted)
     ]
     return list(dict.fromkeys((name, role) for _, name, role in sorted(options)))[:4]
 
@@ -149,9 +152,13 @@ def _findings(
     placed = sam.with_roles({i: found.role for i, found in findings.items()})
     may_trade = any(found.runner_up == "world" for found in findings.values())
     taxes = Taxes(placed, meanings, among("tax subsidy")[fit.kinds], may_trade)
+    is_guessed_buyer = is_guess & among("investment stocks")[fit.kinds]
     for i, found in findings.items():
         if found.role == "tax":
-            findings[i] = _kind_of_tax(taxes, i, found)
+            tax = findings[i] = _kind_of_tax(taxes, i, found)
+            is_told_by_payers = tax.role != "tax" and not {tax.role, "sales_tax"} & {*meanings[i]}
+            if is_told_by_payers and (score.flows.linked[i] & is_guessed_buyer).any():
+                findings[i] = replace(tax, runner_up=tax.runner_up or "tax")
     return findings
 
 

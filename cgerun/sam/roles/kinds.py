@@ -1,6 +1,7 @@
 """What each kind of account is like. Every number is a cost in points: about 1 for what published
 SAMs often do, 3 for what few do, and 10 for what the model cannot explain."""
 
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -102,8 +103,9 @@ large         1   0   1  .5   0   1  .5   0  .5   2   1   0   3   0
 """
 
 
+@cache
 def among(kinds: str) -> np.ndarray:
-    """A mask over the kinds."""
+    """A mask over the kinds. It is shared, so never change it."""
     return np.array([name in kinds.split() for name in NAMES])
 
 

@@ -35,6 +35,8 @@ _GIVEN = {
     "commodity": "market stage",
     "pass_through": f"transfer {GOODS}",
 }
+_NUMBER = re.compile(r"(?<=\D{3})\d+$")
+_HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})")
 _ALSO = {"stocks": "investment", "investment": "stocks"}
 
 
@@ -44,7 +46,9 @@ def of_accounts(sam: Sam, legend: Mapping[str, str]) -> list[Meanings]:
 
 def costs(sam: Sam, found: Sequence[Meanings]) -> Array:
     """The cost of each kind for each account: less where its label speaks for that kind."""
-    points = np.array([support(each) for each in found])
+    distinct = {tuple(each.items()): each for each in found}
+    supports = {key: support(each) for key, each in distinct.items()}
+    points = np.array([supports[tuple(each.items())] for each in found])
     codes = Counter(account.code for account in sam.accounts)
     for i, account in enumerate(sam.accounts):
         if account.role:
@@ -82,7 +86,8 @@ def meanings(account: Account, legend: str = "") -> Meanings:
     """The points for each meaning, from whichever of the account's texts says it most clearly."""
     found: dict[str, float] = {}
     for text in filter(None, (account.code, account.description, account.group, legend)):
-        for meaning, points in _meanings(re.sub(r"(?<=\D{3})\d+$", "", text)).items():
+        stem = _NUMBER.sub("", text) if text[-1].isdigit() else text
+        for meaning, points in _meanings(stem, text == account.code or " " not in text).items():
             found[meaning] = max(found.get(meaning, 0), points)
     if "capital" in found and "account" in found:
         found["investment"] = max(found.get("investment", 0), PART)
@@ -105,11 +110,11 @@ def support(found: Meanings) -> list[float]:
 
 
 @cache
-def _meanings(text: str) -> Meanings:
+def _meanings(text: str, is_code: bool) -> Meanings:
     found = {meaning: _POINTS[strength] for meaning, strength in words.hints(text).items()}
-    if max(found.values(), default=0) == WHOLE:
+    if max(found.values(), default=0) == WHOLE or not is_code:
         return found
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", text)
+    spaced = text if text.islower() else _HUMP.sub(" ", text)
     guessed = {m: min(_POINTS[strength], PART) for m, strength in words.hints(spaced).items()}
     if len(tokens := words.tokens(spaced)) <= 3:
         for token in tokens:
@@ -128,7 +133,8 @@ def _pieces(token: str) -> dict[str, float]:
         return {"tax": PIECE}
     if not 4 <= len(token) <= 12 or words.hints(token):
         return {}
-    meant = [m for word, each in whole.get(token[0], ()) if _shortens(token, word) for m in each]
+    alike = (entry for entry in whole.get(token[0], ()) if not token.strip(entry[0]))
+    meant = [m for word, each in alike if _shortens(token, word) for m in each]
     return dict.fromkeys(meant, PIECE)
 
 

@@ -4,7 +4,7 @@ import io
 import math
 import zipfile
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import partial
 
 from python_calamine import CalamineWorkbook
@@ -24,33 +24,43 @@ def read(
     with _damage_as_input_error():
         names, load = _open(data)
     for name in grid.chosen(sheet, names):
-        with _damage_as_input_error(name):
-            try:
-                rows, faults, strays, notice = load(name)
-            except InputError:
-                raise
-            except Exception:
-                rows, faults, strays, notice = _unchecked(data, name)
-        if strays:
-            notices.append(
-                f"Sheet {name}: {listed((address(*cell) for cell in strays), 3)} stood far from "
-                f"all other cells, and {'were' if strays[1:] else 'was'} left out."
-            )
-        if notice:
-            notices.append(f"Sheet {name}: {notice}")
-        faults = {cell: fault for cell, fault in faults.items() if cell not in strays}
-        last = [(len(rows) - 1, max(map(len, rows), default=0) - 1), *faults]
-        shape = max(r for r, _ in last) + 1, max(c for _, c in last) + 1
-        numbers, texts = grid.from_rows(rows, shape)
-        del rows
-        for cell in faults:
-            numbers[cell] = math.nan
-        yield grid.build(numbers, texts | faults, decimal, name)
+        yield _grid(data, name, load, decimal, notices)
 
 
-def sheet_names(data: bytes) -> list[str]:
+def texts(data: bytes, is_wanted: Callable[[str], bool]) -> Iterator[grid.Texts]:
+    """The texts of the wanted sheets, but for any that cannot be read."""
     with _damage_as_input_error():
-        return _open(data)[0]
+        names, load = _open(data)
+    for name in filter(is_wanted, names):
+        with suppress(InputError):
+            yield _grid(data, name, load, ".", []).texts
+
+
+def _grid(
+    data: bytes, name: str, load: Callable[[str], Sheet], decimal: str | None, notices: list[str]
+) -> grid.Grid:
+    with _damage_as_input_error(name):
+        try:
+            rows, faults, strays, notice = load(name)
+        except InputError:
+            raise
+        except Exception:
+            rows, faults, strays, notice = _unchecked(data, name)
+    if strays:
+        notices.append(
+            f"Sheet {name}: {listed((address(*cell) for cell in strays), 3)} stood far from "
+            f"all other cells, and {'were' if strays[1:] else 'was'} left out."
+        )
+    if notice:
+        notices.append(f"Sheet {name}: {notice}")
+    faults = {cell: fault for cell, fault in faults.items() if cell not in strays}
+    last = [(len(rows) - 1, max(map(len, rows), default=0) - 1), *faults]
+    shape = max(r for r, _ in last) + 1, max(c for _, c in last) + 1
+    numbers, texts = grid.from_rows(rows, shape)
+    del rows
+    for cell in faults:
+        numbers[cell] = math.nan
+    return grid.build(numbers, texts | faults, decimal, name)
 
 
 def _open(data: bytes) -> tuple[list[str], Callable[[str], Sheet]]:
