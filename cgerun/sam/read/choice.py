@@ -8,7 +8,7 @@ import numpy as np
 
 from cgerun.errors import InputError, listed
 from cgerun.sam.matrix import MAX_ACCOUNTS, Table
-from cgerun.sam.read import layouts, long, panels, regions, supply_use
+from cgerun.sam.read import layouts, long, panels, realign, regions, supply_use
 from cgerun.sam.read.layouts import has_primary_inputs
 from cgerun.sam.read.panels import Panel
 from cgerun.sam.sheets.grid import Grid
@@ -41,6 +41,9 @@ def best_table(sheets: Iterable[Grid], settings: Settings) -> tuple[Table, str |
         best = _best(attempts)
     if not (best and _is_sound(best) and (best.layout != "input-output" or best.misfit < _CLOSE)):
         attempts = _improved(attempts, _by_position(every_panel, settings))
+        best = _best(attempts)
+    if not (best and _is_sound(best)):
+        attempts = _realigned(attempts, settings)
         best = _best(attempts)
     if not (best and has_primary_inputs(best)) and supply_use.is_supply_and_use(every_panel):
         # A SAM with a fault may only mention its sources, so that fault is told too.
@@ -99,6 +102,17 @@ def _by_position(every_panel: list[Panel], settings: Settings) -> Iterator[_Atte
         with suppress(InputError):
             if table := layouts.input_output_table(panel.grid, panel.region, settings):
                 yield _Attempt(table, table.sheet, panel.grid.doubtful, (panel,))
+
+
+def _realigned(attempts: list[_Attempt], settings: Settings) -> list[_Attempt]:
+    """With a sheet's one block of numbers in the place of its other readings, if it is a SAM."""
+    for grid in dict.fromkeys(panel.grid for each in attempts for panel in each.panels):
+        with suppress(InputError):
+            table = realign.read(grid, settings)
+            if table and table.layout != "input-output" and _is_sound(table):
+                others = [each for each in attempts if each.sheet != grid.sheet]
+                attempts = [*others, _Attempt(table, grid.sheet, grid.doubtful)]
+    return attempts
 
 
 def _improved(attempts: list[_Attempt], further: Iterable[_Attempt]) -> list[_Attempt]:

@@ -190,8 +190,8 @@ def _not_square(
         "square: "
         f"it has {len(rows)} rows and {len(columns)} "
         f"columns{''.join('; ' + cause for cause in causes)}. "
-        "Give each account one row and one column with the same label, or choose the cells with "
-        "--range."
+        "Give each account one row and one column with the same label, above and to the left of "
+        "the numbers, or choose the cells with --range."
     )
     error.size = len(paired)
     return error

@@ -10,7 +10,7 @@ from cgerun.errors import listed
 from cgerun.sam.matrix import Account, Places, Sam, Table, unique
 from cgerun.sam.read.labels import Line
 from cgerun.sam.read.lines import Lines
-from cgerun.sam.read.regions import Region, is_mark
+from cgerun.sam.read.regions import Region, marks
 from cgerun.sam.sheets.grid import Grid
 
 Pair = tuple[Line | None, Line | None]  # an account's row and column
@@ -63,10 +63,10 @@ def as_table(grid: Grid, region: Region, lines: Lines, reading: Reading) -> Tabl
         if cell[0] in in_rows and cell[1] in in_columns and not grid.is_number[cell]
     )
     notices = reading.notices
-    marks = sorted({grid.texts[cell] for cell in faults})
-    if marks and all(map(is_mark, marks)) and _adds_up(reading):
+    found = sorted({grid.texts[cell] for cell in faults})
+    if found and marks(grid).issuperset(found) and _adds_up(reading):
         faults = []
-        notices += (f"The table adds up if {listed(map(repr, marks))} is zero, so it was read so.",)
+        notices += (f"The table adds up if {listed(map(repr, found))} is zero, so it was read so.",)
     other_rows = _others(lines.rows, in_rows, lines.cells, columns)
     other_columns = _others(lines.columns, in_columns, lines.cells.T, rows)
     corner = grid.address(region.rows.start, region.columns.start)
@@ -96,7 +96,8 @@ def as_table(grid: Grid, region: Region, lines: Lines, reading: Reading) -> Tabl
 
 
 def _adds_up(reading: Reading) -> bool:
-    return reading.layout == "input-output" and Table(reading.sam, reading.layout, 0).misfit < 2e-3
+    table = Table(reading.sam, reading.layout, 0)
+    return table.misfit < 2e-3 if reading.layout == "input-output" else table.balanced
 
 
 def _others(

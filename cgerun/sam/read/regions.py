@@ -11,6 +11,8 @@ from cgerun.arrays import Array, Ints, Mask
 from cgerun.names import fold
 from cgerun.sam.sheets.grid import Grid
 
+_MISSING = ("NA", "NaN", "nan", "N/A", "n/a", "n.a.", "null", "NULL", "None", "missing")
+
 
 @dataclass(frozen=True)
 class Axis:
@@ -44,7 +46,7 @@ class Region:
 def find(grid: Grid) -> Iterator[Region]:
     """Regions that do not overlap, those with the most labels common to both axes first."""
     found: list[Region] = []
-    text = _words(grid)
+    text = word_cells(grid)
     for header, stub in [*_shared_label_corners(grid), *_plain_corners(grid, text)]:
         if not any(region.covers(header, stub) for region in found):
             region = _region(grid, text, header, stub)
@@ -61,9 +63,16 @@ def is_mark(text: str) -> bool:
     return not text.strip(".:…·")
 
 
-def _words(grid: Grid) -> Mask:
-    words = grid.is_text.copy()
-    for cell in (cell for cell, text in grid.texts.items() if is_mark(text)):
+def marks(grid: Grid) -> set[str]:
+    """A sheet's marks, and what a program wrote in its many empty cells, such as NA."""
+    counts = Counter(grid.texts.values())
+    missing = {text for text in _MISSING if counts[text] > 4 and not grid.complaints}
+    return {*filter(is_mark, counts), *missing}
+
+
+def word_cells(grid: Grid) -> Mask:
+    words, blanks = grid.is_text.copy(), marks(grid)
+    for cell in (cell for cell, text in grid.texts.items() if text in blanks) if blanks else ():
         words[cell] = False
     return words
 
@@ -122,11 +131,11 @@ def _stubs(grid: Grid, text: Mask, header: int, row: int) -> list[int]:
     same first heading."""
     labels = np.flatnonzero(text[row]).tolist()
 
-    def marks(stub: int) -> set[tuple[str, str]]:
+    def signs(stub: int) -> set[tuple[str, str]]:
         cells = {"row": (row, stub), "column": (header, stub + 1)}
         return {(axis, grid.texts[cell]) for axis, cell in cells.items() if cell in grid.texts}
 
-    return [stub for stub in labels if marks(stub) & marks(labels[0])]
+    return [stub for stub in labels if signs(stub) & signs(labels[0])]
 
 
 def _region(grid: Grid, text: Mask, header: int, stub: int) -> Region | None:

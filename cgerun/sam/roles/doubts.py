@@ -22,11 +22,11 @@ def runners_up(score: Score, fit: Fit, excused: Mask) -> tuple[Ints, Mask]:
     is_named = support >= PIECE
     extra = np.where(ALIKE[kinds] | excused, np.inf, fit.extra)
     is_close = extra < np.where(is_named, SURE, SURE_UNLABELLED)[:, None]
-    # What a label says is a guess if the flows, on their own, are sure of something else, or
-    # fit it badly and something else as well.
+    # What a label says is a guess if the flows, on their own, are sure of something else. The
+    # worse they fit the label, the less is asked of them.
     by_flows = extra - score.labels - support[:, None]
     by_flows[kinds == _TAX, _FACTOR] = np.inf  # which they never are between these two
-    is_close |= by_flows < np.where(fit.strain < _STRAINED * 2 / 3, -SURE, 1)[:, None]
+    is_close |= by_flows < np.clip(fit.strain - 5, -SURE, SURE)[:, None]
     is_close |= _twins(score, kinds, is_close.any(1)) & ~is_named[:, None] & ~excused
     # There is seldom more than one of these, so a doubt about who it is touches two accounts.
     is_near = (extra < 2 * SURE_UNLABELLED) & ~is_named[:, None]
