@@ -11,6 +11,7 @@ from cgerun.analysis.calibration import Calibration
 from cgerun.analysis.solving import targets
 from cgerun.analysis.solving.equilibrium import Checks, Equilibrium, Options, solve
 from cgerun.analysis.solving.targets import Target
+from cgerun.analysis.swings import swings
 from cgerun.arrays import Array
 from cgerun.errors import InputError, NoEquilibriumError, refuse
 from cgerun.model import shocks
@@ -153,6 +154,7 @@ class Outcome:
                 f"{'The exchange rate' if closure.fixed_exchange_rate else 'A transfer'} is fixed "
                 "in units of the numeraire, so real results depend on the choice of numeraire."
             )
+        yield from swings(self.base.economy, self.economy, self.before, self.results)
 
     def _rebate(self) -> float:
         """What the households named under `rebate` get, in real money."""

@@ -5,8 +5,10 @@ import gc
 import inspect
 import json
 import os
+import re
 import sys
 from collections.abc import Callable
+from itertools import takewhile
 from typing import Annotated, Any
 
 import typer
@@ -65,8 +67,26 @@ def _flattened(command: Callable[..., int]) -> Callable[..., int]:
     return call
 
 
+def _rejoined(arguments: list[str]) -> list[str]:
+    """The Windows command prompt passes single quotes on, and splits at the spaces between them:
+    `--set 'tariff = 0'` arrives as four arguments. One with a space in it was quoted properly."""
+    found, waiting = [], list(arguments)
+    while waiting:
+        word = waiting.pop(0)
+        opening = re.fullmatch(r"(--[\w-]+=)?'(\S*)", word)
+        if opening and not os.path.exists(word):
+            words = [opening[2], *takewhile(lambda each: not each.startswith("--"), waiting)]
+            last = next((i for i, each in enumerate(words) if each.endswith("'")), None)
+            if last is not None:
+                word = (opening[1] or "") + " ".join(words[: last + 1])[:-1]
+                del waiting[:last]
+        found.append(word)
+    return found
+
+
 def run(arguments: list[str]) -> int:
     """Run one command line, and return its exit code."""
+    arguments = _rejoined(arguments)
     app = typer.Typer(
         add_completion=False,
         rich_markup_mode=None,

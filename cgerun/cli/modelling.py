@@ -18,6 +18,7 @@ from cgerun.cli.options import (
     Shocks,
     Show,
     Solving,
+    Title,
     Workers,
     progress,
 )
@@ -82,6 +83,7 @@ def shock(
         list[str] | None,
         Option(metavar="ACCOUNT", help="Show how an account's sales and costs changed."),
     ] = None,
+    title: Title = "",
 ) -> int:
     """Solve for the equilibrium after a shock, and report what changed.
 
@@ -104,7 +106,8 @@ def shock(
             from cgerun.analysis.studies import decompose as decomposing
 
             contributions = decomposing.decompose(found, solving.options(advance))
-    return output.deliver(report(found, Extras(contributions, flows, listing.of(found.point))), sam)
+    extras = Extras(contributions, flows, listing.of(found.point))
+    return output.deliver(report(found, extras, title), sam)
 
 
 def run(
@@ -119,8 +122,9 @@ def run(
     junit: Annotated[
         Path | None, Option(metavar="FILE", help="Write a JUnit XML report, for CI.")
     ] = None,
+    title: Title = "",
 ) -> int:
-    """Run scenario files, and check what they expect.
+    """Run scenario files, compare them, and check what they expect.
 
     Example: cgerun run scenarios --junit results.xml
     """
@@ -134,7 +138,8 @@ def run(
             solving.options(),
             executor,
         )
-    return output.deliver(batch.report(runs), also={junit: batch.junit(runs)} if junit else None)
+    also = {junit: batch.junit(runs)} if junit else None
+    return output.deliver(batch.report(runs, title), also=also)
 
 
 def sweep(
@@ -149,6 +154,7 @@ def sweep(
         Option(metavar="RANGE", help="NAME = from:to:points, or a list. Once or twice."),
     ] = None,
     show: Show = None,
+    title: Title = "",
 ) -> int:
     """Solve over a range of one or two parameters.
 
@@ -162,7 +168,7 @@ def sweep(
     shown = common.chosen_results(model, show)
     with workers.executor() as executor:
         found = sweep(model, shocks.texts(model), vary or [], solving.options(), executor)
-    return output.deliver(report(found, shown), sam)
+    return output.deliver(report(found, shown, title), sam)
 
 
 def sensitivity(
@@ -177,6 +183,7 @@ def sensitivity(
         Option(metavar="RANGE", help="NAME = low:high. Default: every elasticity in use."),
     ] = None,
     show: Show = None,
+    title: Title = "",
     draws: Annotated[
         int, Option(min=2, max=1_000_000, metavar="N", help="The number of draws.")
     ] = 256,
@@ -198,4 +205,4 @@ def sensitivity(
         found = sensitivity(
             model, shocks.texts(model), vary or [], draws, seed, solving.options(), executor
         )
-    return output.deliver(report(found, shown), sam)
+    return output.deliver(report(found, shown, title), sam)

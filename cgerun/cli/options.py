@@ -47,6 +47,9 @@ Show = Annotated[
         help="Results for the tables and charts, such as output. Default: welfare, GDP, revenue.",
     ),
 ]
+Title = Annotated[
+    str, Option("--title", metavar="TEXT", help="The report's title.", show_default=False)
+]
 Json = Annotated[bool, Option("--json", help="Print one JSON document instead of the report.")]
 
 
@@ -104,7 +107,7 @@ class Shocks:
     ] = None
     set: Annotated[
         list[str] | None,
-        Option(metavar="SHOCK", help="A parameter, then =, += or *=, then a number."),
+        Option(metavar="SHOCK", help="A parameter, then =, +=, -= or *=, then a number."),
     ] = None
 
     def texts(self, model: "Calibration") -> list[str]:

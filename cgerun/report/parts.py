@@ -17,11 +17,16 @@ COLOURS = ("#2B6CA3", "#C8552B", "#3A9B7A", "#E0A526", "#7A5BA6", "#6DB6E3", "#4
 _HEADINGS = {"cgerun_version": "cgerun version", "input_sha256": "SHA-256 of the input"}
 
 
+class Percent(float):
+    """A percentage in a column of other numbers."""
+
+
 @dataclass(frozen=True)
 class Text:
     text: str
-    tone: Literal["plain", "good", "bad", "warning"] = "plain"
+    tone: Literal["plain", "good", "bad", "warning", "lead", "heading"] = "plain"
     part: str = "Summary"  # the workbook sheet that it goes on
+    is_printed: bool = True  # if not, the terminal shows it only with --all
 
 
 @dataclass(frozen=True)
@@ -32,18 +37,32 @@ class Table:
     part: str = "Tables"  # in a workbook, any but a "Summary" table has a sheet to itself
     weights: Sequence[float] | None = None  # a long table shows the rows with the largest
     most: int = 10  # 0: the terminal shows it only with --all
+    keeps_order: bool = False  # the rows that are shown stay in their order
+    unit: str = ""
+    note: str = ""  # how to read it; in files only
+    is_printed: bool = True
 
     def records(self) -> list[dict[str, Any]]:
         return [dict(zip(self.columns, row)) for row in self.rows]
 
+    def places(self, most: int) -> Sequence[int]:
+        """Those of the rows to show."""
+        every = range(len(self.rows))
+        if len(every) <= most + 2 * bool(most):
+            return every
+        if not (weights := self.weights) or not most:
+            return every[:most]
+        largest = sorted(every, key=lambda i: -abs(weights[i]))[:most]
+        return sorted(largest) if self.keeps_order else largest
+
     def shown(self, most: int) -> Sequence[Sequence[Cell]]:
-        if len(self.rows) <= most + 2 * bool(most):
-            return self.rows
-        weights = self.weights or [0] * len(self.rows)
-        return [
-            self.rows[i]
-            for i in sorted(range(len(self.rows)), key=lambda i: -abs(weights[i]))[:most]
-        ]
+        places = self.places(most)
+        return self.rows if len(places) == len(self.rows) else [self.rows[i] for i in places]
+
+    def aside(self, *remarks: str) -> str:
+        """What follows the title: the unit and any remarks, in brackets."""
+        text = "; ".join(filter(None, [self.unit, *remarks]))
+        return f" ({text})" * bool(text)
 
     def cut(self, shown: Sequence[Sequence[Cell]]) -> str:
         """Which rows these are, such as "the largest 10 of 62"; "" if they are all."""
@@ -157,6 +176,7 @@ class Report:
 def formatted(value: Cell, form: Format) -> str:
     if value is None or isinstance(value, str):
         return value or ""
+    form = "percent" if isinstance(value, Percent) else form
     if form == "count":
         return f"{value:,}"
     if form == "small":

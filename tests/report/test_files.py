@@ -51,7 +51,7 @@ def test_the_csv_is_tidy_and_the_page_stands_alone(cli):
         181.1221269
     )
     page = Path("r.html").read_text(encoding="utf-8")
-    assert page.count("<svg") == 2 and not re.search(r"https?:|<script|<link|src=", page)
+    assert page.count("<svg") == 1 and not re.search(r"https?:|<script|<link|src=", page)
 
 
 def test_labels_stay_text_everywhere(cli):
@@ -94,7 +94,7 @@ def test_long_tables_show_the_largest_movers(cli):
     assert "Output (the largest 10 of 100" in shown and len(shown.splitlines()) < 160
     assert all(
         words in "".join(shown.splitlines()[:24])
-        for words in ("act57", "Welfare", "Real GDP", "Tax revenue")
+        for words in ("act57", "Net gain", "Real GDP", "Revenue")
     )
     assert "act99" in cli("shock", "sam.csv", "--tax", "act57=0.5", "--all").out
 

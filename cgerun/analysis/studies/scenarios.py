@@ -14,6 +14,7 @@ from cgerun.analysis.calibration import Calibration
 from cgerun.analysis.loading.data import Data
 from cgerun.analysis.loading.load import load
 from cgerun.analysis.outcome import Solved
+from cgerun.analysis.overview import Overview, overview
 from cgerun.analysis.solving.equilibrium import Options
 from cgerun.analysis.studies.executor import Executor
 from cgerun.errors import STATUSES, CgerunError, InputError, NoEquilibriumError, nearest, refuse
@@ -49,6 +50,7 @@ class Run:
     misses: tuple[Miss, ...] = ()
     error: CgerunError | None = None
     calibration: Calibration | None = None
+    overview: Overview | None = None
 
     @property
     def exit_code(self) -> int:
@@ -203,7 +205,7 @@ def _run(shared: tuple[dict[str, Calibration], Options], task: tuple[str, Scenar
                 else f"{value:.10g}"
             )
             misses.append(Miss(key, wanted, actual))
-    return Run(scenario, found.summary(), tuple(misses))
+    return Run(scenario, found.summary(), tuple(misses), overview=overview(found))
 
 
 def exit_code(runs: Sequence[Run]) -> int:

@@ -1,18 +1,25 @@
-"""The report on a batch of scenarios, and its JUnit form."""
+"""The report on a batch of scenarios: a comparison, then the verdicts. And its JUnit form."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import asdict
+from dataclasses import asdict, replace
+from itertools import chain
 from typing import Any
 from xml.etree import ElementTree
 
-from cgerun.analysis.outcome import changes
+from cgerun.analysis.outcome import prepare
 from cgerun.analysis.studies import scenarios
 from cgerun.analysis.studies.scenarios import Run
-from cgerun.errors import counted
-from cgerun.report.pages import common, shock
-from cgerun.report.parts import Basis, Block, Chart, Format, Report, Table, Text
+from cgerun.errors import counted, listed
+from cgerun.model.language import parse_all
+from cgerun.report.pages import common, comparison, sentences, shock
+from cgerun.report.pages.view import View
+from cgerun.report.pages.words import Words
+from cgerun.report.parts import Basis, Block, Cell, Chart, Format, Report, Table, Text
 from cgerun.version import __version__
+
+_MOST_PRINTED = 8  # scenarios that the terminal compares in full
 
 
 def _problems(run: Run) -> list[str]:
@@ -27,17 +34,75 @@ def _problems(run: Run) -> list[str]:
     ]
 
 
-def report(runs: list[Run]) -> Report:
+def _results(solved: list[tuple[str, View]]) -> Iterator[Block]:
+    """One scenario gets a shock's report, and a few on one SAM are compared. A larger or mixed
+    batch gets a line for each, and its comparisons go to files."""
+    by_sam = defaultdict(list)
+    for title, view in solved:
+        source = view.calibration.data.source
+        by_sam[source.sha256, source.sheet, source.range].append((title, view))
+    if len(solved) == 1:
+        view = solved[0][1]
+        shocks = parse_all(view.solved.shocks)
+        shocked = prepare(
+            view.calibration, shocks, view.calibration.economy, view.calibration.results
+        )
+        yield from shock.findings(view)
+        yield from shock.grounds(view, shocked.economy)
+    elif len(by_sam) == 1 and len(solved) <= _MOST_PRINTED:
+        yield from comparison.blocks(solved)
+    elif solved:
+        yield _line_each(solved)
+        for title, view in solved:
+            yield from (Text(f"{title}: {each}", "warning") for each in view.solved.warnings)
+        for block in chain.from_iterable(map(_on_one_sam, by_sam.values())):
+            yield block if isinstance(block, Chart) else replace(block, is_printed=False)
+
+
+def _on_one_sam(solved: list[tuple[str, View]]) -> Iterator[Block]:
+    title, view = solved[0]
+    if len(solved) > 1:
+        yield Text(f"Scenarios on {common.short(view.calibration.data.source)}", "heading")
+        yield from comparison.blocks(solved)
+    else:
+        yield Text(f"{title} ({common.short(view.calibration.data.source)})", "heading")
+        yield from map(Text, sentences.summary(view))
+        yield common.closure_in_words(view.calibration)
+        yield from (Text(caveat, "warning") for caveat in sentences.caveats(view))
+
+
+def _line_each(solved: list[tuple[str, View]]) -> Table:
+    welfare = {"total_ev": "Total EV"}
+    if any(view.gains for _, view in solved):
+        welfare = {"net_gain": "Net gain", "total_ev": "Of it, EV"}
+    columns: dict[str, Format] = {"Scenario": "text"}
+    columns |= dict.fromkeys(welfare.values(), "change")
+    columns |= {"Real GDP": "percent", "Tax revenue": "change"}
+    rows: list[tuple[Cell, ...]] = [
+        (
+            title,
+            *map(view.added, welfare),
+            view.growth("real_gdp"),
+            view.added(common.revenue_name(view.calibration)),
+        )
+        for title, view in solved
+    ]
+    note = "Changes are in the units of each SAM. Revenue is before any balancing lump sum."
+    return Table("Side by side", columns, rows, "Summary", most=len(rows), note=note)
+
+
+def report(runs: list[Run], title: str = "") -> Report:
     exit_code, bad = scenarios.exit_code(runs), [run for run in runs if run.exit_code]
     stems = [run.scenario.file.stem for run in runs]
     names = (
         stems if len(set(stems)) == len(runs) else [run.scenario.file.as_posix() for run in runs]
     )
-    solved = [
-        (name, changes(run.calibration, run.solved.values))
+    views = {
+        name: View(Words(run.calibration), run.solved, run.overview)
         for name, run in zip(names, runs)
-        if run.calibration and run.solved
-    ]
+        if run.calibration and run.solved and run.overview
+    }
+    titles = {name: run.scenario.title or name for name, run in zip(names, runs)}
 
     def document() -> dict[str, Any]:
         entries = [
@@ -47,52 +112,24 @@ def report(runs: list[Run]) -> Report:
                 "file": run.scenario.file.as_posix(),
                 "title": run.scenario.title,
                 **({"error": str(run.error)} if run.error else {}),
-                **(
-                    shock.document(run.calibration, run.solved)
-                    if run.calibration and run.solved
-                    else {}
-                ),
+                **(shock.full_document(views[name]) if name in views else {}),
                 "misses": [asdict(miss) for miss in run.misses],
             }
-            for run in runs
+            for name, run in zip(names, runs)
         ]
         errors = [str(run.error) for run in runs if run.exit_code == exit_code > 1]
         return {**({"error": errors[0]} if errors else {}), "scenarios": entries}
 
     def blocks() -> Iterator[Block]:
+        if missing := [titles[name] for name in names if name not in views]:
+            yield Text(f"There are no results for {listed(missing)}.", "warning", is_printed=False)
+        yield from _results([(titles[name], view) for name, view in views.items()])
+        yield Text("Verdicts", "heading", "Checks")
         for name, run in zip(names, runs):
             note = " (no equilibrium, as expected)" * bool(run.error and not run.exit_code)
-            yield Text(
-                f"{'ok  ' if not run.exit_code else 'FAIL'}  {name}{note}",
-                "bad" if run.exit_code else "good",
-            )
-            yield from (Text(f"      {problem}") for problem in _problems(run))
-        rows = [
-            (
-                name,
-                each["total_ev"].value,
-                each["real_gdp"].percent_change,
-                each["tax_revenue"].benchmark,
-                each["tax_revenue"].value,
-            )
-            for name, each in solved
-        ]
-        columns: dict[str, Format] = {
-            "Scenario": "text",
-            "Total EV": "change",
-            "Real GDP": "percent",
-            "Revenue before": "number",
-            "Revenue after": "number",
-        }
-        yield Table("Side by side", columns, rows, "Summary", most=len(rows))
-        if rows:
-            yield Chart(
-                "Real GDP by scenario",
-                "bars",
-                [row[0] for row in rows],
-                {"": [row[2] or 0.0 for row in rows]},
-                "Change, %",
-            )
+            verdict = f"{'FAIL' if run.exit_code else 'ok  '}  {name}{note}"
+            yield Text(verdict, "bad" if run.exit_code else "good", "Checks")
+            yield from (Text(f"      {problem}", part="Checks") for problem in _problems(run))
         yield Text(
             f"{len(runs) - len(bad)} of {counted(len(runs), 'scenario')} passed.",
             "bad" if bad else "good",
@@ -100,7 +137,11 @@ def report(runs: list[Run]) -> Report:
         )
 
     def tidy() -> Table:
-        rows = [(name, key, *change) for name, each in solved for key, change in each.items()]
+        rows = [
+            (name, key, *change)
+            for name, view in views.items()
+            for key, change in shock.results_in_order(view.calibration, view.solved).items()
+        ]
         return Table("All results", {"scenario": "text", **shock.RESULT_COLUMNS}, rows)
 
     def record() -> dict[str, Any]:
@@ -140,7 +181,7 @@ def report(runs: list[Run]) -> Report:
         )
     ]
     return Report(
-        "Scenarios",
+        title or (runs[0].scenario.title if len(runs) == 1 else "") or "Scenarios",
         document,
         blocks,
         tidy,

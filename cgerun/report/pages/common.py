@@ -1,6 +1,5 @@
 """The parts that several reports share."""
 
-import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
@@ -11,8 +10,11 @@ from cgerun.analysis.calibration import Calibration
 from cgerun.analysis.loading.data import Source
 from cgerun.errors import counted, listed
 from cgerun.model.core import Economy
+from cgerun.report.pages import policy
+from cgerun.report.pages.words import Words
+from cgerun.report.pages.words import title_of as title_of
 from cgerun.report.parts import Basis, Block, Format, Table, Text
-from cgerun.sam.matrix import Account, Sam
+from cgerun.sam.matrix import Sam
 from cgerun.settings import ELASTICITIES, Settings, spell_infinity
 from cgerun.version import __version__
 
@@ -23,16 +25,17 @@ _LAYOUTS = {
     "input-output": "an input-output table",
 }
 _DEFAULT = "a default, not an estimate"
-HEADLINES = {
-    "total_ev": "Welfare (total EV)",
-    "real_gdp": "Real GDP",
-    "revenue_before_lump_sum": "Revenue before the lump sum",
-    "tax_revenue": "Tax revenue",
-    "gdp": "GDP",
-    "investment": "Real investment",
-    "cpi": "Consumer prices",
-    "exchange_rate": "Exchange rate",
-}
+NET_GAIN = (
+    "EV counts only what households consume. The net gain adds the changes in real government "
+    "consumption and investment, and takes away any further borrowing abroad."
+)
+
+
+def lump_sum_note(words: Words) -> str:
+    return (
+        f"The balancing lump-sum tax falls on {words.recipients}. Where it is negative, it is a "
+        "refund."
+    )
 
 
 def revenue_name(calibration: Calibration) -> str:
@@ -41,10 +44,16 @@ def revenue_name(calibration: Calibration) -> str:
     return raised if raised in calibration.results else "tax_revenue"
 
 
-def chosen_results(calibration: Calibration, names: list[str] | None) -> list[str]:
-    names = names or ["total_ev", "real_gdp", revenue_name(calibration)]
+def chosen_results(calibration: Calibration, names: Sequence[str] | None) -> list[str]:
+    """Those that a study shows. By default: welfare, GDP, revenue and any balancing lump sum."""
+    usual = "total_ev", "real_gdp", revenue_name(calibration), "lump_sum_adjustment"
+    names = names or [name for name in usual if name in calibration.results]
     found = (key for name in names for key in calibration.select(name))
     return list(dict.fromkeys(found))
+
+
+def shows_welfare(keys: Sequence[str]) -> bool:
+    return any(key.partition("[")[0] in ("ev", "cv", "total_ev", "net_gain") for key in keys)
 
 
 def short(source: Source) -> str:
@@ -86,63 +95,30 @@ def basis(source: Source, settings: Settings, shocks: Sequence[str] = ()) -> Bas
     )
 
 
-def title_of(account: Account) -> str:
-    """An account as people know it: its description, if it has one, and its code."""
-    description = re.sub(
-        r" \(.*\)$|^(Activities|Commodities|Factors|Households) - ", "", account.description
-    )
-    description = description if len(description) <= 32 else description[:30].rstrip() + ".."
-    is_news = description and description != account.label
-    return f"{description} [{account.label}]" if is_news else account.label
-
-
 def assumptions(calibration: Calibration, economy: Economy | None = None) -> Iterator[Block]:
     """What was read, and which elasticities are mere defaults. `economy` is the shocked one."""
     table = elasticities(calibration, economy or calibration.economy, most=0)
     defaults = [f"{nest} {value}" for nest, value, source in table.rows if source == _DEFAULT]
     assumed = f" Elasticities left at their defaults: {listed(defaults, 10)}." * bool(defaults)
+    yield members(Words(calibration))
     yield table
     yield Text(
         was_read(calibration.data.source, calibration.data.sam) + assumed, part="Assumptions"
     )
 
 
-def closure_in_words(calibration: Calibration) -> Text:
-    economy = calibration.economy
-    sam, closure = economy.sam, economy.closure
-    numeraire = {"cpi": "the consumer price index", "exchange_rate": "the exchange rate"}.get(
-        closure.numeraire, closure.numeraire
-    )
-    budget = {
-        "": "Any tax revenue goes back to households",
-        "lump_sum": "Government purchases are fixed, and a lump sum balances the budget",
-        "spending": "Government spending adjusts to its income",
-        "saving": "Government purchases are fixed, and its saving adjusts",
-    }.get(
-        closure.government,
-        f"Government purchases are fixed, and {closure.government} adjusts to pay for them",
-    )
-    parts = [f"Closure: the numeraire is {numeraire}", budget]
-    if len(sam.investment):
-        parts.append(
-            "Investment is fixed, and saving rates adjust"
-            if closure.fixed_investment
-            else "Investment follows saving"
-        )
-    if len(sam.world):
-        parts.append(
-            "The exchange rate is fixed, and foreign saving adjusts"
-            if closure.fixed_exchange_rate
-            else "Foreign saving is fixed, and the exchange rate adjusts"
-        )
-    floored = ~np.isnan(closure.unemployment)
-    if closure.specific.any():
-        parts.append(f"{sam.named(closure.specific, 4)} cannot move between activities")
-    if floored.any():
-        parts.append(f"The real wage of {sam.named(floored, 4)} cannot fall")
-    if not closure.specific.any() and not floored.any():
-        parts.append("Factors are mobile")
-    return Text(". ".join(parts) + ".")
+def closure_in_words(calibration: Calibration, part: str = "Summary") -> Text:
+    text = ". ".join(policy.closure(Words(calibration)))
+    return Text(f"Closure: {text[0].lower()}{text[1:]}.", part=part)
+
+
+def members(words: Words) -> Table:
+    rows = [
+        (words.titles[number], listed(dict.fromkeys(map(words.name, accounts)), 60))
+        for number, accounts in words.labels.groups.items()
+    ]
+    columns: dict[str, Format] = {"Group": "text", "Members": "text"}
+    return Table("What the groups hold", columns, rows, most=40, is_printed=False)
 
 
 def elasticities(calibration: Calibration, economy: Economy, most: int = 10) -> Table:

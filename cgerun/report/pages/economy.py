@@ -1,218 +1,174 @@
-"""The tables that tell what a shock did to the economy."""
+"""The tables that tell what a shock did to the economy: headlines, then groups, then accounts."""
 
-import re
-from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 import numpy as np
 
-from cgerun.analysis.outcome import Outcome, change
-from cgerun.model.blocks.demand import Demand
-from cgerun.model.blocks.world import World
-from cgerun.model.core import Point
-from cgerun.model.national_accounts import payments
-from cgerun.report.pages import common
-from cgerun.report.parts import Block, Chart, Format, Table
-from cgerun.sam.roles.payments import GOODS, TAX_ROLES
+from cgerun.analysis.outcome import change
+from cgerun.analysis.overview import Line
+from cgerun.model.indexed import NONE
+from cgerun.report.pages import common, sentences
+from cgerun.report.pages.view import View
+from cgerun.report.pages.words import HEADLINES
+from cgerun.report.parts import Block, Cell, Chart, Format, Table
 
+PARTS = {
+    "total_ev": "Households (total EV)",
+    "government_consumption": "Government consumption",
+    "investment": "Investment",
+    "stock_building": "Stock building",
+    "foreign_saving": "Less borrowing abroad",
+}
+BY_GROUP = {
+    "output": "Output",
+    "price": "Price",
+    "consumer_price": "Consumers pay",
+    "exports": "Exports",
+    "imports": "Imports",
+    "factor_price": "Factor price",
+}
 _ADJUSTMENTS = {
-    "lump_sum_adjustment": "Balancing lump-sum tax (real)",
     "tax_adjustment": "Added to the balancing tax rate",
     "government_saving": "Government saving (real)",
     "saving_adjustment": "Added to saving rates",
 }
-Line = tuple[str, float, float]  # a label, the benchmark and the new value
+_LEVELS: dict[str, Format] = {"Benchmark": "number", "New": "number", "Change": "percent"}
+_QUANTITIES = "Quantities are valued at the prices before the shock, which is the benchmark."
 
 
-def _table(
-    title: str, head: str, lines: Iterable[Line], most: int = 10, part: str = "Tables"
-) -> Table:
+def _table(title: str, head: str, lines: Iterable[Line], unit: str = "", note: str = "") -> Table:
     rows = [(label, *change(old, new)) for label, old, new in lines]
-    columns: dict[str, Format] = {
-        head: "text",
-        "Benchmark": "number",
-        "New": "number",
-        "Change": "percent",
-    }
-    return Table(title, columns, rows, part, [row[3] or 0.0 for row in rows], most)
+    return Table(title, {head: "text", **_LEVELS}, rows, most=30, unit=unit, note=note)
 
 
-def _lines(found: Outcome, name: str) -> Iterator[Line]:
-    if name in found.results:
-        accounts, before = found.economy.sam.data.accounts, found.calibration.results[name]
-        for entry, old, new in zip(
-            before.accounts(), before.values.tolist(), found.results[name].values.tolist()
-        ):
-            yield (
-                ", ".join(
-                    common.title_of(accounts[i]) if len(entry) == 1 else accounts[i].label
-                    for i in entry
-                ),
-                old,
-                new,
-            )
-
-
-def _totals(found: Outcome, labels: dict[str, str]) -> Iterator[Line]:
-    noise = 1e-11 * min(1.0, found.results["real_gdp"].values[0])
-    for name, label in labels.items():
-        if name in found.results:
-            old, new = (
-                float(each[name].values.sum())
-                for each in (found.calibration.results, found.results)
-            )
-            yield (
-                label,
-                old,
-                new
-                * (
-                    abs(new)
-                    > (
-                        noise
-                        if "adjustment" in name
-                        else 1e-11 * abs(found.results["gdp"].values[0]) * (not old)
-                    )
-                ),
-            )
-
-
-def headlines(found: Outcome) -> Iterator[Block]:
-    labels = dict(common.HEADLINES)
-    if found.economy.closure.numeraire in labels:
-        del labels[found.economy.closure.numeraire]
-    yield _table("Headlines", "Result", _totals(found, labels), part="Summary")
-    households = found.economy.sam.where("household")
-    spending = found.economy.block(Demand).budget[households]
-    names = [label for label, _, _ in _lines(found, "ev")]
-    ev, cv = (
-        found.results[name].values * (np.abs(found.results[name].values) > 1e-11 * spending)
-        for name in ("ev", "cv")
+def _accounts(view: View, name: str, title: str, head: str, most: int = 10) -> Table:
+    """One result, with the accounts that moved most first if not all are shown."""
+    if not view.has(name):
+        return _table(title, head, [])
+    movers, words = view.movers(name), view.words
+    texts = words.titles if len(movers.accounts) == 1 or name == "factor_price" else words.labels
+    labels = (
+        ", ".join(texts[i] for i in entry if i != NONE)
+        for entry in zip(*(axis.tolist() for axis in movers.accounts))
     )
-    columns: dict[str, Format] = {
-        "Household": "text",
-        "EV": "change",
-        "CV": "change",
-        "EV / spending": "percent",
-    }
-    share = (100 * ev / spending).tolist()
-    groups = _groups(found.calibration.labels.of(households))
-    rows = [
-        (name, float(ev[i].sum()), float(cv[i].sum()), float(100 * ev[i].sum() / spending[i].sum()))
-        for name, i in groups.items()
-    ]
-    yield Table(
-        "Welfare by household group", columns, rows, "Summary", [row[3] for row in rows], most=20
-    )
-    table = Table(
-        "Welfare by household",
-        columns,
-        list(zip(names, ev.tolist(), cv.tolist(), share)),
-        "Summary",
-        share,
-        most=6 if groups else 14,
-    )
-    yield table
-    yield _bars("Gains and losses by household", table, "EV, % of benchmark spending")
+    is_money = view.calibration.results[name].weights is None
+    table = _table(title, head, zip(labels, movers.old.tolist(), movers.new.tolist()))
+    note = _QUANTITIES * (is_money and name != "income")
+    unit = words.unit * is_money
+    return replace(table, weights=movers.interest.tolist(), most=most, unit=unit, note=note)
 
 
-def _groups(names: list[str]) -> dict[str, list[int]]:
-    """Many households, grouped by each part of their names that takes a few values: hh_urb_*."""
-    parts = [re.findall(r"[^\W\d_]+|\d+|[\W_]+", name) for name in names]
-    groups: dict[str, list[int]] = {}
-    if len(names) > 8 and len(set(map(len, parts))) == 1:
-        varying = [k for k, values in enumerate(zip(*parts)) if len(set(values)) > 1]
-        for k in varying:
-            members = defaultdict(list)
-            for i, each in enumerate(parts):
-                members[
-                    "".join("*" if j in varying and j != k else part for j, part in enumerate(each))
-                ].append(i)
-            groups |= (
-                dict(sorted(members.items())) if len(members) <= min(10, len(names) / 2) else {}
-            )
-    return groups
+def _totals(view: View, labels: dict[str, str]) -> Iterator[Line]:
+    return ((label, *view.total(name)) for name, label in labels.items() if view.has(name))
 
 
-def _bars(title: str, table: Table, axis: str) -> Chart:
-    rows = sorted(table.shown(20), key=lambda row: -float(row[3] or 0))
-    return Chart(
-        title, "bars", [row[0] for row in rows], {axis: [float(row[3] or 0) for row in rows]}, axis
-    )
+def welfare_lines(view: View, parts: Iterable[str]) -> Iterator[Line]:
+    """The net gain with these parts under it; if there are none, EV alone."""
+    gains = {name: view.gains.get(name, 0.0) for name in parts}
+    if not gains:
+        yield HEADLINES["total_ev"], *view.total("total_ev")
+        return
+    yield HEADLINES["net_gain"], *view.total("net_gain")
+    for name, gain in {"total_ev": view.total("total_ev")[1], **gains}.items():
+        yield f"  {PARTS[name]}", 0.0, gain
 
 
-def details(found: Outcome) -> Iterator[Block]:
-    sam, states = found.economy.sam, (found.calibration.benchmark, found.point)
-    output = _table("Output", "Activity", _lines(found, "output"))
-    yield output
-    yield _bars("Largest movers in output", output, "Change in output, %")
-    yield _table("Prices", "Commodity", _lines(found, "price"))
-    yield _table("Factor prices", "Factor", _lines(found, "factor_price"))
-    yield _table("Unemployment rate", "Factor", _lines(found, "unemployment"))
-    if len(sam.government):
-        real = _totals(found, {"government_consumption": "Real consumption"})
-        yield _table(
-            "Government budget", "Item", [*_compare(*map(_budget, states)), *real], most=20
-        )
-    yield _table("What adjusted to balance the budgets", "Item", _totals(found, _ADJUSTMENTS))
-    if len(sam.world):
-        volumes = _totals(found, {"exports": "Real exports", "imports": "Real imports"})
-        yield _table(
-            "Trade and the current account",
-            "Item",
-            [*volumes, *_compare(*map(_current_account, states))],
-        )
-        yield _table("Exports", "Commodity", _lines(found, "exports"), most=5)
-        yield _table("Imports", "Commodity", _lines(found, "imports"), most=5)
-    yield _table("Incomes before tax", "Institution", _lines(found, "income"), most=0)
-    yield _table("Factor use", "Factor, activity", _lines(found, "factor_demand"), most=0)
-    yield _table("Consumption", "Good, household", _lines(found, "consumption"), most=0)
+def lump_sum_label(view: View) -> str:
+    way = "refunded to" if view.overview.refund > 0 else "paid by"
+    return f"Lump sum {way} {view.words.recipients}"
 
 
-def _compare(before: dict[str, float], after: dict[str, float]) -> list[Line]:
-    """The items that are not zero both before and after."""
-    noise = 1e-11 * max(map(abs, [*before.values(), *after.values()]))
-    old, new = (
-        {k: v if abs(v) > noise else 0.0 for k, v in each.items()} for each in (before, after)
-    )
-    return [(label, old[label], new[label]) for label in old if old[label] or new[label]]
+def headlines(view: View) -> Table:
+    def totals(*names: str) -> Iterator[Line]:
+        numeraire = view.calibration.economy.closure.numeraire
+        return _totals(view, {name: HEADLINES[name] for name in names if name != numeraire})
+
+    lines = [*welfare_lines(view, view.gains)]
+    lines += totals("real_gdp", common.revenue_name(view.calibration))
+    if view.has("lump_sum_adjustment") and (paid := view.total("lump_sum_adjustment")[1]):
+        lines.append((lump_sum_label(view), 0.0, abs(paid) * view.total("cpi")[1]))
+    lines += totals("gdp", "investment", "cpi", "exchange_rate")
+    note = "The benchmark is the economy before the shock. EV is what the shock is worth to "
+    note += "households, in money." + " Money is in the units of the data." * (not view.words.unit)
+    return replace(_table("Headlines", "Result", lines, view.words.unit, note), part="Summary")
 
 
-def _budget(state: Point) -> dict[str, float]:
-    """All governments together, in money."""
-    sam, cells = state.economy.sam, payments(state)
-    others = ~sam.has("government")
-    income, outlay = (
-        cells[sam.has("government")].sum(0) * others,
-        cells[:, sam.has("government")].sum(1) * others,
-    )
-    taxes = {
-        kind.replace("lump_sum", "lump-sum").replace("_", " ").capitalize(): value
-        for kind, value in state.revenues.items()
-    }
-    own_taxes = outlay[sam.has(*TAX_ROLES)].sum()
-    purchases, saving = outlay[sam.has(*GOODS, "factor")].sum(), outlay[sam.investment].sum()
-    items = taxes | {
-        "Other income, net": income.sum() - sum(taxes.values()),
-        "= Income": income.sum(),
-        "Purchases": purchases,
-        "Taxes paid": own_taxes,
-        "Transfers": outlay.sum() - purchases - saving - own_taxes,
-        "Saving": saving,
-    }
-    return {label: float(value) for label, value in items.items()}
+def _taxes_consumers(view: View) -> bool:
+    """Whether what households pay has moved apart from the prices before tax."""
+    paid, prices = view.movers("consumer_price"), view.movers("price")
+    _, own, theirs = np.intersect1d(paid.accounts[0], prices.accounts[0], return_indices=True)
+    return not np.allclose(paid.change[own], prices.change[theirs], rtol=0, atol=1e-7)
 
 
-def _current_account(state: Point) -> dict[str, float]:
-    world = state.economy.block(World)
-    imports, exports = (float(each.sum()) for each in world.trade_values(state))
-    balance, saving = (
-        exports - imports,
-        float((state.exchange_rate * world.foreign_saving(state))[0]),
-    )
+def group_changes(view: View, names: Iterable[str]) -> dict[str, dict[int, float | None]]:
+    """In percent, by result and group."""
+    found = {name: view.by_group(name) for name in names}
     return {
-        "Exports": exports,
-        "Imports": imports,
-        "Trade balance": balance,
-        "Net income and transfers": -saving - balance,
-        "= Current account": -saving,
+        name: {group: change(*pair).percent_change for group, pair in groups.items()}
+        for name, groups in found.items()
+        if groups
     }
+
+
+def _groups(view: View) -> Table:
+    names = [name for name in BY_GROUP if name != "consumer_price" or _taxes_consumers(view)]
+    found = group_changes(view, names)
+    rows = [
+        (view.words.titles[group], *(each.get(group) for each in found.values()))
+        for group in sorted(set().union(*found.values()))
+    ]
+    columns: dict[str, Format] = {"Group": "text"}
+    columns |= {BY_GROUP[name]: "percent" for name in found}
+    return Table("Changes by group", columns, rows, most=30)
+
+
+def _prices(view: View) -> Table:
+    table = _accounts(view, "price", "Prices", "Commodity")
+    if not _taxes_consumers(view):
+        return table
+    movers, goods = view.movers("consumer_price"), view.movers("price").accounts[0].tolist()
+    paid, interest = (
+        dict(zip(movers.accounts[0].tolist(), each.tolist()))
+        for each in (movers.change, movers.interest)
+    )
+    rows: list[tuple[Cell, ...]] = [
+        (row[0], row[3], paid.get(good)) for row, good in zip(table.rows, goods)
+    ]
+    return Table(
+        "Prices",
+        {"Commodity": "text", "Before tax": "percent", "Consumers pay": "percent"},
+        rows,
+        weights=[interest.get(good, 0.0) for good in goods],
+        note="Before tax means before consumption tax and excise duty.",
+    )
+
+
+def details(view: View) -> Iterator[Block]:
+    overview, unit = view.overview, view.words.unit
+    yield _groups(view)
+    output = _accounts(view, "output", "Output", "Activity")
+    yield output
+    movers, axis = view.movers("output"), "Change in output, %"
+    for message in sentences.sectors(view, sizes=False):
+        shown = sorted(output.places(16), key=lambda i: -movers.change[i])
+        labels = [view.words.name(i) for i in movers.accounts[0][shown]]
+        yield Chart(message[:-1], "bars", labels, {axis: movers.change[shown].tolist()}, axis)
+    yield _prices(view)
+    yield _accounts(view, "factor_price", "Factor prices", "Factor")
+    yield _accounts(view, "unemployment", "Unemployment rate", "Factor")
+    budget = [*overview.budget, *_totals(view, {"government_consumption": "Real consumption"})]
+    yield _table("Government budget", "Item", _in_use(budget), unit)
+    yield _table("What adjusted to balance the budgets", "Item", _totals(view, _ADJUSTMENTS))
+    volumes = _totals(view, {"exports": "Real exports", "imports": "Real imports"})
+    trade = _in_use([*volumes, *overview.current_account])
+    yield _table("Trade and the current account", "Item", trade, unit)
+    yield _accounts(view, "exports", "Exports", "Commodity", most=5)
+    yield _accounts(view, "imports", "Imports", "Commodity", most=5)
+    yield _accounts(view, "income", "Incomes before tax", "Institution", most=0)
+    yield _accounts(view, "factor_demand", "Factor use", "Factor, activity", most=0)
+    yield _accounts(view, "consumption", "Consumption", "Good, household", most=0)
+
+
+def _in_use(lines: Iterable[Line]) -> Iterator[Line]:
+    return (line for line in lines if any(line[1:]))

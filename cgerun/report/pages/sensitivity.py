@@ -1,58 +1,108 @@
 """The report on a sensitivity analysis."""
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from cgerun import names
 from cgerun.analysis.studies.sensitivity import Sensitivity
+from cgerun.arrays import Array
 from cgerun.errors import counted, listed
-from cgerun.report.pages import common
+from cgerun.report.pages import common, economy, policy
+from cgerun.report.pages.view import gains
+from cgerun.report.pages.words import Words, figure
 from cgerun.report.parts import Block, Cell, Chart, Format, Report, Table, Text
 
+_MOST_CHARTS, _MOST_ROWS = 10, 30
+_WELFARE = ("net_gain", "total_ev")
 
-def report(found: Sensitivity, shown: list[str]) -> Report:
-    calibration, summary = found.calibration, found.summary()
-    source, keys, before = (
-        calibration.data.source,
-        calibration.keys,
-        calibration.flat(calibration.results),
-    )
+
+@dataclass(frozen=True)
+class Spread:
+    """One result over the draws."""
+
+    key: str
+    label: str
+    benchmark: float
+    values: Array
+    noise: float
+
+    @cached_property
+    def moved(self) -> Array:
+        change = self.values - self.benchmark
+        return change * (np.abs(change) > self.noise)
+
+    @cached_property
+    def range(self) -> Array:
+        """Of the change: low, mean and high."""
+        low, high = np.quantile(self.moved, [0.025, 0.975])
+        return np.array([low, self.moved.mean(), high])
+
+    @property
+    def sign(self) -> str:
+        up, down = (self.moved > 0).mean(), (self.moved < 0).mean()
+        if not up + down:
+            return "unchanged"
+        return "always up" if up == 1 else "always down" if down == 1 else f"up in {up:.0%}"
+
+    @property
+    def message(self) -> str:
+        up, down = ("is positive", "is negative") if not self.benchmark else ("rises", "falls")
+        verdicts = {"unchanged": "does not change"}
+        verdicts |= {"always up": f"{up} in every draw", "always down": f"{down} in every draw"}
+        sometimes = f"{up} in {(self.moved > 0).mean():.0%} of the draws"
+        return f"{self.label} {verdicts.get(self.sign, sometimes)}"
+
+    def driver(self, found: Sensitivity) -> str | None:
+        """The parameter that matters most."""
+        if self.values.std() <= self.noise:
+            return None
+        return found.varied[
+            int(replace(found, values=self.values[:, None]).influence(0).argmax())
+        ].name
+
+
+def _spreads(found: Sensitivity, words: Words, keys: list[str]) -> list[Spread]:
+    """If welfare is among them and more than EV moves, the net gain and its parts come first."""
+    calibration = found.calibration
+    before, gdp = calibration.flat(calibration.results), calibration.results["real_gdp"].values[0]
+    parts = gains(calibration, found.values) if common.shows_welfare(keys) else {}
+    keys = list(dict.fromkeys([*_WELFARE * bool(parts), *keys]))
+    spreads = [
+        Spread(key, label, float(before[i]), found.values[:, i], 1e-9 * (abs(before[i]) or gdp))
+        for key, label in zip(keys, words.results(keys))
+        for i in [calibration.place[key]]
+    ]
+    if parts:
+        spreads[1:2] = [
+            Spread(name * (name == "total_ev"), f"  {economy.PARTS[name]}", 0.0, gain, 1e-9 * gdp)
+            for name, gain in {"total_ev": spreads[1].values, **parts}.items()
+        ]
+    return spreads
+
+
+def report(found: Sensitivity, shown: Sequence[str] | None = None, title: str = "") -> Report:
+    """`shown` names the results for the tables and charts."""
+    calibration, words = found.calibration, Words(found.calibration)
+    source = calibration.data.source
+    spreads = _spreads(found, words, common.chosen_results(calibration, shown))
     ranges = [
         f"{each.name} {each.operator} {each.numbers[0]:g}:{each.numbers[1]:g}"
         for each in found.varied
     ]
-    # Welfare is measured against spending, and everything else against its own benchmark.
-    size = np.where(before != 0, np.abs(before), calibration.results["real_gdp"].values[0])
-    moved = (found.values - before) * (np.abs(found.values - before) > 1e-9 * size)
-
-    def sign(i: int) -> str:
-        up, down = (moved[:, i] > 0).mean(), (moved[:, i] < 0).mean()
-        return (
-            "unchanged"
-            if not up + down
-            else "always up"
-            if up == 1
-            else "always down"
-            if down == 1
-            else f"up in {up:.0%}"
-        )
-
-    def driver(i: int) -> str | None:
-        return (
-            found.varied[int(found.influence(i).argmax())].name
-            if summary["std"][i] > 1e-9 * size[i]
-            else None
-        )
 
     def tidy() -> Table:
-        rows = list(zip(keys, before.tolist(), *(each.tolist() for each in summary.values())))
-        return Table(
-            "All results",
-            {"name": "text", "benchmark": "number", **dict.fromkeys(summary, "number")},
-            rows,
-            most=0,
-        )
+        summary, before = found.summary(), calibration.flat(calibration.results)
+        figures = (each.tolist() for each in (before, *summary.values()))
+        rows = list(zip(calibration.keys, *figures))
+        if gains(calibration, found.values):
+            rows.sort(key=lambda row: (row[0] != "net_gain", row[0] != "total_ev"))
+        columns: dict[str, Format] = {"name": "text", "benchmark": "number"}
+        return Table("All results", columns | dict.fromkeys(summary, "number"), rows, most=0)
 
     def document() -> dict[str, Any]:
         table = tidy()
@@ -63,9 +113,12 @@ def report(found: Sensitivity, shown: list[str]) -> Report:
             "ranges": ranges,
             "results": {row[0]: dict(zip(list(table.columns)[1:], row[1:])) for row in table.rows},
             "headlines": {
-                key: {"keeps_sign": not sign(i).startswith("up in"), "matters_most": driver(i)}
-                for key in shown
-                for i in [keys.index(key)]
+                each.key: {
+                    "keeps_sign": not each.sign.startswith("up in"),
+                    "matters_most": each.driver(found),
+                }
+                for each in spreads
+                if each.key
             },
             "failures": [
                 {"parameters": parameters, "error": error} for parameters, error in found.failures
@@ -73,75 +126,15 @@ def report(found: Sensitivity, shown: list[str]) -> Report:
         }
 
     def blocks() -> Iterator[Block]:
-        yield from [Text(f"Shock: {'; '.join(found.shocks)}.")] * bool(found.shocks)
-        yield Text(
-            f"{counted(found.draws, 'draw')} (seed {found.seed}), uniform over "
-            f"{listed(ranges, 12)}."
-        )
-        yield common.closure_in_words(calibration)
-        places = [keys.index(key) for key in shown]
-        columns: dict[str, Format] = {
-            "Result": "text",
-            "Benchmark": "number",
-            "Mean": "number",
-            "Std. dev.": "number",
-            "2.5%": "number",
-            "97.5%": "number",
-        }
-        rows: list[tuple[Cell, ...]] = [
-            (
-                keys[i],
-                float(before[i]),
-                *(float(each[i] * (abs(each[i]) > 1e-9 * size[i])) for each in summary.values()),
-            )
-            for i in places
-        ]
-        yield Table("Results", columns, rows, "Summary", most=30)
-        robust = [(keys[i], sign(i), driver(i) or "nothing") for i in places]
-        yield Table(
-            "How robust they are",
-            {"Result": "text", "Sign of the change": "text", "Matters most": "text"},
-            robust,
-            "Summary",
-            most=30,
-        )
-        outputs = sorted(
-            (i for i, key in enumerate(keys) if key.startswith("output[")),
-            key=lambda i: -abs(moved[:, i].mean() / size[i]),
-        )[:10]
-        drawn = list(dict.fromkeys([*places[:15], *outputs]))
-        series = {
-            name: (100 * (summary[name] - before) / size)[drawn].tolist()
-            for name in ("low", "mean", "high")
-        }
-        yield Chart(
-            "Mean change and 95% range",
-            "ranges",
-            [keys[i] for i in drawn],
-            series,
-            "% of the benchmark (of real GDP, where that is zero)",
-        )
-        unseen = [i for i, key in enumerate(keys) if key.startswith(("investment", "government_c"))]
-        if moved[:, unseen].any():
-            change = "It leaves out the changes in real investment and government consumption."
-            yield Text(f"EV counts only what households consume. {change}", "warning")
+        yield from _summary(found, words, spreads)
+        yield from _tables(found, words, spreads)
+        yield from _charts(words, spreads)
+        draws = f"{counted(found.draws, 'draw')} (seed {found.seed})"
+        yield Text(f"{draws}, uniform over {listed(ranges, 12)}.", part="Assumptions")
+        yield common.closure_in_words(calibration, "Assumptions")
+        yield common.members(words)
         yield Text(common.was_read(source, calibration.data.sam), part="Assumptions")
-        if found.failures:
-            yield Text(
-                (
-                    f"{len(found.failures)} of {found.draws} draws did not solve; the figures "
-                    f"above leave them out. The first: {found.failures[0][1]}"
-                ),
-                "bad",
-                "Checks",
-            )
-            lines = [
-                ("; ".join(f"{label} {number:.4g}" for label, number in parameters.items()),)
-                for parameters, _ in found.failures
-            ]
-            yield Table("Failed draws", {"Parameters": "text"}, lines, "Checks", most=5)
-        else:
-            yield Text("Every draw solved and passed its checks.", "good", "Checks")
+        yield from _checks(found)
         yield tidy()
 
     texts = [*found.shocks, *ranges, f"{found.draws} draws, seed {found.seed}"]
@@ -151,10 +144,114 @@ def report(found: Sensitivity, shown: list[str]) -> Report:
         *[f"{len(found.failures)} of {found.draws} draws did not solve."] * bool(found.failures),
     ]
     return Report(
-        f"Sensitivity of {common.short(source)}",
+        title or f"Sensitivity of {common.short(source)}",
         document,
         blocks,
         tidy,
         common.basis(source, calibration.settings, texts),
         notices,
     )
+
+
+def _summary(found: Sensitivity, words: Words, spreads: list[Spread]) -> Iterator[Text]:
+    varied = [policy.named(words, each.name) for each in found.varied]
+    are_elasticities = len(varied) > 2 and all(e.name.startswith("sigma_") for e in found.varied)
+    what = f"{len(varied)} elasticities" if are_elasticities else listed(varied, 4)
+    solves = f"The model is solved {found.draws:,} times, with different values for {what}."
+    yield Text(" ".join([*policy.in_words(words, found.shocks), solves]), "lead")
+    first = spreads[0]
+    low, _, high = first.range
+    text = f"{first.message}."
+    if driver := first.driver(found):
+        unit = f" {words.unit}" * bool(words.unit and first.key in _WELFARE)
+        text += (
+            f" In 95% of them it lies between {figure(first.benchmark + low)} and "
+            f"{figure(first.benchmark + high)}{unit}. It depends most on "
+            f"{policy.named(words, driver)}."
+        )
+    others = [each for each in spreads[1:] if each.key and each.label[0] != " "]
+    if len(others) <= 3:
+        text += "".join(f" {each.message}." for each in others)
+    elif unsure := [each.label for each in others if each.sign.startswith("up in")]:
+        text += f" These go either way: {listed(unsure, 4)}."
+    else:
+        text += " Each of the other results keeps its sign."
+    yield Text(text, "lead")
+
+
+def _tables(found: Sensitivity, words: Words, spreads: list[Spread]) -> Iterator[Block]:
+    columns: dict[str, Format] = {"Result": "text"}
+    columns |= dict.fromkeys(["Benchmark", "Mean", "Std. dev.", "2.5%", "97.5%"], "number")
+    rows: list[tuple[Cell, ...]] = []
+    for each in spreads:
+        low, mean, high = (each.benchmark + each.range).tolist()
+        deviation = float(each.values.std(ddof=min(1, len(each.values) - 1)))
+        rows.append(
+            (each.label, each.benchmark, mean, deviation * (deviation > each.noise), low, high)
+        )
+    unit = words.unit and f"money in {words.unit}"
+    yield Table("Results", columns, rows, "Summary", most=_MOST_ROWS, unit=unit)
+    if any(not each.key for each in spreads):
+        yield Text(common.NET_GAIN, "warning")
+    if any(each.key == "lump_sum_adjustment" for each in spreads):
+        yield Text(common.lump_sum_note(words))
+    robust = [
+        (each.key if words.is_textbook else each.label, each.sign, each.driver(found) or "nothing")
+        for each in spreads
+    ]
+    columns = {"Result": "text", "Sign of the change": "text", "Matters most": "text"}
+    yield Table("How robust they are", columns, robust, "Summary", most=_MOST_ROWS)
+
+
+def _charts(words: Words, spreads: list[Spread]) -> Iterator[Chart]:
+    """One for each kind of result that was asked for, since each needs a scale of its own."""
+    kinds = defaultdict(list)
+    for each in (each for each in spreads if each.moved.any()):
+        is_welfare = not each.key or each.key in _WELFARE
+        kinds["total_ev" if is_welfare else each.key.partition("[")[0]].append(each)
+    for name, alike in list(kinds.items())[:_MOST_CHARTS]:
+        if name in ("ev", "cv"):
+            sizes, axis = [_spending(words, each.key) / 100 for each in alike], "% of spending"
+        elif all(each.benchmark for each in alike):
+            sizes, axis = [abs(each.benchmark) / 100 for each in alike], "% change"
+        else:
+            is_money = name in ("total_ev", "lump_sum_adjustment", "tax_revenue")
+            sizes, axis = [1.0] * len(alike), words.unit * is_money or "change"
+        ranges = np.array([each.range / size for each, size in zip(alike, sizes)])
+        drawn = np.sort(np.argsort(-np.abs(ranges).max(1), kind="stable")[:_MOST_ROWS])
+        title, labels = alike[0].message.strip(), [alike[i].label.strip() for i in drawn]
+        if name != "total_ev" and len(alike) > 1:
+            title = f"{words.result(name)}: {_tally(alike)}"
+            title += f" (the largest {len(drawn)} are shown)" * (len(drawn) < len(alike))
+            labels = [words.entry(alike[i].key) for i in drawn]
+        series = dict(zip(("Low", "Mean", "High"), ranges[drawn].T.tolist()))
+        yield Chart(title, "ranges", labels, series, f"Mean and 95% range, {axis}")
+
+
+def _tally(alike: list[Spread]) -> str:
+    up, down = (sum(each.sign == f"always {way}" for each in alike) for way in ("up", "down"))
+    counts = {"always up": up, "always down": down, "either way": len(alike) - up - down}
+    return listed(f"{way} for {count}" for way, count in counts.items() if count)
+
+
+def _spending(words: Words, key: str) -> float:
+    """That of the household or group in a result's name."""
+    utility = words.calibration.results["utility"]
+    assert utility.weights is not None
+    return float(utility.weights @ utility.matches(names.split(key)[1], words.labels))
+
+
+def _checks(found: Sensitivity) -> Iterator[Block]:
+    if not found.failures:
+        yield Text("Every draw solved and passed its checks.", "good", "Checks")
+        return
+    yield Text(
+        f"{len(found.failures)} of {found.draws} draws did not solve; the figures above leave "
+        f"them out. The first: {found.failures[0][1]}",
+        "bad",
+    )
+    lines = [
+        ("; ".join(f"{label} {number:.4g}" for label, number in parameters.items()),)
+        for parameters, _ in found.failures
+    ]
+    yield Table("Failed draws", {"Parameters": "text"}, lines, "Checks", most=5)

@@ -5,11 +5,14 @@ from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Any
 
 from cgerun.analysis.calibration import Calibration
-from cgerun.analysis.outcome import Outcome, Solved, changes
+from cgerun.analysis.outcome import Change, Outcome, Solved, changes
+from cgerun.analysis.overview import overview
 from cgerun.arrays import Array
-from cgerun.errors import listed
-from cgerun.report.pages import common, economy
+from cgerun.model.core import Economy
+from cgerun.report.pages import common, economy, households, sentences
 from cgerun.report.pages.listing import listing_document, listing_tables
+from cgerun.report.pages.view import View, gains
+from cgerun.report.pages.words import Words
 from cgerun.report.parts import Block, Cell, Format, Report, Table, Text
 from cgerun.sam import write
 from cgerun.sam.matrix import amount
@@ -34,8 +37,18 @@ class Extras:
     listing: "Listing | None" = None
 
 
+def results_in_order(
+    calibration: Calibration, solved: Solved, before: Array | None = None
+) -> dict[str, Change]:
+    """The net gain leads, if any part of it moves beside EV."""
+    found = changes(calibration, solved.values, before)
+    first = ("net_gain", "total_ev") if gains(calibration, solved.values, before) else ()
+    return {key: found[key] for key in first} | found
+
+
 def document(calibration: Calibration, solved: Solved) -> dict[str, Any]:
-    found = changes(calibration, solved.values)
+    found = results_in_order(calibration, solved)
+    parts = {name: float(gain) for name, gain in gains(calibration, solved.values).items()}
     return {
         "shocks": solved.shocks,
         "changed": spell_infinity(
@@ -45,6 +58,7 @@ def document(calibration: Calibration, solved: Solved) -> dict[str, Any]:
             name: {"benchmark": old, "value": new, "percent_change": percent}
             for name, (old, new, percent) in found.items()
         },
+        **({"net_gain_parts": {"total_ev": found["total_ev"].value, **parts}} if parts else {}),
         "solver": asdict(solved.checks),
         "corners": solved.corners,
         "warnings": solved.warnings,
@@ -52,9 +66,52 @@ def document(calibration: Calibration, solved: Solved) -> dict[str, Any]:
     }
 
 
-def report(found: Outcome, extras: Extras) -> Report:
+def full_document(view: View) -> dict[str, Any]:
+    """With what the points of a sweep do without."""
+    prices = view.overview.consumer_prices
+    return document(view.calibration, view.solved) | {
+        "summary": sentences.summary(view),
+        "consumer_prices": dict(zip(view.words.labels.of(prices.index[0]), prices.values.tolist())),
+    }
+
+
+def findings(view: View) -> Iterator[Block]:
+    """The summary, the headlines and their caveats, then households, groups and accounts."""
+    solved, is_textbook = view.solved, view.words.is_textbook
+    if solved.shocks:
+        summary = sentences.summary(view)
+        yield from (Text(text, "lead", is_printed=not is_textbook) for text in summary)
+    else:
+        yield Text("Nothing changed. Give a shock with --tax or --set.")
+    if is_textbook:
+        yield from _what_changed(solved, "Summary")
+        yield common.closure_in_words(view.calibration)
+    yield economy.headlines(view)
+    yield from (Text(caveat, "warning") for caveat in sentences.caveats(view))
+    yield from map(Text, sentences.excess_burden(view))
+    yield from households.tables(view)
+    yield from economy.details(view)
+
+
+def grounds(view: View, shocked: Economy | None = None) -> Iterator[Block]:
+    """The technical record: the shocks as they were given, the assumptions and the checks."""
+    if not view.words.is_textbook:
+        yield from _what_changed(view.solved, "Assumptions")
+        yield common.closure_in_words(view.calibration, "Assumptions")
+    yield from common.assumptions(view.calibration, shocked)
+    checks = view.solved.checks
+    yield Text(
+        f"Checks passed: largest residual {checks.max_residual:.0e}, Walras' law "
+        f"{checks.walras:.0e}, gap in the new SAM {checks.sam_gap:.0e}, no negative quantity "
+        f"({checks.method}, {checks.evaluations:,} evaluations).",
+        "good",
+        "Checks",
+    )
+
+
+def report(found: Outcome, extras: Extras = Extras(), title: str = "") -> Report:
     calibration, solved = found.calibration, found.summary()
-    source = calibration.data.source
+    source, view = calibration.data.source, View(Words(calibration), solved, overview(found))
 
     def whole_document() -> dict[str, Any]:
         more: dict[str, Any] = {}
@@ -68,56 +125,27 @@ def report(found: Outcome, extras: Extras) -> Report:
             more["explanation"] = [asdict(flow) for flow in extras.flows]
         if extras.listing:
             more["listing"] = listing_document(extras.listing, solved.checks)
-        return document(calibration, solved) | more
+        return full_document(view) | more
 
     def tidy() -> Table:
         parts = extras.contributions or {}
         columns: dict[str, Format] = {**RESULT_COLUMNS, **dict.fromkeys(parts, "change")}
         rows = [
-            (name, *change, *(float(each[i]) for each in parts.values()))
-            for i, (name, change) in enumerate(found.changes.items())
+            (name, *change, *(float(each[calibration.place[name]]) for each in parts.values()))
+            for name, change in results_in_order(calibration, solved, view.overview.before).items()
         ]
         return Table("All results", columns, rows, most=0)
 
     def blocks() -> Iterator[Block]:
-        yield from _what_changed(solved)
-        yield common.closure_in_words(calibration)
-        yield from economy.headlines(found)
-        yield from (Text(warning, "warning") for warning in solved.warnings)
-        if found.gains:
-            parts = (
-                f"{name.replace('_', ' ')} ({gain:+,.6g})" for name, gain in found.gains.items()
-            )
-            yield Text(
-                "EV counts only what households consume. It leaves out the change in real "
-                f"{listed(parts)}.",
-                "warning",
-            )
-        if solved.excess_burden is not None:
-            yield Text(
-                f"Excess burden: {solved.excess_burden:.4f} of welfare lost for each unit of real "
-                "revenue raised and handed back (or gained, for each unit given up)."
-            )
-        if solved.corners:
-            yield Text(f"Corners: {listed(solved.corners)}.", "warning")
-        yield from economy.details(found)
+        yield from findings(view)
         if extras.contributions:
             yield from _contributions(found, extras.contributions)
         yield from _explanation(extras.flows or [])
-        yield from common.assumptions(calibration, found.economy)
-        checks = solved.checks
-        yield Text(
-            f"Checks passed: largest residual {checks.max_residual:.0e}, Walras' law "
-            f"{checks.walras:.0e}, gap in the new SAM "
-            f"{checks.sam_gap:.0e}, no negative quantity ({checks.method}, "
-            f"{checks.evaluations:,} evaluations).",
-            "good",
-            "Checks",
-        )
-        yield from listing_tables(extras.listing, checks) if extras.listing else []
+        yield from grounds(view, found.economy)
+        yield from listing_tables(extras.listing, solved.checks) if extras.listing else []
 
     return Report(
-        f"Shock to {common.short(source)}",
+        title or f"Shock to {common.short(source)}",
         whole_document,
         blocks,
         tidy,
@@ -127,13 +155,14 @@ def report(found: Outcome, extras: Extras) -> Report:
     )
 
 
-def _what_changed(solved: Solved) -> Iterator[Block]:
+def _what_changed(solved: Solved, part: str) -> Iterator[Block]:
     if len(solved.changed) <= 4:
-        yield from [
-            Text(f"{name}: {amount(old)} -> {amount(new)}") for name, old, new in solved.changed
-        ] or [Text("Nothing changed. Give a shock with --tax or --set.")]
+        for name, old, new in solved.changed:
+            yield Text(f"{name}: {amount(old)} -> {amount(new)}", part=part)
+        if solved.shocks and not solved.changed:
+            yield Text("Nothing changed.", part=part)
         return
-    yield Text("; ".join(solved.shocks))
+    yield Text(f"Shocks: {'; '.join(solved.shocks)}", part=part)
     weights = [
         abs(new - old) / max(1, abs(old)) if max(old, new) < float("inf") else 1
         for _, old, new in solved.changed
@@ -142,7 +171,7 @@ def _what_changed(solved: Solved) -> Iterator[Block]:
         "What changed",
         {"Parameter": "text", "From": "number", "To": "number"},
         solved.changed,
-        "Summary",
+        part,
         weights,
         most=3,
     )
@@ -150,6 +179,8 @@ def _what_changed(solved: Solved) -> Iterator[Block]:
 
 def _contributions(found: Outcome, contributions: dict[str, Array]) -> Iterator[Block]:
     keys = found.calibration.keys
+    leading = ["net_gain"] * bool(found.gains)
+    leading += ["total_ev", "real_gdp", common.revenue_name(found.calibration)]
     yield Text("Shocks: " + "; ".join(f"({i}) {text}" for i, text in enumerate(contributions, 1)))
     for start in range(0, len(contributions), 4):
         parts = list(contributions.values())[start : start + 4]
@@ -173,8 +204,8 @@ def _contributions(found: Outcome, contributions: dict[str, Array]) -> Iterator[
                 )
             )
             weights.append(
-                1e12 - i
-                if key in ("total_ev", "real_gdp", "tax_revenue")
+                1e12 - leading.index(key)
+                if key in leading
                 else (percent or 0) * key.startswith(("output", "factor_price", "utility"))
             )
         yield Table("Each shock's contribution", columns, rows, weights=weights)

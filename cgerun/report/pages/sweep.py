@@ -1,33 +1,30 @@
 """The report on a sweep."""
 
-import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
-from cgerun.analysis.outcome import changes
-from cgerun.analysis.studies.sweep import Point, Sweep
-from cgerun.errors import counted
-from cgerun.report.pages import common, shock
+from cgerun import names
+from cgerun.analysis.studies.sweep import Sweep, Varied
+from cgerun.arrays import Array
+from cgerun.errors import counted, listed
+from cgerun.model.language import parse
+from cgerun.report.pages import common, economy, policy, shock
+from cgerun.report.pages.view import gains
+from cgerun.report.pages.words import HEADLINES, Words, capitalised, moves
 from cgerun.report.parts import Block, Cell, Chart, Report, Table, Text
 from cgerun.settings import spell_infinity
 
+# Sums of money that are often zero but for rounding.
+_BALANCES = ("ev", "cv", "total_ev", "net_gain", "tax_revenue", "lump_sum_adjustment")
 
-def report(found: Sweep, shown: list[str]) -> Report:
-    calibration, points, labels = (
-        found.calibration,
-        found.points,
-        [each.label for each in found.varied],
-    )
-    source, place = calibration.data.source, {key: calibration.keys.index(key) for key in shown}
-    failed = [point for point in points if not point.solved]
 
-    noise = 1e-10 * calibration.results["real_gdp"].values[0]
-
-    def value(point: Point, key: str) -> float:
-        number = float(point.solved.values[place[key]]) if point.solved else math.nan
-        return 0.0 if key in ("total_ev", "tax_revenue") and abs(number) < noise else number
+def report(found: Sweep, shown: Sequence[str] | None = None, title: str = "") -> Report:
+    """`shown` names the results for the tables and charts."""
+    calibration, points = found.calibration, found.points
+    source, failed = calibration.data.source, [point for point in points if not point.solved]
+    labels = [each.label for each in found.varied]
 
     def document() -> dict[str, Any]:
         entries = [
@@ -45,57 +42,8 @@ def report(found: Sweep, shown: list[str]) -> Report:
         ]
         return {"failed": len(failed), "points": entries}
 
-    def table(keys: list[str]) -> Table:
-        rows = [
-            (
-                *point.parameters.values(),
-                *(value(point, key) if point.solved else "none" for key in keys),
-            )
-            for point in points
-        ]
-        heads = [
-            *labels,
-            *(f"new {key}" if key in labels else common.HEADLINES.get(key, key) for key in keys),
-        ]
-        return Table("Results", dict.fromkeys(heads, "number"), rows, "Summary", most=50)
-
     def blocks() -> Iterator[Block]:
-        yield from [Text(f"At every point: {'; '.join(found.shocks)}.")] * bool(found.shocks)
-        yield common.closure_in_words(calibration)
-        room = 78 - sum(len(label) + 2 for label in labels)
-        count = max(
-            1,
-            room
-            // (2 + max(13 if key in common.HEADLINES else max(13, len(key)) for key in shown)),
-        )
-        yield from (table(shown[start : start + count]) for start in range(0, len(shown), count))
-        revenue = calibration.keys.index(common.revenue_name(calibration))
-        raised = np.array(
-            [point.solved.values[revenue] if point.solved else np.inf for point in points]
-        )
-        peak = int(raised.argmax())
-        if len(labels) == 1 and not failed and raised[peak] > raised[[0, -1]].max() + noise:
-            yield Text(
-                f"Revenue is highest at {labels[0]} = {points[peak].parameters[labels[0]]:g}."
-            )
-        warned = [
-            point.solved.warnings for point in points if point.solved and point.solved.warnings
-        ]
-        yield from (
-            Text(f"At the last point to which it applies: {each}", "warning")
-            for last in warned[-1:]
-            for each in last
-        )
-        across = found.varied[-1].numbers
-        for key in shown[:8] if np.isfinite(across).all() else []:
-            lines = [points[i : i + len(across)] for i in range(0, len(points), len(across))]
-            series = {
-                f"{labels[0]} = {line[0].parameters[labels[0]]:g}": [
-                    value(point, key) for point in line
-                ]
-                for line in lines[:: -(-len(lines) // 10)]
-            }
-            yield Chart(common.HEADLINES.get(key, key), "curves", across, dict(series), labels[-1])
+        yield from _findings(found, common.chosen_results(calibration, shown))
         if failed:
             first = ", ".join(
                 f"{label} = {number:g}" for label, number in failed[0].parameters.items()
@@ -108,6 +56,8 @@ def report(found: Sweep, shown: list[str]) -> Report:
                 "bad",
                 "Checks",
             )
+        yield common.closure_in_words(calibration, "Assumptions")
+        yield common.members(Words(calibration))
         yield Text(common.was_read(source, calibration.data.sam), part="Assumptions")
         worst = max(point.solved.checks.max_residual for point in points if point.solved)
         yield Text(
@@ -123,7 +73,7 @@ def report(found: Sweep, shown: list[str]) -> Report:
         rows: list[tuple[Cell, ...]] = []
         for point in points:
             results = (
-                changes(calibration, point.solved.values).items()
+                shock.results_in_order(calibration, point.solved).items()
                 if point.solved
                 else [("no_equilibrium", (None,) * 3)]
             )
@@ -145,10 +95,120 @@ def report(found: Sweep, shown: list[str]) -> Report:
         *[f"{counted(len(failed), 'point')} did not solve."] * bool(failed),
     ]
     return Report(
-        f"Sweep of {common.short(source)}",
+        title or f"Sweep of {common.short(source)}",
         document,
         blocks,
         tidy,
         common.basis(source, calibration.settings, texts),
         notices,
     )
+
+
+def _findings(found: Sweep, shown: list[str]) -> Iterator[Block]:
+    calibration, words = found.calibration, Words(found.calibration)
+    is_solved = np.array([bool(point.solved) for point in found.points])
+    values = np.array([point.solved.values for point in found.points if point.solved])
+    noise = 1e-10 * calibration.results["real_gdp"].values[0]
+
+    def everywhere(own: Array, is_money: bool = True) -> Array:
+        """With NaN at the points that did not solve."""
+        filled = np.full(len(is_solved), np.nan)
+        filled[is_solved] = np.where(np.abs(own) > noise * is_money, own, 0.0)
+        return filled
+
+    def result(key: str) -> Array:
+        return everywhere(values[:, calibration.place[key]], key.partition("[")[0] in _BALANCES)
+
+    parts = gains(calibration, values) if common.shows_welfare(shown) else {}
+    welfare = {HEADLINES["net_gain"]: result("net_gain")} if parts else {}
+    keys = [key for key in shown if not parts or key not in ("net_gain", "total_ev")]
+    others = dict(zip(words.results(keys), map(result, keys)))
+    curves = welfare | others
+
+    ranges = [_span(words, each) for each in found.varied]
+    fixed = " ".join(policy.in_words(words, found.shocks))
+    yield Text(
+        f"{capitalised(listed(ranges))}." + f" At every point: {fixed}" * bool(fixed), "lead"
+    )
+    if len(found.varied) == 1:
+        revenue = {"Revenue": result(common.revenue_name(calibration))}
+        trends = dict(list(curves.items())[:1]) | revenue
+        yield Text(" ".join(f"{_trend(found, words, *each)}." for each in trends.items()), "lead")
+    if parts:
+        welfare[economy.PARTS["total_ev"]] = result("total_ev")
+        welfare |= {economy.PARTS[name]: everywhere(gain) for name, gain in parts.items()}
+        yield from _tables(found, "Net gain, and its parts", welfare, words.unit)
+        yield Text(common.NET_GAIN, "warning")
+    yield from _tables(found, "Results", others, words.unit and f"money in {words.unit}")
+    if "lump_sum_adjustment" in shown:
+        yield Text(common.lump_sum_note(words))
+    warned = [point for point in found.points if point.solved and point.solved.warnings]
+    for point in warned[-1:]:
+        where = ", ".join(f"{label} = {number:g}" for label, number in point.parameters.items())
+        where += f", the last of {len(warned)} points with a warning" * (len(warned) > 1)
+        for warning in point.solved.warnings if point.solved else []:
+            yield Text(f"At {where}: {warning}", "warning")
+    if np.isfinite(found.varied[-1].numbers).all():
+        yield from (_chart(found, words, *each) for each in list(curves.items())[:8])
+
+
+def _span(words: Words, varied: Varied) -> str:
+    ends, named = (varied.numbers[0], varied.numbers[-1]), policy.named(words, varied.name)
+    if varied.operator == "=" and not varied.by:
+        parameter = policy.parameter_of(words, names.split(varied.name)[0])
+        first, last = (policy.level(words, parameter, end) for end in ends)
+        return f"{named} goes from {first} to {last}"
+    verb = {"=": "set to", "*=": "multiplied by", "+=": "raised by", "-=": "lowered by"}
+    freed = parse(varied.shock(1)).by
+    through = f", by way of {policy.subject(words, *freed)}" if freed else ""
+    return (
+        f"{named} is {verb[varied.operator]} {ends[0]:g} at first and {ends[1]:g} at last{through}"
+    )
+
+
+def _trend(found: Sweep, words: Words, name: str, values: Array) -> str:
+    """What a result does along the one parameter, at the points that solved."""
+    [varied] = found.varied
+    order = [i for i in np.argsort(varied.numbers) if not np.isnan(values[i])]
+    numbers, values = np.array(varied.numbers)[order], values[order]
+    noise, steps = 1e-9 * np.abs(values).max(), np.diff(values)
+    if np.ptp(values) <= noise:
+        return f"{name} does not change"
+    if (steps >= -noise).all() or (steps <= noise).all():
+        along = policy.named(words, varied.name) if varied.operator != "-=" else "the cut"
+        return f"{name} {moves(steps.sum())} with each rise in {along}"
+    peaks = values.max() > values[[0, -1]].max() + noise
+    word, place = ("highest", values.argmax()) if peaks else ("lowest", values.argmin())
+    return f"{name} is {word} at {varied.name} {varied.operator} {numbers[place]:g}"
+
+
+def _tables(found: Sweep, title: str, columns: dict[str, Array], unit: str) -> Iterator[Table]:
+    """As many as it takes for each to fit 80 columns."""
+    labels, titles = [each.label for each in found.varied], list(columns)
+    widest = max([13, *(len(word) for name in titles for word in name.split())])
+    count = max(1, (78 - sum(max(len(label), 9) + 2 for label in labels)) // (widest + 2))
+    for chosen in (titles[start : start + count] for start in range(0, len(titles), count)):
+        rows = [
+            (
+                *point.parameters.values(),
+                *(float(columns[name][i]) if point.solved else "none" for name in chosen),
+            )
+            for i, point in enumerate(found.points)
+        ]
+        heads = [*labels, *(f"new {name}" if name in labels else name for name in chosen)]
+        yield Table(title, dict.fromkeys(heads, "number"), rows, "Summary", most=50, unit=unit)
+
+
+def _chart(found: Sweep, words: Words, name: str, values: Array) -> Chart:
+    first, last = found.varied[0], found.varied[-1]
+    if len(found.varied) == 1:
+        series = {name: values.tolist()}
+        return Chart(_trend(found, words, name, values), "curves", last.numbers, series, last.label)
+    lines = list(zip(first.numbers, values.reshape(len(first.numbers), -1)))
+    series = {
+        f"{first.label} = {number:g}": line.tolist()
+        for number, line in lines[:: -(-len(lines) // 10)]
+    }
+    best = found.points[int(np.nanargmax(values))].parameters
+    where = listed(f"{label} = {number:g}" for label, number in best.items())
+    return Chart(f"{name} is highest at {where}", "curves", last.numbers, series, last.label)

@@ -6,7 +6,7 @@ import statistics
 from collections.abc import Sequence
 from typing import Any
 
-from cgerun.report.parts import Cell, Format, Table
+from cgerun.report.parts import Cell, Format, Percent, Table
 
 SHADE = "#DDE5EE"
 _HEADING = {"bold": True, "bg_color": SHADE, "bottom": 1, "text_wrap": True}
@@ -60,6 +60,7 @@ class Sheet:
 
 def _number_format(value: Cell, form: Format, typical: float) -> str:
     """A column's typical number sets its decimals, and a much smaller one gets more."""
+    form = "percent" if isinstance(value, Percent) else form
     if form in ("text", "count", "small") or isinstance(value, str):
         return {"count": "#,##0", "small": "0.0E+00"}.get(form, "General")
     size = abs(value or 0)

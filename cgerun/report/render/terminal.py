@@ -10,24 +10,33 @@ from rich.table import Table as RichTable
 from rich.text import Text as RichText
 
 from cgerun.errors import printable
-from cgerun.report.parts import Report, Table, Text, formatted
+from cgerun.report.parts import Chart, Report, Table, Text, formatted
 
-_STYLES = {"plain": "", "good": "green", "bad": "bold red", "warning": "yellow"}
+_STYLES = {
+    "plain": "",
+    "good": "green",
+    "bad": "bold red",
+    "warning": "yellow",
+    "lead": "",
+    "heading": "bold",
+}
 
 
 def show(report: Report, everything: bool) -> None:
     console = Console(highlight=False, markup=False, emoji=False)
     console.width = min(console.width, 120)
     _print(console, RichText(printable(report.title), "bold"))
-    after_table = False
+    needs_gap = False
     for block in report.content():
+        if isinstance(block, Chart) or not (everything or block.is_printed):
+            continue
         if isinstance(block, Text):
-            console.line(after_table)
+            console.line(needs_gap or block.tone in ("lead", "heading"))
             _print(console, RichText(printable(block.text), _STYLES[block.tone]))
-            after_table = False
-        elif isinstance(block, Table) and block.rows and (everything or block.most):
+            needs_gap = block.tone == "lead"
+        elif block.rows and (everything or block.most):
             _table(console, block, everything)
-            after_table = True
+            needs_gap = True
 
 
 def _print(console: Console, text: RichText) -> None:
@@ -59,9 +68,9 @@ def _table(console: Console, table: Table, everything: bool) -> None:
             )
     for row in cells:
         grid.add_row(*map(RichText, row))
-    cut = f" ({table.cut(rows)}; --all shows the rest)" * bool(table.cut(rows))
+    aside = printable(table.aside(table.cut(rows) and f"{table.cut(rows)}; --all shows the rest"))
     console.line()
-    _print(console, RichText.assemble((printable(table.title), "bold"), cut))
+    _print(console, RichText.assemble((printable(table.title), "bold"), aside))
     for segments in console.render_lines(grid, pad=False):
         line = RichText.assemble(*((each.text, each.style or "") for each in segments))
         line.rstrip()

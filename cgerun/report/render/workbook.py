@@ -20,7 +20,10 @@ _TONES: dict[str, dict[str, Any]] = {
     "good": {"font_color": "#17692F"},
     "bad": {"font_color": "#A81C1C", "bold": True},
     "warning": {"bg_color": "#FDF3D8"},
+    "lead": {"font_size": 12},
+    "heading": {"font_size": 12, "bold": True},
 }
+_NOTE = {"font_size": 9, "font_color": "#55626F"}
 _TEXT_WIDTH = 100  # in characters
 
 
@@ -76,14 +79,16 @@ def _summary(
     after_table = True
     for block in blocks:
         if isinstance(block, Text):
-            sheet.row += after_table
+            sheet.row += after_table or block.tone == "heading"
             _paragraph(sheet, block.text, sizes, _TONES[block.tone])
             after_table = False
         elif rows := block.shown(block.most):
             sheet.row += 1
             cut = block.cut(rows)
-            sheet.line(block.title + f" ({cut}; it has a sheet of its own)" * bool(cut), bold=True)
+            aside = block.aside(cut and f"{cut}; it has a sheet of its own")
+            sheet.line(block.title + aside, bold=True)
             sheet.grid(block, rows)
+            _paragraph(sheet, block.note, sizes, _NOTE)
             after_table = True
     sheet.row += 1
     sheet.line("Other sheets", bold=True)
@@ -110,12 +115,14 @@ def _table(sheet: Sheet, table: Table) -> str:
     """Returns the heading, which says so if the table is cut."""
     rows = table.shown(MOST_ROWS)
     cut = table.cut(rows)
-    heading = table.title + f" (cut to {cut} rows; see the .csv or .json report)" * bool(cut)
+    heading = table.title + table.aside(cut and f"cut to {cut} rows; see the .csv or .json report")
     sheet.line(heading, **_TITLE)
     sheet.grid(table, rows)
     sizes = widths(table, rows)
     for column, size in enumerate(sizes):
         sheet.cells.set_column(column, column, size)
+    sheet.row += 1
+    _paragraph(sheet, table.note, sizes, _NOTE)
     sheet.cells.autofilter(1, 0, len(rows) + 1, len(sizes) - 1)
     sheet.cells.freeze_panes(2, 1)
     sheet.cells.repeat_rows(0, 1)

@@ -1,0 +1,121 @@
+"""What a report needs of an outcome beside its results. A worker can send it without the model."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from cgerun.analysis.outcome import Outcome
+from cgerun.arrays import Array, Mask, total_by
+from cgerun.model import shocks
+from cgerun.model.blocks.demand import Demand
+from cgerun.model.blocks.world import World
+from cgerun.model.core import Point
+from cgerun.model.national_accounts import indirect_taxes
+from cgerun.model.parts import Result
+from cgerun.sam.roles.payments import TAX_ROLES
+
+Line = tuple[str, float, float]  # a label, the benchmark and the new value
+_TAXES = {"balancing": "Balancing lump sum", "lump_sum_tax": "Lump-sum tax"}
+
+
+class Freed(NamedTuple):
+    """The entries that a target freed: their sum before and after, and how many they are."""
+
+    before: float
+    after: float
+    entries: int
+
+
+@dataclass(frozen=True)
+class Overview:
+    before: Array  # the results that the new ones are compared with
+    spending: Array  # of each household, before
+    consumer_prices: Result  # what households pay for each good, relative to before
+    budget: list[Line]
+    current_account: list[Line]
+    refund: float  # the real lump sum that households get; negative if they pay it
+    taxed_more: float  # the rise in indirect taxes' share of GDP, if a tax was changed
+    freed: list[Freed]  # by target
+
+
+def overview(found: Outcome) -> Overview:
+    economy, base, point = found.economy, found.base, found.point
+    sam, demand = economy.sam, economy.block(Demand)
+    old, new = (demand.consumer_prices(at).only() for at in (base, point))
+    bought = total_by(demand.good, demand.real_purchases(base) * demand.is_private, sam.count)
+    kinds = {economy.parameters[key].kind for key in economy.moved(base.economy)}
+    first, last = (
+        indirect_taxes(at) / results["gdp"].values[0]
+        for at, results in ((base, found.before), (point, found.results))
+    )
+    return Overview(
+        found.calibration.flat(found.before),
+        demand.spending(base)[sam.has("household")],
+        Result(new.name, new.values / old.values, new.index, weights=bought[new.index[0]]),
+        _compare(_budget(base), _budget(point)) if len(sam.government) else [],
+        _compare(_current_account(base), _current_account(point)) if len(sam.world) else [],
+        _refund(point) - _refund(base),
+        float(last - first) * bool(kinds & {"tax", "duty", "limit"} or economy.closure.equal_yield),
+        [_freed(found, target.freed) for target in found.experiment.targets],
+    )
+
+
+def _freed(found: Outcome, chosen: dict[str, Mask]) -> Freed:
+    before, after = (
+        np.concatenate([shocks.value(economy, key)[mask] for key, mask in chosen.items()])
+        for economy in (found.experiment.economy, found.economy)
+    )
+    return Freed(float(before.sum()), float(after.sum()), len(after))
+
+
+def _refund(at: Point) -> float:
+    """With no government, it is the revenue of the taxes that have no account in the SAM."""
+    if not at.economy.closure.government:
+        return float(at.collected[at.economy.sam.own :].sum() / at.cpi[0])
+    return -float(at.v.lump_sum_adjustment[0])
+
+
+def _compare(before: dict[str, float], after: dict[str, float]) -> list[Line]:
+    """What is rounding error beside the largest item counts as zero."""
+    noise = 1e-11 * max(map(abs, [*before.values(), *after.values()]))
+    pairs = ((label, before.get(label, 0.0), new) for label, new in after.items())
+    return [
+        (label, old * (abs(old) > noise), new * (abs(new) > noise)) for label, old, new in pairs
+    ]
+
+
+def _budget(at: Point) -> dict[str, float]:
+    """All governments together, in money."""
+    sam, demand = at.economy.sam, at.economy.block(Demand)
+    flows, governments = [*at.taxes, *at.incomes], sam.has("government")
+    receiver, payer, value = (np.concatenate([flow[i] for flow in flows]) for i in range(3))
+    income = value @ (governments[receiver] & ~governments[payer])
+    outlay = total_by(receiver, value * governments[payer], sam.count) * ~governments
+    taxes = {
+        _TAXES.get(kind, kind.replace("_", " ").capitalize()): revenue
+        for kind, revenue in at.revenues.items()
+    }
+    items = taxes | {
+        "Other income, net": income - sum(taxes.values()),
+        "= Income": income,
+        "Purchases": (at.price[demand.good] * demand.quantity(at)) @ demand.is_public,
+        "Taxes paid": outlay @ sam.has(*TAX_ROLES),
+        "Transfers to households": outlay @ sam.has("household"),
+        "Other transfers": outlay @ ~sam.has(*TAX_ROLES, "household", "investment"),
+        "Saving": outlay @ sam.has("investment"),
+    }
+    return {label: float(amount) for label, amount in items.items()}
+
+
+def _current_account(at: Point) -> dict[str, float]:
+    world = at.economy.block(World)
+    imports, exports = (float(each.sum()) for each in world.trade_values(at))
+    saving = float((at.exchange_rate * world.foreign_saving(at))[0])
+    return {
+        "Exports": exports,
+        "Imports": imports,
+        "Trade balance": exports - imports,
+        "Net income and transfers": -saving - (exports - imports),
+        "= Current account": -saving,
+    }

@@ -1,0 +1,207 @@
+"""Several scenarios on one SAM, side by side."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from string import ascii_uppercase
+
+from cgerun.errors import listed
+from cgerun.model.national_accounts import GAINS
+from cgerun.report.pages import common, economy, households, policy, sentences
+from cgerun.report.pages.view import View
+from cgerun.report.pages.words import HEADLINES
+from cgerun.report.parts import Block, Cell, Chart, Format, Percent, Table, Text
+
+_ACROSS = 4  # scenarios in one table, which then fits 80 columns
+_MOST_SERIES = 8
+Column = Mapping[str, Cell]  # one scenario's figures, by the label of their row
+
+
+@dataclass(frozen=True)
+class Option:
+    mark: str  # heads its column
+    title: str
+    view: View
+
+    @property
+    def name(self) -> str:
+        return f"{self.mark}: {self.title}"
+
+
+def blocks(scenarios: Sequence[tuple[str, View]]) -> Iterator[Block]:
+    """Each scenario is a title and its results."""
+    few = len(scenarios) <= len(ascii_uppercase)
+    options = [
+        Option(ascii_uppercase[i] if few else str(i + 1), title, view)
+        for i, (title, view) in enumerate(scenarios)
+    ]
+    views = [option.view for option in options]
+    closures = [policy.closure(view.words) for view in views]
+    shared = [part for part in closures[0] if all(part in each for each in closures)]
+    parts = [name for name in GAINS if any(name in view.gains for view in views)]
+    welfare = "net_gain" if parts else "total_ev"
+    ranking = _ranking(options, welfare)
+    yield Text(f"{len(options)} scenarios are compared. {ranking}.", "lead")
+    for option, closure in zip(options, closures):
+        yield Text(option.name, "heading")
+        yield Text(sentences.paragraph(option.view, sentences.POLICY) or "Nothing is changed.")
+        yield Text(sentences.paragraph(option.view, sentences.EFFECTS))
+        if own := [part for part in closure if part not in shared]:
+            yield Text(f"Closure: {'. '.join(own)}.")
+    unit = _unit(views)
+    for table in _tables("Side by side", "Result", options, lambda view: _headlines(view, parts)):
+        yield replace(table, part="Summary", unit=unit)
+    yield from [Text(common.NET_GAIN, "warning")] * bool(parts)
+    yield from _caveats(options)
+    axis = HEADLINES[welfare] + f", {unit}" * bool(unit)
+    series = {axis: [view.added(welfare) for view in views]}
+    yield Chart(ranking, "bars", [option.name for option in options], series, axis)
+    for table in _tables("Change in the government's budget", "Item", options, _budget):
+        yield replace(table, unit=unit)
+    yield from _households(options)
+    yield from _tables("Changes by group", "Group", options, _groups)
+    yield from _output(options)
+    yield from [Text(f"In every scenario: {'. '.join(shared)}.", part="Assumptions")] * bool(shared)
+    yield from _assumptions(options)
+
+
+def _caveats(options: Sequence[Option]) -> Iterator[Text]:
+    """Each once, with the scenarios that it applies to."""
+    found = defaultdict(list)
+    parts = [part for part in sentences.CAVEATS if part is not sentences.left_out_of_ev]
+    for option in options:
+        for caveat in sentences.caveats(option.view, parts):
+            found[caveat].append(option.mark)
+    for caveat, marks in found.items():
+        yield Text(f"{listed(marks)}: {caveat}", "warning")
+
+
+def _unit(views: Sequence[View]) -> str:
+    units = {view.words.unit for view in views}
+    return units.pop() if len(units) == 1 else ""
+
+
+def _ranking(options: Sequence[Option], welfare: str) -> str:
+    ranked = sorted(options, key=lambda option: option.view.added(welfare))
+    worst, best = ranked[0], ranked[-1]
+    what = "The net gain" if welfare == "net_gain" else "Households' welfare"
+    if best.view.added(welfare) - worst.view.added(welfare) <= 100 * best.view.noise:
+        return f"{what} is the same under each"
+    first, last = (f"{option.mark} ({option.title})" for option in (best, worst))
+    if best.view.added(welfare) < 0:
+        loss = "net loss" if welfare == "net_gain" else "loss to households"
+        return f"The {loss} is smallest under {first}, and largest under {last}"
+    return f"{what} is highest under {first}, and lowest under {last}"
+
+
+def _tables(
+    title: str, head: str, options: Sequence[Option], column: Callable[[View], Column]
+) -> Iterator[Table]:
+    """A row that is empty or zero throughout is left out, unless all are."""
+    columns = [column(option.view) for option in options]
+    labels = _merged([list(each) for each in columns])
+    labels = [label for label in labels if any(each.get(label) for each in columns)] or labels
+    for start in range(0, len(options), _ACROSS):
+        chosen = slice(start, start + _ACROSS)
+        heads: dict[str, Format] = {head: "text"}
+        heads |= {option.mark: "change" for option in options[chosen]}
+        rows = [(label, *(each.get(label) for each in columns[chosen])) for label in labels]
+        note = "; ".join(option.name for option in options[chosen]) + "."
+        yield Table(title, heads, rows, most=40, keeps_order=True, note=note)
+
+
+def _merged(lists: list[list[str]]) -> list[str]:
+    """All the labels. One that the first list lacks follows the one that it follows in its own."""
+    merged = list(lists[0])
+    for labels in (labels for labels in lists[1:] if labels != merged):
+        for previous, label in zip([None, *labels], labels):
+            if label not in merged:
+                merged.insert(merged.index(previous) + 1 if previous else 0, label)
+    return merged
+
+
+def _headlines(view: View, parts: list[str]) -> Column:
+    found: dict[str, Cell] = {label: new for label, _, new in economy.welfare_lines(view, parts)}
+    found["Real GDP"] = Percent(view.growth("real_gdp"))
+    found["Change in tax revenue"] = view.added(common.revenue_name(view.calibration))
+    if paid := view.added("lump_sum_adjustment"):
+        found[economy.lump_sum_label(view)] = abs(paid) * view.total("cpi")[1]
+    rule = view.calibration.economy.closure.government
+    if view.has("tax_adjustment") and not rule.startswith("lump_sum_tax"):
+        found["Points added to the balancing tax"] = 100 * view.added("tax_adjustment")
+    for name in ("investment", "cpi", "exchange_rate"):
+        found |= {HEADLINES[name]: Percent(view.growth(name))} if view.has(name) else {}
+    return found | {"Excess burden, for each unit raised": view.solved.excess_burden}
+
+
+def _budget(view: View) -> Column:
+    changes = ((label, new - old) for label, old, new in view.overview.budget)
+    return {label: change * (abs(change) > view.noise) for label, change in changes}
+
+
+def _groups(view: View) -> Column:
+    return {
+        f"{economy.BY_GROUP[name]}: {view.words.titles[group]}": Percent(change)
+        for name, groups in economy.group_changes(view, ("output", "consumer_price")).items()
+        for group, change in groups.items()
+        if change is not None
+    }
+
+
+def _households(options: Sequence[Option]) -> Iterator[Block]:
+    def shares(view: View) -> Column:
+        rows = [*households.grouped(view), *households.each(view)]
+        return {row.title: Percent(row.share) for row in rows}
+
+    def per_person(view: View) -> Column:
+        rows = [*households.grouped(view), *households.each(view)]
+        return {row.title: row.ev * view.words.scale / row.persons for row in rows if row.persons}
+
+    for table in _tables("Welfare by household", "Household", options, shares):
+        yield replace(table, unit="EV, % of spending")
+    rows = {option.name: households.each(option.view) for option in options}
+    names = [row.name for row in rows[options[0].name]]
+    is_alike = all([row.name for row in each] == names for each in rows.values())
+    if is_alike and 1 < len(names) <= households.MOST and len(options) <= _MOST_SERIES:
+        share, name, mark = min(
+            (row.share, row.name, option.mark) for option in options for row in rows[option.name]
+        )
+        title = f"The largest loss falls on {name}, under {mark}"
+        series = {label: [row.share for row in each] for label, each in rows.items()}
+        title = title if share < 0 else "No household loses in any scenario"
+        yield Chart(title, "bars", names, series, households.AXIS)
+    if _unit([option.view for option in options]) == options[0].view.words.unit:
+        for table in _tables("Welfare for each person", "Household", options, per_person):
+            yield replace(table, unit=f"EV, {options[0].view.words.small_unit}".rstrip(", "))
+
+
+def _output(options: Sequence[Option]) -> Iterator[Table]:
+    interest: dict[str, float] = defaultdict(float)
+
+    def column(view: View) -> Column:
+        movers = view.movers("output")
+        titles = [view.words.titles[i] for i in movers.accounts[0]]
+        for title, size in zip(titles, movers.interest.tolist()):
+            interest[title] = max(interest[title], size)
+        return dict(zip(titles, map(Percent, movers.change)))
+
+    for table in _tables("Output", "Activity", options, column):
+        weights = [interest[str(row[0])] for row in table.rows]
+        yield replace(table, weights=weights, most=10, keeps_order=False)
+
+
+def _assumptions(options: Sequence[Option]) -> Iterator[Block]:
+    """Those that differ say whose they are."""
+    blocks: list[tuple[Block, list[str]]] = []
+    for option in options:
+        for block in common.assumptions(option.view.calibration):
+            marks = next((marks for known, marks in blocks if known == block), None)
+            if marks is None:
+                blocks.append((block, marks := []))
+            marks.append(option.mark)
+    for block, marks in blocks:
+        whose = f"{listed(marks)}: " * (len(marks) < len(options))
+        if isinstance(block, Text):
+            yield replace(block, text=whose + block.text)
+        else:
+            yield replace(block, title=whose + block.title)

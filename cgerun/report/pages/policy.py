@@ -1,0 +1,214 @@
+"""Shocks and closures, in words."""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+import numpy as np
+
+from cgerun import names
+from cgerun.analysis.overview import Freed
+from cgerun.arrays import Array, Ints
+from cgerun.errors import listed
+from cgerun.model import shocks
+from cgerun.model.language import Shock, parse
+from cgerun.model.parts import Parameter
+from cgerun.report.pages.words import Words, capitalised, figure, moves, points
+
+# What each parameter is called, and the word before each of its indexes. Others go by their names.
+_PARAMETERS = {
+    "output_tax": ("the output tax", "on"),
+    "gross_output_tax": ("the output tax (as a share of the price)", "on"),
+    "factor_tax": ("the factor tax", "on", "in"),
+    "sales_tax": ("the sales tax", "on"),
+    "consumption_tax": ("the consumption tax", "on", "for"),
+    "income_tax": ("the income tax", "on"),
+    "lump_sum_tax": ("the lump-sum tax", "on"),
+    "tariff": ("the tariff", "on"),
+    "export_tax": ("the export tax", "on"),
+    "excise": ("the excise duty", "on", "for"),
+    "endowment": ("the supply", "of", "in"),
+    "productivity": ("productivity", "in"),
+    "efficiency": ("the efficiency", "of", "in"),
+    "government_demand": ("government demand", "for", "by"),
+    "investment_demand": ("investment demand", "for"),
+    "stock_change": ("stock building", "of"),
+    "transfer": ("the transfer", "from", "to"),
+    "import_price": ("the world price of imports", "of"),
+    "export_price": ("the world price of exports", "of"),
+    "foreign_saving": ("borrowing from abroad",),
+    "exchange_rate_peg": ("the fixed price of foreign money",),
+    "sigma_imports": ("the elasticity of substitution between imports and home goods", "for"),
+    "sigma_exports": ("the elasticity of transformation between exports and home sales", "for"),
+}
+_EVERYONE = {
+    ("activity", "sector"): "all sectors",
+    ("factor",): "all factors",
+    ("commodity", "sector", "factor"): "all goods",
+}
+_NUMERAIRES = {"cpi": "the consumer price index", "exchange_rate": "the exchange rate"}
+
+
+def _settable(words: Words) -> Iterable[Parameter]:
+    return shocks.settable(words.calibration.economy).values()
+
+
+def parameter_of(words: Words, name: str) -> Parameter:
+    return next(each for each in _settable(words) if each.name == name)
+
+
+def subject(words: Words, name: str, index: Sequence[str] = ()) -> str:
+    """Such as "the tariff on Rice"."""
+    plain = name.removeprefix("sigma_").replace("_", " ")
+    usual = f"the {plain} elasticity" if name.startswith("sigma_") else f"the {plain}"
+    text, *joints = _PARAMETERS.get(name, (usual, "of", "for"))
+    namesakes = [each for each in _settable(words) if each.name == name]
+    for axis, (joint, pattern) in enumerate(zip(joints, index or ["*"])):
+        axes = [each.on_axis(axis) for each in namesakes if axis < len(each.index)]
+        among = np.unique(np.concatenate([np.zeros(0, int), *axes]))
+        if pattern != "*":
+            text += f" {joint} {words.matching(pattern, among)}"
+        elif not axis and len(among) > 1 and name in _PARAMETERS and "sigma_" not in name:
+            text += f" {joint} {_everyone(words, among)}"
+    return text
+
+
+def _everyone(words: Words, accounts: Ints) -> str:
+    for roles, text in _EVERYONE.items():
+        if words.sam.has(*roles)[accounts].all():
+            return text
+    return "everyone"
+
+
+def named(words: Words, text: str) -> str:
+    """The same, from a name such as tariff[crice]; a result keeps its own words."""
+    name, index, _ = names.split(text)
+    known = {each.name for each in _settable(words)}
+    return subject(words, name, index) if name in known else words.result(text)
+
+
+def in_words(words: Words, texts: Sequence[str], freed: Sequence[Freed] = ()) -> Iterator[str]:
+    """A sentence for each shock, in order. `freed` holds what the targets needed, if known."""
+    found = iter(freed)
+    for shock in map(parse, texts):
+        text = _target(words, shock, next(found, None)) if shock.by else _ordinary(words, shock)
+        if date := shock.date:
+            text += f" {date.word} {date.first}" + f" to {date.last}" * (date.last > date.first)
+            text += f", growing by {figure(100 * date.growth)}% a year" * bool(date.growth)
+        yield capitalised(text) + "."
+
+
+def _ordinary(words: Words, shock: Shock) -> str:
+    text, number = subject(words, shock.name, shock.index), shock.number
+    parameter = parameter_of(words, shock.name)
+    if shock.operator == "*=":
+        return f"{text} {_times(number)}" + " of its rate" * (_is_rate(parameter) and number != 1)
+    if shock.operator == "=":
+        return f"{text} is set to {level(words, parameter, number)}{_was(words, shock)}"
+    size = points(number) if _is_rate(parameter) else level(words, parameter, abs(number))
+    if parameter.kind in ("quantity", "resource") and len(_values(words, shock)) > 1:
+        size += " for each"
+    return f"{text} {moves(number)} by {size}" if number else f"{text} stays as it is"
+
+
+def _times(number: float) -> str:
+    change = number - 1
+    return f"{moves(change)} by {figure(100 * abs(change))}%" if change else "stays as it is"
+
+
+def _is_rate(parameter: Parameter) -> bool:
+    return parameter.kind in ("tax", "rate")
+
+
+def level(words: Words, parameter: Parameter, value: float) -> str:
+    if _is_rate(parameter):
+        return f"{100 * value:.4g}%"
+    if parameter.name == "excise":  # a unit costs 1 at the benchmark
+        return f"{100 * value:.4g}% of the price before the change"
+    is_money = parameter.kind in ("quantity", "resource")
+    return f"{'-' * (value < 0)}{words.money(value)}" if is_money else f"{value:.6g}"
+
+
+def _values(words: Words, shock: Shock) -> Array:
+    economy = words.calibration.economy
+    chosen = shocks.entries(economy, shock.name, shock.index)
+    return np.concatenate([shocks.value(economy, key)[mask] for key, mask in chosen.items()])
+
+
+def _was(words: Words, shock: Shock) -> str:
+    values, parameter = _values(words, shock), parameter_of(words, shock.name)
+    if not values.any() or not np.isfinite(values).all() or (values == shock.number).all():
+        return ""
+    ends = dict.fromkeys(level(words, parameter, each) for each in (values.min(), values.max()))
+    return f" (it was {' to '.join(ends)})"
+
+
+def _target(words: Words, shock: Shock, freed: Freed | None) -> str:
+    assert shock.by
+    result = words.result(names.join(shock.name, *shock.index))
+    result = result[0].lower() + result[1:] if result[1].islower() else result
+    is_added = shock.operator == "+=" or shock.name in ("ev", "cv", "total_ev", "net_gain")
+    change = shock.number - (shock.operator == "*=")
+    size = f"{figure(100 * abs(change))}%" if shock.operator == "*=" else figure(abs(change))
+    if shock.operator == "=" and not is_added:
+        goal = f"bring {result} to {figure(shock.number)}"
+    elif change:
+        goal = f"{'raise' if change > 0 else 'lower'} {result} by {size}"
+    else:
+        goal = f"keep {result} unchanged"
+    needed = _needed(words, parameter_of(words, shock.by[0]), freed) if freed else "adjusts"
+    return f"{subject(words, *shock.by)} {needed}, to {goal}"
+
+
+def _needed(words: Words, parameter: Parameter, freed: Freed) -> str:
+    added = freed.after - freed.before
+    if _is_rate(parameter):
+        return f"{moves(added)} by {points(added / freed.entries)}"
+    if parameter.kind in ("quantity", "resource"):
+        return f"{moves(added)} by {words.money(added)}" + " in all" * (freed.entries > 1)
+    if parameter.kind == "duty" or not 0 < abs(freed.before) < np.inf:
+        return f"is set to {level(words, parameter, freed.after / freed.entries)}"
+    return _times(freed.after / freed.before)
+
+
+def closure(words: Words) -> list[str]:
+    """Sentences without their full stops, so that those of several models can be compared."""
+    economy = words.calibration.economy
+    sam, chosen = economy.sam, economy.closure
+    targeted = f" for {words.recipients}" * (words.recipients != "households")
+    budget = {
+        "": f"Any tax revenue goes back to {words.recipients}",
+        "lump_sum": f"Government purchases are fixed, and a lump sum{targeted} balances the budget",
+        "spending": "Government spending adjusts to its income",
+        "saving": "Government purchases are fixed, and its saving adjusts",
+    }.get(chosen.government) or (
+        f"Government purchases are fixed, and {named(words, chosen.government)} adjusts to pay "
+        "for them"
+    )
+    parts = [f"The numeraire is {numeraire(words)}", budget]
+    if len(sam.investment):
+        fixed = "Investment is fixed, and saving rates adjust"
+        parts.append(fixed if chosen.fixed_investment else "Investment follows saving")
+    if len(sam.world):
+        parts.append(
+            "The exchange rate is fixed, and foreign saving adjusts"
+            if chosen.fixed_exchange_rate
+            else "Foreign saving is fixed, and the exchange rate adjusts"
+        )
+        sides = {"export": economy.p.sigma_export_demand, "import": economy.p.sigma_import_supply}
+        if responding := [f"{side}s" for side, each in sides.items() if np.isfinite(each).any()]:
+            parts.append(f"World prices respond to {listed(responding)}")
+    curved = ~np.isnan(chosen.wage_curve)
+    markets = [
+        sentence.format(words.several(np.flatnonzero(factors)))
+        for factors, sentence in (
+            (chosen.specific, "{} cannot move between activities"),
+            (~np.isnan(chosen.unemployment) & ~curved, "The real wage of {} cannot fall"),
+            (curved, "The real wage of {} falls as unemployment rises"),
+        )
+        if factors.any()
+    ]
+    return parts + (markets or ["Factors are mobile"])
+
+
+def numeraire(words: Words) -> str:
+    chosen = words.calibration.economy.closure.numeraire
+    return _NUMERAIRES.get(chosen, chosen)

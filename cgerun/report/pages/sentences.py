@@ -1,0 +1,221 @@
+"""The summary of a shock: a few plain sentences, made from its results.
+
+Each function yields the sentences that apply, if any. To add one, write such a function and give it
+a place in PARAGRAPHS or CAVEATS.
+"""
+
+from collections.abc import Callable, Iterable, Iterator
+
+import numpy as np
+
+from cgerun.errors import listed
+from cgerun.report.pages import households, policy
+from cgerun.report.pages.view import View
+from cgerun.report.pages.words import capitalised, moves, percent, points
+
+Sentences = Callable[[View], Iterable[str]]
+_PARTS = {
+    "government_consumption": "real government consumption",
+    "investment": "real investment",
+    "stock_building": "real stock building",
+    "foreign_saving": "borrowing from abroad",
+}
+_VISIBLE = 0.005  # in percent: a smaller change shows as 0.00%
+
+
+def what_changed(view: View) -> Iterator[str]:
+    yield from policy.in_words(view.words, view.solved.shocks, view.overview.freed)
+
+
+def lump_sum(view: View) -> Iterator[str]:
+    words, refund, closure = view.words, view.overview.refund, view.calibration.economy.closure
+    if abs(refund) <= view.noise:
+        return
+    shared = ""
+    if closure.is_targeted and closure.population is not None:
+        shared = f": {words.each(refund, closure.population[closure.rebate > 0].sum())}"
+    elif np.count_nonzero(closure.rebate) > 1:
+        weights = view.calibration.settings.table("closure").get("rebate")
+        shared = ", in fixed shares" if isinstance(weights, dict) else ", shared by income"
+    amount, who = words.money(refund), words.recipients
+    if not closure.government:
+        what = "revenue of {} goes back to" if refund > 0 else "cost of {} falls on"
+        yield f"The {what.format(amount)} {who}{shared}."
+    else:
+        what = "hands {} in cash to {}" if refund > 0 else "takes {} as a lump-sum tax from {}"
+        yield f"To balance its budget, the government {what.format(amount, who)}{shared}."
+
+
+def government_budget(view: View) -> Iterator[str]:
+    words, rule = view.words, view.calibration.economy.closure.government
+    if rule == "spending" and "government_consumption" in view.gains:
+        change = view.growth("government_consumption")
+        moved = f"{moves(change)} by {percent(change)}"
+        yield f"To balance the budget, real government consumption {moved}."
+    if saved := view.added("government_saving"):
+        how = "saves the surplus" if saved > 0 else "borrows the shortfall, or saves that much less"
+        yield f"The government {how}: {words.money(saved)}."
+    if added := view.added("tax_adjustment"):
+        size = f"{words.money(added)} each" if rule.startswith("lump_sum_tax") else points(added)
+        yield f"To balance the budget, {policy.named(words, rule)} {moves(added)} by {size}."
+
+
+def private_saving(view: View) -> Iterator[str]:
+    if added := view.added("saving_adjustment"):
+        yield f"To match investment, each private saving rate {moves(added)} by {points(added)}."
+
+
+def growth(view: View) -> Iterator[str]:
+    change = view.growth("real_gdp")
+    moved = f"{moves(change)} by {percent(change)}" if abs(change) >= _VISIBLE else "hardly changes"
+    yield f"Real GDP {moved}."
+
+
+def welfare(view: View) -> Iterator[str]:
+    words, ev, net = view.words, view.added("total_ev"), view.added("net_gain")
+    own = "households together neither gain nor lose"
+    if ev:
+        share = percent(100 * ev / view.overview.spending.sum())
+        own = f"households {'gain' if ev > 0 else 'lose'} {words.money(ev)} ({share} of spending)"
+    if not view.gains:
+        yield f"{capitalised(own)}."
+        return
+    whole = f"a net {'gain' if net > 0 else 'loss'} of {words.money(net)}" if net else "no net gain"
+    others = (
+        f"{_PARTS[name]} {moves(view.added(name))} by {words.money(gain)}"
+        + ", which counts as a cost" * (name == "foreign_saving" and gain < 0)
+        for name, gain in view.gains.items()
+    )
+    yield f"The economy as a whole has {whole}: {own}, while {listed(others)}."
+
+
+def unemployment(view: View) -> Iterator[str]:
+    if view.has("unemployment"):
+        rates = view.movers("unemployment")
+        i = int((np.abs(rates.new - rates.old) * rates.size).argmax())
+        if abs(rates.new[i] - rates.old[i]) >= 5e-4:
+            yield (
+                f"Unemployment of {view.words.name(rates.accounts[0][i])} goes from "
+                f"{rates.old[i]:.1%} to {rates.new[i]:.1%}."
+            )
+
+
+def household_groups(view: View) -> Iterator[str]:
+    rows = [row for row in households.chosen_groups(view) if abs(row.share) >= _VISIBLE]
+    if 0 < len(rows) <= 4:
+        shares = (
+            f"{row.name} {'gain' if row.ev > 0 else 'lose'} {percent(row.share)}" for row in rows
+        )
+        yield f"As a share of their spending, {listed(shares)}."
+
+
+def winners_and_losers(view: View) -> Iterator[str]:
+    rows = households.each(view)
+    best, worst = max(rows, key=lambda row: row.share), min(rows, key=lambda row: row.share)
+    if best.share - worst.share < _VISIBLE:
+        return
+
+    def size(row: households.Welfare) -> str:
+        each = f", or {view.words.each(row.ev, row.persons)}" if row.persons else ""
+        return f"{percent(row.share)} of spending{each}"
+
+    if worst.share > 0:
+        yield f"All households gain: {best.name} most ({size(best)}), and {worst.name} least."
+    elif best.share < 0:
+        yield f"All households lose: {worst.name} most ({size(worst)}), and {best.name} least."
+    else:
+        ends = (
+            f"{row.name} {verb} most ({size(row)})"
+            for row, verb in ((best, "gains"), (worst, "loses"))
+            if row.ev
+        )
+        yield f"Among households, {', and '.join(ends)}."
+
+
+def extremes(view: View, name: str, phrases: tuple[str, str], sizes: bool = True) -> str:
+    """Such as "rises most in Rice (2.0%), and falls most in Maize (1.0%)"."""
+    movers = view.movers(name)
+    ends = [
+        (phrase, i, (sign * movers.change).max() > 1.1 * sign * movers.change[i])
+        for i, phrase, sign in zip(movers.extremes(), phrases, (1, -1))
+        if sign * movers.change[i] >= _VISIBLE
+    ]
+    text = ", and ".join(
+        f"{phrase} {view.words.name(movers.accounts[0][i])}"
+        + f" ({percent(movers.change[i])})" * sizes
+        for phrase, i, _ in ends
+    )
+    aside = ", very small accounts aside" * any(is_outdone for _, _, is_outdone in ends)
+    return text + aside if np.ptp(movers.change) >= _VISIBLE else ""
+
+
+def sectors(view: View, sizes: bool = True) -> Iterator[str]:
+    if moved := extremes(view, "output", ("rises most in", "falls most in"), sizes):
+        yield f"Among sectors, output {moved}."
+
+
+def consumer_prices(view: View) -> Iterator[str]:
+    is_relative = view.calibration.economy.closure.numeraire == "cpi"
+    if moved := extremes(view, "consumer_price", ("rise most for", "fall most for")):
+        yield f"{'Against their average, consumer' if is_relative else 'Consumer'} prices {moved}."
+
+
+def left_out_of_ev(view: View) -> Iterator[str]:
+    if view.gains:
+        parts = listed(_PARTS[name] for name in view.gains)
+        yield (
+            f"EV counts only what households consume. It leaves out the change in {parts}, which "
+            "the net gain counts at cost."
+        )
+
+
+def taxed_numeraire(view: View) -> Iterator[str]:
+    """Where a tax raises the numeraire, it shows as a fall in everything else."""
+    taxed, closure = view.overview.taxed_more, view.calibration.economy.closure
+    gap = view.growth("gdp") - view.growth("real_gdp")
+    if closure.numeraire.startswith(("cpi", "price")) and taxed * gap < 0 and abs(gap) > 0.05:
+        lower = "lower" if taxed > 0 else "higher"
+        yield (
+            f"Money is measured against {policy.numeraire(view.words)}, which includes taxes. So "
+            f"{'higher' if taxed > 0 else 'lower'} taxes show as {lower} prices before tax, and as "
+            f"{lower} sums of money such as GDP. Real GDP shows what happens to output."
+        )
+
+
+def excess_burden(view: View) -> Iterator[str]:
+    if (burden := view.solved.excess_burden) is not None:
+        is_held = view.gains or view.calibration.economy.closure.government in (
+            "spending",
+            "saving",
+        )
+        yield (
+            f"Excess burden: {round(burden, 4) + 0:.4f} of welfare lost for each unit of real "
+            "revenue raised and handed back (or gained, for each unit given up)."
+            + " A negative figure is a gain." * (round(burden, 4) < 0)
+            + " It is measured with the other parts of the net gain held fixed." * bool(is_held)
+        )
+
+
+POLICY: tuple[Sentences, ...] = (what_changed, lump_sum, government_budget, private_saving)
+EFFECTS: tuple[Sentences, ...] = (
+    growth,
+    welfare,
+    unemployment,
+    household_groups,
+    winners_and_losers,
+)
+PARAGRAPHS = (POLICY, EFFECTS, (sectors, consumer_prices))
+CAVEATS: tuple[Sentences, ...] = (left_out_of_ev, taxed_numeraire)  # on reading the headlines
+
+
+def paragraph(view: View, parts: Iterable[Sentences]) -> str:
+    return " ".join(sentence for part in parts for sentence in part(view))
+
+
+def summary(view: View) -> list[str]:
+    return [text for parts in PARAGRAPHS if (text := paragraph(view, parts))]
+
+
+def caveats(view: View, parts: Iterable[Sentences] = CAVEATS) -> list[str]:
+    corners = [f"Corners: {listed(view.solved.corners)}."] * bool(view.solved.corners)
+    return [*view.solved.warnings, *corners, *(text for part in parts for text in part(view))]

@@ -1,0 +1,136 @@
+"""One solved shock, arranged for the pages: its results by name, and their order of interest."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from cgerun.analysis.calibration import Calibration
+from cgerun.analysis.outcome import Solved
+from cgerun.analysis.overview import Overview
+from cgerun.arrays import Array, Ints, Mask, ratio
+from cgerun.model.groups import GroupResults
+from cgerun.model.indexed import Indexed
+from cgerun.model.national_accounts import GAINS
+from cgerun.report.pages.words import Words
+
+_TINY = 0.03  # of the average account
+
+
+def places(calibration: Calibration) -> dict[str, slice]:
+    """Where each result stands among all the values."""
+    ends = np.cumsum([0, *(len(each.values) for each in calibration.results.values())]).tolist()
+    return dict(zip(calibration.results, map(slice, ends, ends[1:])))
+
+
+def gains(calibration: Calibration, values: Array, before: Array | None = None) -> dict[str, Array]:
+    """The parts of the net gain that move beside EV, with the signs that they count by. `values`
+    holds all results, or a row of them for each of several solves."""
+    where, found = places(calibration), {}
+    noise = 1e-9 * calibration.results["real_gdp"].values[0]
+    for name in (name for name in GAINS if name in where):
+        old = calibration.results[name].values if before is None else before[where[name]]
+        moved = values[..., where[name]] - old
+        if np.abs(moved).max() > noise:
+            found[name] = GAINS[name] * moved.sum(-1)
+    return found
+
+
+@dataclass(frozen=True)
+class Movers:
+    """The entries of one result."""
+
+    accounts: tuple[Ints, ...]
+    old: Array
+    new: Array
+    size: Array  # in money, before or after
+
+    @cached_property
+    def change(self) -> Array:
+        """In percent."""
+        return 100 * ratio(self.new - self.old, self.old)
+
+    @cached_property
+    def is_tiny(self) -> Mask:
+        return self.size < _TINY * self.size.mean()
+
+    @cached_property
+    def interest(self) -> Array:
+        """The size of each change. A tiny account's counts for less, and never for most."""
+        size = np.abs(np.where(self.old == 0, 100.0 * (self.new != 0), self.change))
+        damped = size * ratio(self.size, _TINY * self.size.mean())
+        return np.where(self.is_tiny, np.minimum(damped, 0.99 * size[~self.is_tiny].max()), size)
+
+    def extremes(self) -> tuple[int, int]:
+        """The places of the largest rise and the largest fall, tiny accounts aside."""
+        usual = np.flatnonzero(~self.is_tiny)
+        return int(usual[self.change[usual].argmax()]), int(usual[self.change[usual].argmin()])
+
+
+@dataclass(frozen=True)
+class View:
+    words: Words
+    solved: Solved
+    overview: Overview
+
+    @property
+    def calibration(self) -> Calibration:
+        return self.words.calibration
+
+    @cached_property
+    def _places(self) -> dict[str, slice]:
+        return places(self.calibration)
+
+    @cached_property
+    def noise(self) -> float:
+        """A sum of money that is mere rounding."""
+        return 1e-10 * float(self.values("real_gdp")[0][0])
+
+    @cached_property
+    def gains(self) -> dict[str, float]:
+        found = gains(self.calibration, self.solved.values, self.overview.before)
+        return {name: float(gain) for name, gain in found.items()}
+
+    def has(self, name: str) -> bool:
+        return name in self._places or name == "consumer_price"
+
+    def values(self, name: str) -> tuple[Array, Array]:
+        """Before and after."""
+        if name == "consumer_price":
+            prices = self.overview.consumer_prices.values
+            return np.ones(len(prices)), prices
+        return self.overview.before[self._places[name]], self.solved.values[self._places[name]]
+
+    def total(self, name: str) -> tuple[float, float]:
+        """Summed over accounts. What was zero stays so, if it is mere rounding."""
+        old, new = (float(each.sum()) for each in self.values(name))
+        is_rate = name in ("tax_adjustment", "saving_adjustment")
+        return old, new * bool(old or abs(new) > (1e-11 if is_rate else self.noise))
+
+    def added(self, name: str) -> float:
+        """The change in a total; zero if there is no such result."""
+        old, new = self.total(name) if self.has(name) else (0.0, 0.0)
+        return (new - old) * (abs(new - old) > 1e-10 * abs(old))
+
+    def growth(self, name: str) -> float:
+        """The change in a total, in percent."""
+        return 100 * self.added(name) / (self.total(name)[0] or np.inf)
+
+    def _result(self, name: str) -> tuple[Indexed, Array | None]:
+        prices = self.overview.consumer_prices
+        result = prices if name == prices.name else self.calibration.results[name]
+        return result, result.weights
+
+    def movers(self, name: str) -> Movers:
+        (result, weights), (old, new) = self._result(name), self.values(name)
+        size = np.maximum(np.abs(old), np.abs(new)) if weights is None else np.abs(weights)
+        return Movers(result.index, old, new, size)
+
+    def by_group(self, name: str) -> dict[int, tuple[float, float]]:
+        """Before and after, for each group with members among a result's accounts."""
+        if not self.has(name) or not self.words.labels.groups:
+            return {}
+        result, weights = self._result(name)
+        grouping = GroupResults(result, weights, self.words.labels)
+        old, new = (grouping.of(result.holding(each)).values for each in self.values(name))
+        return dict(zip(grouping.index[0].tolist(), zip(old.tolist(), new.tolist())))
