@@ -25,6 +25,7 @@ _LAYOUTS = {
     "input-output": "an input-output table",
 }
 _DEFAULT = "a default, not an estimate"
+GROUNDS = Text("Assumptions and checks", "heading", "Assumptions")
 NET_GAIN = (
     "EV counts only what households consume. The net gain adds the changes in real government "
     "consumption and investment, and takes away any further borrowing abroad."

@@ -56,11 +56,12 @@ def blocks(scenarios: Sequence[tuple[str, View]]) -> Iterator[Block]:
     axis = HEADLINES[welfare] + f", {unit}" * bool(unit)
     series = {axis: [view.added(welfare) for view in views]}
     yield Chart(ranking, "bars", [option.name for option in options], series, axis)
-    for table in _tables("Change in the government's budget", "Item", options, _budget):
+    for table in _tables("Government budget, changes", "Item", options, _budget):
         yield replace(table, unit=unit)
     yield from _households(options)
     yield from _tables("Changes by group", "Group", options, _groups)
     yield from _output(options)
+    yield common.GROUNDS
     yield from [Text(f"In every scenario: {'. '.join(shared)}.", part="Assumptions")] * bool(shared)
     yield from _assumptions(options)
 

@@ -129,6 +129,7 @@ def report(found: Sensitivity, shown: Sequence[str] | None = None, title: str = 
         yield from _summary(found, words, spreads)
         yield from _tables(found, words, spreads)
         yield from _charts(words, spreads)
+        yield common.GROUNDS
         draws = f"{counted(found.draws, 'draw')} (seed {found.seed})"
         yield Text(f"{draws}, uniform over {listed(ranges, 12)}.", part="Assumptions")
         yield common.closure_in_words(calibration, "Assumptions")

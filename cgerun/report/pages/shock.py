@@ -96,6 +96,7 @@ def findings(view: View) -> Iterator[Block]:
 def grounds(view: View, shocked: Economy | None = None) -> Iterator[Block]:
     """The technical record: the shocks as they were given, the assumptions and the checks."""
     if not view.words.is_textbook:
+        yield common.GROUNDS
         yield from _what_changed(view.solved, "Assumptions")
         yield common.closure_in_words(view.calibration, "Assumptions")
     yield from common.assumptions(view.calibration, shocked)

@@ -56,6 +56,7 @@ def report(found: Sweep, shown: Sequence[str] | None = None, title: str = "") ->
                 "bad",
                 "Checks",
             )
+        yield common.GROUNDS
         yield common.closure_in_words(calibration, "Assumptions")
         yield common.members(Words(calibration))
         yield Text(common.was_read(source, calibration.data.sam), part="Assumptions")

@@ -134,7 +134,7 @@ def _table(sheet: Sheet, table: Table) -> str:
 def _notes(sheet: Sheet, title: str, texts: Sequence[Text]) -> None:
     sheet.cells.set_column(0, 0, _TEXT_WIDTH)
     sheet.line(title, **_TITLE)
-    for text in texts:
+    for text in (text for text in texts if text.tone != "heading"):  # the sheet has its own
         _paragraph(sheet, text.text, [_TEXT_WIDTH], _TONES[text.tone])
 
 
