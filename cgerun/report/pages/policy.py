@@ -6,7 +6,7 @@ import numpy as np
 
 from cgerun import names
 from cgerun.analysis.overview import Freed
-from cgerun.arrays import Array, Ints
+from cgerun.arrays import Array
 from cgerun.errors import listed
 from cgerun.model import shocks
 from cgerun.model.language import Shock, parse
@@ -39,10 +39,11 @@ _PARAMETERS = {
     "sigma_imports": ("the elasticity of substitution between imports and home goods", "for"),
     "sigma_exports": ("the elasticity of transformation between exports and home sales", "for"),
 }
-_EVERYONE = {
-    ("activity", "sector"): "all sectors",
-    ("factor",): "all factors",
-    ("commodity", "sector", "factor"): "all goods",
+_EVERYONE = {  # what an omitted index stands for, where that is not all goods
+    **dict.fromkeys(("output_tax", "gross_output_tax", "productivity"), "all sectors"),
+    **dict.fromkeys(("factor_tax", "endowment"), "all factors"),
+    **dict.fromkeys(("income_tax", "lump_sum_tax", "transfer"), "everyone"),
+    "efficiency": "all inputs",
 }
 _NUMERAIRES = {"cpi": "the consumer price index", "exchange_rate": "the exchange rate"}
 
@@ -67,15 +68,8 @@ def subject(words: Words, name: str, index: Sequence[str] = ()) -> str:
         if pattern != "*":
             text += f" {joint} {words.matching(pattern, among)}"
         elif not axis and len(among) > 1 and name in _PARAMETERS and "sigma_" not in name:
-            text += f" {joint} {_everyone(words, among)}"
+            text += f" {joint} {_EVERYONE.get(name, 'all goods')}"
     return text
-
-
-def _everyone(words: Words, accounts: Ints) -> str:
-    for roles, text in _EVERYONE.items():
-        if words.sam.has(*roles)[accounts].all():
-            return text
-    return "everyone"
 
 
 def named(words: Words, text: str) -> str:
@@ -104,7 +98,7 @@ def _ordinary(words: Words, shock: Shock) -> str:
     if shock.operator == "=":
         return f"{text} is set to {level(words, parameter, number)}{_was(words, shock)}"
     size = points(number) if _is_rate(parameter) else level(words, parameter, abs(number))
-    if parameter.kind in ("quantity", "resource") and len(_values(words, shock)) > 1:
+    if _is_money(parameter) and len(_values(words, shock)) > 1:
         size += " for each"
     return f"{text} {moves(number)} by {size}" if number else f"{text} stays as it is"
 
@@ -118,13 +112,18 @@ def _is_rate(parameter: Parameter) -> bool:
     return parameter.kind in ("tax", "rate")
 
 
+def _is_money(parameter: Parameter) -> bool:
+    return parameter.kind == "quantity" or parameter.name == "endowment"
+
+
 def level(words: Words, parameter: Parameter, value: float) -> str:
     if _is_rate(parameter):
         return f"{100 * value:.4g}%"
     if parameter.name == "excise":  # a unit costs 1 at the benchmark
         return f"{100 * value:.4g}% of the price before the change"
-    is_money = parameter.kind in ("quantity", "resource")
-    return f"{'-' * (value < 0)}{words.money(value)}" if is_money else f"{value:.6g}"
+    if _is_money(parameter):
+        return f"{value:,.{6 if abs(value) < 1e6 else 15}g} {words.unit}".rstrip()
+    return f"{value:.6g}"
 
 
 def _values(words: Words, shock: Shock) -> Array:
@@ -145,12 +144,12 @@ def _target(words: Words, shock: Shock, freed: Freed | None) -> str:
     assert shock.by
     result = words.result(names.join(shock.name, *shock.index))
     result = result[0].lower() + result[1:] if result[1].islower() else result
-    is_added = shock.operator == "+=" or shock.name in ("ev", "cv", "total_ev", "net_gain")
+    is_added = shock.name in ("ev", "cv", "total_ev", "net_gain")  # these start at zero
     change = shock.number - (shock.operator == "*=")
     size = f"{figure(100 * abs(change))}%" if shock.operator == "*=" else figure(abs(change))
     if shock.operator == "=" and not is_added:
         goal = f"bring {result} to {figure(shock.number)}"
-    elif change:
+    elif change and not (is_added and shock.operator == "*="):
         goal = f"{'raise' if change > 0 else 'lower'} {result} by {size}"
     else:
         goal = f"keep {result} unchanged"
@@ -162,7 +161,7 @@ def _needed(words: Words, parameter: Parameter, freed: Freed) -> str:
     added = freed.after - freed.before
     if _is_rate(parameter):
         return f"{moves(added)} by {points(added / freed.entries)}"
-    if parameter.kind in ("quantity", "resource"):
+    if _is_money(parameter):
         return f"{moves(added)} by {words.money(added)}" + " in all" * (freed.entries > 1)
     if parameter.kind == "duty" or not 0 < abs(freed.before) < np.inf:
         return f"is set to {level(words, parameter, freed.after / freed.entries)}"
