@@ -62,8 +62,8 @@ class Demand(Block):
 
     @equation
     def fixed(self, at: Point) -> Array:
-        """Subsistence grows with the economy. A withdrawal from stocks that exceeds the good's
-        supply keeps its proportion to that supply."""
+        """Subsistence grows with the economy. Withdrawals that stand in for a good's supply keep
+        their proportion to it."""
         fixed = self.preferences(at.economy).fixed * np.where(self.is_private, at.p.growth, 1)
         if not self.follows_supply.any():
             return fixed
@@ -230,7 +230,9 @@ class Demand(Block):
         if self.has_negative:
             cells = listed(map(sam.cell, self.good[is_negative], self.buyer[is_negative]), 3)
             setup.notices.append(f"Negative purchases are held outside their nests: {cells}.")
-        is_withdrawn = (self.bought < 0) & (self.is_stocked | self.is_invested)
+        # If some good comes only out of stocks, the SAM uses them for supply that it did not record.
+        stocks_supply = any("only out of stocks" in notice for notice in setup.notices)
+        is_withdrawn = (self.bought < 0) & (self.is_stocked | self.is_invested) & stocks_supply
         withdrawn = total_by(self.good, -self.bought * is_withdrawn, sam.count)
         is_short = withdrawn > self.trade.flows.composite
         self.follows_supply = is_withdrawn & (is_short & self.trade.flows.has_price)[self.good]
