@@ -4,23 +4,42 @@ import numpy as np
 import pandas as pd
 
 
-def random_sam(rng, sectors, spread=2.0, trade=False, split=False, public=True, noise=0.8):
+def random_sam(
+    rng,
+    sectors,
+    spread=2.0,
+    trade=False,
+    split=False,
+    public=True,
+    noise=0.8,
+    *,
+    export_only=0,
+    rivals=0,
+    by_products=0,
+    home_use=0,
+):
     """A balanced SAM whose sectors span `spread` orders of magnitude, with named roles.
 
     Each account's payments are drawn as shares; the totals are then the one vector that those
-    shares reproduce. `split` gives activities and commodities accounts of their own.
+    shares reproduce. `split` gives activities and commodities accounts of their own. The last
+    four arguments count goods that only the world buys, further activities that make one of the
+    goods, further secondary products, and activities that households buy from directly.
     """
     trade, split, public = bool(trade), bool(split), bool(public)
     made = [f"act{i}" for i in range(sectors)] if split else [f"sec{i}" for i in range(sectors)]
     goods = [f"com{i}" for i in range(sectors)] if split else made
+    others = [f"act{sectors + i}" for i in range(rivals)]
     factors = ["lab", "cap", "land"][: rng.integers(2, 4)]
     homes = [f"hh{i}" for i in range(rng.integers(1, 4))]
-    names = [*made, *goods * split, *factors, *homes]
+    names = [*made, *others, *goods * split, *factors, *homes]
     names += ["ent", "gov", "s-i", "atax", "ftax", "stax", "ctax", "dtax"] * public
     names += ["row", *["mtax", "etax"] * public, *["trc"] * split] * trade
     place = {name: i for i, name in enumerate(names)}
     shares = np.zeros((len(names), len(names)))
     size = 10 ** (spread * rng.permutation(np.linspace(0, 1, sectors)))
+    at_home = size * (np.arange(sectors) < sectors - export_only)
+    second_makers = [(rng.integers(sectors), maker, 0.5) for maker in others]
+    second_makers += [(rng.integers(sectors), None, 0.1) for _ in range(by_products)]
 
     def pay(payer, payees, low, high, weights=1.0):
         """Give the payees a share between low and high of what the payer has left."""
@@ -31,18 +50,21 @@ def random_sam(rng, sectors, spread=2.0, trade=False, split=False, public=True, 
             shares[payees, place[payer]] += left * rng.uniform(low, high) * parts / parts.sum()
 
     for i, good in enumerate(goods):
-        pay(good, ["stax"], 0, 0.1)
+        is_sold = bool(at_home[i])
+        pay(good, ["stax"] * is_sold, 0, 0.1)
         if trade:
             pay(good, ["trc"], 0.01, 0.05)
-            pay(good, ["mtax"], 0.002, 0.02)
+            pay(good, ["mtax"] * is_sold, 0.002, 0.02)
             pay(good, ["etax"], 0, 0.002)
-            pay(good, ["row"], 0.05, 0.2)
+            pay(good, ["row"] * is_sold, 0.05, 0.2)
         if split:
-            pay(good, [made[np.argmax(size)]], 0, 0.2 * (i % 2))
+            pay(good, [made[np.argmax(size)]], 0, 0.2 * (i % 2) * is_sold)
+            for maker, share in ((maker, share) for k, maker, share in second_makers if k == i):
+                pay(good, [maker or made[rng.integers(sectors)]], share / 5, share)
             pay(good, [made[i]], 1, 1)
-    for maker in made:
+    for maker in [*made, *others]:
         pay(maker, ["atax"], -0.03, 0.1)
-        pay(maker, goods, 0.2, 0.6, size)
+        pay(maker, goods, 0.2, 0.6, at_home)
         pay(maker, ["ftax"], 0, 0.1)
         pay(maker, factors, 1, 1)
     pay("cap", ["ent"], 0.2, 0.5)
@@ -52,13 +74,14 @@ def random_sam(rng, sectors, spread=2.0, trade=False, split=False, public=True, 
         pay(payer, ["dtax"], 0.05, 0.15)
         pay(payer, ["s-i"], 0.1, 0.3)
         pay(payer, ["ctax"] * (payer != "ent"), 0.02, 0.1)
-        pay(payer, homes if payer == "ent" else goods, 1, 1, 1.0 if payer == "ent" else size)
+        pay(payer, made[:home_use] * (payer != "ent"), 0, 0.3 * size[:home_use].sum() / size.sum())
+        pay(payer, homes if payer == "ent" else goods, 1, 1, 1.0 if payer == "ent" else at_home)
     pay("gov", ["s-i"], -0.05, 0.15)
     pay("gov", homes, 0.05, 0.3)
     pay("row", ["s-i"], 0, 0.1)
     pay("row", homes, 0.01, 0.1)
     for payer in "gov", "s-i", "row", "trc":
-        pay(payer, goods, 1, 1, size)
+        pay(payer, goods, 1, 1, size if payer == "row" else at_home)
     for tax in "atax", "ftax", "stax", "ctax", "dtax", "mtax", "etax":
         pay(tax, ["gov"], 1, 1)
 

@@ -92,7 +92,7 @@ class Finder:
             is_fresh = self.factors is None
             if is_fresh:
                 self.factor(problem, start)
-            run = self._run("broyden1", problem, start)
+            run = self._run("broyden1", problem, start, 5 if is_fresh else 3)
             if run.least <= (ACCEPT if is_fresh else 10 * AIM):
                 break
             if is_fresh and run.lowest > run.first / 4:
@@ -100,10 +100,10 @@ class Finder:
             start, self.factors = run.nearest, None
         return run
 
-    def _run(self, method: str, problem: Problem, start: Array) -> "_Run":
+    def _run(self, method: str, problem: Problem, start: Array, patience: int = 20) -> "_Run":
         from scipy import optimize
 
-        patience, most = {"broyden1": (7, 80), "krylov": (160, 600)}.get(method, (20, 200))
+        patience, most = (160, 600) if method == "krylov" else (patience, 10 * patience + 30)
         run = _Run(lambda at: self.evaluate(problem.residual, at), start, patience, most)
 
         def jacobian(at: Array) -> Array:

@@ -8,7 +8,6 @@ import numpy as np
 from cgerun.arrays import Array
 from cgerun.solver.roots import Finder, Problem
 
-_SHORTEST = 1 / 1024
 _LEAP = 1 / 128  # over a step this short, a distant root is a jump in the path itself
 
 
@@ -16,16 +15,18 @@ _LEAP = 1 / 128  # over a step this short, a distant root is a jump in the path 
 class Walk:
     reached: float
     root: Array
+    slope: Array  # the tangent there
     distant: Array | None = None  # a root at 1 that was too far from the path to be trusted at once
-    refused: tuple[float, str] | None = (
-        None  # the nearest position whose root was not allowed, and why
-    )
+    refused: str = ""  # what is wrong with the roots just beyond
+    step: float = 0.0  # the one that had failed, if the walk was interrupted
 
 
 @dataclass
 class Path:
-    """`distance` is at most 1 for a change that stays on the same branch. `objection` says what is
-    wrong with a root, if anything."""
+    """`distance` is at most 1 for a change in the `visible` unknowns that stays on the same branch.
+    `objection` says what is wrong with a root, if anything. Where any of `room` runs out, the path
+    may end. After a step has failed, `interrupts` may end the walk, given its place, the tangent
+    and that step."""
 
     finder: Finder
     problem: Callable[[float], Problem]
@@ -33,49 +34,71 @@ class Path:
     objection: Callable[[float, Array], str] = lambda position, root: ""
     progress: Callable[[float], None] = lambda position: None
     has_corners: bool = False
+    room: Callable[[float, Array], Array] | None = None
+    visible: Callable[[Array], Array] = lambda root: root
+    interrupts: Callable[[float, Array, Array, float], bool] = lambda *place: False
+    shortest: float = 1 / 1024
 
-    def walk(self, start: Array, begin: float = 0.0) -> Walk:
+    def walk(self, start: Array, begin: float = 0.0, step: float = 1.0) -> Walk:
         """A root counts only if it lies near the one that the tangent predicts, and has not passed
         a turning point; that keeps the walk on the branch that it started from."""
-        reached, root, step, distant, refused = begin, start, 1 - begin, None, None
+        reached, root, distant, refused = begin, start, None, (np.inf, "")
         orientation, slope = self._survey(begin, start, np.zeros(len(start)))
-        failures, retreated = 0, False
+        failures, retreated, failed = 0, False, 0.0
+        limit = np.inf  # the position at which some room runs out, while it closes in on that
         for _ in range(400):
             position, known = min(1.0, reached + step), self.finder.factors
             step, problem = position - reached, self.problem(position)
-            guess = root + slope * step
+            guess, is_last = root + slope * step, step <= self.shortest
             found = self.finder.root(problem, guess)
-            if found is None and (failures == 3 or step <= _SHORTEST):
-                found = self.finder.root(problem, root, True)  # the path may have turned a corner
-            miss = np.inf if found is None else self.distance(found - guess)
+            if found is None and is_last and limit > position:
+                found = self.finder.root(problem, root)  # the path may have turned a corner
+            miss = np.inf if found is None else self._apart(found, guess)
             if found is not None and (why := self.objection(position, found)):
-                found, refused = None, min(refused or (position, why), (position, why))
+                found, refused = None, min(refused, (position, why))
             if found is not None and (miss <= 1 or step <= _LEAP):
-                turn, next_slope = self._survey(
-                    position, found, (found - root) / step * (miss <= 1)
-                )
+                secant = (found - root) / step * (miss <= 1)
+                turn, next_slope = self._survey(position, found, secant)
                 if turn * orientation >= 0 or (self.has_corners and miss <= 0.02):
-                    step *= 2 if miss < 0.5 and not retreated else 1
-                    reached, root, slope, orientation = (
-                        position,
-                        found,
-                        next_slope,
-                        turn or orientation,
-                    )
-                    failures, retreated = 0, False
+                    reached, root, slope = position, found, next_slope
                     self.progress(reached)
                     if reached == 1:
                         break
+                    gap = self._gap(reached, root, slope) if limit < np.inf else np.inf
+                    if abs(reached + gap - limit) < 0.3 * step:
+                        limit, step = reached + gap, gap * (3 if gap < self.shortest / 4 else 0.9)
+                    else:
+                        limit, step = np.inf, step * (2 if miss < 0.5 and not retreated else 1)
+                    orientation, failures, retreated = turn or orientation, 0, False
                     continue
                 found = None
             self.finder.factors = known
-            if step <= _SHORTEST:
+            if is_last:
+                break
+            if found is None and self.interrupts(reached, root, slope, step):
+                failed = step
                 break
             distant = found if found is not None and position == 1 else distant
             failures, retreated = failures + (miss == np.inf), True
-            step /= 3 if found is None else min(8, max(2, 1.25 * miss))
-        is_near = refused and reached < refused[0] <= reached + 0.01
-        return Walk(reached, root, distant, refused if is_near else None)
+            gap = self._gap(reached, root, slope) if found is None else np.inf
+            if step / 10 < gap < step and limit > position:
+                limit, step = reached + gap, 0.9 * gap
+            else:
+                limit = np.inf
+                step /= min(8, max(2, 1.25 * miss)) if found is not None else 3 + 4 * (failures > 2)
+        why = refused[1] if reached < refused[0] <= reached + 0.01 else ""
+        return Walk(reached, root, slope, distant, why, failed)
+
+    def _apart(self, one: Array, other: Array) -> float:
+        return self.distance(self.visible(one) - self.visible(other))
+
+    def _gap(self, position: float, root: Array, slope: Array) -> float:
+        """How far the tangent goes before some room runs out."""
+        if not self.room or position > 1 - 2e-7:
+            return np.inf
+        here, there = (self.room(position + each, root + slope * each) for each in (1e-7, 2e-7))
+        is_falling = (there < here) & (here > 0)
+        return float((1e-7 * here[is_falling] / (here - there)[is_falling]).min(initial=np.inf))
 
     def _survey(self, position: float, root: Array, secant: Array) -> tuple[int, Array]:
         """The orientation at a root, and the tangent of the path."""
@@ -94,43 +117,45 @@ class Path:
         )
         return (there - here) / step
 
-    def beyond(self, stalled: Walk, weights: Array) -> Iterator[tuple[float, Array]]:
-        """Points of the path past the place where a walk stalled. The unknown that moves fastest
-        there is led onward, and the position left to follow; so a turning point is no obstacle."""
-        position, root = stalled.reached, stalled.root
-        slope = self._survey(position, root, np.zeros(len(root)))[1]
-        lead = int(np.abs(slope * weights).argmax())
-        if not slope[lead]:
+    def beyond(self, stalled: Walk, weights: Array, most: int) -> Iterator[tuple[float, Array]]:
+        """Points of the path past the place where a walk stalled, in `most` attempts. Steps are
+        measured along the path, with the position as one more unknown (Keller's method); so a
+        turning point is no obstacle."""
+        if not (stalled.slope.any() and self.finder.has_jacobian(len(weights))):
             return
-        is_lead = np.arange(len(root)) == lead
-        point, step = np.where(is_lead, position, root), 0.02 * np.sign(slope[lead])
-        direction, held = np.where(is_lead, 1, slope) / slope[lead], root[lead]
+        point, tangent = np.append(stalled.root, stalled.reached), np.append(stalled.slope, 1)
+        last, step, weights = np.eye(len(point))[-1], 0.05, np.append(weights, 1)
         self.finder.factors = None
-        for _ in range(12):
-            found = self.finder.root(self._leading(lead, held + step), point + direction * step)
-            if found is None or found[lead] < 0:
+        for _ in range(most):
+            # Far below the visible range, a logarithm may fall by several units at a time.
+            seen = weights * np.where(
+                np.append(self.visible(point[:-1]), point[-1]) > point, 0.1, 1
+            )
+            tangent = tangent / np.linalg.norm(tangent * seen)
+            guess = point + step * tangent
+            problem = self._across(guess, tangent * seen**2)
+            found = self.finder.root(problem, guess)
+            miss = np.inf if found is None else np.linalg.norm((found - guess) * seen) / step
+            if found is None or miss > (0.5 if step > 0.02 else 10):
                 step /= 4
-                if abs(step) < 1e-3:
+                if step < 1e-3:
                     return
                 continue
-            point, direction, held = found, (found - point) / step, held + step
-            yield float(found[lead]), np.where(is_lead, held, found)
-            step *= 2
+            if found[-1] < -0.01:
+                return
+            point, tangent = found, self.finder.factor(problem, found).solve(last)
+            yield float(point[-1]), point[:-1]
+            step = min(step * (2 if miss < 0.2 else 1), 1.5)
 
-    def _leading(self, lead: int, held: float) -> Problem:
-        """The problem with one unknown held, and the position as an unknown in its place."""
-
-        def split(point: Array) -> tuple[float, Array]:
-            return float(point[lead]), np.where(np.arange(len(point)) == lead, held, point)
+    def _across(self, guess: Array, normal: Array) -> Problem:
+        """For the unknowns and the position together, on a plane that cuts across the path."""
 
         def residual(point: Array) -> Array:
-            position, at = split(point)
-            return self.problem(position).residual(at)
+            return np.append(self.problem(point[-1]).residual(point[:-1]), normal @ (point - guess))
 
         def derivative(point: Array) -> Array:
-            position, at = split(point)
-            jacobian = self.problem(position).jacobian(at)
-            jacobian[:, lead] = self._push(position, at)
-            return jacobian
+            at, position = point[:-1], point[-1]
+            columns = self.problem(position).jacobian(at), self._push(position, at)
+            return np.vstack([np.column_stack(columns), normal])
 
         return Problem(residual, derivative=derivative)

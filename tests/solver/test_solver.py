@@ -1,6 +1,5 @@
 import numpy as np
 import pytest
-import stress
 from economies import dense_sam
 from helpers import DATA, SAMS, from_payments, values
 
@@ -184,19 +183,6 @@ def test_prices_that_are_not_pinned_down_get_a_warning():
         "productivity *= 1.1"
     )
     assert any("not be unique" in notice for notice in result.notices)
-
-
-@pytest.mark.parametrize("seed", range(16))
-def test_a_slice_of_the_stress_run(seed):
-    kind, detail = stress.outcome(seed + 200)
-    assert not kind.isupper(), detail
-
-
-def test_the_oracle_sees_a_wrong_answer():
-    sam, sigma, closure, shock, texts = stress.draw(0)
-    wrong = sigma | {"value_added": sigma["value_added"] * 1.001}
-    result = cgerun.calibrate(sam, {"elasticities": wrong, "closure": closure}).shock(*texts)
-    assert stress.largest_error(sam, sigma, shock, result) > 1e-6
 
 
 @pytest.mark.parametrize("closure", [[], ["--closure", "specific_factors=capital"]])

@@ -7,6 +7,7 @@ import numpy as np
 
 from cgerun.analysis.calibration import TOLERANCE
 from cgerun.analysis.solving import failure, routes
+from cgerun.analysis.solving.interior import Interior
 from cgerun.analysis.solving.search import Search
 from cgerun.analysis.solving.system import System
 from cgerun.arrays import Array, ratio
@@ -135,6 +136,7 @@ def _walked(
     search = Search(origin, end, finder, progress)
     walk = search.run()
     system, last = search.system, search.point(walk.reached, walk.root)
+    interior = Interior(search)
 
     def candidates() -> Iterator[tuple[System, Array | None, str]]:
         """Roots at the end, the best first, each with what a user should know of it."""
@@ -143,9 +145,10 @@ def _walked(
             f"{walk.reached:.0%} of the shock. There may be others."
         )
         yield (system, walk.root, "") if walk.reached == 1 else (system, walk.distant, broken)
-        if not search.cause:
-            root = search.damped(walk)
-            yield search.system, root, ""
+        # Where something runs out, only a switch of activities could lead to another branch.
+        if not search.is_barred or system.has_switches:
+            for each, root in interior.roots():
+                yield each, root, broken if search.cause else ""
         # The end may have an equilibrium though the way there has none.
         if routes.has_stages(origin.economy, end):
             other = Search(origin, end, finder, progress, routes.in_stages)
@@ -165,12 +168,18 @@ def _walked(
             yield other.system, floorless.root if floorless.reached == 1 else None, notice
 
     for each, root, notice in candidates():
-        if root is not None and (found := _polished(each, end, root, finder, bool(notice))):
+        if root is not None and (
+            found := _polished(each, end, root, finder, root is not walk.root)
+        ):
             is_singular = found.factors and not found.factors.orientation
             return replace(
                 found, notices=(*[notice] * bool(notice), *[_NOT_UNIQUE] * bool(is_singular))
             )
-    cause = search.cause or "the markets could not be cleared, for no cause that was confirmed"
+    cause = search.cause
+    if interior.cause and not search.is_barred:
+        way_on = f"the only way on that was found ends where {interior.cause}"
+        cause = f"{cause or 'the path breaks off'}; {way_on}"
+    cause = cause or "the markets could not be cleared, for no cause that was confirmed"
     if walk.reached == 1:
         extreme = failure.reading(last, system.name(int(np.abs(walk.root).argmax())))
         cause = f"the solution is too extreme to pass the checks at {TOLERANCE:g}; see {extreme}"

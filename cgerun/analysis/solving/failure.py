@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from cgerun.arrays import Array
 from cgerun.model.core import Economy, Point
 
 NEGATIVE = -1e-10  # anything above this is zero, but for rounding
@@ -13,6 +14,22 @@ def wrong_sign(at: Point) -> str:
     """The first thing that is negative and may not be, in words."""
     words = _below(at, NEGATIVE)
     return words and f"{words} {'falls to zero' if 'price' in words else 'turns negative'}"
+
+
+def signed(at: Point) -> Array:
+    """All that may not be negative."""
+    return np.concatenate([each.values[each.mask] for _, each in at.economy.ask("signs", at)])
+
+
+def runs_out(last: Point, ahead: Point) -> str:
+    """What has all but gone at `last`, and is negative a little further along the tangent."""
+    for (words, each), (_, later) in zip(*(at.economy.ask("signs", at) for at in (last, ahead))):
+        if each.values.shape == later.values.shape:
+            is_gone = each.mask & (each.values < 0.03) & (later.values < NEGATIVE)
+            if is_gone.any():
+                accounts = (last.economy.labels[axis[is_gone.argmax()]] for axis in each.index)
+                return f"{words.format(*accounts)} falls to zero"
+    return ""
 
 
 def _below(at: Point, least: float, before: Point | None = None) -> str:

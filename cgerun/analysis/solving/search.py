@@ -1,7 +1,6 @@
-"""Follow the equilibrium along one route, past corners and degenerate starts."""
+"""Follow the equilibrium along one route, past corners and turning points."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
@@ -10,10 +9,10 @@ from cgerun.analysis.solving import failure, routes
 from cgerun.analysis.solving.system import System
 from cgerun.arrays import Array, Mask
 from cgerun.model.core import Economy, Point
-from cgerun.solver.roots import Finder, Problem
+from cgerun.solver.roots import Finder
 from cgerun.solver.walk import Path, Walk
 
-_DAMPING = 0.2  # the elasticity of each condition to its own variable, while that is damped
+_AHEAD = 0.005  # of the shock: how far the tangent is trusted to show that something runs out
 
 
 class Search:
@@ -31,7 +30,10 @@ class Search:
         self.origin, self.end, self.finder, self.progress = origin, end, finder, progress
         self.economy = lru_cache(4)(lambda position: route(origin.economy, end, position))
         self.at_zero, self.system = at_zero, System(origin.economy, end, at_zero=at_zero)
+        if (is_zero := self.system.levels(origin.v) == 0).any():
+            self.system = self.system.widened(is_zero)
         self.cause = ""  # of the last stall, if one was confirmed
+        self.is_barred = False  # whether that cause is something that may not turn negative
 
     def point(self, position: float, root: Array) -> Point:
         return self.system.point(self.economy(position), root)
@@ -43,16 +45,39 @@ class Search:
             found = self.finder.root(self.system.problem(self.origin.economy), start)
             start = start if found is None else found
         walk = self._path().walk(start)
-        for _ in range(6):
-            if walk.reached == 1 or walk.refused:
+        for _ in range(16):
+            if walk.reached == 1:
                 break
-            further = self._widened(walk) or self._pushed(walk)
-            if not further:
+            self.cause = walk.refused or self._runs_out(walk.reached, walk.root, walk.slope)
+            self.is_barred = bool(self.cause)
+            if self.cause:
                 break
-            walk = further
-        if walk.refused:
-            self.cause = walk.refused[1]
+            if walk.step:
+                diving = self._diving(walk.root, 2 * walk.step * walk.slope, 0.6)
+                start = self._widen(diving, walk.reached, walk.root)
+                walk = self._path().walk(start, walk.reached, walk.step)
+            elif further := self._widened(walk) or self._pushed(walk):
+                walk = further
+            else:
+                break
         return walk
+
+    def _runs_out(self, position: float, root: Array, slope: Array) -> str:
+        ahead = position + _AHEAD
+        if ahead >= 1:
+            return ""
+        return failure.runs_out(
+            self.point(position, root), self.point(ahead, root + _AHEAD * slope)
+        )
+
+    def _diving(self, root: Array, stride: Array, below: float) -> Mask:
+        """The small variables in logarithms that a straight line would take past zero."""
+        count = self.system.bounded
+        return ~self.system.vanishing & (root[:count] < np.log(below)) & (stride[:count] < -1)
+
+    def _interrupts(self, position: float, root: Array, slope: Array, step: float) -> bool:
+        is_diving = self._diving(root, slope * step, 0.25).any()
+        return bool(is_diving or self._runs_out(position, root, slope))
 
     def _path(self) -> Path:
         return Path(
@@ -62,12 +87,20 @@ class Search:
             lambda position, root: failure.wrong_sign(self.point(position, root)),
             self.progress,
             bool(self.system.vanishing.any()),
+            self._room,
+            self.system.visible,
+            self._interrupts,
         )
+
+    def _room(self, position: float, root: Array) -> Array:
+        """What may not turn negative, and the variables that their logarithms keep above zero."""
+        in_logs = root[: self.system.bounded][~self.system.vanishing]
+        return np.concatenate([failure.signed(self.point(position, root)), np.exp(in_logs)])
 
     def _widen(self, more: Mask, position: float, root: Array) -> Array:
         """Let more unknowns reach zero. Returns the root as the new system has it."""
         v = self.system.unpack(root)[0]
-        self.system = self.system.allowing(more | self.system.vanishing, np.ones(len(more), bool))
+        self.system = self.system.widened(more)
         self.finder.factors = None
         return self.system.pack(self.economy(position), v)
 
@@ -82,23 +115,22 @@ class Search:
         snapped = start.copy()
         snapped[: old.bounded][is_small] = self.system.bounds.corner[is_small] - 0.01
         path = self._path()
-        for step, guess in (0.003, start), (0.003, snapped), (0.05, snapped):
+        for step, guess in (0.003, snapped), (0.003, start), (0.05, snapped):
             position = min(1.0, walk.reached + step)
-            for last_resort in False, True:
-                found = self.finder.root(path.problem(position), guess, last_resort)
-                if found is not None and not path.objection(position, found):
-                    return path.walk(found, position)
+            found = self.finder.root(path.problem(position), guess)
+            if found is not None and not path.objection(position, found):
+                return path.walk(found, position)
         self.system = old
         return None
 
     def _pushed(self, walk: Walk) -> Walk | None:
         """Look past the place where the walk stalled. Either the shock can go on after all, or
         this shows what stops it."""
-        self.cause = ""
         path, last, further = self._path(), self.point(walk.reached, walk.root), None
-        for position, root in path.beyond(walk, self.system.weights):
+        for position, root in path.beyond(walk, self.system.weights, 12):
             further = position, root
-            if path.objection(position, root) or position < walk.reached - 0.02:
+            self.is_barred = bool(path.objection(position, root))
+            if self.is_barred or position < walk.reached - 0.02:
                 break
             if position > walk.reached + 0.01 and position < 1:
                 return path.walk(root, position)
@@ -110,33 +142,3 @@ class Search:
                     last, self.point(*further), further[0] < walk.reached, lead
                 )
         return None
-
-    def damped(self, walk: Walk) -> Array | None:
-        """A root at the end of the route, for an economy in which some activity must shut at once.
-        Every variable may reach zero, and each condition leans against moving its own. Under that
-        damping the shock is made, and then the damping is taken away."""
-        count, begin = self.system.bounded, walk.reached
-        anchor = self._widen(np.ones(count, dtype=bool), begin, walk.root)
-        system, is_damped = self.system, np.arange(len(anchor)) < count
-
-        def problem(position: float, damping: float) -> Problem:
-            economy = self.economy(position)
-            return Problem(
-                lambda at: system.residual(economy, at) + damping * is_damped * (at - anchor),
-                system.clusters,
-            )
-
-        path = replace(
-            self._path(), objection=lambda position, root: "", progress=lambda position: None
-        )
-        made = replace(path, problem=lambda position: problem(position, _DAMPING)).walk(
-            anchor, begin
-        )
-        if made.reached < 1:
-            return None
-        freed = replace(
-            path, problem=lambda part: problem(1.0, _DAMPING * (1e-5**part - 1e-5 * part))
-        ).walk(made.root)
-        if freed.reached == 1:
-            return freed.root
-        return self.finder.root(problem(1.0, 0), freed.root, True)

@@ -61,6 +61,8 @@ class System:
         self.bounded_start, self.free_start = start[:count], np.arcsinh(start[count:])
         vanishing = self._each(expected)[:count] > 0
         self._allow(vanishing, vanishing | (start[:count] == 0))
+        is_nominal = self._each({key: variables[key].is_nominal for key in self.keys})[:count] > 0
+        self.has_switches = bool((self.vanishing & ~is_nominal).any())
 
         incomes = variables["income"].values * economy.sam.has("household")
         self.richest = int(incomes.argmax())
@@ -85,6 +87,22 @@ class System:
         other = copy.copy(self)
         other._allow(vanishing, soft)
         return other
+
+    def widened(self, more: Mask) -> "System":
+        return self.allowing(more | self.vanishing, np.ones(self.bounded, dtype=bool))
+
+    def inside(self, anchor: Array) -> "System":
+        """The same system, in which no variable reaches zero: each bounded unknown is the logarithm
+        of its level over `anchor`."""
+        other, none = copy.copy(self), np.zeros(self.bounded)
+        other.vanishing, other.bounds = none > 0, Bounds(anchor, none)
+        other.soft = self.soft * (self.bounded_start == 0)
+        return other
+
+    def levels(self, v: Values) -> Array:
+        """Those of the bounded variables, in the solver's units."""
+        scaled = (self._each(v) / self.unit)[: self.bounded]
+        return scaled / (1 - scaled * self.is_rate)
 
     def _each(self, by_key: Mapping[str, ArrayLike]) -> Array:
         """One number for each unknown; zero for those of a variable that is left out."""
@@ -125,8 +143,8 @@ class System:
     def pack(self, economy: Economy, v: Values) -> Array:
         """The unknowns for these variables. One that is zero takes up its condition's slack; if
         there is none, the branch to follow is that on which it stays zero."""
-        count, scaled = self.bounded, self._each(v) / self.unit
-        bounded, free = scaled[:count] / (1 - scaled[:count] * self.is_rate), scaled[count:]
+        count, bounded = self.bounded, self.levels(v)
+        free = (self._each(v) / self.unit)[count:]
         free = np.where(
             self.is_price, np.log(np.abs(free) + 1e-300), np.arcsinh(free) - self.free_start
         )
@@ -158,6 +176,10 @@ class System:
 
     def problem(self, economy: Economy) -> Problem:
         return Problem(partial(self.residual, economy), self.clusters)
+
+    def visible(self, unknowns: Array) -> Array:
+        """Once a variable has all but vanished, it no longer tells one branch from another."""
+        return np.where(np.arange(len(unknowns)) < self.bounded, np.maximum(unknowns, -4), unknowns)
 
     def distance(self, change: Array) -> float:
         """At most 1 if a root is near enough to its prediction to be on the same branch."""

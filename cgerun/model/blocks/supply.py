@@ -96,6 +96,15 @@ class Supply(Block):
         paid = price * self.delivery(at)
         yield Flow(self.maker[is_paid], self.product[is_paid], paid[is_paid], price[is_paid])
 
+    def corners(self, at: Point) -> Iterator[str]:
+        """With a finite elasticity, a trace of output may be left."""
+        is_trace = (at.v.output > 0) & (at.v.output < 1e-30 * self.output)
+        for label in self.sam.labels.of(self.sam.every[is_trace]):
+            yield f"{label} shuts down"
+        is_trace = (at.v.deliveries > 0) & (self.delivered(at) < 1e-30) & ~is_trace
+        for label in self.sam.labels.of(self.sam.every[is_trace & self.sells_directly]):
+            yield f"{label} produces for home use alone"
+
     # Calibration
 
     def __init__(self, setup: Setup) -> None:
@@ -150,13 +159,18 @@ class Supply(Block):
         return MakeNests(*nests, is_perfect, yields[self.maker], supply[self.product])
 
     def may_vanish(self, economy: Economy) -> Iterator[tuple[str, Mask]]:
-        """An activity can stop delivering if all its products have a price that it cannot move."""
+        """An activity can stop delivering if all its products have a price that it cannot move. A
+        by-product can become free, since its supply does not answer to its price."""
         is_perfect, is_exported = self.nests(economy).is_perfect, self.trade.flows.home == 0
         is_taken = is_perfect & (self.has_rivals | is_exported)
         may_stop = ~self.sam.among(self.maker[~is_taken[self.product]])
         yield "output", may_stop & ~self.sells_directly
         yield "deliveries", may_stop
         yield "home_output", is_perfect & is_exported
+        is_incidental = self.nests(economy).sigma_yields == 0
+        is_incidental &= self.product != self.main_product[self.maker]
+        is_by_product = self.sam.among(self.product) & ~self.sam.among(self.product[~is_incidental])
+        yield "home_price", is_by_product & (self.trade.flows.exports == 0)
 
     def mistakes(self, economy: Economy) -> Iterator[str]:
         nests = self.nests(economy)
