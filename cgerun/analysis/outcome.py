@@ -9,6 +9,7 @@ import numpy as np
 
 from cgerun.analysis.calibration import Calibration
 from cgerun.analysis.solving import targets
+from cgerun.analysis.solving.aiming import Aiming
 from cgerun.analysis.solving.equilibrium import Checks, Equilibrium, Options, solve
 from cgerun.analysis.solving.targets import Target
 from cgerun.analysis.swings import swings
@@ -198,7 +199,7 @@ def conduct(
                 base,
                 before,
             )
-        aiming = targets.Aiming(
+        aiming = Aiming(
             experiment.targets, lambda at: calibration.flat(results(at, base, before)), options
         )
         equilibrium, amounts = aiming.reach(base, experiment.economy, near)

@@ -8,8 +8,9 @@ import numpy as np
 
 from cgerun.analysis.calibration import Calibration
 from cgerun.analysis.loading.mistakes import refuse_mistakes
+from cgerun.analysis.solving.aiming import Aiming
 from cgerun.analysis.solving.equilibrium import Checks, Equilibrium, Options, solve
-from cgerun.analysis.solving.targets import Aiming, Target
+from cgerun.analysis.solving.targets import Target
 from cgerun.arrays import Array
 from cgerun.errors import InputError, NoEquilibriumError, refuse
 from cgerun.model import shocks

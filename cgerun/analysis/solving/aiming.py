@@ -1,0 +1,160 @@
+"""Find the amounts that meet the targets. Each trial is a checked equilibrium."""
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from cgerun.analysis.solving import routes
+from cgerun.analysis.solving.equilibrium import Equilibrium, Options, solve
+from cgerun.analysis.solving.targets import Target, freed
+from cgerun.arrays import Array
+from cgerun.errors import InputError, NoEquilibriumError, listed
+from cgerun.model import shocks
+from cgerun.model.core import Economy, Point
+
+_AIM, _ACCEPT = 1e-11, 1e-8  # misses, relative to each target's size
+_MOST_EVALUATIONS = 400  # for one trial; a failed one only shortens the step
+_PROBES = 1e-5, 1e-3, 0.03, 0.3, 1, 4  # steps, in each target's unit
+
+
+class Trial(NamedTuple):
+    amounts: Array  # in each target's unit
+    misses: Array
+    equilibrium: Equilibrium
+
+    @property
+    def distance(self) -> float:
+        return float(np.linalg.norm(self.misses))
+
+
+class _Met(Exception):
+    """Ends a scipy routine."""
+
+
+@dataclass
+class Aiming:
+    """`measure` gives all results at a point."""
+
+    targets: Sequence[Target]
+    measure: Callable[[Point], Array]
+    options: Options
+
+    def reach(
+        self, origin: Point, end: Economy, near: Equilibrium | None
+    ) -> tuple[Equilibrium, Array]:
+        """The equilibrium, and each target's amount. The ordinary shocks are made first; but if
+        they have no equilibrium alone, they are made by steps, and the targets with them."""
+        try:
+            first, step = solve(origin, end, self.options, near), 1.0
+        except NoEquilibriumError:
+            first, step = solve(origin, origin.economy, self.options), 0.25
+        columns = np.array([(each.goal, each.size, each.unit) for each in self.targets]).T
+        (goals, self.sizes, self.units), is_staged = columns, step < 1
+        self.places = [target.place for target in self.targets]
+        begun = self.measure(first.point)[self.places]
+        met = self.best = Trial(0 * begun, (begun - goals) / self.sizes, first)
+        reached, trend = 0.0, 0 * begun
+        while reached < 1:
+            position = min(1.0, reached + step)
+            self.economy = routes.together(first.point.economy, end, position)
+            self.goals = begun + position * (goals - begun)
+            if self._meet(met, met.amounts + trend * (position - reached), is_staged):
+                trend = (self.best.amounts - met.amounts) / (position - reached)
+                met, reached, step = self.best, position, 2 * step
+                self.options.report(reached)
+            elif is_staged and step > 1 / 64:
+                step /= 4
+            else:
+                nearest = met if is_staged else self.best
+                partly = f" That was with {reached:.0%} of the other shocks." * is_staged
+                raise NoEquilibriumError(self._out_of_reach(nearest.equilibrium.point, partly))
+        return met.equilibrium, met.amounts * self.units
+
+    def _meet(self, last: Trial, guess: Array, has_moved: bool) -> bool:
+        """Whether `best` meets the goals. An answer past a turning point, as of a Laffer curve, is
+        not the one connected to no change; shorter steps then find that one."""
+        for radius in 1.0, 0.05:
+            self.best = last._replace(misses=last.misses + np.inf) if has_moved else last
+            self.tried = {} if has_moved else {tuple(last.amounts): last.misses}
+            self.turns: list[float] = []
+            with suppress(_Met):
+                self._search(guess, radius)
+            if self.best.distance > _ACCEPT:
+                return False
+            if len(set(self.turns) - {0}) < 2:
+                break
+        return True
+
+    def _search(self, guess: Array, radius: float) -> None:
+        from scipy import optimize
+
+        if np.isnan(self._misses(guess)).any() or not self._slopes(guess).any():
+            return
+        start = self.best.amounts  # from a corner, the probes may have found a better one
+        optimize.least_squares(
+            lambda step: self._misses(start + step),
+            0 * start,
+            lambda step: self._slopes(start + step),
+            x_scale=radius,
+            ftol=1e-7,
+            xtol=1e-10,
+            gtol=None,
+            max_nfev=40,
+        )
+        # Where a corner leaves the result flat, the answer may still lie between two trials.
+        if len(start) == 1 and self.best.distance > _AIM:
+            amount, miss = self.best.amounts[0], self.best.misses[0]
+            beyond = [each for (each,), misses in self.tried.items() if misses[0] * miss < 0]
+            with suppress(ValueError, RuntimeError):
+                other = min(beyond, key=lambda each: abs(each - amount))
+                optimize.brentq(lambda x: self._misses(np.array([x]))[0], amount, other, xtol=1e-15)
+
+    def _misses(self, amounts: Array) -> Array:
+        """NaN where there is no equilibrium."""
+        if self.best.distance <= _AIM:
+            raise _Met
+        if tuple(amounts) in self.tried:
+            return self.tried[tuple(amounts)]
+        near, limit = self.best.equilibrium, self.options.max_evaluations or _MOST_EVALUATIONS
+        try:
+            economy = freed(self.economy, self.targets, amounts * self.units)
+            if shocks.invalid(economy, economy.moved(self.economy)):
+                return amounts * np.nan
+            found = solve(near.point, economy, Options(self.options.method, limit), near)
+        except (NoEquilibriumError, InputError):
+            return amounts * np.nan
+        misses = (self.measure(found.point)[self.places] - self.goals) / self.sizes
+        trial = Trial(amounts.copy(), misses, found)
+        self.tried[tuple(amounts)] = misses
+        self.best = min(self.best, trial, key=lambda each: each.distance)
+        return misses
+
+    def _slopes(self, amounts: Array) -> Array:
+        """Over the shortest step that has an effect. At a corner, a short one may have none."""
+        here, slopes = self._misses(amounts), np.zeros((len(amounts), len(amounts)))
+        for i, along in enumerate(np.eye(len(amounts))):
+            for step in (sign * size for size in _PROBES for sign in (1, -1)):
+                change = self._misses(amounts + step * along) - here
+                if np.abs(change).max() > 1e-9:
+                    slopes[:, i] = change / step
+                    break
+        self.turns.append(np.sign(np.linalg.det(slopes)))
+        return slopes
+
+    def _out_of_reach(self, at: Point, partly: str) -> str:
+        values, parts = self.measure(at), []
+        for target in self.targets:
+            key, chosen = next(iter(target.freed.items()))
+            entry = shocks.settable(at.economy)[key].key(chosen.argmax(), at.economy.labels)
+            parts.append(
+                f"{target.result} came no nearer to {target.goal:.6g} than "
+                f"{values[target.place]:.6g}, with {entry} at "
+                f"{shocks.value(at.economy, key).flat[chosen.argmax()]:.4g}"
+            )
+        advice = "Aim lower, or free another parameter."
+        if self.turns == [0]:
+            advice = "What is freed has no effect on it. Free another, or change the closure."
+        return f"The target is out of reach: {listed(parts)}.{partly} {advice}"
