@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from cgerun.arrays import Array, Mask, total_by
+from cgerun.arrays import Array, Mask, or_one, total_by
 from cgerun.model.block import Block, Setup, equation, keyed
+from cgerun.model.blocks.production import Production
 from cgerun.model.blocks.supply import Supply
 from cgerun.model.blocks.taxes import Taxes
 from cgerun.model.blocks.trade import Trade
@@ -78,6 +79,39 @@ class Technologies(Block):
         yield Condition("zero_profit", left, revenue, "technology_output")  # (E11)
         left, right = np.where(is_open, capacity, cost), np.where(is_open, output, revenue)
         yield Condition("capacity", left, right, "capacity_rent")  # (E12)
+        if self.can_all_stop(at.economy).any():
+            yield from self._rival_makers(at)
+
+    def _rival_makers(self, at: Point) -> Iterator[Condition]:
+        """(E6) again, for rival makers that a technology could drive out together; (S2) would then
+        be 0/0. Each supplies what the blend takes of it. If that is nothing, its price is below its
+        cost in the proportion that PX is below the blend's cost."""
+        supply, nests = self.supply, self.supply.nests(at.economy)
+        usual = {each.variable: each for each in supply.conditions(at)}
+        can_stop, product = self.can_all_stop(at.economy), supply.main_product
+        made, price = self.trade.flows.output, self.trade.frontier(at).price
+        log_cost = log(self.production.cost(at) * (1 + at.p.output_tax) / or_one(supply.output))
+        log_blend = nests.blend.index(log_cost[supply.maker])
+        log_demand = np.where(can_stop, at.p.sigma_supply, 0)[product] * (
+            log(price)[product] - log_cost
+        )
+        taken = (at.v.home_output / or_one(made))[product] * exp(log_demand)
+        in_proportion = at.activity_price * exp((log_blend - log(price))[product] - log_cost)
+        for variable, where, size, left, right in (
+            (
+                "activity_price",
+                can_stop[product],
+                supply.output,
+                supply.delivered(at) + in_proportion,
+                taken + 1,
+            ),
+            ("home_output", can_stop, made, exp(log_blend), price),
+        ):
+            name, *sides, _ = usual[variable]
+            left, right = (
+                np.where(where, size * new, old) for new, old in zip((left, right), sides)
+            )
+            yield Condition(name, left, right, variable)
 
     def taxes(self, at: Point) -> Iterator[Flow]:
         yield self.tax.on(self.cost(at) * at.v.technology_output, at.p.technology_tax)
@@ -118,6 +152,7 @@ class Technologies(Block):
     def __init__(self, setup: Setup) -> None:
         self.sam = sam = setup.sam
         self.trade, self.supply, self.accounts = setup[Trade], setup[Supply], sam.new[Technologies]
+        self.production = setup[Production]
         self.product, self.owner = sam.every.copy(), sam.every.copy()
         markup, sigma, capacity = np.ones(sam.count), np.zeros(sam.count), np.ones(sam.count)
         costs: list[tuple[int, int, float]] = []
@@ -181,11 +216,21 @@ class Technologies(Block):
     def services(self, economy: Economy) -> Array:
         return np.where(self.is_factor, economy.p.technology_productivity[self.user], 1.0)
 
+    @equation
+    def can_all_stop(self, economy: Economy) -> Mask:
+        """The technologies' commodities whose makers are imperfect rivals, and make no other."""
+        supply = self.supply
+        has_more = (supply.has_mix | supply.sells_directly)[supply.maker]
+        is_made = self.sam.among(self.product[self.accounts])
+        return (
+            is_made & ~self.sam.among(supply.product[has_more]) & ~supply.nests(economy).is_perfect
+        )
+
     def may_vanish(self, economy: Economy) -> Iterator[tuple[str, Mask]]:
         """The old makers can be driven out."""
         is_made, supply = self.sam.among(self.product[self.accounts]), self.supply
         yield "output", self.sam.among(supply.maker[is_made[supply.product]]) & ~supply.has_mix
-        yield "home_output", is_made & supply.nests(economy).is_perfect
+        yield "home_output", is_made & supply.nests(economy).is_perfect | self.can_all_stop(economy)
 
 
 def _one(setup: Setup, key: str, pattern: str, among: Mask) -> list[int]:

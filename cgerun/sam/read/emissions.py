@@ -7,56 +7,48 @@ import numpy as np
 from cgerun.errors import InputError, refuse
 from cgerun.names import fold
 from cgerun.sam import words
-from cgerun.sam.read import regions
-from cgerun.sam.read.labels import Line
-from cgerun.sam.read.lines import classify
+from cgerun.sam.read.regions import is_mark
 from cgerun.sam.sheets.source import read_grid
 from cgerun.settings import Settings
 
 
 def read_emissions(path: Path, notices: list[str]) -> dict[str, dict[str, float]]:
-    """The amounts that are not zero, by line and user. Totals are left out."""
+    """The amounts that are not zero, by line and user. The first column has the lines' labels, and
+    perhaps titles and notes; the first row with anything beside that has the users'."""
     grid = read_grid(path, Settings(), notices)
-    tables = [classify(grid, region, Settings()) for region in regions.find(grid)]
-    if not tables:
+    is_filled = grid.is_number | grid.is_text | grid.is_fault
+    side = int(is_filled.any(0).argmax()) if is_filled.size else 0
+    is_filled[:, : side + 1] = False
+    head = int(is_filled.any(1).argmax()) if is_filled.size else 0
+    is_filled[: head + 1] = False
+    has_figures = (is_filled & ~grid.is_text).any(0)
+    if not has_figures.any():
         raise InputError(
             f"{path} holds no table of emissions. It needs a row for each fuel, perhaps one headed "
             "'process', and a column for each user."
         )
-    lines = max(tables, key=lambda each: each.cells.size)
-    rows, columns = _without_totals(lines.rows), _without_totals(lines.columns)
+    is_filled[:, : has_figures.argmax()] = False  # descriptions
     amounts: dict[str, dict[str, float]] = {}
     problems = []
-    for row in rows:
-        for column in columns:
-            cell, value = (row.position, column.position), lines.cells[row.index, column.index]
-            if cell in grid.texts and not grid.is_number[cell]:
-                problems.append(grid.fault(*cell))
-            elif np.isnan(value) or not value:
-                continue
-            elif value < 0 or not row.label or not column.label:
-                cause = "is negative" if value < 0 else "has no fuel beside it or no user above it"
-                problems.append(f"cell {grid.address(*cell)} {cause}. Correct it.")
-            else:
-                line = "process" if fold(row.label) == "process" else row.label
-                own = amounts.setdefault(line, {})
-                if column.label in own:
-                    problems.append(
-                        f"cell {grid.address(*cell)} gives {line} of {column.label} a second time. "
-                        "Keep one."
-                    )
-                own[column.label] = float(value)
-    is_outside = grid.is_number.copy()
-    is_outside[
-        np.ix_(*([line.position for line in each] for each in (lines.rows, lines.columns)))
-    ] = False
-    for stray in np.argwhere(is_outside & (grid.numbers != 0))[:1]:
-        problems.append(
-            f"cell {grid.address(*stray)} holds a number outside the table. Move or remove it."
-        )
+    for row, column in np.argwhere(is_filled).tolist():
+        line, user = grid.label(row, side), grid.label(head, column)
+        value, cell = float(grid.numbers[row, column]), f"cell {grid.address(row, column)}"
+        line = "process" if fold(line) == "process" else line
+        if not value or _is_total(line) or _is_total(user):
+            continue
+        if np.isnan(value):
+            problems += [grid.fault(row, column)] * (not is_mark(grid.texts[row, column]))
+        elif value < 0:
+            problems.append(f"{cell} is negative. Correct it.")
+        elif not line or not user:
+            problems.append(f"{cell} has no fuel beside it, or no user above it. Label it.")
+        elif user in amounts.get(line, {}):
+            problems.append(f"{cell} gives {line} of {user} a second time. Keep one.")
+        else:
+            amounts.setdefault(line, {})[user] = value
     refuse(problems, str(path))
     return amounts
 
 
-def _without_totals(lines: list[Line]) -> list[Line]:
-    return [line for line in lines if words.hints(line.label).get("total", 0) < words.WHOLE]
+def _is_total(label: str) -> bool:
+    return words.hints(label).get("total", 0) >= words.WHOLE
