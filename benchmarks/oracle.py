@@ -40,7 +40,7 @@ def joined(*parts, axis=-1):
 
 
 class Accounts:
-    """`conditions` holds, by variable, the two sides of left ≥ right, each about 1 at the benchmark,
+    """`conditions` holds, by variable, the sides of left ≥ right, each about 1 at the benchmark,
     and where the condition applies. `revenue` is that of all taxes."""
 
     def __init__(self, data, p, v):
@@ -132,8 +132,8 @@ class Accounts:
         blended, _ = ces(data.make.T, prices.swapaxes(-1, -2), supply)
         self.require(
             "home_output",
-            np.where(is_perfect, v["home_output"], blended),
-            np.where(is_perfect, delivered, self.maker_price),
+            np.where(is_perfect, v["home_output"], blended / np.exp(log(self.maker_price))),
+            np.where(is_perfect, delivered, 1),
         )
 
     def backstops(self):

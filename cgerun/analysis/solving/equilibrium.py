@@ -117,9 +117,9 @@ def _beside(near: Equilibrium, end: Economy, finder: Finder, guess: Array) -> Eq
     if root is None or system.distance(root - guess) > 0.5:
         return None
     # Where a tax balances the budget, two rates may raise the same revenue.
-    is_doubtful = (
-        end.closure.equal_yield or system.is_rate.any() or finder.factors is not near.factors
-    )
+    is_doubtful = bool(end.closure.equal_yield or system.is_rate.any())
+    is_doubtful &= system.distance(root - near.unknowns) > 0.01
+    is_doubtful |= finder.factors is not near.factors
     if (
         near.factors
         and is_doubtful

@@ -43,7 +43,7 @@ class Interior:
                 yield from self._traces(root)
 
     def _under_barrier(self, start: Array) -> Iterator[tuple[float, Array | None]]:
-        """Along the route, under each barrier; and then in one leap, which may reach another branch."""
+        """Along the route under each barrier; then in one leap, which may reach another branch."""
         search = self.search
         for barrier in _BARRIERS:
             offset = self._residual(search.origin.economy, barrier, 0.0, start)

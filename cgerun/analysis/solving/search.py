@@ -14,6 +14,8 @@ from cgerun.solver.walk import Path, Walk
 
 _AHEAD = 0.005  # of the shock: how far the tangent is trusted to show that something runs out
 
+_TINY = 1e-3  # a variable that has got so far in logarithms needs them for its digits
+
 
 class Search:
     """`origin` is an equilibrium. `system` is the one that the last root belongs to."""
@@ -54,7 +56,8 @@ class Search:
                 break
             if walk.step:
                 diving = self._diving(walk.root, 2 * walk.step * walk.slope, 0.6)
-                start = self._widen(diving, walk.reached, walk.root)
+                sides = self.system.sides_of(self.point(walk.reached, walk.root))[1]
+                start = self._widen(diving, walk, np.abs(sides[: len(diving)]) < _TINY)
                 walk = self._path().walk(start, walk.reached, walk.step)
             elif further := self._widened(walk) or self._pushed(walk):
                 walk = further
@@ -72,8 +75,8 @@ class Search:
 
     def _diving(self, root: Array, stride: Array, below: float) -> Mask:
         """The small variables in logarithms that a straight line would take past zero."""
-        count = self.system.bounded
-        return ~self.system.vanishing & (root[:count] < np.log(below)) & (stride[:count] < -1)
+        level, fall = np.exp(root[: self.system.bounded]), -stride[: self.system.bounded]
+        return ~self.system.vanishing & (level > _TINY) & (level < below) & (fall > 1)
 
     def _interrupts(self, position: float, root: Array, slope: Array, step: float) -> bool:
         is_diving = self._diving(root, slope * step, 0.25).any()
@@ -97,12 +100,12 @@ class Search:
         in_logs = root[: self.system.bounded][~self.system.vanishing]
         return np.concatenate([failure.signed(self.point(position, root)), np.exp(in_logs)])
 
-    def _widen(self, more: Mask, position: float, root: Array) -> Array:
+    def _widen(self, more: Mask, walk: Walk, sharp: Mask | None = None) -> Array:
         """Let more unknowns reach zero. Returns the root as the new system has it."""
-        v = self.system.unpack(root)[0]
-        self.system = self.system.widened(more)
+        v = self.system.unpack(walk.root)[0]
+        self.system = self.system.widened(more, sharp)
         self.finder.factors = None
-        return self.system.pack(self.economy(position), v)
+        return self.system.pack(self.economy(walk.reached), v)
 
     def _widened(self, walk: Walk) -> Walk | None:
         """Where the walk stalled with variables near zero, let those reach it and go on."""
@@ -111,7 +114,7 @@ class Search:
         is_small = (values < 0.05) & (slack == 0) & ~old.is_rate
         if not is_small.any():
             return None
-        start = self._widen(is_small, walk.reached, walk.root)
+        start = self._widen(is_small, walk)
         snapped = start.copy()
         snapped[: old.bounded][is_small] = self.system.bounds.corner[is_small] - 0.01
         path = self._path()

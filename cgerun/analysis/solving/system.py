@@ -63,6 +63,7 @@ class System:
         self._allow(vanishing, vanishing | (start[:count] == 0))
         is_nominal = self._each({key: variables[key].is_nominal for key in self.keys})[:count] > 0
         self.has_switches = bool((self.vanishing & ~is_nominal).any())
+        self.has_switches |= economy.block(Supply).has_price_takers(economy)
 
         incomes = variables["income"].values * economy.sam.has("household")
         self.richest = int(incomes.argmax())
@@ -88,8 +89,10 @@ class System:
         other._allow(vanishing, soft)
         return other
 
-    def widened(self, more: Mask) -> "System":
-        return self.allowing(more | self.vanishing, np.ones(self.bounded, dtype=bool))
+    def widened(self, more: Mask, sharp: Mask | None = None) -> "System":
+        """Any condition's sides may then reach zero too, unless it must stay `sharp`."""
+        soft = np.ones(self.bounded, dtype=bool) if sharp is None else ~sharp | (self.soft > 0)
+        return self.allowing(more | self.vanishing, soft)
 
     def inside(self, anchor: Array) -> "System":
         """The same system, in which no variable reaches zero: each bounded unknown is the logarithm

@@ -1,7 +1,7 @@
 """Each shock's contribution to each result (Harrison, Horridge and Pearson, 2000).
 
 All shocks move together along the straight path from the benchmark. A shock's contribution is the
-integral of its own derivative along that path, by Gauss-Legendre quadrature. An interval is halved
+integral of its own derivative along that path, by Gauss-Legendre quadrature. An interval is divided
 until the contributions over it add up to the change in the results.
 """
 
@@ -14,7 +14,7 @@ from cgerun.analysis.solving.equilibrium import Equilibrium, Options, solve
 from cgerun.arrays import Array, ratio
 from cgerun.errors import NoEquilibriumError
 from cgerun.model import shocks
-from cgerun.model.core import Economy
+from cgerun.model.core import Economy, Point
 from cgerun.model.language import parse
 from cgerun.model.national_accounts import results
 from cgerun.sam.matrix import unique
@@ -60,7 +60,7 @@ def decompose(found: Outcome, options: Options) -> dict[str, Array]:
     calibration, (start, moves) = found.calibration, _moves(found)
     near: Equilibrium | None = None
 
-    def at(positions: Array) -> Array:
+    def point(positions: Array) -> Point:
         nonlocal near
         values = {key: start.p[key] for key in start.moved()}
         for move, position in zip(moves.values(), positions):
@@ -72,7 +72,25 @@ def decompose(found: Outcome, options: Options) -> dict[str, Array]:
                 "The shock has an equilibrium, but the straight path to it has none at "
                 f"{positions.mean():.0%}, so it cannot be decomposed. Leave out --decompose."
             ) from None
-        return calibration.flat(results(near.point, found.base, found.before))
+        return near.point
+
+    def at(positions: Array) -> Array:
+        return calibration.flat(results(point(positions), found.base, found.before))
+
+    def zeros(position: float) -> list[bytes]:
+        """Which of the variables are at a corner there."""
+        v = point(position * together).v
+        return [(v[key] == 0).tobytes() for key, each in start.variables.items() if each.is_bounded]
+
+    def divide(low: float, high: float) -> float:
+        """At a corner if there is one, as the derivatives jump there; else in the middle."""
+        margin = (high - low) / 1000
+        low, high = low + margin, high - margin
+        if (first := zeros(low)) != zeros(high):
+            while high - low > 1e-8:
+                middle = (low + high) / 2
+                low, high = (middle, high) if zeros(middle) == first else (low, middle)
+        return (low + high) / 2
 
     before, after_all = calibration.flat(found.before), found.values
     size = np.maximum(np.abs(before), np.abs(after_all))
@@ -92,10 +110,9 @@ def decompose(found: Outcome, options: Options) -> dict[str, Array]:
         if (np.abs(parts.sum(0) - (last - first)) <= _PRECISION * size).all() or width <= _SHORTEST:
             options.report(high)
             return parts
-        middle = at((low + width / 2) * together)
-        return integrate(low, low + width / 2, first, middle) + integrate(
-            low + width / 2, high, middle, last
-        )
+        place = divide(low, high)
+        middle = at(place * together)
+        return integrate(low, place, first, middle) + integrate(place, high, middle, last)
 
     parts = (
         integrate(0, 1, before, after_all)

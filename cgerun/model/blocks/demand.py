@@ -230,7 +230,7 @@ class Demand(Block):
         if self.has_negative:
             cells = listed(map(sam.cell, self.good[is_negative], self.buyer[is_negative]), 3)
             setup.notices.append(f"Negative purchases are held outside their nests: {cells}.")
-        # If some good comes only out of stocks, the SAM uses them for supply that it did not record.
+        # If a good comes only out of stocks, the SAM uses them for supply that it did not record.
         stocks_supply = any("only out of stocks" in notice for notice in setup.notices)
         is_withdrawn = (self.bought < 0) & (self.is_stocked | self.is_invested) & stocks_supply
         withdrawn = total_by(self.good, -self.bought * is_withdrawn, sam.count)

@@ -86,9 +86,12 @@ class Supply(Block):
         yield Condition("product_mix", worth, fetched, "activity_price")  # (E6)
         yield Condition("product_mix", worth, fetched, "deliveries")
         yield Condition("market", at.v.output, at.v.deliveries + at.demand, "direct_price")
-        cost = made * exp(nests.blend.index(self.log_delivery_price(at)))
+        # Both sides fall with the price. They are held up, so that a free good is still blended.
+        price = self.trade.frontier(at).price
+        held_up = np.maximum(price, 0.1)
+        cost = made * held_up * exp(nests.blend.index(self.log_delivery_price(at)) - log(price))
         left = np.where(nests.is_perfect, at.v.home_output, cost)
-        right = np.where(nests.is_perfect, self.offered(at), made * self.trade.frontier(at).price)
+        right = np.where(nests.is_perfect, self.offered(at), made * held_up)
         yield Condition("blend", left, right, "home_output")
 
     def sales(self, at: Point) -> Iterator[Flow]:
@@ -171,6 +174,13 @@ class Supply(Block):
         is_incidental &= self.product != self.main_product[self.maker]
         is_by_product = self.sam.among(self.product) & ~self.sam.among(self.product[~is_incidental])
         yield "home_price", is_by_product & (self.trade.flows.exports == 0)
+
+    def has_price_takers(self, economy: Economy) -> bool:
+        """Whether some activity can hardly move the price of anything that it makes."""
+        is_taken = self.has_rivals & (economy.p.sigma_supply > 20) | (self.trade.flows.home == 0)
+        return bool(
+            (self.sam.among(self.maker) > self.sam.among(self.maker[~is_taken[self.product]])).any()
+        )
 
     def mistakes(self, economy: Economy) -> Iterator[str]:
         nests = self.nests(economy)
