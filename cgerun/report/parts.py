@@ -30,6 +30,20 @@ class Text:
 
 
 @dataclass(frozen=True)
+class Rows(Sequence[Sequence[Cell]]):
+    """Rows that are made only if they are shown."""
+
+    length: int
+    make: Callable[[int], Sequence[Cell]]
+
+    def __len__(self) -> int:
+        return self.length
+
+    def __getitem__(self, place: Any) -> Any:
+        return self.make(range(self.length)[place])
+
+
+@dataclass(frozen=True)
 class Table:
     title: str
     columns: dict[str, Format]
@@ -56,8 +70,7 @@ class Table:
         return sorted(largest) if self.keeps_order else largest
 
     def shown(self, most: int) -> Sequence[Sequence[Cell]]:
-        places = self.places(most)
-        return self.rows if len(places) == len(self.rows) else [self.rows[i] for i in places]
+        return [self.rows[i] for i in self.places(most)]
 
     def aside(self, *remarks: str) -> str:
         """What follows the title: the unit and any remarks, in brackets."""

@@ -184,7 +184,10 @@ def _output(options: Sequence[Option]) -> Iterator[Table]:
         titles = [view.words.titles[i] for i in movers.accounts[0]]
         for title, size in zip(titles, movers.interest.tolist()):
             interest[title] = max(interest[title], size)
-        return dict(zip(titles, map(Percent, movers.change)))
+        changes = zip(titles, movers.old, movers.new, map(Percent, movers.change))
+        return {
+            title: change if old else "starts" * bool(new) for title, old, new, change in changes
+        }
 
     for table in _tables("Output", "Activity", options, column):
         weights = [interest[str(row[0])] for row in table.rows]

@@ -11,7 +11,7 @@ from cgerun.model.indexed import NONE
 from cgerun.report.pages import common, sentences
 from cgerun.report.pages.view import View
 from cgerun.report.pages.words import HEADLINES
-from cgerun.report.parts import Block, Cell, Chart, Format, Table
+from cgerun.report.parts import Block, Cell, Chart, Format, Rows, Table
 
 PARTS = {
     "total_ev": "Households (total EV)",
@@ -48,15 +48,21 @@ def _accounts(view: View, name: str, title: str, head: str, most: int = 10) -> T
         return _table(title, head, [])
     movers, words = view.movers(name), view.words
     texts = words.titles if len(movers.accounts) == 1 or name == "factor_price" else words.labels
-    labels = (
-        ", ".join(texts[i] for i in entry if i != NONE)
-        for entry in zip(*(axis.tolist() for axis in movers.accounts))
-    )
+
+    def row(i: int) -> tuple[Cell, ...]:
+        label = ", ".join(texts[axis[i]] for axis in movers.accounts if axis[i] != NONE)
+        return label, *change(float(movers.old[i]), float(movers.new[i]))
+
     is_money = view.calibration.results[name].weights is None
-    table = _table(title, head, zip(labels, movers.old.tolist(), movers.new.tolist()))
-    note = _QUANTITIES * (is_money and name != "income")
-    unit = words.unit * is_money
-    return replace(table, weights=movers.interest.tolist(), most=most, unit=unit, note=note)
+    return Table(
+        title,
+        {head: "text", **_LEVELS},
+        Rows(len(movers.old), row),
+        weights=movers.interest.tolist(),
+        most=most,
+        unit=words.unit * is_money,
+        note=_QUANTITIES * (is_money and name != "income"),
+    )
 
 
 def _totals(view: View, labels: dict[str, str]) -> Iterator[Line]:
@@ -151,7 +157,8 @@ def details(view: View) -> Iterator[Block]:
     yield output
     movers, axis = view.movers("output"), "Change in output, %"
     for message in sentences.sectors(view, sizes=False):
-        shown = sorted(output.places(16), key=lambda i: -movers.change[i])
+        shown = [i for i in output.places(16) if movers.old[i]]
+        shown.sort(key=lambda i: -movers.change[i])
         labels = [view.words.name(i) for i in movers.accounts[0][shown]]
         yield Chart(message[:-1], "bars", labels, {axis: movers.change[shown].tolist()}, axis)
     yield _prices(view)

@@ -199,7 +199,7 @@ def closure(words: Words) -> list[str]:
     markets = [
         sentence.format(words.several(np.flatnonzero(factors)))
         for factors, sentence in (
-            (chosen.specific, "{} cannot move between activities"),
+            (chosen.specific, "Each activity keeps its own {}"),
             (~np.isnan(chosen.unemployment) & ~curved, "The real wage of {} cannot fall"),
             (curved, "The real wage of {} falls as unemployment rises"),
         )

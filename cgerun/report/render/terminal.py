@@ -2,11 +2,10 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from itertools import zip_longest
 
-from rich import box
 from rich.cells import cell_len
 from rich.console import Console
-from rich.table import Table as RichTable
 from rich.text import Text as RichText
 
 from cgerun.errors import printable
@@ -48,33 +47,46 @@ def _print(console: Console, text: RichText) -> None:
 
 
 def _table(console: Console, table: Table, everything: bool) -> None:
-    rows = table.rows if everything else table.shown(table.most)
-    cells = [
-        [printable(formatted(*pair)) for pair in zip(row, table.columns.values())] for row in rows
-    ]
-    grid = RichTable(
-        box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True, header_style=""
-    )
-    for i, (name, form) in enumerate(zip(map(printable, table.columns), table.columns.values())):
-        if form == "text":
-            grid.add_column(RichText(name), overflow="fold")
-        else:  # a heading may wrap; a number is never cut
-            least = max(map(cell_len, [*(row[i] for row in cells), *name.split(), ""]))
-            grid.add_column(
-                RichText(name),
-                justify="right",
-                overflow="fold",
-                width=max(least, min(cell_len(name), 13)),
-            )
-    for row in cells:
-        grid.add_row(*map(RichText, row))
+    """Laid out here, since rich's own tables take longer than a small model's solve."""
+    rows, forms = table.rows if everything else table.shown(table.most), table.columns.values()
+    heads = [printable(name) for name in table.columns]
+    cells = [[printable(formatted(*pair)) for pair in zip(row, forms)] for row in rows]
+    is_text = [form == "text" for form in forms]
+    widths = _widths(heads, cells, is_text, console.width)
+
+    def laid_out(row: list[str], is_head: bool = False) -> Iterator[str]:
+        parts = [_folded(console, *pair) for pair in zip(row, widths)]
+        lines = list(zip_longest(*(p[::-1] if is_head else p for p in parts), fillvalue=""))
+        for line in reversed(lines) if is_head else lines:
+            gaps = (" " * (width - cell_len(text)) for text, width in zip(line, widths))
+            padded = (t + gap if left else gap + t for t, gap, left in zip(line, gaps, is_text))
+            yield "  ".join(padded).rstrip()
+
     aside = printable(table.aside(table.cut(rows) and f"{table.cut(rows)}; --all shows the rest"))
     console.line()
     _print(console, RichText.assemble((printable(table.title), "bold"), aside))
-    for segments in console.render_lines(grid, pad=False):
-        line = RichText.assemble(*((each.text, each.style or "") for each in segments))
-        line.rstrip()
-        console.print(line, soft_wrap=True)
+    rule = ("-" if console.options.ascii_only else "─") * (sum(widths) + 2 * len(widths) - 2)
+    body = (line for row in cells for line in laid_out(row))
+    console.out("\n".join([*laid_out(heads, is_head=True), rule, *body]))
+
+
+def _widths(heads: list[str], cells: list[list[str]], is_text: list[bool], room: int) -> list[int]:
+    """A heading may wrap, and text is narrowed until the table fits. A number is never cut."""
+    widths, least = [], []
+    for head, column, wraps in zip(heads, zip(*cells), is_text):
+        longest, word = max(map(cell_len, column)), max(map(cell_len, [*head.split(), " "]))
+        widths.append(max(longest, word, cell_len(head) if wraps else min(cell_len(head), 13)))
+        least.append(6 if wraps else max(longest, 6))
+    for _ in range(sum(widths) + 2 * len(widths) - 2 - room):
+        if narrowable := [i for i, width in enumerate(widths) if width > least[i]]:
+            widths[max(narrowable, key=lambda i: widths[i])] -= 1
+    return widths
+
+
+def _folded(console: Console, text: str, width: int) -> list[str]:
+    if cell_len(text) <= width and text.isprintable():
+        return [text]
+    return [line.plain.rstrip() for line in RichText(text).wrap(console, width, overflow="fold")]
 
 
 @contextmanager
