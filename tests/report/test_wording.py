@@ -26,20 +26,41 @@ def country():
     "shock, said",
     [
         ("consumption_tax += 5%", "The consumption tax on all goods rises by 5 percentage points"),
-        ("consumption_tax[food,poor] -= 0.01", "The consumption tax on food for poor households falls by 1 percentage point"),
+        (
+            "consumption_tax[food,poor] -= 0.01",
+            "The consumption tax on food for poor households falls by 1 percentage point",
+        ),
         ("tariff[c-food] = 0", "The tariff on Processed food is set to 0% (it was 12.5%)"),
         ("tariff[c-food] *= 1.5", "The tariff on Processed food rises by 50% of its rate"),
         ("import_price[C-FUEL] *= 1.5", "The world price of imports of Fuel rises by 50%"),
         ("productivity *= 0.98", "Productivity in all sectors falls by 2%"),
         ("productivity[a-crop] += 0.1", "Productivity in Crops rises by 0.1"),
-        ("endowment[land] = 80", "The supply of Land is set to 80 billion pesos (it was 72 billion pesos)"),
-        ("transfer[gov,hh-*1] += 2", "The transfer from Government to poor households rises by 2 billion pesos for each"),
-        ("income_tax[hh-u*] += 2%", "The income tax on Urban poor and Urban better-off rises by 2 percentage points"),
-        ("foreign_saving = -5", "Borrowing from abroad is set to -5 billion pesos (it was 95 billion pesos)"),
-        ("imports[food] *= 0.9 by tariff", "The tariff on all goods adjusts, to lower imports of food by 10%"),
-        ("ev[poor] = 0 by excise[c-fuel]", "The excise duty on Fuel adjusts, to keep welfare of poor households unchanged"),
+        (
+            "endowment[land] = 80",
+            "The supply of land is set to 80 billion pesos (it was 72 billion pesos)",
+        ),
+        (
+            "transfer[gov,hh-*1] += 2",
+            "The transfer from Government to poor households rises by 2 billion pesos for each",
+        ),
+        (
+            "income_tax[hh-u*] += 2%",
+            "The income tax on Urban poor and Urban better-off rises by 2 percentage points",
+        ),
+        (
+            "foreign_saving = -5",
+            "Borrowing from abroad is set to -5 billion pesos (it was 95 billion pesos)",
+        ),
+        (
+            "imports[food] *= 0.9 by tariff",
+            "The tariff on all goods adjusts, to lower imports of food by 10%",
+        ),
+        (
+            "ev[poor] = 0 by excise[c-fuel]",
+            "The excise duty on Fuel adjusts, to keep welfare of poor households unchanged",
+        ),
     ],
-)  # fmt: skip
+)
 def test_a_shock_in_words(country, shock, said):
     assert list(policy.in_words(country, [shock])) == [f"{said}."]
 
@@ -86,5 +107,5 @@ def test_names_keep_what_tells_accounts_apart():
 def test_the_closure_names_the_wage_curve_and_the_rebate():
     closure = {"unemployment": {"labour": 0.1}, "wage_curve": {"labour": -0.1}, "rebate": ["poor"]}
     said = ". ".join(policy.closure(words(closure=closure)))
-    assert "Labour falls as unemployment rises" in said and "cannot fall" not in said
+    assert "labour falls as unemployment rises" in said and "cannot fall" not in said
     assert "a lump sum for poor households" in said and "World prices respond to exports" in said
