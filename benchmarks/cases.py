@@ -80,7 +80,9 @@ class _Draw:
         """Drawn again if a good is mostly exported and yet sold at home, or its exports are mostly
         tax."""
         while True:
-            sectors = int(self.rng.integers(3, most + 1))
+            sectors = int(
+                self.between(3, most + 1) if most > 12 else self.rng.integers(3, most + 1)
+            )
             counts = {
                 "export_only": self.is_open * min(sectors - 2, self.pick([0, 0, 1, 2, 4])),
                 "rivals": self.is_split * self.pick([0, 1, 3]),

@@ -7,6 +7,7 @@ zero while the shock is made, and is then taken away. Signs are judged only at t
 import numpy as np
 from oracle import EITHER_SIGN, Accounts, benchmark
 
+_STEPS = 120  # Newton's, for each stretch of the search
 _LEAST = 1e-11  # what is left of the barrier
 
 
@@ -14,7 +15,7 @@ class _Problem:
     """The unknowns are logarithms, apart from what the closure adjusts."""
 
     def __init__(self, data):
-        self.data, self.start = data, benchmark(data)
+        self.data, self.start, self.steps_left = data, benchmark(data), _STEPS
         conditions = Accounts(data, data.parameters(0), self.start).conditions
         self.exists = {name: conditions[name][2] for name in self.start}
         self.names = np.concatenate([[k] * int(each.sum()) for k, each in self.exists.items()])
@@ -46,7 +47,8 @@ class _Problem:
 
     def newton(self, position, barrier, at, steps=12):
         p = self.data.parameters(position)
-        for _ in range(steps):
+        for _ in range(min(steps, self.steps_left)):
+            self.steps_left -= 1
             here, *moved = self.residual(p, barrier, np.vstack([at, at + 1e-7 * np.eye(len(at))]))
             if not np.isfinite(moved).all():
                 return None
@@ -95,12 +97,14 @@ def search(data):
 
     def starts():
         for barrier in 1e-3, 0.1:
+            problem.steps_left = _STEPS
             at = problem.follow(lambda share, barrier=barrier: (share, barrier), problem.first)
             yield barrier, at
         for spread in 0, 0.2, 0.5:
             yield 1e-3, problem.first + rng.normal(0, spread, len(problem.first))
 
     for barrier, start in starts():
+        problem.steps_left = _STEPS
         if (at := problem.newton(1, barrier, start, 25)) is not None:
             found = problem.accounts(data.parameters(), problem.lifted(barrier, at))
             if found.violation(zero=1e-5)[0] < 1e-5:

@@ -38,13 +38,13 @@ def for_the_peer(sam):
     return "\n".join([*lines, *(f"a_{name},c_{name},{cost!r}" for name, cost in costs.items())])
 
 
-def race(sectors, folder):
+def race(sectors, folder, python=sys.executable):
     sam = dense_sam(sectors)
     sam.to_csv(folder / "sam.csv")
     (folder / "sam.toml").write_text(SETTINGS)
     (folder / "peer.csv").write_text(for_the_peer(sam))
     ours = [CGERUN, "shock", folder / "sam.csv", "--set", "output_tax *= 1.5", "--json"]
-    seconds, outputs = in_turn([ours, [sys.executable, "-c", PEER, folder / "peer.csv"]])
+    seconds, outputs = in_turn([ours, [python, "-c", PEER, folder / "peer.csv"]])
     results = json.loads(outputs[0])["results"]
     rental = results["factor_price[capital]"]["value"] / results["factor_price[labour]"]["value"]
     if abs(rental - float(outputs[1])) > 1e-7:

@@ -1,20 +1,41 @@
-"""The speed and size targets other than the race.
+"""Print every figure of docs/performance.md, and exit 1 if a target is missed.
 
-    python benchmarks/speed.py [scale] [workbook] [studies] [largest] [NATIONAL_SAM ...]
+    python benchmarks/speed.py [PART ...] [--africa SAM] [--ghana SAM] [--peer PYTHON]
 
-With no argument it runs the first three. Peak memory is measured on Linux and macOS only.
+With no part it runs all that its options allow. `africa`, `cap` and `ghana` need the paths of those
+SAMs, and `race` a Python that has cgelab 0.7.0. Peak memory is measured on Linux and macOS only.
 """
 
+import argparse
 import json
 import sys
 import tempfile
 import time
 from pathlib import Path
 
-from economies import dense_sam
+import numpy as np
+from economies import dense_sam, random_sam
+from race import TARGETS, race
 from timing import CGERUN, in_turn, verdict
 
-SMALLEST = Path(__file__).parent.parent / "sams" / "two_by_two.csv"
+YARDSTICK = [CGERUN, "shock", Path(__file__).parent.parent / "sams/two_by_two.csv", "--tax", "0.5"]
+FREE_TRADE = ["--set", "tariff = 0"]
+# The emissions are round figures, in millions of tonnes; the SAM is in millions of rand.
+ENERGY = """
+[nests.fuels]
+inputs = ["ccoal", "cpetr"]
+elasticity = 1
+[nests.energy]
+inputs = ["fuels", "celcd"]
+elasticity = 0.5
+[nests.kle]
+inputs = ["value_added", "energy"]
+elasticity = 0.5
+[emissions]
+fuels = { ccoal = 350, cpetr = 70 }
+money_unit = 1e6
+tonnes_unit = 1e6
+"""
 PEAK = """
 import resource, subprocess, sys
 subprocess.run(sys.argv[1:], capture_output=True, check=True)
@@ -91,23 +112,68 @@ def studies(folder):
     yield verdict(what, alone / shared, 1.6, at_most=False)
 
 
-def national(path):
-    commands = [
-        [CGERUN, "shock", path, "--set", "tariff = 0"],
-        [CGERUN, "shock", SMALLEST, "--tax", "0.5"],
-    ]
-    (large, small), _ = in_turn(commands)
-    yield verdict(
-        f"{Path(path).name} ({large:.2f} s) over the 2x2 example ({small:.2f} s)", large / small, 3
+def report(folder):
+    path = folder / "open.csv"
+    random_sam(np.random.default_rng(1), 1000, trade=True).to_csv(path)
+    plain = [CGERUN, "shock", path, *FREE_TRADE]
+    (alone, written), _ = in_turn([plain, [*plain, "--out", folder / "report.xlsx"]], 3)
+    what = f"1,000 open sectors with a workbook ({written:.1f} s) over without ({alone:.1f} s)"
+    yield verdict(what, written / alone, 2)
+
+
+def over_yardstick(what, arguments, limit, exits=0):
+    (unit, seconds), _ = in_turn([YARDSTICK, [CGERUN, *arguments]], 3, (0, exits))
+    return verdict(
+        f"{what} ({seconds:.2f} s) over the 2x2 shock ({unit:.2f} s)", seconds / unit, limit
     )
 
 
-if __name__ == "__main__":
-    parts = {part.__name__: part for part in (scale, workbook, studies, largest)}
+def africa(folder, sam):
+    (perfect := folder / "perfect.toml").write_text('[elasticities]\nsupply = "inf"\n')
+    free_trade = ["shock", sam, *FREE_TRADE]
+    devaluation = ["--closure", "exchange_rate=fixed", "--set", "exchange_rate_peg *= 1.2"]
+    yield over_yardstick("free trade", free_trade, 3)
+    yield over_yardstick("with supply = inf", [*free_trade, "--settings", perfect], 7)
+    yield over_yardstick("31 points", ["sweep", sam, "--vary", "tariff = 0:0.3:31"], 5)
+    yield over_yardstick("256 draws", ["sensitivity", sam, *FREE_TRADE, "--draws", "256"], 15)
+    yield over_yardstick("an impossible devaluation", ["shock", sam, *devaluation], 7, exits=3)
+
+
+def cap(folder, sam):
+    (energy := folder / "energy.toml").write_text(ENERGY)
+    capped = [CGERUN, "shock", sam, "--settings", energy, "--set", "emissions_cap *= 0.8"]
+    (plain, seconds), _ = in_turn([[CGERUN, "shock", sam, *FREE_TRADE], capped])
+    what = f"a cap under a tree ({seconds:.2f} s) over free trade ({plain:.2f} s)"
+    yield verdict(what, seconds / plain, 2)
+
+
+def ghana(folder, sam):
+    plain = ["shock", sam, "--balance"]
+    yield over_yardstick("free trade in Ghana", [*plain, *FREE_TRADE], 3)
+    yield over_yardstick("import prices doubled", [*plain, "--set", "import_price *= 2"], 7)
+
+
+def races(folder, python):
+    yield from (race(sectors, folder, python) for sectors in TARGETS)
+
+
+def main():
+    parser = argparse.ArgumentParser(usage=__doc__)
+    parser.add_argument("parts", nargs="*")
+    for option in "--africa", "--ghana", "--peer":
+        parser.add_argument(option)
+    given = parser.parse_args()
+    parts = {"africa": (africa, given.africa), "cap": (cap, given.africa)}
+    parts |= {"ghana": (ghana, given.ghana), "race": (races, given.peer)}
+    parts |= {part.__name__: (part,) for part in (scale, workbook, report, studies, largest)}
+    possible = [name for name, part in parts.items() if all(part)]
+    if not set(given.parts) <= set(possible):
+        parser.error(f"with these options, the parts are {', '.join(possible)}")
     with tempfile.TemporaryDirectory() as name:
-        met = [
-            each
-            for word in sys.argv[1:] or ["scale", "workbook", "studies"]
-            for each in (parts[word](Path(name)) if word in parts else national(word))
-        ]
-    sys.exit(not all(met))
+        chosen = (parts[word] for word in given.parts or possible)
+        met = [each for part, *more in chosen for each in part(Path(name), *more)]
+    return int(not all(met))
+
+
+if __name__ == "__main__":
+    sys.exit(main())

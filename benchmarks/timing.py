@@ -10,14 +10,17 @@ from pathlib import Path
 CGERUN = shutil.which("cgerun", path=Path(sys.executable).parent) or "cgerun"
 
 
-def in_turn(commands, runs=5):
-    """Run the commands alternately. Returns each one's median seconds, and its output."""
+def in_turn(commands, runs=5, exits=(0,)):
+    """Run the commands alternately. Returns each one's median seconds, and its output.
+    `exits` holds the exit code that each must give; the last serves for the rest."""
     seconds, outputs = [[] for _ in commands], [""] * len(commands)
     for _ in range(runs):
         for i, command in enumerate(commands):
             start = time.perf_counter()
-            done = subprocess.run(command, capture_output=True, text=True, check=True)
+            done = subprocess.run(command, capture_output=True, text=True)
             seconds[i].append(time.perf_counter() - start)
+            if done.returncode != exits[min(i, len(exits) - 1)]:
+                sys.exit(f"{command} exited {done.returncode}: {done.stderr}")
             outputs[i] = done.stdout
     return [statistics.median(each) for each in seconds], outputs
 

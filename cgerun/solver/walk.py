@@ -44,7 +44,7 @@ class Path:
         a turning point; that keeps the walk on the branch that it started from."""
         reached, root, distant, refused = begin, start, None, (np.inf, "")
         orientation, slope = self._survey(begin, start, np.zeros(len(start)))
-        failures, retreated, failed = 0, False, 0.0
+        failures, easy, retreated, failed = 0, 0, False, 0.0
         limit = np.inf  # the position at which some room runs out, while it closes in on that
         for _ in range(400):
             position, known = min(1.0, reached + step), self.finder.factors
@@ -64,11 +64,13 @@ class Path:
                     self.progress(reached)
                     if reached == 1:
                         break
+                    easy = easy + 1 if miss < 0.05 and not retreated else 0
                     gap = self._gap(reached, root, slope) if limit < np.inf else np.inf
                     if abs(reached + gap - limit) < 0.3 * step:
                         limit, step = reached + gap, gap * (3 if gap < self.shortest / 4 else 0.9)
                     else:
-                        limit, step = np.inf, step * (2 if miss < 0.5 and not retreated else 1)
+                        growth = 1 if retreated or miss >= 0.5 else 2 + (easy > 1) + (easy > 2)
+                        limit, step = np.inf, step * growth
                     orientation, failures, retreated = turn or orientation, 0, False
                     continue
                 found = None

@@ -19,6 +19,7 @@ from cgerun.solver.walk import Path
 
 _BARRIERS = (0.01, 0.3)  # a higher one smooths more, and strays further from the true path
 _LEAPING = 1e-3
+_PATIENCE = 700  # evaluations for each stretch of the way
 _LOW = 1e-8  # by now it mostly shows which variables are zero
 _GONE = 1e-130  # far below what the equations can tell from zero
 
@@ -82,11 +83,13 @@ class Interior:
         """The root at 1, round any turning points. Signs end the way only where it stalls."""
         path = Path(self.finder, problem, lambda change: self.system.distance(change) / 2)
         path.visible, path.shortest = self.system.visible, 1 / 32
+        budget = self.finder.evaluations + _PATIENCE
+        path.interrupts = lambda *place: self.finder.evaluations > budget
         walk = path.walk(start)
         for _ in range(6):
             if walk.reached == 1 or walk.distant is not None:
                 return walk.root if walk.reached == 1 else walk.distant
-            if self._is_wrong(economy(walk.reached), walk.root):
+            if self._is_wrong(economy(walk.reached), walk.root) or walk.step:
                 return None
             last = walk.root
             for position, root in path.beyond(walk, self.system.weights, 40):
@@ -129,6 +132,8 @@ class Interior:
             if (lower := self._lowered(high, low, root)) is None:
                 return
             before, root = root, lower
+            if high == _LOW:  # a slack may have been too small to show
+                yield from self._cornered(root)
         is_zero = (root < before - 0.01)[: self.system.bounded]
         system = self.search.system.allowing(is_zero, is_zero)
         yield system, self._snapped(system, root, is_zero)

@@ -74,9 +74,10 @@ class Search:
         )
 
     def _diving(self, root: Array, stride: Array, below: float) -> Mask:
-        """The small variables in logarithms that a straight line would take past zero."""
+        """The small quantities in logarithms that a straight line would take past zero."""
         level, fall = np.exp(root[: self.system.bounded]), -stride[: self.system.bounded]
-        return ~self.system.vanishing & (level > _TINY) & (level < below) & (fall > 1)
+        in_logs = self.system.is_quantity & ~self.system.vanishing
+        return in_logs & (level > _TINY) & (level < below) & (fall > 1)
 
     def _interrupts(self, position: float, root: Array, slope: Array, step: float) -> bool:
         is_diving = self._diving(root, slope * step, 0.25).any()
@@ -138,7 +139,11 @@ class Search:
             if position > walk.reached + 0.01 and position < 1:
                 return path.walk(root, position)
         if further:
-            moved = np.abs((further[1] - walk.root) * self.system.weights)
+            # Below its corner, an unknown measures slack, and its variable does not move.
+            floor = np.full(len(walk.root), -np.inf)
+            floor[: self.system.bounded] = self.system.bounds.corner
+            before, after = np.maximum([walk.root, further[1]], floor)
+            moved = np.abs(after - before) * self.system.weights
             if moved.max() > 0.01 and further[0] < 1:
                 lead = self.system.name(int(moved.argmax()))
                 self.cause = failure.at_limit(

@@ -61,8 +61,9 @@ class System:
         self.bounded_start, self.free_start = start[:count], np.arcsinh(start[count:])
         vanishing = self._each(expected)[:count] > 0
         self._allow(vanishing, vanishing | (start[:count] == 0))
-        is_nominal = self._each({key: variables[key].is_nominal for key in self.keys})[:count] > 0
-        self.has_switches = bool((self.vanishing & ~is_nominal).any())
+        nominal = self._each({key: variables[key].is_nominal for key in self.keys})
+        self.is_quantity = nominal[:count] == 0
+        self.has_switches = bool((self.vanishing & self.is_quantity).any())
         self.has_switches |= economy.block(Supply).has_price_takers(economy)
 
         incomes = variables["income"].values * economy.sam.has("household")

@@ -58,7 +58,7 @@ def sensitivity(
     options: Options,
     executor: Executor,
 ) -> Sensitivity:
-    from scipy.stats import qmc
+    from scipy.stats.qmc import Sobol
 
     experiment = outcome.prepare(
         calibration, parse_all(fixed), calibration.economy, calibration.results
@@ -75,7 +75,7 @@ def sensitivity(
     with warnings.catch_warnings():
         # Sobol points are best in powers of two, but any count serves.
         warnings.simplefilter("ignore")
-        drawn = low + (high - low) * qmc.Sobol(len(varied), rng=seed).random(draws)
+        drawn = low + (high - low) * Sobol(len(varied), rng=seed).random(draws)
     try:
         centre = outcome.run(
             calibration, [*fixed, *map(Varied.shock, varied, (low + high) / 2)], options
