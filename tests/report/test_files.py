@@ -3,6 +3,7 @@
 import hashlib
 import json
 import re
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -110,6 +111,18 @@ def test_households_are_grouped_by_the_parts_of_their_names(cli):
         "endowment *= 2",
     ).text
     assert "hh-r* +4.5000" in shown and "hh-*5 +1.8000" in shown
+
+
+def test_such_groups_are_named_by_what_their_descriptions_share(cli):
+    sam, labels = frame("leontief"), ["[labels]"]
+    for area, fifth in product(["Rural", "Urban"], range(1, 6)):
+        name = f"hh-{area[0]}{fifth}"
+        sam.loc[name], sam[name] = sam.loc["hh"] / 10, sam["hh"] / 10
+        labels.append(f'{name} = "{area} - quintile {fifth}"')
+    Path("sam.toml").write_text("\n".join(labels))
+    path = save("sam.csv", sam.drop(index="hh", columns="hh").fillna(0.0))
+    shown = cli("shock", path, "--set", "endowment *= 2").out
+    assert "\nRural [hh-R*]" in shown and "\nQuintile 5 [hh-*5]" in shown
 
 
 def test_the_report_warns_of_what_ev_leaves_out(cli):

@@ -207,7 +207,7 @@ def test_scenarios_are_compared_side_by_side(page, cli):
     files = [
         scenario("a", "By VAT", build, 'government = "consumption_tax"'),
         scenario("b", "By a loan", [*build, "foreign_saving += 20"], 'government = "saving"'),
-        scenario("c", "By the poor", build, 'rebate = ["poor"]'),
+        scenario("c", "By the poor", [*build, "sigma_imports = 3"], 'rebate = ["poor"]'),
     ]
     tables, charts, text = page("run", *files)
     results = [each["results"] for each in cli("run", *files, "--json").json["scenarios"]]
@@ -223,6 +223,7 @@ def test_scenarios_are_compared_side_by_side(page, cli):
     assert list(charts[1].series) == ["A: By VAT", "B: By a loan", "C: By the poor"]
     for words in "C: The rebate is negative", "its saving adjusts", "ok    b", "3 of 3":
         assert words in text
+    assert by_label(tables["C: Elasticities"])["imports"] == ("3", "the shock")
 
 
 def test_a_wide_comparison_fits_80_columns_and_a_mixed_batch_is_not_compared(cli):

@@ -8,11 +8,9 @@ from itertools import chain
 from typing import Any
 from xml.etree import ElementTree
 
-from cgerun.analysis.outcome import prepare
 from cgerun.analysis.studies import scenarios
 from cgerun.analysis.studies.scenarios import Run
 from cgerun.errors import counted, listed
-from cgerun.model.language import parse_all
 from cgerun.report.pages import common, comparison, sentences, shock
 from cgerun.report.pages.view import View
 from cgerun.report.pages.words import Words
@@ -42,13 +40,8 @@ def _results(solved: list[tuple[str, View]]) -> Iterator[Block]:
         source = view.calibration.data.source
         by_sam[source.sha256, source.sheet, source.range].append((title, view))
     if len(solved) == 1:
-        view = solved[0][1]
-        shocks = parse_all(view.solved.shocks)
-        shocked = prepare(
-            view.calibration, shocks, view.calibration.economy, view.calibration.results
-        )
-        yield from shock.findings(view)
-        yield from shock.grounds(view, shocked.economy)
+        yield from shock.findings(solved[0][1])
+        yield from shock.grounds(solved[0][1])
     elif len(by_sam) == 1 and len(solved) <= _MOST_PRINTED:
         yield from comparison.blocks(solved)
     elif solved:

@@ -198,7 +198,7 @@ def _assumptions(options: Sequence[Option]) -> Iterator[Block]:
     """Those that differ say whose they are."""
     blocks: list[tuple[Block, list[str]]] = []
     for option in options:
-        for block in common.assumptions(option.view.calibration):
+        for block in common.assumptions(option.view.calibration, option.view.shocked):
             marks = next((marks for known, marks in blocks if known == block), None)
             if marks is None:
                 blocks.append((block, marks := []))

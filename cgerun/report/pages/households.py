@@ -90,7 +90,7 @@ def _title(words: Words, pattern: str, members: list[int]) -> str:
     accounts = [words.sam.data.accounts[i] for i in words.sam.where("household")]
     if not all(account.description for account in accounts):
         return pattern
-    said = [re.findall(r"[\w%-]+", described(account)) for account in accounts]
+    said = [re.findall(r"\w[\w%-]*", described(account)) for account in accounts]
     shared = [word for word in said[members[0]] if all(word in said[i] for i in members)]
     own = [word for word in shared if not all(word in other for other in said)]
     text = " ".join(shared if all(word.isdigit() for word in own) else own)

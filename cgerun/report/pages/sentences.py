@@ -101,12 +101,14 @@ def unemployment(view: View) -> Iterator[str]:
 
 
 def household_groups(view: View) -> Iterator[str]:
-    rows = [row for row in households.chosen_groups(view) if abs(row.share) >= _VISIBLE]
-    if 0 < len(rows) <= 4:
-        shares = (
-            f"{row.name} {'gain' if row.ev > 0 else 'lose'} {percent(row.share)}" for row in rows
-        )
-        yield f"As a share of their spending, {listed(shares)}."
+    def fate(share: float) -> str:
+        verb = "gain" if share > 0 else "lose"
+        return f"{verb} {percent(share)}" if abs(share) >= _VISIBLE else "break even"
+
+    rows = households.chosen_groups(view)
+    if len(rows) <= 4 and any(abs(row.share) >= _VISIBLE for row in rows):
+        fates = (f"{row.name} {fate(row.share)}" for row in rows)
+        yield f"As a share of their spending, {listed(fates)}."
 
 
 def winners_and_losers(view: View) -> Iterator[str]:

@@ -99,7 +99,7 @@ def grounds(view: View, shocked: Economy | None = None) -> Iterator[Block]:
         yield common.GROUNDS
         yield from _what_changed(view.solved, "Assumptions")
         yield common.closure_in_words(view.calibration, "Assumptions")
-    yield from common.assumptions(view.calibration, shocked)
+    yield from common.assumptions(view.calibration, shocked or view.shocked)
     checks = view.solved.checks
     yield Text(
         f"Checks passed: largest residual {checks.max_residual:.0e}, Walras' law "

@@ -13,7 +13,7 @@ from cgerun.model.language import parse
 from cgerun.report.pages import common, economy, policy, shock
 from cgerun.report.pages.view import gains
 from cgerun.report.pages.words import HEADLINES, Words, capitalised, moves
-from cgerun.report.parts import Block, Cell, Chart, Report, Table, Text
+from cgerun.report.parts import Block, Cell, Chart, Report, Table, Text, formatted
 from cgerun.settings import spell_infinity
 
 # Sums of money that are often zero but for rounding.
@@ -45,9 +45,7 @@ def report(found: Sweep, shown: Sequence[str] | None = None, title: str = "") ->
     def blocks() -> Iterator[Block]:
         yield from _findings(found, common.chosen_results(calibration, shown))
         if failed:
-            first = ", ".join(
-                f"{label} = {number:g}" for label, number in failed[0].parameters.items()
-            )
+            first = _where(failed[0].parameters)
             yield Text(
                 (
                     f"{counted(len(failed), 'point')} of {len(points)} did not solve. At "
@@ -134,7 +132,9 @@ def _findings(found: Sweep, shown: list[str]) -> Iterator[Block]:
     if len(found.varied) == 1:
         revenue = {"Revenue": result(common.revenue_name(calibration))}
         trends = dict(list(curves.items())[:1]) | revenue
-        yield Text(" ".join(f"{_trend(found, words, *each)}." for each in trends.items()), "lead")
+        said = [f"{_trend(found, words, *each)}." for each in trends.items()]
+        said += ["That is among the points that solved."] * (not is_solved.all())
+        yield Text(" ".join(said), "lead")
     if parts:
         welfare[economy.PARTS["total_ev"]] = result("total_ev")
         welfare |= {economy.PARTS[name]: everywhere(gain) for name, gain in parts.items()}
@@ -145,12 +145,19 @@ def _findings(found: Sweep, shown: list[str]) -> Iterator[Block]:
         yield Text(common.lump_sum_note(words))
     warned = [point for point in found.points if point.solved and point.solved.warnings]
     for point in warned[-1:]:
-        where = ", ".join(f"{label} = {number:g}" for label, number in point.parameters.items())
+        where = _where(point.parameters)
         where += f", the last of {len(warned)} points with a warning" * (len(warned) > 1)
         for warning in point.solved.warnings if point.solved else []:
             yield Text(f"At {where}: {warning}", "warning")
     if np.isfinite(found.varied[-1].numbers).all():
         yield from (_chart(found, words, *each) for each in list(curves.items())[:8])
+
+
+def _where(parameters: dict[str, float]) -> str:
+    return listed(
+        f"{label}{' =' * (not label.endswith('='))} {number:g}"
+        for label, number in parameters.items()
+    )
 
 
 def _span(words: Words, varied: Varied) -> str:
@@ -186,7 +193,8 @@ def _trend(found: Sweep, words: Words, name: str, values: Array) -> str:
 def _tables(found: Sweep, title: str, columns: dict[str, Array], unit: str) -> Iterator[Table]:
     """As many as it takes for each to fit 80 columns."""
     labels, titles = [each.label for each in found.varied], list(columns)
-    widest = max([13, *(len(word) for name in titles for word in name.split())])
+    largest = (formatted(-np.nanmax(np.abs(each)), "number") for each in columns.values())
+    widest = max(map(len, [" " * 10, *largest, *" ".join(titles).split()]))
     count = max(1, (78 - sum(max(len(label), 9) + 2 for label in labels)) // (widest + 2))
     for chosen in (titles[start : start + count] for start in range(0, len(titles), count)):
         rows = [
@@ -211,5 +219,4 @@ def _chart(found: Sweep, words: Words, name: str, values: Array) -> Chart:
         for number, line in lines[:: -(-len(lines) // 10)]
     }
     best = found.points[int(np.nanargmax(values))].parameters
-    where = listed(f"{label} = {number:g}" for label, number in best.items())
-    return Chart(f"{name} is highest at {where}", "curves", last.numbers, series, last.label)
+    return Chart(f"{name} is highest at {_where(best)}", "curves", last.numbers, series, last.label)

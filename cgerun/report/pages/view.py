@@ -6,11 +6,13 @@ from functools import cached_property
 import numpy as np
 
 from cgerun.analysis.calibration import Calibration
-from cgerun.analysis.outcome import Solved
+from cgerun.analysis.outcome import Solved, prepare
 from cgerun.analysis.overview import Overview
 from cgerun.arrays import Array, Ints, Mask, ratio
+from cgerun.model.core import Economy
 from cgerun.model.groups import GroupResults
 from cgerun.model.indexed import Indexed
+from cgerun.model.language import parse_all
 from cgerun.model.national_accounts import GAINS
 from cgerun.report.pages.words import Words
 
@@ -76,6 +78,12 @@ class View:
     @property
     def calibration(self) -> Calibration:
         return self.words.calibration
+
+    @cached_property
+    def shocked(self) -> Economy:
+        """After the ordinary shocks, which may have changed elasticities."""
+        model, shocks = self.calibration, parse_all(self.solved.shocks)
+        return prepare(model, shocks, model.economy, model.results).economy
 
     @cached_property
     def _places(self) -> dict[str, slice]:
