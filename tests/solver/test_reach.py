@@ -94,3 +94,13 @@ def test_a_free_by_product_of_two_makers_is_still_their_blend():
     first, second = (result[f"output[{k}]"] for k in ("a1", "a2"))
     mean = np.average([(k.value / k.benchmark) ** 0.75 for k in (first, second)], weights=[2, 1])
     assert np.isclose(result._outcome.point.v.home_output, 15 * mean ** (4 / 3), rtol=1e-9).any()
+
+
+def test_uniqueness_is_checked_in_a_large_model_too():
+    """All sectors hire the two factors in one fixed proportion, so any split of pay serves."""
+    payments = [f"s{i}>lab {3 * i}, s{i}>kap {i}, hh>s{i} {4 * i}" for i in range(1, 101)]
+    sam = from_payments(",".join([*payments, "lab>hh 15150", "kap>hh 5050"]))
+    for sigma, is_warned in (0, True), (0.5, False):
+        model = cgerun.calibrate(sam, {"elasticities": {"value_added": sigma}})
+        notices = model.shock("productivity[s7] *= 1.1").notices
+        assert any("not be unique" in notice for notice in notices) == is_warned

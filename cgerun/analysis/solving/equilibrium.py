@@ -145,8 +145,8 @@ def _walked(
             f"{walk.reached:.0%} of the shock. There may be others."
         )
         yield (system, walk.root, "") if walk.reached == 1 else (system, walk.distant, broken)
-        # Where something runs out, only a switch of activities could lead to another branch.
-        if not search.is_barred or system.has_switches:
+        # Where something gives way, only a switch of activities could lead to another branch.
+        if not search.gives_way or system.has_switches:
             for each, root in interior.roots():
                 yield each, root, broken if search.cause else ""
         # The end may have an equilibrium though the way there has none.
@@ -176,7 +176,7 @@ def _walked(
                 found, notices=(*[notice] * bool(notice), *[_NOT_UNIQUE] * bool(is_singular))
             )
     cause = search.cause
-    if interior.cause and not search.is_barred:
+    if interior.cause and not search.gives_way:
         way_on = f"the only way on that was found ends where {interior.cause}"
         cause = f"{cause or 'the path breaks off'}; {way_on}"
     cause = cause or "the markets could not be cleared, for no cause that was confirmed"

@@ -44,14 +44,17 @@ def _below(at: Point, least: float, before: Point | None = None) -> str:
     return ""
 
 
-def at_limit(last: Point, further: Point, turns_back: bool, lead: tuple[str, int]) -> str:
+def gives_way(last: Point, further: Point) -> str:
     """The cause, where the economy can go on from `last` to `further` but the shock cannot."""
     if turned := wrong_sign(further):
         return turned
     if falling := _below(further, 1e-3, last):
         return f"{falling} falls to zero"
-    for limit in last.economy.ask("limits", last, further):
-        return limit
+    return next(last.economy.ask("limits", last, further), "")
+
+
+def course(last: Point, further: Point, turns_back: bool, lead: tuple[str, int]) -> str:
+    """What the path does there, if nothing gives way. `lead` is what moves most."""
     key, place = lead
     direction = "rises" if further.v[key][place] > last.v[key][place] else "falls"
     effect = "the path turns back" if turns_back else "the shock can go no further"

@@ -35,7 +35,7 @@ class Search:
         if (is_zero := self.system.levels(origin.v) == 0).any():
             self.system = self.system.widened(is_zero)
         self.cause = ""  # of the last stall, if one was confirmed
-        self.is_barred = False  # whether that cause is something that may not turn negative
+        self.gives_way = False  # whether that cause is a limit of the economy, not just of the path
 
     def point(self, position: float, root: Array) -> Point:
         return self.system.point(self.economy(position), root)
@@ -51,7 +51,7 @@ class Search:
             if walk.reached == 1:
                 break
             self.cause = walk.refused or self._runs_out(walk.reached, walk.root, walk.slope)
-            self.is_barred = bool(self.cause)
+            self.gives_way = bool(self.cause)
             if self.cause:
                 break
             if walk.step:
@@ -133,8 +133,7 @@ class Search:
         path, last, further = self._path(), self.point(walk.reached, walk.root), None
         for position, root in path.beyond(walk, self.system.weights, 12):
             further = position, root
-            self.is_barred = bool(path.objection(position, root))
-            if self.is_barred or position < walk.reached - 0.02:
+            if path.objection(position, root) or position < walk.reached - 0.02:
                 break
             if position > walk.reached + 0.01 and position < 1:
                 return path.walk(root, position)
@@ -146,7 +145,8 @@ class Search:
             moved = np.abs(after - before) * self.system.weights
             if moved.max() > 0.01 and further[0] < 1:
                 lead = self.system.name(int(moved.argmax()))
-                self.cause = failure.at_limit(
-                    last, self.point(*further), further[0] < walk.reached, lead
-                )
+                at, turns_back = self.point(*further), further[0] < walk.reached
+                self.cause = failure.gives_way(last, at)
+                self.gives_way = bool(self.cause)
+                self.cause = self.cause or failure.course(last, at, turns_back, lead)
         return None
