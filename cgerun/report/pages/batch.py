@@ -171,6 +171,7 @@ def report(runs: list[Run], title: str = "") -> Report:
             run.scenario.file,
             run.scenario.sam,
             run.scenario.sam.parent / f"{run.scenario.sam.stem}.toml",
+            *(run.calibration or run.scenario).settings.files,
         )
     ]
     return Report(

@@ -91,9 +91,8 @@ def record(source: Source, settings: Settings, shocks: Sequence[str] = ()) -> di
 
 
 def basis(source: Source, settings: Settings, shocks: Sequence[str] = ()) -> Basis:
-    return Basis(
-        lambda: record(source, settings, shocks), [source.path, settings.path], source.cautions
-    )
+    inputs = [source.path, settings.path, *settings.files]
+    return Basis(lambda: record(source, settings, shocks), inputs, source.cautions)
 
 
 def assumptions(calibration: Calibration, economy: Economy | None = None) -> Iterator[Block]:
