@@ -13,6 +13,7 @@ from economies import dense_sam
 from timing import CGERUN, in_turn, verdict
 
 TARGETS = {10: 1.1, 200: 1.7, 1000: 6}
+ROLES = '[roles]\ngovernment = ["government"]\n'
 SETTINGS = '[elasticities]\nvalue_added = 0.8\ngovernment = 1\n[closure]\ngovernment = "spending"\n'
 PEER = """
 import sys
@@ -41,7 +42,7 @@ def for_the_peer(sam):
 def race(sectors, folder, python=sys.executable):
     sam = dense_sam(sectors)
     sam.to_csv(folder / "sam.csv")
-    (folder / "sam.toml").write_text(SETTINGS)
+    (folder / "sam.toml").write_text(ROLES + SETTINGS)
     (folder / "peer.csv").write_text(for_the_peer(sam))
     ours = [CGERUN, "shock", folder / "sam.csv", "--set", "output_tax *= 1.5", "--json"]
     seconds, outputs = in_turn([ours, [python, "-c", PEER, folder / "peer.csv"]])

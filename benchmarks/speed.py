@@ -15,7 +15,7 @@ from pathlib import Path
 
 import numpy as np
 from economies import dense_sam, random_sam
-from race import TARGETS, race
+from race import ROLES, TARGETS, race
 from timing import CGERUN, in_turn, verdict
 
 YARDSTICK = [CGERUN, "shock", Path(__file__).parent.parent / "sams/two_by_two.csv", "--tax", "0.5"]
@@ -48,6 +48,7 @@ def saved(sectors, folder):
     path = folder / f"dense{sectors}.csv"
     if not path.exists():
         dense_sam(sectors).to_csv(path)
+        path.with_suffix(".toml").write_text(ROLES)
     return path
 
 

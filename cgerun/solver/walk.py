@@ -33,7 +33,7 @@ class Path:
     distance: Callable[[Array], float]
     objection: Callable[[float, Array], str] = lambda position, root: ""
     progress: Callable[[float], None] = lambda position: None
-    has_corners: bool = False
+    corners: Array | None = None  # for each unknown, where the residuals have a kink, or -inf
     room: Callable[[float, Array], Array] | None = None
     visible: Callable[[Array], Array] = lambda root: root
     interrupts: Callable[[float, Array, Array, float], bool] = lambda *place: False
@@ -45,6 +45,7 @@ class Path:
         reached, root, distant, refused = begin, start, None, (np.inf, "")
         orientation, slope = self._survey(begin, start, np.zeros(len(start)))
         failures, easy, retreated, failed = 0, 0, False, 0.0
+        has_corners = self.corners is not None and np.isfinite(self.corners).any()
         limit = np.inf  # the position at which some room runs out, while it closes in on that
         for _ in range(400):
             position, known = min(1.0, reached + step), self.finder.factors
@@ -59,7 +60,7 @@ class Path:
             if found is not None and (miss <= 1 or step <= _LEAP):
                 secant = (found - root) / step * (miss <= 1)
                 turn, next_slope = self._survey(position, found, secant)
-                if turn * orientation >= 0 or (self.has_corners and miss <= 0.02):
+                if turn * orientation >= 0 or (has_corners and miss <= 0.02):
                     reached, root, slope = position, found, next_slope
                     self.progress(reached)
                     if reached == 1:
@@ -139,6 +140,9 @@ class Path:
             found = self.finder.root(problem, guess)
             miss = np.inf if found is None else np.linalg.norm((found - guess) * seen) / step
             if found is None or miss > (0.5 if step > 0.02 else 10):
+                if turned := self._round_corner(point, tangent * min(step, 0.02)):
+                    point, tangent = turned
+                    continue
                 step /= 4
                 if step < 1e-3:
                     return
@@ -148,6 +152,20 @@ class Path:
             point, tangent = found, self.finder.factor(problem, found).solve(last)
             yield float(point[-1]), point[:-1]
             step = min(step * (2 if miss < 0.2 else 1), 1.5)
+
+    def _round_corner(self, point: Array, stride: Array) -> tuple[Array, Array] | None:
+        """If the stride meets a corner: the point just past it, and the tangent there. The path may
+        even double back, but the unknown that met the corner keeps its direction."""
+        if self.corners is None:
+            return None
+        share = (self.corners - point[:-1]) / stride[:-1]
+        first = int(np.where(share > 0, share, np.inf).argmin())
+        if not 0 < share[first] < 1:
+            return None
+        onward = np.sign(stride[first]) * (np.arange(len(point)) == first)
+        point = point + share[first] * stride + 1e-7 * onward
+        factors = self.finder.factor(self._across(point, onward), point)
+        return point, factors.solve(np.eye(len(point))[-1])
 
     def _across(self, guess: Array, normal: Array) -> Problem:
         """For the unknowns and the position together, on a plane that cuts across the path."""

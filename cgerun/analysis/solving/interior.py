@@ -18,7 +18,7 @@ from cgerun.solver.roots import Problem
 from cgerun.solver.walk import Path
 
 _BARRIERS = (0.01, 0.3)  # a higher one smooths more, and strays further from the true path
-_LEAPING = 1e-3
+_LEAPING = 1e-3  # the barrier for a leap
 _PATIENCE = 700  # evaluations for each stretch of the way
 _LOW = 1e-8  # by now it mostly shows which variables are zero
 _GONE = 1e-130  # far below what the equations can tell from zero
@@ -33,8 +33,7 @@ class Interior:
     def roots(self) -> Iterator[tuple[System, Array]]:
         """Candidates at the end of the route, each with its system."""
         search, origin = self.search, self.search.origin
-        self.anchor = np.maximum(search.system.levels(origin.v), 0.01)
-        self.system = search.system.inside(self.anchor)
+        self.system = search.system.inside(np.maximum(search.system.levels(origin.v), 0.01))
         start = self.system.pack(origin.economy, origin.v)
         start[: self.system.bounded] = 0
         for barrier, root in self._under_barrier(start):
@@ -48,10 +47,8 @@ class Interior:
         search = self.search
         for barrier in _BARRIERS:
             offset = self._residual(search.origin.economy, barrier, 0.0, start)
-            yield (
-                barrier,
-                self._walk(partial(self._shocked, barrier, offset), start, search.economy),
-            )
+            problem = partial(self._shocked, barrier, offset)
+            yield barrier, self._walk(problem, start, search.economy)
         yield _LEAPING, self.finder.root(self._problem(search.end, _LEAPING), start, True)
 
     def _is_wrong(self, economy: Economy, root: Array, ahead: Array | None = None) -> bool:

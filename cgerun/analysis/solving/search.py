@@ -13,7 +13,6 @@ from cgerun.solver.roots import Finder
 from cgerun.solver.walk import Path, Walk
 
 _AHEAD = 0.005  # of the shock: how far the tangent is trusted to show that something runs out
-
 _TINY = 1e-3  # a variable that has got so far in logarithms needs them for its digits
 
 
@@ -90,7 +89,7 @@ class Search:
             self.system.distance,
             lambda position, root: failure.wrong_sign(self.point(position, root)),
             self.progress,
-            bool(self.system.vanishing.any()),
+            self.system.corners,
             self._room,
             self.system.visible,
             self._interrupts,
@@ -139,9 +138,7 @@ class Search:
                 return path.walk(root, position)
         if further:
             # Below its corner, an unknown measures slack, and its variable does not move.
-            floor = np.full(len(walk.root), -np.inf)
-            floor[: self.system.bounded] = self.system.bounds.corner
-            before, after = np.maximum([walk.root, further[1]], floor)
+            before, after = np.maximum([walk.root, further[1]], self.system.corners)
             moved = np.abs(after - before) * self.system.weights
             if moved.max() > 0.01 and further[0] < 1:
                 lead = self.system.name(int(moved.argmax()))

@@ -103,6 +103,11 @@ class System:
         other.soft = self.soft * (self.bounded_start == 0)
         return other
 
+    @property
+    def corners(self) -> Array:
+        """The value of each unknown at which its variable is zero."""
+        return np.append(self.bounds.corner, np.full(len(self.places) - self.bounded, -np.inf))
+
     def levels(self, v: Values) -> Array:
         """Those of the bounded variables, in the solver's units."""
         scaled = (self._each(v) / self.unit)[: self.bounded]
