@@ -33,3 +33,15 @@ def test_a_mapping_to_other_codes_or_to_groups_is_no_legend():
     codes = [[code, f"x{code}"] for code in MEANINGS]
     groups = [[code, "The economy"] for code in MEANINGS]
     assert read(workbook(SAM=SAM, Codes=codes, Groups=groups)).legend == {}
+
+
+def test_a_code_in_two_groups_is_described_only_if_the_groups_run_side_by_side():
+    sam = frame("six_sectors")
+    groups = [{"a-": "J", "c-": "I"}.get(name[:2], "AG") for name in sam.index]
+    codes = [name.removeprefix("a-").removeprefix("c-").replace("hh1", "cap") for name in sam.index]
+    groups[list(sam.index).index("cap")] = "K"
+    body = [[g, code, *row[1:]] for g, code, row in zip(groups, codes, rows_of(sam)[1:])]
+    notes = [[code, f"All about {code}"] for code in ("agr", "coal", "oil", "cap")]
+    table = read(workbook(SAM=[[None, None, *groups], [None, None, *codes], *body], Notes=notes))
+    assert table.legend["J.oil"] == table.legend["I.oil"] == "All about oil"
+    assert "AG.cap" not in table.legend

@@ -80,9 +80,10 @@ def _runnable(table: Table, chosen: Mapping[str, Any], found: Roles) -> Roles:
         other = infer(table, chosen, {name: role})
         if _refusal(table, other.sam):
             continue
+        i = found.sam.names.index(name)
         if name not in found.unsure:
-            return replace(found, remedies=[(name, role)])
-        other.evidence[found.sam.names.index(name)] = "the SAM does not run with a likelier role"
+            return replace(found, remedies=[(name, other.sam.accounts[i].role)])
+        other.evidence[i] = "the SAM does not run with a likelier role"
         pairs = zip(found.sam.accounts, other.sam.accounts)
         moved = {old.name: old.role for old, new in pairs if old.role != new.role}
         unsure = {**found.unsure, **other.unsure, **moved}

@@ -1,10 +1,16 @@
 """The settings file that `cgerun init` writes."""
 
-from collections import defaultdict
 from collections.abc import Mapping
+from typing import Any
 
-from cgerun.sam.matrix import Account
+import tomli_w
+
+from cgerun.arrays import Mask
+from cgerun.names import fold
+from cgerun.sam import families
+from cgerun.sam.matrix import Account, Sam
 from cgerun.sam.roles.infer import Roles
+from cgerun.sam.roles.payments import GOODS, MARKETS
 from cgerun.settings import ELASTICITIES, READING, ROLES, Settings, to_toml
 
 _BETWEEN = {
@@ -19,47 +25,112 @@ _BETWEEN = {
     "imports": "home and imported goods",
     "exports": "home sales and exports",
 }
-_REST = """
-[demand]
-# frisch = -1                     # -1 leaves no subsistence consumption
-# income_elasticity = 1           # or a table by good
-
-[closure]
-# numeraire = "cpi"               # or "price[GOOD]", "factor_price[FACTOR]"
-# government = "lump_sum"         # or "spending", "saving", or a tax such as "consumption_tax"
-# investment = "savings_driven"   # or "fixed"
-# specific_factors = []           # factors that cannot move between activities
-# unemployment = {}               # { FACTOR = benchmark rate }: its real wage cannot fall
-# rebate = {}                     # { HOUSEHOLD = weight }; by default, benchmark income
-"""
-_TRADE = '# exchange_rate = "flexible"      # or "fixed"\n'
-_TRANSFERS = '\n[transfers]\n# "PAYER -> PAYEE" = "real"       # or "share", "nominal", "foreign"\n'
+_DEFAULTS: dict[str, dict[str, tuple[Any, str]]] = {
+    "demand": {
+        "frisch": (-1, "-1 leaves no subsistence consumption"),
+        "income_elasticity": (1, "or a table by good"),
+    },
+    "closure": {
+        "numeraire": ("cpi", 'or "price[GOOD]", "factor_price[FACTOR]"'),
+        "government": ("lump_sum", 'or "spending", "saving", or a tax such as "consumption_tax"'),
+        "investment": ("savings_driven", 'or "fixed"'),
+        "specific_factors": ([], "factors that cannot move between activities"),
+        "unemployment": ({}, "{ FACTOR = benchmark rate }: its real wage cannot fall"),
+        "rebate": (["*"], "who shares the lump sum; or { HOUSEHOLD = weight }"),
+        "exchange_rate": ("flexible", 'or "fixed"'),
+    },
+    "transfers": {"PAYER -> PAYEE": ("real", 'or "share", "nominal", "foreign"')},
+}
+_ONLY_IF_OPEN = ("imports", "exports", "exchange_rate")
+_FEWEST_GOODS = 3  # in a SAM for which anything is proposed
 
 
 def settings_text(roles: Roles, settings: Settings) -> str:
-    lines = [
-        "# Settings for cgerun. Every line is optional; a line that starts with # shows a default."
-    ]
-    lines += [f"{key} = {to_toml(settings.get(key))}" for key in READING if settings.get(key)]
-    members = defaultdict(list)
-    for account in roles.sam.accounts:
-        members[account.role].append(account)
+    sam = roles.sam.only(roles.sam.sizes > 0)
+    lines = ["# Settings for cgerun. Every line is optional. To use one, remove the # before it."]
+    lines += [_entry(key, settings.get(key)) for key in READING if settings.get(key)]
+    is_small = sam.has(*MARKETS).sum() < _FEWEST_GOODS
+    lines += [_offer("unit", "million dollars", "what the figures are in, for reports")] * (
+        not is_small
+    )
     lines += ["", "[roles]  # as inferred: correct any that is wrong"]
-    for role in filter(members.__contains__, ROLES):
-        lines += _role_lines(role, members[role], roles.unsure)
+    for role in ROLES:
+        if members := [account for account in roles.sam.accounts if account.role == role]:
+            lines += _role_lines(role, members, roles.unsure)
     if roles.unsure:
         lines += [
             "# To confirm a guess, remove the # before its name; or move it to another role.",
             f"# Roles: {', '.join(ROLES)}",
         ]
-    is_open = "world" in members
-    lines += ["", "[elasticities]  # a number, or a table by account; the defaults are assumptions"]
-    lines += [
-        f"{f'# {key} = {value:g}':<34}# between {_BETWEEN[key]}"
-        for key, value in ELASTICITIES.items()
-        if is_open or key not in ("imports", "exports")
+    taken = {fold(account.label) for account in roles.sam.accounts}
+    lines += [] if is_small else _groups(sam, taken)
+    elasticities = {key: (value, f"between {_BETWEEN[key]}") for key, value in ELASTICITIES.items()}
+    for table, defaults in ({"elasticities": elasticities} | _DEFAULTS).items():
+        remark = "  # a number, or a table by account; these defaults are assumptions"
+        lines += ["", f"[{table}]" + remark * (table == "elasticities")]
+        lines += [
+            _offer(key, *default)
+            for key, default in defaults.items()
+            if key not in _ONLY_IF_OPEN or sam.has("world").any()
+        ]
+    lines += [] if is_small else _energy_tree(sam, taken)
+    return "\n".join(lines) + "\n"
+
+
+def _entry(key: str, value: Any) -> str:
+    """A line of TOML. The writer would spread a list or a table over many."""
+    written = tomli_w.dumps({key: 0}).removesuffix("0\n")
+    return written + ("{}" if value == {} else to_toml(value))
+
+
+def _offer(key: str, value: Any, remark: str) -> str:
+    return f"# {_entry(key, value):<30}  # {remark}"
+
+
+def _labels(sam: Sam, accounts: Mask) -> list[str]:
+    return list(dict.fromkeys(a.label for a, is_in in zip(sam.accounts, accounts) if is_in))
+
+
+def _free(name: str, taken: set[str]) -> str:
+    """A group or a nest may not have the name of an account."""
+    return _free(f"all_{name}", taken) if name in taken else name
+
+
+def _groups(sam: Sam, taken: set[str]) -> list[str]:
+    found = families.sectors(sam) | families.households(sam)
+    members = {_free(name, taken): _labels(sam, accounts) for name, accounts in found.items()}
+    entries = [f"# {_entry(name, each)}" for name, each in members.items() if each]
+    if all(len(each) < 2 for each in members.values()):
+        return []
+    placed = {label for each in members.values() for label in each}
+    left = [label for label in _labels(sam, sam.has(*GOODS)) if label not in placed]
+    if left and "industry" in found:
+        entries.append(f"# In no broad sector: {to_toml(left)}")
+    return ["", "[groups]  # proposed from names and descriptions: check the members", *entries]
+
+
+def _energy_tree(sam: Sam, taken: set[str]) -> list[str]:
+    electricity, fuels = (_labels(sam, accounts) for accounts in families.energy(sam))
+    nests: dict[str, dict[str, Any]] = {}
+
+    def nest(name: str, inputs: list[str], elasticity: float) -> list[str]:
+        """What stands for these inputs in the nest above."""
+        if len(inputs) < 2:
+            return inputs
+        nests[_free(name, taken)] = {"inputs": inputs, "elasticity": elasticity}
+        return [_free(name, taken)]
+
+    energy = nest("energy", [*electricity, *nest("fuels", fuels, 1)], 0.5)
+    nest("kle", ["value_added", *energy], 0.5)
+    lines = [
+        "",
+        "# A capital-labour-energy tree, in which energy can give way to value added. Use all of",
+        "# its nests or none. The elasticities are assumptions. Add `users` to each nest to leave",
+        "# out any activity, such as a refinery, for which a fuel is a raw material.",
     ]
-    return "\n".join(lines) + "\n" + _REST + _TRADE * is_open + _TRANSFERS
+    for name, entries in reversed(nests.items()):
+        lines += [f"# [nests.{name}]", *(f"# {_entry(*entry)}" for entry in entries.items())]
+    return lines if nests else []
 
 
 def _role_lines(role: str, members: list[Account], unsure: Mapping[str, str]) -> list[str]:
@@ -67,13 +138,13 @@ def _role_lines(role: str, members: list[Account], unsure: Mapping[str, str]) ->
     notes = {a.name: f"  # a guess; or {unsure[a.name]}" for a in members if a.name in unsure}
     if any(account.factor for account in members):
         if not notes:
-            return [f"{role} = {to_toml({a.name: a.factor for a in members})}"]
-        entries = {a.name: f"{role}.{to_toml(a.name)} = {to_toml(a.factor)}" for a in members}
+            return [_entry(role, {a.name: a.factor for a in members})]
+        entries = {a.name: f"{role}.{_entry(a.name, a.factor)}" for a in members}
         return [
             f"# {text}{notes[name]}" if name in notes else text for name, text in entries.items()
         ]
     sure = [account.name for account in members if account.name not in notes]
     if not notes:
-        return [f"{role} = {to_toml(sure)}"]
+        return [_entry(role, sure)]
     guessed = [f"  # {to_toml(name)},{note}" for name, note in notes.items()]
     return [f"{role} = [", *[f"  {', '.join(map(to_toml, sure))},"] * bool(sure), *guessed, "]"]

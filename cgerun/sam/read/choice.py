@@ -43,7 +43,9 @@ def best_table(sheets: Iterable[Grid], settings: Settings) -> tuple[Table, str |
         attempts = _improved(attempts, _by_position(every_panel, settings))
         best = _best(attempts)
     if not (best and _is_sound(best)):
-        attempts = _realigned(attempts, settings)
+        for grid in dict.fromkeys(panel.grid for panel in every_panel):
+            for attempt in _realigned(grid, settings):
+                attempts = [*(each for each in attempts if each.sheet != grid.sheet), attempt]
         best = _best(attempts)
     if not (best and has_primary_inputs(best)) and supply_use.is_supply_and_use(every_panel):
         # A SAM with a fault may only mention its sources, so that fault is told too.
@@ -70,7 +72,9 @@ def _plain(sheet: Grid, settings: Settings) -> Iterator[_Attempt]:
         yield _Attempt(outcome, sheet.sheet, sheet.doubtful)
         return
     sheet = sheet.flipped() if settings.get("transpose") else sheet
-    for region in regions.find(sheet):
+    found = list(regions.find(sheet))
+    yield from () if found else _realigned(sheet, settings)
+    for region in found:
         try:
             outcome = layouts.interpret(sheet, region, settings)
         except InputError as error:
@@ -104,15 +108,11 @@ def _by_position(every_panel: list[Panel], settings: Settings) -> Iterator[_Atte
                 yield _Attempt(table, table.sheet, panel.grid.doubtful, (panel,))
 
 
-def _realigned(attempts: list[_Attempt], settings: Settings) -> list[_Attempt]:
-    """With a sheet's one block of numbers in the place of its other readings, if it is a SAM."""
-    for grid in dict.fromkeys(panel.grid for each in attempts for panel in each.panels):
-        with suppress(InputError):
-            table = realign.read(grid, settings)
-            if table and table.layout != "input-output" and _is_sound(table):
-                others = [each for each in attempts if each.sheet != grid.sheet]
-                attempts = [*others, _Attempt(table, grid.sheet, grid.doubtful)]
-    return attempts
+def _realigned(grid: Grid, settings: Settings) -> Iterator[_Attempt]:
+    with suppress(InputError):
+        table = realign.read(grid, settings)
+        if table and table.layout != "input-output" and _is_sound(table):
+            yield _Attempt(table, grid.sheet, grid.doubtful)
 
 
 def _improved(attempts: list[_Attempt], further: Iterable[_Attempt]) -> list[_Attempt]:

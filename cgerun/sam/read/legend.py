@@ -16,8 +16,12 @@ _FEWEST = 3  # entries; fewer may be headings that happen to stand side by side
 def described(table: Table, sheets: Iterable[Texts]) -> Table:
     """With the legend that the sheets hold, and with its texts for missing descriptions."""
     accounts = table.sam.accounts
-    counts = Counter(fold(account.code) for account in accounts)
-    codes = {code for code, count in counts.items() if count == 1}
+    groups = defaultdict(list)
+    for account in accounts:
+        groups[fold(account.code)].append(account.group)
+    # A code in two groups may mean two things, unless the groups run side by side.
+    alike = Counter(map(tuple, groups.values()))
+    codes = {code for code, each in groups.items() if len(each) == 1 or alike[tuple(each)] > 4}
     lists = [found for texts in sheets for found in _lists(texts, codes)]
     meanings: dict[str, str] = {}
     for found in sorted(lists, key=len):  # the longest list has the last word

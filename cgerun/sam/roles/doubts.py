@@ -27,7 +27,7 @@ def runners_up(score: Score, fit: Fit, excused: Mask) -> tuple[Ints, Mask]:
     by_flows = extra - score.labels - support[:, None]
     by_flows[kinds == _TAX, _FACTOR] = np.inf  # which they never are between these two
     is_close |= by_flows < np.clip(fit.strain - 5, -SURE, SURE)[:, None]
-    is_close |= _twins(score, kinds, is_close.any(1)) & ~is_named[:, None] & ~excused
+    is_close |= _twins(score, kinds, np.any(is_close, axis=1)) & ~is_named[:, None] & ~excused
     # There is seldom more than one of these, so a doubt about who it is touches two accounts.
     is_near = (extra < 2 * SURE_UNLABELLED) & ~is_named[:, None]
     for kind in np.flatnonzero(_FEW):

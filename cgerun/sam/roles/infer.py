@@ -14,8 +14,9 @@ from cgerun.sam.roles.doubts import SURE, runners_up
 from cgerun.sam.roles.flows import Flows
 from cgerun.sam.roles.given import given_roles
 from cgerun.sam.roles.goods import Goods, margin_role
-from cgerun.sam.roles.kinds import HOMES, KINDS, NAMES, among
+from cgerun.sam.roles.kinds import KINDS, NAMES, among
 from cgerun.sam.roles.labels import Meanings
+from cgerun.sam.roles.remedies import homeless, may_move, remedies
 from cgerun.sam.roles.score import Score
 from cgerun.sam.roles.taxes import PLAIN, Taxes
 from cgerun.sam.signed import as_payments
@@ -48,13 +49,13 @@ def infer(table: Table, chosen: Mapping[str, Any], tried: Mapping[str, str] | No
     live = np.flatnonzero(whole.sizes > 0)
     sam = whole.only(whole.sizes > 0)
     findings: dict[int, _Finding] = {}
-    transposed, remedies = False, []
+    transposed, options = False, []
     if len(live) and (table.layout != "input-output" or sam.has("").any()):
         meanings = labels.of_accounts(sam, table.legend)
-        score, fit = _best_fit(table, sam, labels.costs(sam, meanings))
+        score, fit, cells = _best_fit(table, sam, labels.costs(sam, meanings))
         findings = _findings(table, sam, meanings, score, fit)
         transposed = table.layout != "input-output" and fits_better_turned(sam.values, score, fit)
-        remedies = _remedies(sam, score.flows, fit) if table.balanced else []
+        options = remedies(sam, score, fit, cells) if table.balanced else []
     accounts, unsure = list(whole.accounts), {}
     for i, found in zip(live[list(findings)].tolist(), findings.values()):
         accounts[i] = replace(accounts[i], role=found.role, factor=found.factor)
@@ -63,10 +64,11 @@ def infer(table: Table, chosen: Mapping[str, Any], tried: Mapping[str, str] | No
             unsure[accounts[i].name] = found.runner_up
     evidence = [reason or "it has no flows" for reason in evidence]
     sam = Sam(tuple(accounts), whole.values)
-    return Roles(sam, evidence, problems, transposed, unsure, remedies)
+    return Roles(sam, evidence, problems, transposed, unsure, options)
 
 
-def _best_fit(table: Table, sam: Sam, label_costs: Array) -> tuple[Score, search.Fit]:
+def _best_fit(table: Table, sam: Sam, label_costs: Array) -> tuple[Score, search.Fit, Ints]:
+    """The score, the assignment that costs least, and the cells that it gives no home."""
     flows, by_layout = Flows(sam.values), _by_layout(table, sam)
     score = Score(flows, label_costs, by_layout)
     fit = search.first_fit(score)
@@ -75,44 +77,16 @@ def _best_fit(table: Table, sam: Sam, label_costs: Array) -> tuple[Score, search
         score = Score(flows, label_costs, by_layout)
         fit = search.refit(score, fit)
     fit = search.challenged(score, fit)
-    if table.balanced and len(cells := _homeless(flows, fit.kinds)):
+    cells = homeless(flows, fit.kinds)
+    if table.balanced and len(cells):
         # However small it is, such a cell would stop the model.
         flows.weights[tuple(cells.T)] += 0.8
         mended = search.challenged(score, search.refit(score, fit))
-        fit = replace(mended, extra=np.minimum(mended.extra, fit.extra))
-    return score, fit
-
-
-def _homeless(flows: Flows, kinds: Ints) -> Ints:
-    """The cells that the model could not explain, as pairs of a row and a column."""
-    cells = []
-    for kind in sorted(set(kinds.tolist())):
-        rows, columns = np.flatnonzero(kinds == kind), np.flatnonzero(~HOMES[kind, kinds])
-        down, across = np.nonzero(flows.linked.take(columns, 1).take(rows, 0))
-        cells.append(np.column_stack([rows[down], columns[across]]))
-    # A row of payments from producers to an owner is a surplus; a lone one has no home.
-    owners = np.flatnonzero(among("household enterprise investment")[kinds])
-    is_producer = among("producer")[kinds]
-    paid = flows.linked[owners] & is_producer
-    down, across = np.nonzero(paid & (paid.sum(1) < min(2, is_producer.sum()))[:, None])
-    cells.append(np.column_stack([owners[down], across]))
-    return np.concatenate(cells)
-
-
-def _remedies(sam: Sam, flows: Flows, fit: search.Fit) -> list[tuple[str, str]]:
-    """Only an account that has a part in every such cell can mend them all."""
-    cells = _homeless(flows, fit.kinds)
-    is_common = np.bincount(cells.ravel(), minlength=len(sam.names)) >= max(len(cells), 1)
-    wanted = ~search.ALIKE[fit.kinds] & is_common[:, None]
-    for vital in among("factor"), among("household"):
-        if not vital[fit.kinds].any():
-            wanted = np.outer(sam.has(""), vital)
-    roles = [kind.role for kind in KINDS.values()]
-    options = [
-        (fit.extra[i, kind] - labels.BARRED * bool(sam.accounts[i].role), sam.names[i], roles[kind])
-        for i, kind in np.argwhere(wanted)
-    ]
-    return list(dict.fromkeys((name, role) for _, name, role in sorted(options)))[:4]
+        moved = np.flatnonzero(~search.ALIKE[fit.kinds, mended.kinds])
+        if len(moved) and may_move(score, fit.kinds)[moved, mended.kinds[moved]].all():
+            fit = replace(mended, extra=np.minimum(mended.extra, fit.extra))
+            cells = homeless(flows, fit.kinds)
+    return score, fit, cells
 
 
 def _by_layout(table: Table, sam: Sam) -> Array | float:

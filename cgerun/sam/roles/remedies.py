@@ -1,0 +1,53 @@
+"""Roles under which the model would refuse a SAM, and what to try instead."""
+
+import numpy as np
+
+from cgerun.arrays import Ints, Mask
+from cgerun.sam.matrix import Sam
+from cgerun.sam.roles.flows import Flows
+from cgerun.sam.roles.kinds import HOMES, KINDS, among
+from cgerun.sam.roles.labels import PIECE
+from cgerun.sam.roles.score import Score
+from cgerun.sam.roles.search import ALIKE, Fit
+
+_FAR = 7.0  # points: a role that costs this much more is no remedy
+_ROLES = [kind.role for kind in KINDS.values()]
+
+
+def homeless(flows: Flows, kinds: Ints) -> Ints:
+    """The cells that the model could not explain, as pairs of a row and a column."""
+    cells = []
+    for kind in sorted(set(kinds.tolist())):
+        rows, columns = np.flatnonzero(kinds == kind), np.flatnonzero(~HOMES[kind, kinds])
+        down, across = np.nonzero(flows.linked.take(columns, 1).take(rows, 0))
+        cells.append(np.column_stack([rows[down], columns[across]]))
+    # A row of payments from producers to an owner is a surplus; a lone one has no home.
+    owners = np.flatnonzero(among("household enterprise investment")[kinds])
+    is_producer = among("producer")[kinds]
+    paid = flows.linked[owners] & is_producer
+    down, across = np.nonzero(paid & (paid.sum(1) < min(2, is_producer.sum()))[:, None])
+    cells.append(np.column_stack([owners[down], across]))
+    return np.concatenate(cells)
+
+
+def may_move(score: Score, kinds: Ints) -> Mask:
+    """By account and kind: the moves that a cell with no home may bring about. Where labels bear
+    the roles out, it is the cell that is wrong."""
+    is_named = score.support(kinds) >= PIECE
+    is_taken = among("government investment world") & np.isin(range(len(KINDS)), kinds[is_named])
+    return np.outer(~is_named, ~is_taken)
+
+
+def remedies(sam: Sam, score: Score, fit: Fit, cells: Ints) -> list[tuple[str, str]]:
+    """Accounts and other roles for them, the likeliest first. An empty role withdraws one that the
+    settings gave. Only an account with a part in every one of the cells can mend them all."""
+    is_common = np.bincount(cells.ravel(), minlength=len(sam.names)) >= max(len(cells), 1)
+    wanted = is_common[:, None] & may_move(score, fit.kinds) & (fit.extra < _FAR)
+    for vital in among("factor"), among("household"):
+        if not vital[fit.kinds].any():
+            wanted = np.outer(sam.has(""), vital)
+    accounts, kinds = np.nonzero(wanted & ~ALIKE[fit.kinds])
+    order = np.argsort(fit.extra[accounts, kinds], kind="stable")
+    options = [(sam.names[i], "") for i in np.flatnonzero(is_common & ~sam.has(""))]
+    options += [(sam.names[i], _ROLES[kind]) for i, kind in zip(accounts[order], kinds[order])]
+    return list(dict.fromkeys(options))[:4]

@@ -1,0 +1,138 @@
+"""Roles in random economies, and what is said of those that are guesses."""
+
+import re
+from pathlib import Path
+
+import pytest
+from helpers import frame, from_payments, save
+from invented import LABELS, labelled
+
+import cgerun
+from cgerun.analysis.loading.identify import roles_of
+from cgerun.sam.read.table import read_frame
+from cgerun.settings import Settings
+
+# Roles that the model tells apart by who pays, whatever they are called.
+SAME = {"activity": "sector", "commodity": "sector", "stocks": "investment"}
+SAME |= dict.fromkeys(["output_tax", "sales_tax", "income_tax", "lump_sum_tax"], "tax")
+
+
+def mistaken(seed, style):
+    """The accounts with a wrong role, and the result of inference."""
+    sam, truth = labelled(seed, style)
+    found = roles_of(read_frame(sam, Settings()), Settings())
+    pairs = {a.name: (a.role, truth[a.name]) for a in found.sam.accounts}
+    return {name for name, (a, b) in pairs.items() if SAME.get(a, a) != SAME.get(b, b)}, found
+
+
+@pytest.mark.parametrize("style", LABELS)
+def test_no_role_is_both_wrong_and_sure(style):
+    wrong = sure = accounts = 0
+    for seed in range(10):
+        names, found = mistaken(seed, style)
+        assert names <= set(found.unsure), seed
+        wrong, accounts = wrong + len(names), accounts + len(found.sam.names)
+        sure += len(found.sam.names) - len(found.unsure)
+    assert wrong < 0.05 * accounts and sure > 0.6 * accounts
+
+
+@pytest.mark.parametrize(
+    "seed, style",
+    [
+        (33, "hidden"),  # taxes that go to households look like factors
+        (298, "hidden"),  # land that the government owns looks like a tax
+        (98, "hidden"),  # a local government looks like a public service
+        (193, "hidden"),  # government and world are swapped
+        (220, "hidden"),  # a payroll tax on several kinds of labour
+        (56, "hidden"),  # a tariff, where the world was missed
+        (578, "hidden"),  # a tax that is known only by a payer who is a guess
+        (205, "misleading"),  # a sector called GOV
+        (124, "misleading"),  # a government called ROW
+    ],
+)
+def test_look_alikes_are_guesses(seed, style):
+    names, found = mistaken(seed, style)
+    assert names <= set(found.unsure)
+
+
+def test_a_guess_that_cannot_run_gives_way():
+    sam, _ = labelled(68, "hidden")  # its government hires labour, and fits best as an activity
+    model = cgerun.calibrate(sam)
+    assert model.replicate().ok and "guesses" in model.notices[0]
+
+
+@pytest.fixture
+def unnamed(cli):
+    """Hosoe's SAM with a tariff that only its flows could reveal."""
+    return save("sam.csv", frame("hosoe").rename(index={"TRF": "T2"}, columns={"TRF": "T2"}))
+
+
+def test_check_gives_the_runner_up(cli, unnamed):
+    accounts = {a["name"]: a for a in cli("check", unnamed, "--json").json["accounts"]}
+    assert {accounts["T2"]["role"], accounts["T2"]["runner_up"]} == {"tax", "tariff"}
+    assert not accounts["T2"]["sure"]
+    assert accounts["HOH"]["sure"] and accounts["HOH"]["runner_up"] is None
+
+
+@pytest.mark.parametrize(
+    "command",
+    ["check", "calibrate", "replicate", "shock --tax 0.1", "multipliers", "aggregate --map m.csv"],
+)
+def test_reports_open_with_their_guesses(cli, unnamed, command):
+    save("m.csv", [["BRD", "goods"], ["MLK", "goods"]])
+    name, *options = command.split()
+    assert "Some roles are guesses: T2" in " ".join(cli(name, unnamed, *options).out.split()[:40])
+
+
+def test_a_model_file_remembers_its_guesses(cli, unnamed):
+    cli("calibrate", unnamed)
+    assert "guesses: T2" in cli("shock", "--tax", 0.1).text
+
+
+def test_init_writes_the_line_that_confirms_a_guess(cli, unnamed):
+    cli("init", unnamed)
+    assert "guesses" in cli("check", unnamed).text
+    text, count = re.subn(r'# ("T2",  # a guess; or \w+)', r"\1", Path("sam.toml").read_text())
+    Path("sam.toml").write_text(text)
+    assert count == 1 and "guesses" not in cli("check", unnamed).text
+
+
+def test_a_shock_to_a_missing_tax_names_its_look_alikes(cli, unnamed):
+    Path("sam.toml").write_text('[roles]\ntax = ["T2"]')
+    assert re.search(r"no tariff\. If [^.]*T2", cli("shock", unnamed, "--set", "tariff = 0").text)
+
+
+@pytest.mark.parametrize(
+    "name, account, role",
+    [("hosoe", "GOV", "factor"), ("auta", "SAL", "factor"), ("auta", "AGR", "tax")],
+)
+def test_one_round_of_a_refusals_advice_is_enough(cli, name, account, role):
+    save("sam.csv", frame(name))
+    Path("sam.toml").write_text(f'[roles]\n{role} = ["{account}"]')
+    said = cli("calibrate", "sam.csv", exits=2).text
+    assert f"the role of {account}" in said
+    Path("sam.toml").write_text("[roles]\n" + re.search(r"with (.*) under \[roles\]", said)[1])
+    assert "guesses" not in cli("replicate", "sam.csv").text
+
+
+def test_a_misplaced_cell_does_not_bend_roles_that_labels_bear_out(cli):
+    sam = frame("hosoe")
+    sam.loc["LAB", "CAP"] = sam.loc["CAP", "LAB"] = 2
+    said = cli("calibrate", save("sam.csv", sam), exits=2).text
+    assert "cell D5 (LAB from CAP)" in said and "runs with" not in said
+
+
+def test_a_sam_is_called_transposed_only_if_it_then_runs(cli):
+    sam = frame("auta")
+    assert "--transpose" in cli("calibrate", save("sam.csv", sam.T), exits=2).text
+    sam.loc["LD", "KD"] = sam.loc["KD", "LD"] = 5  # factors cannot pay each other
+    assert "--transpose" not in cli("calibrate", save("sam.csv", sam.T), exits=None).text
+
+
+def test_large_gaps_open_the_report(cli):
+    sam = from_payments(
+        "food>labour 35, food>capital 25, cloth>labour 30, cloth>capital 55, labour>household 65,"
+        "capital>household 80, household>food 60, household>cloth 130"
+    )
+    said = cli("shock", save("sam.csv", sam), "--balance", "--tax", 0.1).out.split()
+    assert "closed gaps of 45" in " ".join(said[:25]) and "Suspect" in said[:40]
