@@ -1,6 +1,7 @@
 """The settings file that `cgerun init` writes."""
 
 from collections.abc import Mapping
+from textwrap import wrap
 from typing import Any
 
 import tomli_w
@@ -60,7 +61,7 @@ def settings_text(roles: Roles, settings: Settings) -> str:
     if roles.unsure:
         lines += [
             "# To confirm a guess, remove the # before its name; or move it to another role.",
-            f"# Roles: {', '.join(ROLES)}",
+            *wrap(f"Roles: {', '.join(ROLES)}", 96, initial_indent="# ", subsequent_indent="# "),
         ]
     taken = {fold(account.label) for account in roles.sam.accounts}
     lines += [] if is_small else _groups(sam, taken)
