@@ -1,10 +1,12 @@
 """SAMs as other programs write them."""
 
 import csv
+from pathlib import Path
 
 import pytest
-from helpers import assert_reads, frame, read, rows_of, save
+from helpers import assert_reads, frame, from_payments, read, rows_of, save, values
 
+import cgerun
 from cgerun.errors import InputError
 
 pytestmark = pytest.mark.usefixtures("cli")  # for its empty folder
@@ -66,3 +68,51 @@ def test_lines_left_out_of_a_mapping_are_shown(cli):
 def test_a_cost_tables_code_page_is_named(cli):
     rows = [["", "Москва", "Казань", "supply"], ["Самара", 2, 3, 9], ["demand", 4, 5]]
     assert "cp1251" in cli("transport", save("c.csv", rows, "cp1251")).text
+
+
+JOINED = """,Grain,Flour,Nails,Farms,Works,Households,Government,Exports
+Grain,,,,5,40,25,2,20
+Flour,,,,3,2,55,7,10
+Nails,,,,12,18,55,1,10
+Farms,80,5,,,,,,
+Works,,60,70,,,,,
+Wages,,,,40,45,,,
+Surplus,,,,25,25,,,
+Imports,10,5,25,,,,,
+Taxes on products,2,7,1,,,,,
+"""
+
+
+def test_joined_supply_and_use_tables_give_the_results_of_their_sam():
+    Path("pair.csv").write_text(JOINED)
+    sam = from_payments(
+        "Farms>Grain 5, Farms>Flour 3, Farms>Nails 12, Works>Grain 40, Works>Flour 2,"
+        "Works>Nails 18, Grain>Farms 80, Flour>Farms 5, Flour>Works 60, Nails>Works 70,"
+        "Farms>lab 40, Farms>cap 25, Works>lab 45, Works>cap 25, lab>hh 85, cap>hh 50,"
+        "hh>Grain 25, hh>Flour 55, hh>Nails 55, row>Grain 20, row>Flour 10, row>Nails 10,"
+        "Grain>row 10, Flour>row 5, Nails>row 25, Grain>stax 2, Flour>stax 7, Nails>stax 1,"
+        "stax>gov 10, gov>Grain 2, gov>Flour 7, gov>Nails 1"
+    )
+    shock = "import_price[Nails] *= 1.3"
+    found, expected = (values(cgerun.calibrate(each).shock(shock)) for each in ("pair.csv", sam))
+    for name in "output[Farms]", "imports[Nails]", "total_ev", "tax_revenue":
+        assert found[name] == pytest.approx(expected[name], rel=1e-8)
+
+
+def test_taxes_by_product_are_no_imports_and_a_blank_is_no_group():
+    rows = [
+        [None, None, None, "North", "North", "North", "South", "North"],
+        [None, None, None, "Crops", "Metal", "Banks", "Crops", "Households"],
+        ["North", "Crops", None, 10, 30, 1, 2, 57],
+        ["North", "Metal", None, 15, 40, 4, 6, 135],
+        ["North", "Banks", None, 3, 7, 2, 1, 37],
+        ["South", "Crops", None, 2, 3, 1, 4, 30],
+        ["North", "Crops", "Taxes", 1, 2, 1, 1],
+        ["North", "Metal", "Taxes", 2, 3, 1, 2],
+        ["North", "Banks", "Taxes", 1, 1, 2, 1],
+        ["South", "Crops", "Taxes", 1, 4, 1, 3],
+        [None, "Wages", None, 65, 110, 37, 20],
+    ]
+    sam = read(save("t.csv", rows)).sam
+    assert sam.has("tax").sum() == 4 and sam.names[sam.where("factor")[0]].endswith("Wages")
+    assert "South" not in sam.names[sam.where("factor")[0]]

@@ -58,7 +58,7 @@ def _widest(table: Table) -> str:
 
 def _judged(table: Table) -> Mask:
     """In an input-output table, all accounts but the sectors are balanced by construction."""
-    return table.sam.has("sector") | (table.layout != "input-output")
+    return table.sam.has("sector", "activity") | (table.layout != "input-output")
 
 
 def _named(table: Table, name: str) -> str:

@@ -140,7 +140,9 @@ def _best(attempts: list[_Attempt]) -> Table | None:
     if best and (best.layout == "input-output" or not _is_sound(best)):
         rivals = [table for table in tables if table.layout == "input-output" and _is_sound(table)]
         best = max(
-            rivals, key=lambda t: (t.misfit < _CLOSE, t.sam.has("sector").sum()), default=best
+            rivals,
+            key=lambda t: (t.misfit < _CLOSE, t.sam.has("sector", "activity").sum()),
+            default=best,
         )
     unread = max((_size(a) for a in attempts if isinstance(a.outcome, InputError)), default=0)
     return best if best and len(best.sam.names) >= unread else None

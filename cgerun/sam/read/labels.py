@@ -144,6 +144,8 @@ def _lines(axis: Axis, naming: int) -> list[Line]:
         repeats_with_labels = len(set(zip(labels, level))) == len(set(labels)) == len(set(level))
         if (is_varied or repeats_with_labels) and sum(map(bool, level)) > 0.8 * count:
             descriptions.append(level)
+        elif 2 * sum(a == b != "" for a, b in itertools.pairwise(level)) >= sum(map(bool, level)):
+            groups.append(level)  # written on every line, so a blank means no group
         else:  # written once a group, or merged
             groups.append(list(np.array(level, dtype=object)[_last_filled(level)]))
     lines = []

@@ -118,7 +118,7 @@ def _stated(reading: Reading, others: dict[Line, dict[str, float]], axis: int) -
     # An input-output table has totals of several kinds, some of them near each other.
     judged, near, share = np.ones(len(sums), dtype=bool), 0.05, 0.4
     if reading.layout == "input-output":
-        judged, near, share = reading.sam.has("sector"), 1e-3, 0.6
+        judged, near, share = reading.sam.has("sector", "activity"), 1e-3, 0.6
     for line, figures in others.items():
         if line.kind == "total":
             values = np.where(judged, [figures.get(k, np.nan) for k in reading.sam.names], np.nan)

@@ -9,7 +9,7 @@ from cgerun.sam.read.panels import Panel
 
 ADVICE = (
     "this looks like a supply and use table, which cgerun does not read. Use the symmetric "
-    "input-output table that is published with it, or make it a SAM with a row and a column for "
+    "input-output table that is published with it, or join the two, with a row and a column for "
     "each product and each industry: the use table fills the products' rows, and the supply "
     "table, turned, their columns. The manual's page on input-output tables has an example."
 )

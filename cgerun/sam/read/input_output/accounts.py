@@ -33,6 +33,8 @@ def read(lines: Lines, by_label: bool) -> Reading | None:
     values[:, added.stop :] *= [weights[column] for column in columns]
     total = float(values.sum())
     roles = ["sector" if costs.any() else "commodity" for costs in values.T[:count]]
+    if found.products.any():
+        roles = np.where(found.products, "commodity", "activity").tolist()
     roles += _row_roles(found, rows, values[added, :count], values[added, added.stop :])
     roles += _column_roles(columns, values[:, added.stop :], roles)
     if "factor" not in roles:
@@ -86,6 +88,7 @@ def _row_roles(found: Selection, rows: list[Line], paid: Array, final: Array) ->
     roles = meanings.guess_rows(told, paid, final)
     for i, (row, role) in enumerate(zip(rows, roles)):
         on_supply = row in found.beyond_output
+        on_supply |= found.products.any() and not (paid[i, ~found.products].any() or final[i].any())
         if role == IMPORTS:
             roles[i] = "world" if on_supply else "commodity"
         elif row.role or role == "factor":

@@ -1,6 +1,7 @@
 """What a row of primary inputs or a column of final demand is, by its labels or its figures."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
@@ -74,8 +75,11 @@ def mark_imported_products(sectors: list[Line], rows: list[Line]) -> None:
 
 
 def _is_same(row: Line, sector: Line) -> bool:
-    """But for a prefix, as in DOM_01 and IMP_01."""
-    return row.label.split("_", 1)[-1] == sector.label.split("_", 1)[-1]
+    """But for a prefix, as in DOM_01 and IMP_01. Taxes or wages may be set out by product too."""
+    others = set(row.texts) - {row.label, row.description, *sector.texts}
+    rest = replace(row, group="", texts=tuple(others))
+    is_alike = row.label.split("_", 1)[-1] == sector.label.split("_", 1)[-1]
+    return is_alike and _meaning(rest, _ROWS) in ("", IMPORTS)
 
 
 def is_trade_or_tax(row: Line) -> bool:

@@ -33,6 +33,17 @@ class Selection:
         return {line: weight for line, weight in pairs if weight}
 
     @cached_property
+    def products(self) -> Mask:
+        """Where industries and products both have lines, which are the products. Their columns
+        hold the supply table, and only they pay the industries."""
+        flows, weights = self.cells.intermediate != 0, self.choice.weights
+        is_industry = flows.any(1) & ~self.cells.final[weights[len(self.rows) :] != 0].any(0)
+        hired = [_is_factor(row) and bool(weight) for row, weight in zip(self.rows, weights)]
+        is_industry &= self.cells.primary[hired].any(0) & ~flows.diagonal()
+        is_product = ~is_industry & ~flows[~is_industry].any(0)
+        return is_product & bool(is_industry.any() and (is_product | is_industry).all())
+
+    @cached_property
     def beyond_output(self) -> list[Line]:
         """The rows that the table's own line of output leaves out: imports and taxes that add to a
         sector's supply, not to its costs."""
@@ -126,7 +137,7 @@ def _is_open(lines: Lines, found: Selection) -> bool:
         return False
     down, across = [row for row, _ in found.sectors], [column for _, column in found.sectors]
     paid = lines.take(rows, across)
-    is_active = paid.any(0) | found.cells.intermediate.any(0)
+    is_active = (paid.any(0) | found.cells.intermediate.any(0)) & ~found.products
     idle_rows, idle_columns = (
         [line for line in every if line.kind == "data" and line not in used]
         for every, used in (
@@ -135,7 +146,10 @@ def _is_open(lines: Lines, found: Selection) -> bool:
         )
     )
     incomes = np.abs(lines.take(rows + idle_rows, idle_columns)).sum()
-    return bool(paid.any(0).sum() >= 0.8 * is_active.sum() and incomes < 0.3 * np.abs(paid).sum())
+    return bool(
+        paid[:, is_active].any(0).sum() >= 0.8 * is_active.sum()
+        and incomes < 0.3 * np.abs(paid).sum()
+    )
 
 
 def _is_rectangular(found: Selection) -> bool:
