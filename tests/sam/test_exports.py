@@ -116,3 +116,23 @@ def test_taxes_by_product_are_no_imports_and_a_blank_is_no_group():
     sam = read(save("t.csv", rows)).sam
     assert sam.has("tax").sum() == 4 and sam.names[sam.where("factor")[0]].endswith("Wages")
     assert "South" not in sam.names[sam.where("factor")[0]]
+
+
+@pytest.mark.parametrize(
+    "label, role, is_guess",
+    [
+        ("Nonresidential private fixed investment", "investment", False),
+        ("Non-resident households", "world", False),
+        ("Consum al administrației", "pass_through", True),
+    ],
+)
+def test_a_column_of_final_demand_is_told_or_doubted(label, role, is_guess):
+    rows = [
+        [None, "Crops", "Metal", "Household consumption", label, "Exports"],
+        ["Crops", 10, 30, 45, 5, 10],
+        ["Metal", 15, 40, 85, 40, 20],
+        ["Wages", 75, 130],
+    ]
+    table = read(save("t.csv", rows))
+    assert table.sam.accounts[table.sam.names.index(label)].role == role
+    assert bool(table.cautions) == is_guess

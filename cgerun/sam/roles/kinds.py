@@ -24,7 +24,7 @@ KINDS = {
     "margin": Kind("margin", "commodities pay it, and it buys services", 0, 0.5, 0.7),
     "factor": Kind("factor", "producers pay it, and it pays its owners", 0, 0, 0.2),
     "household": Kind("household", "it receives income and buys goods", 0, 1.5, 0.1),
-    "enterprise": Kind("enterprise", "it receives income and buys no goods", 1, 0.8, 0.3),
+    "enterprise": Kind("enterprise", "it receives income and buys no goods", 1, 0.8, 0.7),
     "government": Kind("government", "it takes taxes or transfers, and spends them", 0.5, 4, 0.7),
     "tax": Kind("tax", "it collects payments and hands them on", 0, 0, 0),
     "subsidy": Kind("tax", "it hands a government's money to producers", 6, 1, 0.7),

@@ -17,7 +17,7 @@ def about_labels(
 ) -> Iterator[str]:
     """A lone row can only be value added, and a lone column final demand."""
     known = [len(rows) == 1 or row.role or meanings.of_row(row) for row in rows]
-    known += [len(columns) == 1 or c.role or meanings.of_column(c) for c in columns]
+    known += [len(columns) == 1 or c.role or _is_told(c, columns) for c in columns]
     meant = {"pass_through": "household spending", "commodity": "inputs bought abroad"}
     meant |= {"world": "competing imports", "factor": "value added"}
     guessed: dict[str, list[str]] = {}
@@ -30,6 +30,15 @@ def about_labels(
             f"The labels of some lines do not say what they are, so cgerun guessed: {taken}. "
             "Confirm or correct that under [roles] in the settings."
         )
+
+
+def _is_told(column: Line, columns: list[Line]) -> bool:
+    """Of two columns of consumption, one may be a government's, unless another column is."""
+    if meanings.of_column(column) != "pass_through" or not meanings.says(column, "consumption"):
+        return bool(meanings.of_column(column))
+    roles = [other.role or meanings.of_column(other) for other in columns]
+    is_alone = "government" in roles or roles.count("pass_through") == 1
+    return is_alone or meanings.says(column, "household", "household_line")
 
 
 def about_figures(sam: Sam, count: int) -> Iterator[str]:

@@ -17,8 +17,10 @@ _CONSUMPTION = ("household_line", "household", "consumption")
 _ROWS = (
     ("factor", ("contributions_line",)),
     ("tariff", ("tariff",)),
-    ("tax", (*_TAXES, "adjustment_line")),
-    (IMPORTS, ("imports_line", "imported", "world")),
+    ("tax", _TAXES),
+    (IMPORTS, ("imports_line", "imported")),
+    ("tax", ("adjustment_line",)),
+    (IMPORTS, ("world",)),
     ("factor", ("income_line", "labour", "capital", "factor")),
 )
 _COLUMNS = (
