@@ -67,7 +67,7 @@ def matching(pattern: str, labels: Sequence[str]) -> list[int]:
 
 
 def fold(text: str) -> str:
-    return unicodedata.normalize("NFKC", text).casefold()
+    return text.lower() if text.isascii() else unicodedata.normalize("NFKC", text).casefold()
 
 
 def _fits(parts: list[str], label: str) -> bool:

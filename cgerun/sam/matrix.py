@@ -72,7 +72,8 @@ class Sam:
 
     def with_roles(self, roles: Mapping[int, str]) -> "Sam":
         accounts = (
-            replace(a, role=roles[i]) if i in roles else a for i, a in enumerate(self.accounts)
+            Account(a.name, a.description, a.group, roles[i], a.factor) if i in roles else a
+            for i, a in enumerate(self.accounts)
         )
         return Sam(tuple(accounts), self.values)
 

@@ -146,7 +146,6 @@ def transposed(table: Table) -> str:
         else "Add --transpose, or transpose = true in the settings"
     )
     return (
-        f"{table.place} looks transposed: its labels make sense only if rows pay columns, but "
-        "cgerun "
+        f"{table.place} looks transposed: it makes sense only if rows pay columns, but cgerun "
         f"reads a cell as a payment from its column to its row. {remedy}."
     )

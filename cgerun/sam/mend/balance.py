@@ -94,8 +94,14 @@ def balance(
 
 
 def _components(heads: Ints, tails: Ints, count: int, connection: str) -> Ints:
-    if len(heads) and _leads_to_all(heads, tails, count) and _leads_to_all(tails, heads, count):
-        return np.where(total_by(heads, np.ones(len(heads)), count), -1, np.arange(count))
+    """Nearly every SAM has one component and a few loose accounts. Seeing that takes far less
+    time than importing scipy."""
+    if connection == "weak":
+        heads, tails = np.append(heads, tails), np.append(tails, heads)
+    hub = int(np.bincount(heads, minlength=count).argmax())
+    is_main = _reached(hub, heads, tails, count) & _reached(hub, tails, heads, count)
+    if (is_main[heads] | is_main[tails] | (heads == tails)).all():
+        return np.where(is_main, -1, np.arange(count))
     from scipy.sparse import coo_array
     from scipy.sparse.csgraph import connected_components
 
@@ -103,15 +109,11 @@ def _components(heads: Ints, tails: Ints, count: int, connection: str) -> Ints:
     return connected_components(graph, connection=connection)[1]
 
 
-def _leads_to_all(heads: Ints, tails: Ints, count: int) -> bool:
-    """Whether a few steps lead from one node to all that are linked, as in nearly every SAM.
-    Seeing that takes far less time than importing scipy."""
-    reached = np.arange(count) == min(heads[0], tails[0])
-    for _ in range(12):
-        reached[heads[from_reached := reached[tails]]] = True
-        if from_reached.all():
-            return True
-    return False
+def _reached(start: int, heads: Ints, tails: Ints, count: int) -> Mask:
+    reached, before = np.arange(count) == start, 0
+    while before < (before := np.count_nonzero(reached)):
+        reached[heads[reached[tails]]] = True
+    return reached
 
 
 def _stranded(heads: Ints, tails: Ints, values: Array, count: int) -> Mask:

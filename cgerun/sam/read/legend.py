@@ -16,9 +16,9 @@ _FEWEST = 3  # entries; fewer may be headings that happen to stand side by side
 def described(table: Table, sheets: Iterable[Texts]) -> Table:
     """With the legend that the sheets hold, and with its texts for missing descriptions."""
     accounts = table.sam.accounts
-    groups = defaultdict(list)
-    for account in accounts:
-        groups[fold(account.code)].append(account.group)
+    keys, groups = [fold(account.code) for account in accounts], defaultdict(list)
+    for key, account in zip(keys, accounts):
+        groups[key].append(account.group)
     # A code in two groups may mean two things, unless the groups run side by side.
     alike = Counter(map(tuple, groups.values()))
     codes = {code for code, each in groups.items() if len(each) == 1 or alike[tuple(each)] > 4}
@@ -26,7 +26,7 @@ def described(table: Table, sheets: Iterable[Texts]) -> Table:
     meanings: dict[str, str] = {}
     for found in sorted(lists, key=len):  # the longest list has the last word
         meanings |= found
-    legend = {a.name: meanings[fold(a.code)] for a in accounts if fold(a.code) in meanings}
+    legend = {a.name: meanings[key] for key, a in zip(keys, accounts) if key in meanings}
     if not legend:
         return table
     accounts = tuple(

@@ -45,7 +45,8 @@ def accounts(pairs: list[Pair]) -> list[Account]:
         found.append(Account(lines[0].label or "unlabelled", description or "".join(other), group))
     if max(Counter(account.name for account in found).values()) > 1:
         found = [replace(a, name=f"{a.group}.{a.name}") if a.group else a for a in found]
-    return [replace(a, name=name) for a, name in zip(found, unique([a.name for a in found]))]
+    names = unique([a.name for a in found])
+    return [a if a.name == name else replace(a, name=name) for a, name in zip(found, names)]
 
 
 def as_table(grid: Grid, region: Region, lines: Lines, reading: Reading) -> Table:

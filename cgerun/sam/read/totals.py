@@ -1,7 +1,5 @@
 """Which of a region's lines are totals or checks, by their labels or by their sums."""
 
-from collections import Counter
-
 import numpy as np
 
 from cgerun.arrays import Array, Mask
@@ -38,8 +36,8 @@ def _sums(lines: list[Line], cells: Array, values: Array, others: list[Line]) ->
     across = np.array([other.index for other in others if other.kind == "data"], dtype=int)
     found: set[Line] = set()
     overall, recent = np.zeros(values.shape[1]), np.zeros(values.shape[1])
-    counts: Counter[str] = Counter()
-    line_sums = values @ np.bincount(across, minlength=values.shape[1])
+    counts = {"overall": 0, "recent": 0}
+    line_sums = (values @ np.bincount(across, minlength=values.shape[1])).tolist()
     sums = {"overall": 0.0, "recent": 0.0}
     for line in lines:
         i, at_end = line.index, line.index >= len(lines) - 4
@@ -63,8 +61,9 @@ def _sums(lines: list[Line], cells: Array, values: Array, others: list[Line]) ->
         elif line.kind == "data":
             overall += values[i]
             recent += values[i]
-            counts.update(sums.keys())
-            sums = {name: total + line_sums[i] for name, total in sums.items()}
+            for name in sums:
+                counts[name] += 1
+                sums[name] += line_sums[i]
     return found
 
 

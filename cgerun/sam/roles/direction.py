@@ -25,4 +25,5 @@ def fits_better_turned(values: Array, score: Score, fit: search.Fit) -> bool:
     turned = search.first_fit(Score(Flows(values.T), score.labels, score.by_layout))
     by_labels = (score.support(turned.kinds) - score.support(fit.kinds)).sum()
     is_held = lost.sum() < 0.3 * offered.sum()  # the labels stand, against the flows
-    return fit.cost - turned.cost > (5 if by_labels > 2 or is_held else 12 + len(values) / 4)
+    loudly = max(12 + len(values) / 4, fit.cost / 4)
+    return fit.cost - turned.cost > (5 if by_labels > 2 or is_held else loudly)

@@ -38,7 +38,9 @@ def runners_up(score: Score, fit: Fit, excused: Mask) -> tuple[Ints, Mask]:
         is_paid_twice = _paid_by(score, kinds, GOODS) & _paid_by(score, kinds, "household")
         is_large = len(kinds) > 12  # in a small SAM, every good is paid like that
         is_close[is_near[:, _GOVERNMENT] & is_paid_twice & is_large, _GOVERNMENT] = True
-    # Where most of the flows are guesses, nothing that leans on them is sure.
+    # Nothing is sure that leans on guesses: for most of its income, or for most of all flows.
+    from_guesses = score.flows.gross @ is_close.any(1).astype(np.float32) * score.flows.per_receipt
+    is_close |= is_near & ((from_guesses > 0.5) & ~among(GOODS)[kinds])[:, None]
     is_adrift = score.flows.size @ is_close.any(1) > 0.5
     is_rival = is_close.any(1) | ((fit.strain >= _STRAINED) | is_adrift) & ~is_named
     return np.lexsort((extra, ~is_close))[:, 0], is_rival
@@ -59,13 +61,13 @@ def _twins(score: Score, kinds: Ints, is_guess: Mask) -> Mask:
         return flows.gross @ payers.astype(np.float32) > 0.999 * flows.receipts
 
     twins = np.zeros((len(kinds), len(NAMES)), dtype=bool)
-    from_producers, value_added = only_from(of("producer")), flows.receipts[of("factor")].sum()
+    from_producers, value_added = only_from(of(GOODS)), flows.receipts[of("factor")].sum()
     # Without a government, a tax on producers goes to households, as a small factor's income does.
-    is_small = flows.receipts < 0.2 * value_added
+    is_small = flows.receipts < value_added / 3
     is_handed_back = not (of("government") & ~is_guess).any()
     twins[of("factor") & from_producers & is_small & is_handed_back, _TAX] = True
     # A heavy charge on producers may be the rent of what the government owns.
-    taxes = np.flatnonzero(of("tax") & from_producers)
+    taxes = np.flatnonzero(of("tax") & only_from(of("producer")))
     earned = flows.linked[taxes] @ flows.gross[of("factor")].sum(0)
     twins[taxes[flows.receipts[taxes] > 0.2 * earned], _FACTOR] = True
     # What only a government pays for may be a service that it buys, or a branch of it.

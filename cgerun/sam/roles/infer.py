@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from cgerun.arrays import Array, Ints
-from cgerun.sam.matrix import Sam, Table
+from cgerun.sam.matrix import Account, Sam, Table
 from cgerun.sam.roles import labels, search
 from cgerun.sam.roles.direction import fits_better_turned
 from cgerun.sam.roles.doubts import SURE, runners_up
@@ -58,7 +58,8 @@ def infer(table: Table, chosen: Mapping[str, Any], tried: Mapping[str, str] | No
         options = remedies(sam, score, fit, cells) if table.balanced else []
     accounts, unsure = list(whole.accounts), {}
     for i, found in zip(live[list(findings)].tolist(), findings.values()):
-        accounts[i] = replace(accounts[i], role=found.role, factor=found.factor)
+        old = accounts[i]
+        accounts[i] = Account(old.name, old.description, old.group, found.role, found.factor)
         evidence[i] = found.reason
         if found.runner_up:
             unsure[accounts[i].name] = found.runner_up

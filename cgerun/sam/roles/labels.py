@@ -133,7 +133,7 @@ def _pieces(token: str) -> dict[str, float]:
         return {"tax": PIECE}
     if not 4 <= len(token) <= 12 or words.hints(token):
         return {}
-    alike = (entry for entry in whole.get(token[0], ()) if not token.strip(entry[0]))
+    alike = [entry for entry in whole.get(token[0], ()) if not token.strip(entry[0])]
     meant = [m for word, each in alike if _shortens(token, word) for m in each]
     return dict.fromkeys(meant, PIECE)
 

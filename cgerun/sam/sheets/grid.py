@@ -164,6 +164,8 @@ def build(numbers: Array, texts: Texts, decimal: str | None, sheet: str = "") ->
 
 
 def _interpret(text: str, decimal: str) -> tuple[float, str]:
+    if text[:1].isalpha() and text.isprintable() and text != "Eps":  # as most labels are
+        return nan, " ".join(text.split())
     value = numerals.parse(text, decimal)
     if value is not None:
         return value, text if text[0] == "0" and text.isdigit() and len(text) > 1 else ""

@@ -31,7 +31,7 @@ def is_blank(text: str) -> bool:
 def parse(text: str, decimal: str) -> float | None:
     if decimal == "." and _PLAIN.fullmatch(text):
         return float(text)
-    if not _DIGIT.search(text):
+    if text[:1].isalpha() or not _DIGIT.search(text):
         return None
     if len(text) > 400 or any(mark in text for mark in "¹²³⁴⁵⁶⁷⁸⁹⁰"):
         return None

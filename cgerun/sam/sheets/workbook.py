@@ -11,7 +11,7 @@ from python_calamine import CalamineWorkbook
 
 from cgerun.errors import InputError, listed
 from cgerun.sam.matrix import address
-from cgerun.sam.sheets import binary, grid, package, xlsx
+from cgerun.sam.sheets import grid, package, xlsx
 from cgerun.sam.sheets.strays import Sheet
 
 MAX_UNPACKED_BYTES = 2_000_000_000
@@ -76,7 +76,9 @@ def _open(data: bytes) -> tuple[list[str], Callable[[str], Sheet]]:
 
 def _open_checked(data: bytes) -> tuple[list[str], Callable[[str], Sheet]]:
     if not data.startswith(b"PK"):
-        old = binary.Xls(data)
+        from cgerun.sam.sheets.binary import Xls
+
+        old = Xls(data)
         return old.names, old.sheet
     archive = zipfile.ZipFile(io.BytesIO(data))
     if sum(part.file_size for part in archive.infolist()) > MAX_UNPACKED_BYTES:
@@ -96,9 +98,11 @@ def _open_checked(data: bytes) -> tuple[list[str], Callable[[str], Sheet]]:
             "Unpack it, and give cgerun the table inside."
         )
     zipped = package.Package(data, archive)
-    return zipped.names, partial(
-        binary.xlsb if zipped.main.endswith(".bin") else xlsx.sheet, zipped
-    )
+    if zipped.main.endswith(".bin"):
+        from cgerun.sam.sheets.binary import xlsb
+
+        return zipped.names, partial(xlsb, zipped)
+    return zipped.names, partial(xlsx.sheet, zipped)
 
 
 def _unchecked(data: bytes, name: str) -> Sheet:
