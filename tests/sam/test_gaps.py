@@ -1,7 +1,9 @@
 import pytest
 from helpers import frame, read, save
+from invented import Economy
 
 from cgerun.sam.mend.gaps import large_gaps
+from cgerun.sam.mend.suspects import diagnose
 
 pytestmark = pytest.mark.usefixtures("cli")  # for its empty folder
 
@@ -33,3 +35,10 @@ def test_otherwise_the_widest_gap_is_named():
     sam = frame("auta")
     sam.loc["MAN", ["SAL", "CAP"]] += 100
     assert "Suspect MAN (row 8 and column H), which has the widest gap" in cautions(sam)[0]
+
+
+def test_rounding_in_a_large_sam_is_not_blamed_on_a_cell():
+    for seed in range(8):
+        sam = Economy(seed, goods=60).sam()
+        table = read(save("s.csv", (sam * 1e6 / sam.to_numpy().sum()).round()))
+        assert not diagnose(table).suspects, seed

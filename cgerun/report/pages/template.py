@@ -51,7 +51,7 @@ def settings_text(roles: Roles, settings: Settings) -> str:
     lines = ["# Settings for cgerun. Every line is optional. To use one, remove the # before it."]
     lines += [_entry(key, settings.get(key)) for key in READING if settings.get(key)]
     is_small = sam.has(*MARKETS).sum() < _FEWEST_GOODS
-    lines += [_offer("unit", "million dollars", "what the figures are in, for reports")] * (
+    lines += [_offer("unit", "UNIT", 'what the figures are in, such as "million rand"')] * (
         not is_small
     )
     lines += ["", "[roles]  # as inferred: correct any that is wrong"]

@@ -111,7 +111,7 @@ def _components(heads: Ints, tails: Ints, count: int, connection: str) -> Ints:
 
 def _reached(start: int, heads: Ints, tails: Ints, count: int) -> Mask:
     reached, before = np.arange(count) == start, 0
-    while before < (before := np.count_nonzero(reached)):
+    while before < (before := int(reached.sum())):
         reached[heads[reached[tails]]] = True
     return reached
 

@@ -19,8 +19,10 @@ def find_rounding(sam: Sam) -> tuple[float, Array]:
     # Made-up figures mostly end in 0 or 5; only one rounded figure in five does.
     if np.mean(np.round(cells / unit) % 5 == 0) > 0.6:
         return exact
-    # Three standard deviations of a sum of errors that are each within half a unit.
-    limits = 3 * unit * np.sqrt((filled.sum(0) + filled.sum(1)) / 12)
+    # Standard deviations of a sum of errors that are each within half a unit: three, or more where
+    # one of many accounts would pass that by chance.
+    deviations = max(3, np.sqrt(2 * np.log(10 * len(gaps))))
+    limits = deviations * unit * np.sqrt((filled.sum(0) + filled.sum(1)) / 12)
     # Rounding leaves gaps all over a table, where a typo leaves two.
     touched = (gaps > unit / 2) & (gaps <= limits)
     return (unit, limits) if touched.sum() >= np.count_nonzero(limits) / 8 else exact

@@ -88,7 +88,8 @@ def _row_roles(found: Selection, rows: list[Line], paid: Array, final: Array) ->
     roles = meanings.guess_rows(told, paid, final)
     for i, (row, role) in enumerate(zip(rows, roles)):
         on_supply = row in found.beyond_output
-        on_supply |= found.products.any() and not (paid[i, ~found.products].any() or final[i].any())
+        if found.products.any() and not (paid[i, ~found.products].any() or final[i].any()):
+            on_supply = True  # only products pay it
         if role == IMPORTS:
             roles[i] = "world" if on_supply else "commodity"
         elif row.role or role == "factor":

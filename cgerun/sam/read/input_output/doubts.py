@@ -16,8 +16,8 @@ def about_labels(
     rows: list[Line], columns: list[Line], accounts: tuple[Account, ...]
 ) -> Iterator[str]:
     """A lone row can only be value added, and a lone column final demand."""
-    known = [len(rows) == 1 or row.role or meanings.of_row(row) for row in rows]
-    known += [len(columns) == 1 or c.role or _is_told(c, columns) for c in columns]
+    known = [len(rows) == 1 or bool(row.role or meanings.of_row(row)) for row in rows]
+    known += [len(columns) == 1 or bool(c.role) or _is_told(c, columns) for c in columns]
     meant = {"pass_through": "household spending", "commodity": "inputs bought abroad"}
     meant |= {"world": "competing imports", "factor": "value added"}
     guessed: dict[str, list[str]] = {}
