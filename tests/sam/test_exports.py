@@ -18,13 +18,14 @@ ROWS = rows_of(SAM)
     "rows, cell",
     [
         ([row[1:] for row in ROWS], "C8"),
+        ([["A title"], *(row[1:] for row in ROWS)], "C9"),
         (ROWS[1:], "D7"),
         ([ROWS[0][1:], *ROWS[1:]], "D8"),
         ([[*row[1:], row[0]] for row in ROWS], "C8"),
         ([[row[1], row[0], *row[2:]] for row in ROWS], "D8"),
         ([*ROWS[1:], ROWS[0]], "D7"),
     ],
-    ids=["headings only", "row labels only", "no corner", "right", "second", "below"],
+    ids=["headings only", "title", "row labels only", "no corner", "right", "second", "below"],
 )
 def test_labels_may_stand_elsewhere(rows, cell):
     table = assert_reads(save("s.csv", rows))
@@ -136,3 +137,10 @@ def test_a_column_of_final_demand_is_told_or_doubted(label, role, is_guess):
     table = read(save("t.csv", rows))
     assert table.sam.accounts[table.sam.names.index(label)].role == role
     assert bool(table.cautions) == is_guess
+
+
+def test_a_long_table_may_number_its_accounts():
+    codes = {name: str(100 * i + 7) for i, name in enumerate(SAM.index, 1)}
+    sam = SAM.rename(index=codes, columns=codes)
+    cells = [[row, column, 2015, value] for (row, column), value in sam.stack().items() if value]
+    assert_reads(save("s.csv", [["receiver", "payer", "year", "value"], *cells]), sam)

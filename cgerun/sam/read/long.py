@@ -1,12 +1,14 @@
 """Long tables: one payment a line, as receiver, payer and value among other columns."""
 
 from collections import defaultdict
+from contextlib import suppress
 from itertools import combinations
 from math import isnan
 from operator import ne
 
 import numpy as np
 
+from cgerun.arrays import Array
 from cgerun.errors import InputError, listed
 from cgerun.names import fold
 from cgerun.sam import words
@@ -29,6 +31,24 @@ def read(grid: Grid, settings: Settings) -> Table | None:
         return None
     wordy = [c for c in columns if grid.is_text[rows, c].mean() > 0.5]
     numeric = [c for c in columns if c not in wordy and grid.is_number[rows, c].any()]
+    table = _read(grid, settings, rows, wordy, numeric)
+    if table or len(rows) < 3 * len(columns):
+        return table
+    # Accounts may have numbers for names. Only the balance can tell these from figures.
+    codes = [c for c in numeric[:-1] if _is_codes(grid.numbers[rows[1:], c])]
+    with suppress(InputError):
+        others = [c for c in numeric if c not in codes]
+        table = _read(grid, settings, rows, sorted(wordy + codes), others) if codes else None
+    return table if table and table.misfit < 0.01 else None
+
+
+def _is_codes(figures: Array) -> bool:
+    return bool((figures % 1 == 0).all()) and len(set(figures.tolist())) < 0.7 * len(figures)
+
+
+def _read(
+    grid: Grid, settings: Settings, rows: list[int], wordy: list[int], numeric: list[int]
+) -> Table | None:
     if len(wordy) < 2 or not numeric:
         return None
     header = None if grid.is_number[rows[0], numeric].all() else rows[0]
@@ -37,7 +57,7 @@ def read(grid: Grid, settings: Settings) -> Table | None:
     pair = _account_columns(labels)
     if pair is None:
         return None
-    heading = {c: "" if header is None else grid.label(header, c) for c in columns}
+    heading = {c: "" if header is None else grid.label(header, c) for c in sorted(wordy + numeric)}
     value = _value_column(grid, rows, numeric, heading)
     direction = _direction(*(words.hints(heading[c]) for c in pair))
     transpose = bool(settings.get("transpose"))

@@ -35,6 +35,8 @@ def read(grid: Grid, settings: Settings) -> Table | None:
     if len(heads) > 1 or len(stubs) > 1 or not heads + stubs:
         return None
     rows = [r for r in np.flatnonzero((is_word | is_figure).any(1)).tolist() if r not in heads]
+    if heads and not is_figure[: heads[0]].any():  # titles
+        rows = [r for r in rows if r > heads[0]]
     columns = [c for c in np.flatnonzero(is_figure.any(0)).tolist() if c not in stubs]
     if not 4 <= len(rows) == len(columns) <= MAX_ACCOUNTS:
         return None
