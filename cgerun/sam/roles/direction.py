@@ -26,4 +26,4 @@ def fits_better_turned(values: Array, score: Score, fit: search.Fit) -> bool:
     by_labels = (score.support(turned.kinds) - score.support(fit.kinds)).sum()
     is_held = lost.sum() < 0.3 * offered.sum()  # the labels stand, against the flows
     loudly = max(12 + len(values) / 4, fit.cost / 4)
-    return fit.cost - turned.cost > (5 if by_labels > 2 or is_held else loudly)
+    return fit.cost - turned.cost > (5 if by_labels > (-5 if is_held else 2) else loudly)
