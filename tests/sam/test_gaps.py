@@ -1,7 +1,11 @@
+import numpy as np
 import pytest
 from helpers import frame, read, save
 from invented import Economy
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
 
+from cgerun.sam.mend.balance import _components
 from cgerun.sam.mend.gaps import large_gaps
 from cgerun.sam.mend.suspects import diagnose
 
@@ -42,3 +46,14 @@ def test_rounding_in_a_large_sam_is_not_blamed_on_a_cell():
         sam = Economy(seed, goods=60).sam()
         table = read(save("s.csv", (sam * 1e6 / sam.to_numpy().sum()).round()))
         assert not diagnose(table).suspects, seed
+
+
+@pytest.mark.parametrize("connection", ["weak", "strong"])
+def test_linked_accounts_are_those_that_scipy_finds(connection):
+    rng = np.random.default_rng(0)
+    for links in range(1, 60):
+        heads, tails = rng.integers(20, size=(2, links))
+        graph = coo_array((np.ones(links), (tails, heads)), shape=(20, 20))
+        expected = connected_components(graph, connection=connection)[1]
+        found = _components(heads, tails, 20, connection)
+        assert ((found == found[:, None]) == (expected == expected[:, None])).all()

@@ -98,10 +98,15 @@ def _components(heads: Ints, tails: Ints, count: int, connection: str) -> Ints:
     time than importing scipy."""
     if connection == "weak":
         heads, tails = np.append(heads, tails), np.append(tails, heads)
-    hub = int(np.bincount(heads, minlength=count).argmax())
-    is_main = _reached(hub, heads, tails, count) & _reached(hub, tails, heads, count)
-    if (is_main[heads] | is_main[tails] | (heads == tails)).all():
-        return np.where(is_main, -1, np.arange(count))
+    found, left = np.arange(count), heads != tails
+    for _ in range(8):
+        if not left.any():
+            return found
+        to, by = heads[left], tails[left]
+        hub = int(np.bincount(to).argmax())
+        is_linked = _reached(hub, to, by, count) & _reached(hub, by, to, count)
+        found[is_linked] = hub
+        left &= ~is_linked[heads] & ~is_linked[tails]
     from scipy.sparse import coo_array
     from scipy.sparse.csgraph import connected_components
 
