@@ -1,6 +1,6 @@
 """Computable general equilibrium analysis, from a SAM to a checked result.
 
-The names in `__all__` are the whole public interface; docs/commands.md describes them.
+The names in `__all__` are the whole public interface; docs/python.md describes them.
 """
 
 from typing import TYPE_CHECKING

@@ -1,9 +1,10 @@
-"""Where a change in emissions came from, and what each tonne cost."""
+"""Where a change in emissions came from, what each tonne cost, and how the technologies fare."""
 
 from typing import NamedTuple
 
 import numpy as np
 
+from cgerun import names
 from cgerun.analysis.outcome import Outcome
 from cgerun.arrays import Array, ratio, total_by
 from cgerun.model.blocks.demand import Demand
@@ -19,6 +20,32 @@ class Sources(NamedTuple):
     output: float  # of activities, and the consumption of households and governments
     energy: float  # fuel for each unit of that
     mix: float  # which fuels, and which technologies
+
+
+class Technology(NamedTuple):
+    name: str
+    makes: str
+    output: float
+    capacity: float
+    rent: float  # on each unit
+    share: float  # of its commodity's home output
+    shortfall: float  # how far its cost would have to fall for it to pay, as a share of that cost
+
+    @property
+    def key(self) -> str:
+        return names.join("output", self.name)
+
+
+def technologies(at: Point) -> list[Technology]:
+    if not at.economy.has(Technologies):
+        return []
+    block, labels = at.economy.block(Technologies), at.economy.labels
+    own, product = block.accounts, block.product[block.accounts]
+    output = at.v.technology_output[own]
+    figures = output, at.p.capacity[own], at.v.capacity_rent[own]
+    more = ratio(output, at.home_output[product]), block.shortfall(at)
+    columns = (each.tolist() for each in (*figures, *more))
+    return list(map(Technology, labels.of(own), labels.of(product), *columns))
 
 
 def sources(base: Point, at: Point) -> Sources:

@@ -5,10 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cgerun.analysis import abatement
 from cgerun.analysis.outcome import Outcome
 from cgerun.arrays import Array, Mask, total_by
 from cgerun.model import shocks
 from cgerun.model.blocks.demand import Demand
+from cgerun.model.blocks.emissions import Emissions
 from cgerun.model.blocks.world import World
 from cgerun.model.core import Point
 from cgerun.model.national_accounts import indirect_taxes
@@ -16,7 +18,11 @@ from cgerun.model.parts import Result
 from cgerun.sam.roles.payments import TAX_ROLES
 
 Line = tuple[str, float, float]  # a label, the benchmark and the new value
-_TAXES = {"balancing": "Balancing lump sum", "lump_sum_tax": "Lump-sum tax"}
+_TAXES = {
+    "carbon": "Carbon tax and permits",
+    "balancing": "Balancing lump sum",
+    "lump_sum_tax": "Lump-sum tax",
+}
 
 
 class Freed(NamedTuple):
@@ -37,6 +43,9 @@ class Overview:
     refund: float  # the real lump sum that households get; negative if they pay it
     taxed_more: float  # the rise in indirect taxes' share of GDP, if a tax was changed
     freed: list[Freed]  # by target
+    sources: abatement.Sources | None  # of the change in emissions, if the model has any
+    cost_per_tonne: float | None
+    technologies: list[abatement.Technology]
 
 
 def overview(found: Outcome) -> Overview:
@@ -58,6 +67,9 @@ def overview(found: Outcome) -> Overview:
         _refund(point) - _refund(base),
         float(last - first) * bool(kinds & {"tax", "duty", "limit"} or economy.closure.equal_yield),
         [_freed(found, target.freed) for target in found.experiment.targets],
+        abatement.sources(base, point) if economy.has(Emissions) else None,
+        abatement.cost_per_tonne(found) if economy.has(Emissions) else None,
+        abatement.technologies(point),
     )
 
 

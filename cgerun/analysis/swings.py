@@ -1,6 +1,5 @@
 """Results on thin ice: a large sector that swings by half after a modest shock."""
 
-import re
 from collections.abc import Iterator
 
 import numpy as np
@@ -8,12 +7,12 @@ import numpy as np
 from cgerun.arrays import ratio
 from cgerun.errors import listed
 from cgerun.model.core import Economy
+from cgerun.model.dynamics import is_labelled_capital
 from cgerun.model.national_accounts import Results
 from cgerun.settings import to_toml
 
 _LARGE = 0.02  # of all output, before or after
 _SWING = 0.5
-_CAPITAL = re.compile(r"cap|kap|^f?[-_ ]?k.?$", re.IGNORECASE)
 
 
 def swings(old: Economy, new: Economy, before: Results, after: Results) -> Iterator[str]:
@@ -65,11 +64,7 @@ def _size(old: Economy, new: Economy) -> float:
 def _remedy(economy: Economy) -> str:
     sam, settings = economy.sam, []
     mobile = np.flatnonzero(sam.has("factor") & ~economy.closure.specific)
-    capital = [
-        sam.labels[i]
-        for i in mobile
-        if _CAPITAL.search(sam.labels[i]) or "capital" in sam.data.accounts[i].description.lower()
-    ]
+    capital = [sam.labels[i] for i in mobile if is_labelled_capital(sam.data.accounts[i])]
     if capital or (len(mobile) > 1 and not economy.closure.specific.any()):
         named = f" = {to_toml(capital)}" * bool(capital)
         settings.append(f"capital stays in its sector (specific_factors{named} under [closure])")

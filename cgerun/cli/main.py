@@ -20,7 +20,7 @@ from cgerun.version import __version__
 
 COMMANDS: tuple[Callable[..., int], ...] = (
     *(modelling.calibrate, modelling.replicate, modelling.shock, modelling.run),
-    *(modelling.sweep, modelling.sensitivity),
+    *(modelling.sweep, modelling.sensitivity, modelling.project),
     *(tables.check, tables.init, tables.balance, tables.aggregate),
     *(tables.multipliers, tables.transport, tables.examples),
 )

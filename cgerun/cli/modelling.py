@@ -1,7 +1,7 @@
 """The commands that run the model. Each imports what it needs, so that the others start quickly."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
@@ -20,8 +20,10 @@ from cgerun.cli.options import (
     Solving,
     Title,
     Workers,
-    progress,
 )
+
+if TYPE_CHECKING:
+    from cgerun.analysis.calibration import Calibration
 
 
 def calibrate(sam: SamFile, modelling: Modelling, output: Output) -> int:
@@ -31,15 +33,14 @@ def calibrate(sam: SamFile, modelling: Modelling, output: Output) -> int:
 
     Example: cgerun calibrate sam.xlsx
     """
-    from cgerun.analysis.loading import store
+    from cgerun.api import Model
     from cgerun.files import MODEL_SUFFIX
     from cgerun.report.pages.calibration import report
 
     model = modelling.calibrate(sam)
-    _ = model.benchmark  # no model is saved unless it reproduces its SAM
     named = [path for path in output.out or [] if path.name.lower().endswith(MODEL_SUFFIX)]
     output.out = [path for path in output.out or [] if path not in named]
-    files = {path: store.dumps(model.data, model.settings, path) for path in named or [MODEL_FILE]}
+    files = {path: Model(model)._stored(path) for path in named or [MODEL_FILE]}
     return output.deliver(
         report(model, output.all, str(next(iter(files)))), sam, modelling.settings, also=files
     )
@@ -62,10 +63,11 @@ def replicate(
 
     Example: cgerun replicate --set "endowment *= -1"
     """
-    from cgerun.analysis.replication.replicate import replicate
+    from cgerun.api import Model
     from cgerun.report.pages.replication import report
 
-    found = replicate(modelling.calibrate(sam, allow_unbalanced=True), set or [])
+    model = Model(modelling.calibrate(sam, allow_unbalanced=True))
+    found = model.replicate(*set or [])._replication
     return output.deliver(report(found, set or [], listing.of(found.point), output.all), sam)
 
 
@@ -89,25 +91,11 @@ def shock(
 
     Example: cgerun shock --tax 0.5 --set "endowment[lab] *= 1.1"
     """
-    from cgerun.analysis import outcome
-    from cgerun.analysis.burden import with_excess_burden
-    from cgerun.report.pages.shock import Extras, report
-
-    model = modelling.calibrate(sam)
-    contributions = flows = None
-    with progress("Solving") as advance:
-        found = outcome.run(model, shocks.texts(model), solving.options(advance))
-        found = with_excess_burden(found, solving.options())
-        if explain:
-            from cgerun.analysis.studies import explain as explaining
-
-            flows = [flow for name in explain for flow in explaining.explain(found, name)]
-        if decompose:
-            from cgerun.analysis.studies import decompose as decomposing
-
-            contributions = decomposing.decompose(found, solving.options(advance))
-    extras = Extras(contributions, flows, listing.of(found.point))
-    return output.deliver(report(found, extras, title), sam)
+    calibration = modelling.calibrate(sam)
+    with solving.model(calibration) as model:
+        result = model.shock(*shocks.texts(calibration))
+        report = result._report(title, decompose, explain or [], listing.of(result._outcome.point))
+    return output.deliver(report, sam)
 
 
 def run(
@@ -139,7 +127,7 @@ def run(
             executor,
         )
     also = {junit: batch.junit(runs)} if junit else None
-    return output.deliver(batch.report(runs, title), also=also)
+    return output.deliver(batch.report(runs, title, output.all), also=also)
 
 
 def sweep(
@@ -160,15 +148,10 @@ def sweep(
 
     Example: cgerun sweep --vary "output_tax[X] = 0:1:11"
     """
-    from cgerun.analysis.studies.sweep import sweep
-    from cgerun.report.pages import common
-    from cgerun.report.pages.sweep import report
-
-    model = modelling.calibrate(sam)
-    shown = common.chosen_results(model, show)
-    with workers.executor() as executor:
-        found = sweep(model, shocks.texts(model), vary or [], solving.options(), executor)
-    return output.deliver(report(found, shown, title), sam)
+    calibration = _knowing(modelling.calibrate(sam), show)
+    with solving.model(calibration, workers) as model:
+        study = model.sweep(*shocks.texts(calibration), vary=vary or [])
+    return output.deliver(study._report(title, show or [], output.all), sam)
 
 
 def sensitivity(
@@ -195,14 +178,44 @@ def sensitivity(
 
     Example: cgerun sensitivity --tax 0.5 --vary "sigma_value_added = 0.3:1.5"
     """
-    from cgerun.analysis.studies.sensitivity import sensitivity
-    from cgerun.report.pages import common
-    from cgerun.report.pages.sensitivity import report
-
-    model = modelling.calibrate(sam)
-    shown = common.chosen_results(model, show)
-    with workers.executor() as executor:
-        found = sensitivity(
-            model, shocks.texts(model), vary or [], draws, seed, solving.options(), executor
+    calibration = _knowing(modelling.calibrate(sam), show)
+    with solving.model(calibration, workers) as model:
+        study = model.sensitivity(
+            *shocks.texts(calibration), vary=vary or [], draws=draws, seed=seed
         )
-    return output.deliver(report(found, shown, title), sam)
+    return output.deliver(study._report(title, show or [], output.all), sam)
+
+
+def project(
+    shocks: Shocks,
+    modelling: Modelling,
+    solving: Solving,
+    output: Output,
+    sam: ModelFile = MODEL_FILE,
+    years: Annotated[
+        str | None, Option(metavar="FIRST:LAST", help="From the SAM's year to the last one.")
+    ] = None,
+    show: Annotated[
+        list[str] | None,
+        Option(metavar="RESULT", help="More results for the tables and charts, such as output."),
+    ] = None,
+    title: Title = "",
+) -> int:
+    """Follow a shock year by year, beside a baseline.
+
+    A shock may end with a date: from 2030, in 2030, or over 2026:2030.
+
+    Example: cgerun project --years 2025:2040 --set "tariff = 0 over 2026:2030"
+    """
+    named = [name for name in show or [] if name.strip() != "capital_stock"]
+    calibration = _knowing(modelling.calibrate(sam), named)
+    with solving.model(calibration) as model:
+        study = model.project(*shocks.texts(calibration), years=years)
+    return output.deliver(study._report(title, show or [], output.all), sam)
+
+
+def _knowing(calibration: "Calibration", results: list[str] | None) -> "Calibration":
+    """A name that is no result is refused before the work, and not after it."""
+    for name in results or []:
+        calibration.select(name)
+    return calibration

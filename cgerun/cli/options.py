@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Context, Option
 
+from cgerun.cli.progress import progress
 from cgerun.cli.startup import defer_imports
 from cgerun.cli.streams import say
 from cgerun.errors import InputError
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
     from cgerun.analysis.calibration import Calibration
     from cgerun.analysis.solving.equilibrium import Options
     from cgerun.analysis.studies.executor import Executor
+    from cgerun.api import Model
     from cgerun.report.parts import Report
     from cgerun.settings import Settings
 
@@ -131,6 +133,16 @@ class Solving:
         int | None, Option(min=1, metavar="N", help="Give up after this many evaluations.")
     ] = None
 
+    @contextmanager
+    def model(
+        self, calibration: "Calibration", workers: "Workers | None" = None
+    ) -> Iterator["Model"]:
+        """One that solves with these options, and shows its progress."""
+        from cgerun.api import Model
+
+        with (workers or Workers()).executor() as executor:
+            yield Model(calibration, self.options(executor.progress), executor)
+
     def options(self, progress: Callable[[float], None] | None = None) -> "Options":
         from cgerun.analysis.solving.equilibrium import Options
 
@@ -195,19 +207,9 @@ class Output:
         also: dict[Path, bytes] | None = None,
     ) -> int:
         """Write the files, then print. Returns the exit code."""
-        from cgerun.files import protect, write_atomically
         from cgerun.report.render import formats
 
-        files = {
-            path: formats.render(report, path.suffix.lower(), sam_first) for path in self.out or []
-        }
-        if twice := files.keys() & (also or {}).keys():
-            raise InputError(f"{twice.pop()} is named for two outputs. Give each its own name.")
-        everything = files | (also or {})
-        for path, data in everything.items():
-            protect(path, data, [*report.basis.inputs, *inputs])
-        for path, data in everything.items():
-            write_atomically(path, data)
+        formats.save(report, self.out or [], inputs, sam_first, also)
         for notice in [*report.basis.cautions * self.json, *report.notices]:
             say(f"Note: {notice}")
         if self.json:
@@ -216,18 +218,6 @@ class Output:
             from cgerun.report.render.terminal import show
 
             show(report, self.all)
-        for path in files:
+        for path in dict.fromkeys(self.out or []):
             say(f"Wrote {path}.")
         return report.exit_code
-
-
-@contextmanager
-def progress(label: str) -> Iterator[Callable[[float], None] | None]:
-    """A progress bar, if standard error is a terminal."""
-    if sys.stderr.isatty():
-        from cgerun.report.render.terminal import progress_bar
-
-        with progress_bar(label) as advance:
-            yield advance
-    else:
-        yield None

@@ -180,11 +180,10 @@ def multipliers(
 
     Example: cgerun multipliers table.csv --demand sector1=100
     """
-    from cgerun.analysis.linear.multipliers import multipliers
     from cgerun.analysis.loading.identify import identify
     from cgerun.analysis.loading.load import load
     from cgerun.analysis.loading.mistakes import refuse_mistakes
-    from cgerun.report.pages.multipliers import report
+    from cgerun.api.studies import Multipliers
 
     if sam.suffix.lower() == ".json":
         data, chosen = load(sam, settings, reading.overrides(balance))
@@ -192,10 +191,8 @@ def multipliers(
         table, chosen = _read(sam, settings, reading, balance)
         data = identify(table, chosen, for_model=False)
     refuse_mistakes(chosen, data.problems)
-    return output.deliver(
-        report(multipliers(data, households, demand or []), chosen, demand or [], output.all),
-        sam,
-    )
+    study = Multipliers(data, chosen, households, demand or [])
+    return output.deliver(study._report("", [], output.all), sam)
 
 
 def transport(

@@ -90,7 +90,7 @@ class Dynamics:
     def _capital_factors(self, table: Mapping[str, Any], problems: list[str]) -> Mask:
         sam, known = self.economy.sam, len(problems)
         factors = sam.has("factor")
-        chosen = factors & [_is_capital(account) for account in sam.data.accounts]
+        chosen = factors & [is_labelled_capital(account) for account in sam.data.accounts]
         chosen &= "capital" not in table
         for pattern in as_list(table.get("capital", [])):
             chosen[sam.find("dynamics.capital", pattern, factors, problems)] = True
@@ -165,7 +165,7 @@ def _years(table: Mapping[str, Any], problems: list[str]) -> range:
     return range(9998, 9999)
 
 
-def _is_capital(account: Account) -> bool:
+def is_labelled_capital(account: Account) -> bool:
     tokens = {*words.tokens(account.label), *words.tokens(account.description)}
     hints = words.hints(account.label) | words.hints(account.description)
     is_other = tokens & {"human", "land", "lab", "labour", "labor", "natural"}

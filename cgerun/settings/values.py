@@ -31,6 +31,10 @@ class Settings:
     origin: str = ""  # where they were given, for messages
     files: tuple[Path, ...] = ()  # others that they were read from
 
+    @property
+    def paths(self) -> list[Path | None]:
+        return [self.path, *self.files]
+
     def get(self, key: str) -> Any:
         return self.values.get(key)
 
@@ -77,8 +81,8 @@ def _later(old: Mapping[str, Any], new: Mapping[str, Any]) -> dict[str, Any]:
     return {key: value for key, value in old.items() if key not in new} | dict(new)
 
 
-def as_list(names: str | list[str]) -> list[str]:
-    return [names] if isinstance(names, str) else names
+def as_list(names: str | Iterable[str]) -> list[str]:
+    return [names] if isinstance(names, str) else list(names)
 
 
 def parse(raw: Mapping[str, Any], path: Path | None = None, origin: str = "") -> Settings:

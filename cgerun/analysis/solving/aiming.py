@@ -16,7 +16,8 @@ from cgerun.model import shocks
 from cgerun.model.core import Economy, Point
 
 _AIM, _ACCEPT = 1e-11, 1e-8  # misses, relative to each target's size
-_MOST_EVALUATIONS = 400  # for one trial; a failed one only shortens the step
+_MOST_EVALUATIONS = 2500  # for one trial; a failed one only shortens the step
+_MOST_FAILURES = 10  # of trials, which are then at the edge of what the economy can bear
 _PROBES = 1e-5, 1e-3, 0.03, 0.3, 1, 4  # steps, in each target's unit
 
 
@@ -30,7 +31,7 @@ class Trial(NamedTuple):
         return float(np.linalg.norm(self.misses))
 
 
-class _Met(Exception):
+class _Stop(Exception):
     """Ends a scipy routine."""
 
 
@@ -79,8 +80,8 @@ class Aiming:
         for radius in 1.0, 0.05:
             self.best = last._replace(misses=last.misses + np.inf) if has_moved else last
             self.tried = {} if has_moved else {tuple(last.amounts): last.misses}
-            self.turns: list[float] = []
-            with suppress(_Met):
+            self.turns, self.failures = list[float](), 0
+            with suppress(_Stop):
                 self._search(guess, radius)
             if self.best.distance > _ACCEPT:
                 return False
@@ -93,6 +94,7 @@ class Aiming:
 
         if np.isnan(self._misses(guess)).any() or not self._slopes(guess).any():
             return
+        self._between()
         start = self.best.amounts  # from a corner, the probes may have found a better one
         optimize.least_squares(
             lambda step: self._misses(start + step),
@@ -104,8 +106,13 @@ class Aiming:
             gtol=None,
             max_nfev=40,
         )
-        # Where a corner leaves the result flat, the answer may still lie between two trials.
-        if len(start) == 1 and self.best.distance > _AIM:
+        self._between()
+
+    def _between(self) -> None:
+        """Where corners leave one result flat, its answer may still lie between two trials."""
+        from scipy import optimize
+
+        if len(self.targets) == 1:
             amount, miss = self.best.amounts[0], self.best.misses[0]
             beyond = [each for (each,), misses in self.tried.items() if misses[0] * miss < 0]
             with suppress(ValueError, RuntimeError):
@@ -114,8 +121,8 @@ class Aiming:
 
     def _misses(self, amounts: Array) -> Array:
         """NaN where there is no equilibrium."""
-        if self.best.distance <= _AIM:
-            raise _Met
+        if self.best.distance <= _AIM or self.failures > _MOST_FAILURES:
+            raise _Stop
         if tuple(amounts) in self.tried:
             return self.tried[tuple(amounts)]
         near, limit = self.best.equilibrium, self.options.max_evaluations or _MOST_EVALUATIONS
@@ -125,6 +132,7 @@ class Aiming:
                 return amounts * np.nan
             found = solve(near.point, economy, Options(self.options.method, limit), near)
         except (NoEquilibriumError, InputError):
+            self.failures += 1
             return amounts * np.nan
         misses = (self.measure(found.point)[self.places] - self.goals) / self.sizes
         trial = Trial(amounts.copy(), misses, found)

@@ -1,7 +1,7 @@
 """Scenario files: a SAM, shocks, and what is expected of the results."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -17,6 +17,9 @@ from cgerun.analysis.outcome import Solved
 from cgerun.analysis.overview import Overview, overview
 from cgerun.analysis.solving.equilibrium import Options
 from cgerun.analysis.studies.executor import Executor
+from cgerun.analysis.years import projection
+from cgerun.analysis.years.baseline import Baseline, assumptions, baseline
+from cgerun.analysis.years.projection import Projection
 from cgerun.errors import STATUSES, CgerunError, InputError, NoEquilibriumError, nearest, refuse
 from cgerun.settings import Settings, is_number, read_toml
 
@@ -34,6 +37,7 @@ class Scenario:
     expect: dict[str, Any] = field(default_factory=dict)
     status: str = "ok"
     settings: Settings = Settings()
+    has_years: bool = False
 
 
 @dataclass(frozen=True)
@@ -51,6 +55,7 @@ class Run:
     error: CgerunError | None = None
     calibration: Calibration | None = None
     overview: Overview | None = None
+    projection: Projection | None = None  # in the place of those two, for a scenario with years
 
     @property
     def exit_code(self) -> int:
@@ -136,15 +141,18 @@ def read(file: Path) -> Scenario:
         expect,
         status,
         settings,
+        "dynamics" in raw,
     )
 
 
 def run_all(
     files: Sequence[Path], overrides: Settings, options: Options, executor: Executor
 ) -> list[Run]:
-    """Each SAM is read once, and calibrated once for each distinct set of settings."""
+    """Each SAM is read once, and calibrated once for each distinct set of settings. So is a
+    baseline solved once."""
     loaded: dict[str, tuple[Data, Settings]] = {}
     models: dict[str, Calibration] = {}
+    baselines: dict[str, Baseline | CgerunError] = {}
     runs, tasks = {}, []
     for file in files:
         scenario = Scenario(file)
@@ -163,6 +171,8 @@ def run_all(
             if key not in models:
                 data, settings = loaded[source]
                 models[key] = calibrations.calibrate(data, settings.overridden(own))
+            if scenario.has_years and key not in baselines:
+                baselines[key] = _baseline(models[key], options)
             tasks.append((key, scenario))
         except CgerunError as error:
             runs[file] = Run(scenario, error=error)
@@ -170,42 +180,72 @@ def run_all(
             runs[file] = Run(
                 scenario, error=InputError(f"{file}: sam is not a usable path ({error}).")
             )
-    for (key, scenario), run in zip(tasks, executor.map(_run, (models, options), tasks)):
+    for (key, scenario), run in zip(tasks, executor.map(_run, (models, baselines, options), tasks)):
         runs[scenario.file] = replace(run, calibration=models[key])
     return [runs[file] for file in files]
 
 
-def _run(shared: tuple[dict[str, Calibration], Options], task: tuple[str, Scenario]) -> Run:
-    calibration, scenario = shared[0][task[0]], task[1]
+def _baseline(calibration: Calibration, options: Options) -> Baseline | CgerunError:
     try:
-        expected, problems = [], []
-        for name, value in scenario.expect.items():
-            try:
-                expected += [(key, value) for key in calibration.select(name)]
-            except InputError as error:
-                problems.append(f"expect: {error}")
-        refuse(problems)
-        found = with_excess_burden(outcome.run(calibration, scenario.shocks, shared[1]), shared[1])
+        return baseline(calibration, assumptions(calibration), options)
+    except CgerunError as error:
+        return error
+
+
+def _run(
+    shared: tuple[dict[str, Calibration], dict[str, Baseline | CgerunError], Options],
+    task: tuple[str, Scenario],
+) -> Run:
+    (models, baselines, options), (key, scenario) = shared, task
+    try:
+        if scenario.has_years:
+            return _projected(scenario, baselines[key], options)
+        expected = _expected(scenario, models[key].select)
+        found = with_excess_burden(outcome.run(models[key], scenario.shocks, options), options)
     except InputError as error:
         return Run(scenario, error=InputError(f"{scenario.file}: {error}"))
     except CgerunError as error:
         return Run(scenario, error=error)
-    misses = [Miss("status", scenario.status, "ok")] * (scenario.status != "ok")
+    misses = _misses(scenario, expected, lambda key: found.changes[key].value)
+    return Run(scenario, found.summary(), tuple(misses), overview=overview(found))
+
+
+def _projected(scenario: Scenario, base: Baseline | CgerunError, options: Options) -> Run:
+    if isinstance(base, CgerunError):
+        return Run(scenario, error=base)
+    calibration, years = base.calibration, base.dynamics.years
+    expected = _expected(scenario, lambda name: projection.select(calibration, years, name))
+    found = projection.follow(base, projection.read_shocks(calibration, scenario.shocks), options)
+    misses = _misses(scenario, expected, lambda key: found.change(key).value)
+    return Run(scenario, misses=tuple(misses), projection=found)
+
+
+def _expected(scenario: Scenario, select: Callable[[str], list[str]]) -> list[tuple[str, Any]]:
+    expected, problems = [], []
+    for name, value in scenario.expect.items():
+        try:
+            expected += [(key, value) for key in select(name)]
+        except InputError as error:
+            problems.append(f"expect: {error}")
+    refuse(problems)
+    return expected
+
+
+def _misses(
+    scenario: Scenario, expected: list[tuple[str, Any]], result: Callable[[str], float]
+) -> Iterator[Miss]:
+    if scenario.status != "ok":
+        yield Miss("status", scenario.status, "ok")
     for key, value in expected:
         bounds = value if isinstance(value, dict) else {"min": value, "max": value}
-        slack = {side: scenario.tolerance * max(1, abs(bound)) for side, bound in bounds.items()}
-        actual = found.changes[key].value
+        actual = result(key)
         if any(
-            (actual - bound) * (1 if side == "max" else -1) > slack[side]
+            (actual - bound) * (1 if side == "max" else -1)
+            > scenario.tolerance * max(1, abs(bound))
             for side, bound in bounds.items()
         ):
-            wanted = (
-                ", ".join(f"{side} {bound:.10g}" for side, bound in value.items())
-                if isinstance(value, dict)
-                else f"{value:.10g}"
-            )
-            misses.append(Miss(key, wanted, actual))
-    return Run(scenario, found.summary(), tuple(misses), overview=overview(found))
+            ends = ", ".join(f"{side} {bound:.10g}" for side, bound in bounds.items())
+            yield Miss(key, ends if isinstance(value, dict) else f"{value:.10g}", actual)
 
 
 def exit_code(runs: Sequence[Run]) -> int:

@@ -10,6 +10,7 @@ import numpy as np
 from cgerun.analysis import outcome
 from cgerun.analysis.calibration import Calibration
 from cgerun.analysis.outcome import Change, Solved, change
+from cgerun.analysis.overview import Overview, overview
 from cgerun.analysis.solving import targets
 from cgerun.analysis.solving.equilibrium import Checks, Options
 from cgerun.analysis.years.baseline import Baseline, assumptions, baseline, naming
@@ -31,6 +32,7 @@ class Projection:
     years: dict[int, Solved]
     stocks: list[float]  # of capital in each year, and then what is left after the last
     notices: tuple[str, ...]
+    last: Overview  # of the last year
 
     @property
     def calibration(self) -> Calibration:
@@ -131,10 +133,10 @@ def follow(base: Baseline, given: Sequence[Shock], options: Options) -> Projecti
     notices, seen = [*dynamics.notices, *_doubts(given, dynamics.years)], set[str]()
     for year, own in base.years.items():
         holding = [each for shock in given if (each := shock.in_year(year))]
-        if not holding and not near:  # the paths have not yet parted
+        if not holding and not near and year + 1 in base.years:  # the paths have not yet parted
             years[year] = Solved((), own.values, [], [], (), [], own.checks, None)
             stocks.append(dynamics.stock(own.capital))
-            capital = base.years[year + 1].capital if year + 1 in base.years else capital
+            capital = base.years[year + 1].capital
         else:
             with naming(year, "the path with the shocks"):
                 origin, economy = base.point(year), base.economy(year, capital)
@@ -153,8 +155,9 @@ def follow(base: Baseline, given: Sequence[Shock], options: Options) -> Projecti
                 notices += experiment.notices
                 seen |= set(years[year].shocks)
         options.report(len(years) / len(base.years))
-    stocks.append(dynamics.stock(capital) if near else base.capital_left)
-    return Projection(base, tuple(given), years, stocks, tuple(dict.fromkeys(notices)))
+    stocks.append(dynamics.stock(capital))
+    told = tuple(dict.fromkeys(notices))
+    return Projection(base, tuple(given), years, stocks, told, overview(found))
 
 
 def _lasting(given: Sequence[Shock], year: int) -> list[Shock]:

@@ -10,8 +10,9 @@ from xml.etree import ElementTree
 
 from cgerun.analysis.studies import scenarios
 from cgerun.analysis.studies.scenarios import Run
+from cgerun.analysis.years.projection import Projection
 from cgerun.errors import counted, listed
-from cgerun.report.pages import common, comparison, sentences, shock
+from cgerun.report.pages import common, comparison, paths, sentences, shock, years
 from cgerun.report.pages.view import View
 from cgerun.report.pages.words import Words
 from cgerun.report.parts import Basis, Block, Cell, Chart, Format, Report, Table, Text
@@ -84,7 +85,27 @@ def _line_each(solved: list[tuple[str, View]]) -> Table:
     return Table("Side by side", columns, rows, "Summary", most=len(rows), note=note)
 
 
-def report(runs: list[Run], title: str = "") -> Report:
+def _projections(found: list[tuple[str, Projection]], alone: bool) -> Iterator[Block]:
+    """Paths on one SAM, over the same years, are compared. Among others they get a line each."""
+    alike = defaultdict(list)
+    for title, path in found:
+        source = path.calibration.data.source
+        alike[source.sha256, source.sheet, source.range, path.dynamics.years].append((title, path))
+    is_printed = alone and len(alike) == 1 and len(found) <= _MOST_PRINTED
+    if found and not is_printed:
+        yield paths.line_each(found)
+        for title, path in found:
+            yield from (Text(f"{title}: {each}", "warning") for each in years.warnings(path))
+    for group in alike.values():
+        blocks = paths.blocks(group) if len(group) > 1 else years.blocks(group[0][1])
+        if not is_printed:
+            heading = Text(listed((title for title, _ in group), 3), "heading")
+            every = chain([heading], blocks)
+            blocks = (b if isinstance(b, Chart) else replace(b, is_printed=False) for b in every)
+        yield from blocks
+
+
+def report(runs: list[Run], title: str = "", everything: bool = False) -> Report:
     exit_code, bad = scenarios.exit_code(runs), [run for run in runs if run.exit_code]
     stems = [run.scenario.file.stem for run in runs]
     names = (
@@ -95,6 +116,7 @@ def report(runs: list[Run], title: str = "") -> Report:
         for name, run in zip(names, runs)
         if run.calibration and run.solved and run.overview
     }
+    projections = {name: run.projection for name, run in zip(names, runs) if run.projection}
     titles = {name: run.scenario.title or name for name, run in zip(names, runs)}
 
     def document() -> dict[str, Any]:
@@ -106,6 +128,7 @@ def report(runs: list[Run], title: str = "") -> Report:
                 "title": run.scenario.title,
                 **({"error": str(run.error)} if run.error else {}),
                 **(shock.full_document(views[name]) if name in views else {}),
+                **(years.document(run.projection, everything) if run.projection else {}),
                 "misses": [asdict(miss) for miss in run.misses],
             }
             for name, run in zip(names, runs)
@@ -114,9 +137,11 @@ def report(runs: list[Run], title: str = "") -> Report:
         return {**({"error": errors[0]} if errors else {}), "scenarios": entries}
 
     def blocks() -> Iterator[Block]:
-        if missing := [titles[name] for name in names if name not in views]:
+        if missing := [titles[name] for name in names if name not in {*views, *projections}]:
             yield Text(f"There are no results for {listed(missing)}.", "warning", is_printed=False)
         yield from _results([(titles[name], view) for name, view in views.items()])
+        yield from _projections([(titles[n], path) for n, path in projections.items()], not views)
+        yield from [replace(tidy(), most=0)] if projections else []
         yield Text("Verdicts", "heading", "Checks")
         for name, run in zip(names, runs):
             note = " (no equilibrium, as expected)" * bool(run.error and not run.exit_code)
@@ -134,6 +159,11 @@ def report(runs: list[Run], title: str = "") -> Report:
             (name, key, *change)
             for name, view in views.items()
             for key, change in shock.results_in_order(view.calibration, view.solved).items()
+        ]
+        rows += [
+            (name, key, *change)
+            for name, path in projections.items()
+            for key, change in path.changes(everything)
         ]
         return Table("All results", {"scenario": "text", **shock.RESULT_COLUMNS}, rows)
 
@@ -159,8 +189,8 @@ def report(runs: list[Run], title: str = "") -> Report:
     notices += [
         f"{name}: {notice}"
         for name, run in zip(names, runs)
-        if run.solved
-        for notice in run.solved.notices
+        if (found := run.solved or run.projection)
+        for notice in found.notices
     ]
     sources = [run.calibration.data.source for run in runs if run.calibration]
     cautions = [f"{common.short(each)}: {doubt}" for each in sources for doubt in each.cautions]

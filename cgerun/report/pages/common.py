@@ -46,8 +46,15 @@ def revenue_name(calibration: Calibration) -> str:
 
 
 def chosen_results(calibration: Calibration, names: Sequence[str] | None) -> list[str]:
-    """Those that a study shows. By default: welfare, GDP, revenue and any balancing lump sum."""
-    usual = "total_ev", "real_gdp", revenue_name(calibration), "lump_sum_adjustment"
+    """Those that a study shows; by default welfare, GDP, revenue, any lump sum, and emissions."""
+    usual = (
+        "total_ev",
+        "real_gdp",
+        revenue_name(calibration),
+        "lump_sum_adjustment",
+        "total_emissions",
+        "carbon_price",
+    )
     names = names or [name for name in usual if name in calibration.results]
     found = (key for name in names for key in calibration.select(name))
     return list(dict.fromkeys(found))
@@ -91,7 +98,7 @@ def record(source: Source, settings: Settings, shocks: Sequence[str] = ()) -> di
 
 
 def basis(source: Source, settings: Settings, shocks: Sequence[str] = ()) -> Basis:
-    inputs = [source.path, settings.path, *settings.files]
+    inputs = [source.path, *settings.paths]
     return Basis(lambda: record(source, settings, shocks), inputs, source.cautions)
 
 

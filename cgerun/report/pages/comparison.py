@@ -30,11 +30,7 @@ class Option:
 
 def blocks(scenarios: Sequence[tuple[str, View]]) -> Iterator[Block]:
     """Each scenario is a title and its results."""
-    few = len(scenarios) <= len(ascii_uppercase)
-    options = [
-        Option(ascii_uppercase[i] if few else str(i + 1), title, view)
-        for i, (title, view) in enumerate(scenarios)
-    ]
+    options = [Option(mark, *each) for mark, each in zip(marks(len(scenarios)), scenarios)]
     views = [option.view for option in options]
     closures = [policy.closure(view.words) for view in views]
     shared = [part for part in closures[0] if all(part in each for each in closures)]
@@ -73,8 +69,8 @@ def _caveats(options: Sequence[Option]) -> Iterator[Text]:
     for option in options:
         for caveat in sentences.caveats(option.view, parts):
             found[caveat].append(option.mark)
-    for caveat, marks in found.items():
-        yield Text(f"{listed(marks)}: {caveat}", "warning")
+    for caveat, whose in found.items():
+        yield Text(f"{listed(whose)}: {caveat}", "warning")
 
 
 def _unit(views: Sequence[View]) -> str:
@@ -98,16 +94,25 @@ def _ranking(options: Sequence[Option], welfare: str) -> str:
 def _tables(
     title: str, head: str, options: Sequence[Option], column: Callable[[View], Column]
 ) -> Iterator[Table]:
+    return side_by_side(title, head, {each.name: column(each.view) for each in options})
+
+
+def marks(count: int) -> Sequence[str]:
+    """What heads each scenario's column."""
+    return ascii_uppercase[:count] if count <= 26 else [str(i + 1) for i in range(count)]
+
+
+def side_by_side(title: str, head: str, named: Mapping[str, Column]) -> Iterator[Table]:
     """A row that is empty or zero throughout is left out, unless all are."""
-    columns = [column(option.view) for option in options]
+    names, columns = list(named), list(named.values())
     labels = _merged([list(each) for each in columns])
     labels = [label for label in labels if any(each.get(label) for each in columns)] or labels
-    for start in range(0, len(options), _ACROSS):
+    for start in range(0, len(names), _ACROSS):
         chosen = slice(start, start + _ACROSS)
         heads: dict[str, Format] = {head: "text"}
-        heads |= {option.mark: "change" for option in options[chosen]}
+        heads |= dict.fromkeys(marks(len(names))[chosen], "change")
         rows = [(label, *(each.get(label) for each in columns[chosen])) for label in labels]
-        note = "; ".join(option.name for option in options[chosen]) + "."
+        note = "; ".join(names[chosen]) + "."
         yield Table(title, heads, rows, most=40, keeps_order=True, note=note)
 
 
@@ -132,6 +137,11 @@ def _headlines(view: View, parts: list[str]) -> Column:
         found["Points added to the balancing tax"] = 100 * view.added("tax_adjustment")
     for name in ("investment", "cpi", "exchange_rate"):
         found |= {HEADLINES[name]: Percent(view.growth(name))} if view.has(name) else {}
+    if view.has("total_emissions"):
+        found["Emissions"] = Percent(view.growth("total_emissions"))
+        found[f"Carbon price, {view.words.per_tonne}"] = view.added("carbon_price")
+        found[f"Net cost of the cut, {view.words.per_tonne}"] = view.overview.cost_per_tonne
+    found |= {f"Output of {each.name}": each.output for each in view.overview.technologies}
     return found | {"Excess burden, for each unit raised": view.solved.excess_burden}
 
 

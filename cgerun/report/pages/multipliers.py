@@ -18,7 +18,9 @@ _NOT_SPENT = (
 )
 
 
-def report(found: Multipliers, settings: Settings, demands: list[str], everything: bool) -> Report:
+def report(
+    found: Multipliers, settings: Settings, demands: list[str], everything: bool, title: str = ""
+) -> Report:
     source, labels, goods = found.data.source, found.labels, np.flatnonzero(found.goods).tolist()
     matrices = (
         {"coefficient": found.coefficients, "inverse": found.inverse}
@@ -94,19 +96,19 @@ def report(found: Multipliers, settings: Settings, demands: list[str], everythin
             "Summary",
             weights,
         )
-        for title, (name, matrix) in zip(
+        for heading, (name, matrix) in zip(
             ("Input coefficients", "Leontief inverse"), matrices.items()
         ):
             if len(labels) <= 6:
                 yield Table(
-                    title,
+                    heading,
                     {"": "text", **dict.fromkeys(labels, "number")},
                     [(label, *row) for label, row in zip(labels, matrix.tolist())],
                 )
             else:
                 cells = entries(name, matrix)
                 yield Table(
-                    title,
+                    heading,
                     {"Cell": "text", "Value": "number"},
                     list(cells.items()),
                     weights=list(cells.values()),
@@ -124,7 +126,7 @@ def report(found: Multipliers, settings: Settings, demands: list[str], everythin
         )
 
     return Report(
-        f"Multipliers of {common.short(source)}",
+        title or f"Multipliers of {common.short(source)}",
         document,
         blocks,
         tidy,

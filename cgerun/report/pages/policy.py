@@ -28,6 +28,11 @@ _PARAMETERS = {
     "endowment": ("the supply", "of", "in"),
     "productivity": ("productivity", "in"),
     "efficiency": ("the efficiency", "of", "in"),
+    "carbon_tax": ("the carbon tax",),
+    "carbon_coverage": ("the share of emissions that pays for carbon", "in"),
+    "emissions_cap": ("the cap on emissions",),
+    "markup": ("the cost", "of"),
+    "capacity": ("the capacity", "of"),
     "government_demand": ("government demand", "for", "by"),
     "investment_demand": ("investment demand", "for"),
     "stock_change": ("stock building", "of"),
@@ -44,6 +49,8 @@ _EVERYONE = {  # what an omitted index stands for, where that is not all goods
     **dict.fromkeys(("factor_tax", "endowment"), "all factors"),
     **dict.fromkeys(("income_tax", "lump_sum_tax", "transfer"), "everyone"),
     "efficiency": "all inputs",
+    "carbon_coverage": "all users",
+    **dict.fromkeys(("markup", "capacity"), "all technologies"),
 }
 _NUMERAIRES = {"cpi": "the consumer price index", "exchange_rate": "the exchange rate"}
 
@@ -85,7 +92,8 @@ def in_words(words: Words, texts: Sequence[str], freed: Sequence[Freed] = ()) ->
     for shock in map(parse, texts):
         text = _target(words, shock, next(found, None)) if shock.by else _ordinary(words, shock)
         if date := shock.date:
-            text += f" {date.word} {date.first}" + f" to {date.last}" * (date.last > date.first)
+            word = ", by equal steps from" if date.word == "over" else f" {date.word}"
+            text += f"{word} {date.first}" + f" to {date.last}" * (date.last > date.first)
             text += f", growing by {figure(100 * date.growth)}% a year" * bool(date.growth)
         yield capitalised(text) + "."
 
@@ -93,6 +101,9 @@ def in_words(words: Words, texts: Sequence[str], freed: Sequence[Freed] = ()) ->
 def _ordinary(words: Words, shock: Shock) -> str:
     text, number = subject(words, shock.name, shock.index), shock.number
     parameter = parameter_of(words, shock.name)
+    if shock.name == "emissions_cap" and shock.operator == "*=":
+        gap = f"{figure(100 * abs(number - 1))}% {'above' if number > 1 else 'below'}"
+        return f"emissions are capped {gap if number != 1 else 'at'} their level in the data"
     if shock.operator == "*=":
         return f"{text} {_times(number)}" + " of its rate" * (_is_rate(parameter) and number != 1)
     if shock.operator == "=":
@@ -109,7 +120,7 @@ def _times(number: float) -> str:
 
 
 def _is_rate(parameter: Parameter) -> bool:
-    return parameter.kind in ("tax", "rate")
+    return parameter.kind in ("tax", "rate") or parameter.name == "carbon_coverage"
 
 
 def _is_money(parameter: Parameter) -> bool:
@@ -121,6 +132,8 @@ def level(words: Words, parameter: Parameter, value: float) -> str:
         return f"{100 * value:.4g}%"
     if parameter.name == "excise":  # a unit costs 1 at the benchmark
         return f"{100 * value:.4g}% of the price before the change"
+    if parameter.name in ("carbon_tax", "emissions_cap"):
+        return f"{value:,.6g} {words.per_tonne if parameter.kind == 'duty' else words.tonnes}"
     if _is_money(parameter):
         return f"{value:,.{6 if abs(value) < 1e6 else 15}g} {words.unit}".rstrip()
     return f"{value:.6g}"

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable, Iterator
 import numpy as np
 
 from cgerun.errors import listed
-from cgerun.report.pages import households, policy
+from cgerun.report.pages import energy, households, policy
 from cgerun.report.pages.view import View
 from cgerun.report.pages.words import capitalised, moves, percent, points
 
@@ -200,6 +200,7 @@ def excess_burden(view: View) -> Iterator[str]:
 
 POLICY: tuple[Sentences, ...] = (what_changed, lump_sum, government_budget, private_saving)
 EFFECTS: tuple[Sentences, ...] = (
+    energy.sentences,
     growth,
     welfare,
     unemployment,

@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING, Any
 from cgerun.analysis.calibration import Calibration
 from cgerun.analysis.outcome import Change, Outcome, Solved, changes
 from cgerun.analysis.overview import overview
+from cgerun.analysis.solving.equilibrium import Checks
 from cgerun.arrays import Array
 from cgerun.model.core import Economy
-from cgerun.report.pages import common, economy, households, sentences
+from cgerun.report.pages import common, economy, energy, households, sentences
 from cgerun.report.pages.listing import listing_document, listing_tables
 from cgerun.report.pages.view import View, gains
 from cgerun.report.pages.words import Words
@@ -69,10 +70,16 @@ def document(calibration: Calibration, solved: Solved) -> dict[str, Any]:
 def full_document(view: View) -> dict[str, Any]:
     """With what the points of a sweep do without."""
     prices = view.overview.consumer_prices
-    return document(view.calibration, view.solved) | {
-        "summary": sentences.summary(view),
-        "consumer_prices": dict(zip(view.words.labels.of(prices.index[0]), prices.values.tolist())),
-    }
+    return (
+        document(view.calibration, view.solved)
+        | energy.document(view)
+        | {
+            "summary": sentences.summary(view),
+            "consumer_prices": dict(
+                zip(view.words.labels.of(prices.index[0]), prices.values.tolist())
+            ),
+        }
+    )
 
 
 def findings(view: View) -> Iterator[Block]:
@@ -89,6 +96,7 @@ def findings(view: View) -> Iterator[Block]:
     yield economy.headlines(view)
     yield from (Text(caveat, "warning") for caveat in sentences.caveats(view))
     yield from map(Text, sentences.excess_burden(view))
+    yield from energy.blocks(view)
     yield from households.tables(view)
     yield from economy.details(view)
 
@@ -100,9 +108,12 @@ def grounds(view: View, shocked: Economy | None = None) -> Iterator[Block]:
         yield from _what_changed(view.solved, "Assumptions")
         yield common.closure_in_words(view.calibration, "Assumptions")
     yield from common.assumptions(view.calibration, shocked or view.shocked)
-    checks = view.solved.checks
-    yield Text(
-        f"Checks passed: largest residual {checks.max_residual:.0e}, Walras' law "
+    yield checks_passed(view.solved.checks)
+
+
+def checks_passed(checks: Checks, where: str = "") -> Text:
+    return Text(
+        f"Checks passed{where}: largest residual {checks.max_residual:.0e}, Walras' law "
         f"{checks.walras:.0e}, gap in the new SAM {checks.sam_gap:.0e}, no negative quantity "
         f"({checks.method}, {checks.evaluations:,} evaluations).",
         "good",

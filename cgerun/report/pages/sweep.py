@@ -10,7 +10,7 @@ from cgerun.analysis.studies.sweep import Sweep, Varied
 from cgerun.arrays import Array
 from cgerun.errors import counted, listed
 from cgerun.model.language import parse
-from cgerun.report.pages import common, economy, policy, shock
+from cgerun.report.pages import common, economy, energy, policy, shock
 from cgerun.report.pages.view import gains
 from cgerun.report.pages.words import HEADLINES, Words, capitalised, moves
 from cgerun.report.parts import Block, Cell, Chart, Report, Table, Text, formatted
@@ -135,6 +135,8 @@ def _findings(found: Sweep, shown: list[str]) -> Iterator[Block]:
         said = [f"{_trend(found, words, *each)}." for each in trends.items()]
         said += ["That is among the points that solved."] * (not is_solved.all())
         yield Text(" ".join(said), "lead")
+    if [each.name for each in found.varied] in (["emissions_cap"], ["carbon_tax"]):
+        yield from energy.abatement_curve(words, values)
     if parts:
         welfare[economy.PARTS["total_ev"]] = result("total_ev")
         welfare |= {economy.PARTS[name]: everywhere(gain) for name, gain in parts.items()}

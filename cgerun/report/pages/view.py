@@ -31,7 +31,7 @@ def gains(calibration: Calibration, values: Array, before: Array | None = None) 
     where, found = places(calibration), {}
     noise = 1e-9 * calibration.results["real_gdp"].values[0]
     for name in (name for name in GAINS if name in where):
-        old = calibration.results[name].values if before is None else before[where[name]]
+        old = calibration.results[name].values if before is None else before[..., where[name]]
         moved = values[..., where[name]] - old
         if np.abs(moved).max() > noise:
             found[name] = GAINS[name] * moved.sum(-1)

@@ -23,6 +23,7 @@ HEADLINES = {
     "gdp": "GDP",
     "investment": "Real investment",
     "cpi": "Consumer prices",
+    "total_emissions": "Emissions",
     "exchange_rate": "Price of foreign money",
 }
 _RESULTS = {"ev": "Welfare", "cv": "CV", "factor_demand": "Use"}
@@ -90,10 +91,25 @@ class Words:
         self.small_unit: str = rest if is_clear else self.unit
 
     @property
+    def tonnes(self) -> str:
+        """The unit of emissions."""
+        unit = self.calibration.settings.table("emissions").get("tonnes_unit", 1)
+        scales = {1: "", 1e3: "thousand ", 1e6: "million ", 1e9: "billion "}
+        return f"{scales[unit]}tonnes" if unit in scales else f"units of {unit:,g} tonnes"
+
+    @property
+    def per_tonne(self) -> str:
+        """The unit of a carbon price: that of the SAM, over `money_unit`."""
+        money = self.calibration.settings.table("emissions").get("money_unit", 1)
+        unit = self.unit if money == 1 else self.small_unit if money == self.scale else ""
+        return f"{unit} a tonne".lstrip()
+
+    @property
     def is_textbook(self) -> bool:
-        """One household, and no government, saving or trade: the headlines say it all."""
-        others = self.sam.has("government", "investment", "world")
-        return len(self.sam.where("household")) == 1 and not others.any()
+        """One household, and no government, saving, trade or emissions. The headlines say all."""
+        others = self.sam.has("government", "investment", "world").any()
+        others |= "total_emissions" in self.calibration.results
+        return len(self.sam.where("household")) == 1 and not others
 
     @cached_property
     def titles(self) -> list[str]:

@@ -4,25 +4,45 @@ import csv
 import io
 import json
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import orjson
 
 from cgerun.errors import InputError, listed
-from cgerun.files import check_writable
+from cgerun.files import check_writable, protect, write_atomically
 from cgerun.report.parts import Cell, Report
 
 EXTENSIONS = (".json", ".csv", ".xlsx", ".html")
 
 
-def check_path(path: Path) -> None:
+def check_path(path: Path, option: str = "--out ") -> None:
     if path.suffix.lower() not in EXTENSIONS:
-        raise InputError(f"--out {path}: the name must end in one of {listed(EXTENSIONS)}.")
+        raise InputError(f"{option}{path}: the name must end in one of {listed(EXTENSIONS)}.")
     check_writable(path)
     if not path.parent.is_dir():
-        raise InputError(f"--out {path}: the folder {path.parent} does not exist. Create it first.")
+        raise InputError(
+            f"{option}{path}: the folder {path.parent} does not exist. Create it first."
+        )
+
+
+def save(
+    report: Report,
+    paths: Iterable[Path],
+    inputs: Iterable[Path | None] = (),
+    sam_first: bool = False,
+    also: Mapping[Path, bytes] | None = None,
+) -> None:
+    """Nothing is written until all is rendered, and known not to replace an input."""
+    files = {path: render(report, path.suffix.lower(), sam_first) for path in paths}
+    if twice := files.keys() & (also or {}).keys():
+        raise InputError(f"{twice.pop()} is named for two outputs. Give each its own name.")
+    files |= also or {}
+    for path, data in files.items():
+        protect(path, data, [*report.basis.inputs, *inputs])
+    for path, data in files.items():
+        write_atomically(path, data)
 
 
 def render(report: Report, extension: str, sam_first: bool = False) -> bytes:

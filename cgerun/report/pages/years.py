@@ -1,0 +1,256 @@
+"""The report on a projection: a path with shocks, beside its baseline."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict, replace
+from typing import Any
+
+import numpy as np
+
+from cgerun.analysis.years.projection import PRESENT_VALUE, STOCK, Projection, select_paths
+from cgerun.errors import listed
+from cgerun.report.pages import common, economy, energy, households, policy, sentences, shock
+from cgerun.report.pages.outlook import BOTH, Outlook, assumed
+from cgerun.report.pages.words import figure, percent
+from cgerun.report.parts import Block, Cell, Chart, Format, Report, Table, Text
+from cgerun.settings import spell_infinity
+
+COLUMNS: dict[str, Format] = {**shock.RESULT_COLUMNS, "result": "text", "year": "text"}
+_GROWING = "real_gdp", "investment", STOCK, "total_emissions"
+
+
+def report(
+    found: Projection, shown: Sequence[str] = (), title: str = "", everything: bool = False
+) -> Report:
+    """`shown` names further results for the first table and the charts."""
+    calibration, years = found.calibration, found.dynamics.years
+    source, texts = calibration.data.source, [each.text for each in found.shocks]
+    more = [key for name in shown for key in select_paths(calibration, name)]
+
+    def tidy() -> Table:
+        return Table("All results", COLUMNS, list(rows(found, everything)), most=0)
+
+    return Report(
+        title or f"Projection of {common.short(source)}, {years[0]} to {years[-1]}",
+        lambda: document(found, everything),
+        lambda: [*blocks(found, more), tidy()],
+        tidy,
+        common.basis(source, calibration.settings, texts),
+        [*calibration.notices, *found.notices],
+    )
+
+
+def rows(found: Projection, everything: bool) -> Iterator[tuple[Cell, ...]]:
+    for name, change in found.changes(everything):
+        result, _, year = name.rpartition("@")
+        yield name, *change, result or name, int(year) if result else None
+
+
+def document(found: Projection, everything: bool) -> dict[str, Any]:
+    dynamics, solved = found.dynamics, found.years.items()
+    capital = found.calibration.labels.of(np.flatnonzero(dynamics.factors))
+    numbers = "growth", "depreciation", "mobility", "discount", "rate_of_return"
+    return {
+        "shocks": [each.text for each in found.shocks],
+        "dynamics": {"start": dynamics.years[0], "end": dynamics.years[-1], "capital": capital}
+        | {name: getattr(dynamics, name) for name in numbers},
+        "summary": summary(Outlook(found)),
+        "changed": {
+            f"{name}@{year}": spell_infinity({"benchmark": old, "value": new})
+            for year, each in solved
+            for name, old, new in each.changed
+        },
+        "results": {name: change._asdict() for name, change in found.changes(everything)},
+        "capital_left": {"benchmark": found.baseline.capital_left, "value": found.stocks[-1]},
+        "solver": asdict(found.checks),
+        "corners": [f"{year}: {corner}" for year, each in solved for corner in each.corners],
+        "warnings": list(warnings(found)),
+    }
+
+
+def warnings(found: Projection) -> Iterator[str]:
+    """One that recurs with other figures is given once, as it stood in its last year."""
+    dynamics = found.dynamics
+    if not 0.03 <= dynamics.rate_of_return <= 0.4:
+        yield (
+            f"The rate of return on capital is {dynamics.rate_of_return:.1%}, outside the usual 3% "
+            "to 40%. It decides how much new investment adds to capital. Check `capital`, `growth` "
+            "and `depreciation` under [dynamics], or set `rate_of_return`."
+        )
+    alike: dict[str, dict[int, str]] = {}
+    for year, solved in found.years.items():
+        for text in solved.warnings:
+            alike.setdefault(re.split(r"[:\d]", text)[0], {})[year] = text
+    for texts in alike.values():
+        others = f", as in {len(texts) - 1} other year{'s' * (len(texts) > 2)}" * (len(texts) > 1)
+        yield f"In {max(texts)}{others}: {texts[max(texts)]}"
+
+
+def summary(outlook: Outlook) -> list[str]:
+    found, words, years = outlook.found, outlook.words, outlook.years
+    base, own = outlook.growth("real_gdp")
+    grows = f"Real GDP {'grows' if base >= 0 else 'shrinks'} by {abs(base):.2f}% a year"
+    if not found.shocks:
+        return [
+            f"This is the baseline alone, with no shock. {grows} from {years[0]} to {years[-1]}."
+        ]
+    paragraphs = [
+        " ".join(policy.in_words(words, [each.text for each in found.shocks])),
+        f"{grows} on the baseline, which has no shock, and by {own:.2f}% with the shocks. "
+        + " ".join([*over_all_years(outlook), *_turning_points(outlook)]),
+    ]
+    last = sentences.paragraph(outlook.last, (*sentences.POLICY[1:], *sentences.EFFECTS))
+    return [*paragraphs, f"What follows compares {years[-1]} with its baseline. {last}"]
+
+
+def over_all_years(outlook: Outlook) -> Iterator[str]:
+    words, years, found = outlook.words, outlook.years, outlook.found
+    lines = outlook.present_values()
+    ev = lines.pop("total_ev")
+    gain = f"{'gain' if ev > 0 else 'lose'} {words.money(ev)}" if ev else "neither gain nor lose"
+    yield f"Over all years households {gain}, in present value in {years[0]}."
+    others = [
+        f"{words.money(value)} {'more' if (value > 0) != (name == 'foreign_saving') else 'less'} "
+        + ("borrowing abroad" if name == "foreign_saving" else economy.PARTS[name].lower())
+        for name, value in lines.items()
+    ]
+    if others:
+        yield f"That leaves out {listed(others)}."
+    if left := list(outlook.balance().values())[-1]:
+        share = percent(100 * (found.stocks[-1] / found.baseline.capital_left - 1))
+        yield (
+            f"{'It also' if others else 'That'} leaves out the capital left after {years[-1]}, "
+            f"which is {share} {'larger' if left > 0 else 'smaller'} ({words.money(left)} in "
+            "present value)."
+        )
+
+
+def _turning_points(outlook: Outlook) -> Iterator[str]:
+    found, years = outlook.found, np.array(outlook.years)
+    for state in outlook.last.overview.technologies:
+        if (runs := found.paths(state.key)[1] > 0).any():
+            yield f"The technology {state.name} first runs in {years[runs][0]}."
+    if (
+        "carbon_price" in found.calibration.place
+        and (price := found.paths("carbon_price")[1]).any()
+    ):
+        first, unit = np.flatnonzero(price)[0], outlook.words.per_tonne
+        yield (
+            f"Carbon has a price from {years[first]}; it is highest in {years[price.argmax()]}, at "
+            f"{figure(price.max())} {unit}."
+        )
+
+
+def blocks(found: Projection, shown: Sequence[str] = ()) -> Iterator[Block]:
+    outlook = Outlook(found)
+    keys = list(dict.fromkeys([*outlook.headlines, *shown]))
+    yield from (Text(text, "lead") for text in summary(outlook))
+    if found.shocks:
+        yield _by_year(outlook, "Difference from the baseline", keys, outlook.difference)
+    else:
+        levels = [key for key in keys if key in shown or found.paths(key)[0].any()]
+        yield _by_year(outlook, "The baseline", levels, lambda key: found.paths(key)[0].tolist())
+    yield _growth(outlook, [key for key in keys if key in _GROWING or key in shown])
+    if found.shocks:
+        yield _present_values(outlook)
+        yield _targets(outlook)
+    yield from (Text(text, "warning") for text in warnings(found))
+    yield from _charts(outlook, [key for key in keys if key in shown or key in outlook.charted])
+    if found.shocks:
+        yield from _last_year(outlook)
+    yield from _every_year(outlook, keys)
+    yield common.GROUNDS
+    yield from (Text(text, part="Assumptions") for text in assumed(found))
+    yield common.closure_in_words(found.calibration, "Assumptions")
+    yield from common.assumptions(found.calibration)
+    yield shock.checks_passed(found.checks, f" in each of {len(outlook.years)} years")
+
+
+def _by_year(outlook: Outlook, title: str, keys: Sequence[str], path: Any) -> Table:
+    places = [outlook.years.index(year) for year in outlook.chosen]
+    form: Format = "change" if outlook.found.shocks else "number"
+    columns: dict[str, Format] = {"Result": "text", **dict.fromkeys(map(str, outlook.chosen), form)}
+    lines = [(outlook.title(key), *(path(key)[i] for i in places)) for key in keys]
+    unit = outlook.words.unit and f"money in {outlook.words.unit}"
+    return Table(title, columns, lines, "Summary", most=40, unit=unit)
+
+
+def _growth(outlook: Outlook, keys: Sequence[str]) -> Table:
+    heads = BOTH[: 1 + bool(outlook.found.shocks)]
+    rates = {outlook.title(key): outlook.growth(key)[: len(heads)] for key in keys}
+    return Table(
+        f"Average growth a year, {outlook.years[0]} to {outlook.years[-1]}",
+        {"Result": "text", **dict.fromkeys(heads, "percent")},
+        [(title, *each) for title, each in rates.items() if np.isfinite(each).all()],
+        "Summary",
+        most=40,
+    )
+
+
+def _present_values(outlook: Outlook) -> Table:
+    dynamics = outlook.found.dynamics
+    return Table(
+        f"Present value in {dynamics.years[0]}, at {100 * dynamics.discount:g}% a year",
+        {"Gain over the baseline": "text", "Value": "change"},
+        list(outlook.balance().items()),
+        "Summary",
+        unit=outlook.words.unit,
+        note=f"The first line is the result {PRESENT_VALUE}, which leaves out the others.",
+    )
+
+
+def _targets(outlook: Outlook) -> Table:
+    """The values that the targets needed."""
+    found = outlook.found
+    freed = tuple(each.by[0] for each in found.shocks if each.by)
+    values = [{name: new for name, _, new in each.changed} for each in found.years.values()]
+    keys = dict.fromkeys(key for each in values for key in each if key.partition("[")[0] in freed)
+    table = _by_year(outlook, "What the targets needed", [], None)
+    places = [outlook.years.index(year) for year in outlook.chosen]
+    lines = [(key, *(values[i].get(key) for i in places)) for key in keys]
+    columns: dict[str, Format] = {"Parameter": "text"}
+    columns |= dict.fromkeys(map(str, outlook.chosen), "number")
+    return replace(table, columns=columns, rows=lines, most=10, unit="")
+
+
+def _charts(outlook: Outlook, keys: Sequence[str]) -> Iterator[Chart]:
+    found, years = outlook.found, outlook.years
+    if found.shocks:
+        gap = outlook.difference("real_gdp")
+        yield Chart(
+            outlook.message("real_gdp"), "years", years, {"Real GDP": gap}, "% from the baseline"
+        )
+    for key in keys[:10]:
+        paths = [path.tolist() for path in found.paths(key)]
+        series = dict(zip(BOTH, paths[: 1 + bool(found.shocks)]))
+        title = outlook.title(key)
+        message = f"{title} goes from {figure(paths[1][0])} to {figure(paths[1][-1])}"
+        message += f", against {figure(paths[0][-1])} on the baseline" * bool(found.shocks)
+        yield Chart(message, "years", years, series, title)
+
+
+def _last_year(outlook: Outlook) -> Iterator[Block]:
+    """The tables of a single shock. The terminal shows those of households and sectors."""
+    view = outlook.last
+    yield Text(f"The year {outlook.years[-1]}, against its baseline", "heading", "Tables")
+    yield from (
+        Text(text, "warning", "Tables")
+        for text in sentences.caveats(replace(view, solved=replace(view.solved, warnings=[])))
+    )
+    for block in [*households.tables(view), *energy.blocks(view), *economy.details(view)]:
+        if isinstance(block, Table):
+            heads = {"Benchmark": "Baseline", "New": "With shocks"}
+            columns = {heads.get(head, head): form for head, form in block.columns.items()}
+            is_printed = block.title.startswith(("Welfare", "Output", "Changes", "Techn"))
+            block = replace(block, columns=columns, part="Tables", is_printed=is_printed)
+            block = replace(block, note="") if "benchmark" in block.note else block
+        yield block
+
+
+def _every_year(outlook: Outlook, keys: Sequence[str]) -> Iterator[Table]:
+    for side, name in enumerate(BOTH[: 1 + bool(outlook.found.shocks)]):
+        paths = (outlook.found.paths(key)[side].tolist() for key in keys)
+        columns: dict[str, Format] = {"Year": "text"}
+        columns |= dict.fromkeys((outlook.title(key).strip() for key in keys), "number")
+        lines = list(zip(map(str, outlook.years), *paths))
+        yield Table(f"{name}, year by year", columns, lines, most=len(lines), is_printed=False)
