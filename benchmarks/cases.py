@@ -10,7 +10,11 @@ FAMILIES = ("closed", "open", "nests", "climate")
 NESTS = ("output", "value_added", "intermediate", "consumption", "government", "investment")
 GOVERNMENT = ("lump_sum", "spending", "saving", "consumption_tax", "income_tax")
 
-ROLES = {"stax": "sales_tax", "mtax": "tariff", "etax": "export_tax", "trc": "margin"}
+# These are given, so that the run tests the solver and not the guessing of roles.
+ROLES = {
+    **{"atax": "output_tax", "ftax": "factor_tax", "stax": "sales_tax", "ctax": "consumption_tax"},
+    **{"dtax": "income_tax", "mtax": "tariff", "etax": "export_tax", "trc": "margin"},
+}
 
 
 class Case(NamedTuple):
