@@ -126,6 +126,11 @@ class Accounts:
         logs = log(v["home_output"][..., None, :]) - log(v["deliveries"][..., None])
         logs += supply * log(market) + yields * log(own)
         prices = np.where(is_perfect, market, np.exp(logs / (supply + yields)))
+        # Where nothing is delivered, (S2) is 0/0. A maker of that good alone asks its own price.
+        is_idle = (v["home_output"][..., None, :] == 0) & (v["deliveries"][..., None] == 0)
+        prices = np.where(
+            is_idle & ~is_perfect & ((data.make > 0).sum(1) == 1)[:, None], own, prices
+        )
         fetched, mix = ces(data.make, prices, -yields)
         self.require("deliveries", v["activity_price"], fetched)
         delivered = (data.make * v["deliveries"][..., None] * mix).sum(-2) / data.made

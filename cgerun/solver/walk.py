@@ -100,6 +100,8 @@ class Path:
         if not self.room or position > 1 - 2e-7:
             return np.inf
         here, there = (self.room(position + each, root + slope * each) for each in (1e-7, 2e-7))
+        if here.shape != there.shape:
+            return np.inf
         is_falling = (there < here) & (here > 0)
         return float((1e-7 * here[is_falling] / (here - there)[is_falling]).min(initial=np.inf))
 

@@ -1,11 +1,13 @@
 """Say how far a failed solve got, and what gave way. A cause is named only if it was seen."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
-from cgerun.arrays import Array
+from cgerun.arrays import Array, Mask
 from cgerun.model.core import Economy, Point
+from cgerun.model.indexed import Indexed
 
 NEGATIVE = -1e-10  # anything above this is zero, but for rounding
 
@@ -23,25 +25,32 @@ def signed(at: Point) -> Array:
 
 def runs_out(last: Point, ahead: Point) -> str:
     """What has all but gone at `last`, and is negative a little further along the tangent."""
-    for (words, each), (_, later) in zip(*(at.economy.ask("signs", at) for at in (last, ahead))):
-        if each.values.shape == later.values.shape:
-            is_gone = each.mask & (each.values < 0.03) & (later.values < NEGATIVE)
-            if is_gone.any():
-                accounts = (last.economy.labels[axis[is_gone.argmax()]] for axis in each.index)
-                return f"{words.format(*accounts)} falls to zero"
-    return ""
+    words = _below(ahead, NEGATIVE, last, lambda now, before: before < 0.03)
+    return words and f"{words} falls to zero"
 
 
-def _below(at: Point, least: float, before: Point | None = None) -> str:
-    """With `before`, only what has fallen since."""
-    earlier = [each.values for _, each in before.economy.ask("signs", before)] if before else []
-    for i, (words, each) in enumerate(at.economy.ask("signs", at)):
+def _below(
+    at: Point, least: float, before: Point | None = None, since: Callable[..., Mask] = np.less
+) -> str:
+    """With `before`, only what passes the test `since`, given its values now and then."""
+    earlier = _signs(before) if before else {}
+    for key, each in _signs(at).items():
         is_low = ~(each.values >= least) & each.mask
-        is_low &= each.values < earlier[i] if earlier else True
+        if before:
+            is_low &= key in earlier and since(each.values, earlier[key].values)
         if is_low.any():
             place = np.where(is_low, each.values, np.inf).argmin()
-            return words.format(*(at.economy.labels[axis[place]] for axis in each.index))
+            return key[0].format(*(at.economy.labels[axis[place]] for axis in each.index))
     return ""
+
+
+def _signs(at: Point) -> dict[tuple[str, int, int], Indexed]:
+    """By their words, their length and their turn among such, as a shock may bring new ones."""
+    found: dict[tuple[str, int, int], Indexed] = {}
+    for words, each in at.economy.ask("signs", at):
+        kind = words, len(each.values)
+        found[(*kind, sum(key[:2] == kind for key in found))] = each
+    return found
 
 
 def gives_way(last: Point, further: Point) -> str:
