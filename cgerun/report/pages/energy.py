@@ -63,8 +63,8 @@ def sentences(view: View) -> Iterator[str]:
     if cost is not None and cost > 0:
         yield f"The net cost of the cut is {figure(cost)} {words.per_tonne}."
     for each in (each for each in view.overview.technologies if each.output):
-        share, good = percent(100 * each.share), words.matching(each.makes)
-        yield f"The technology {each.name} makes {share} of {good}."
+        good = words.matching(each.makes)
+        yield f"The technology {each.name} makes {percent(100 * each.share)} of {good}."
 
 
 def document(view: View) -> dict[str, Any]:
