@@ -1,9 +1,10 @@
 import ast
+from graphlib import TopologicalSorter
 
 import pytest
 from helpers import ROOT
 
-LAYERS = ["cli", "report", "analysis", "model", "solver", "sam"]
+LAYERS = ["cli", "api", "report", "analysis", "model", "solver", "sam"]
 BARRED = {"model": {"scipy", "cgerun.solver", "cgerun.files"}, "solver": {"cgerun.sam"}}
 
 
@@ -21,3 +22,21 @@ def test_imports_run_one_way(layer):
                 assert not any(name.startswith(tuple(barred)) for name in names), (
                     f"{path.name}: {names}"
                 )
+
+
+def test_no_module_imports_itself_by_way_of_others():
+    files = {
+        ".".join(path.relative_to(ROOT).with_suffix("").parts): path
+        for path in (ROOT / "cgerun").rglob("*.py")
+    }
+    needs = {
+        module: {
+            name
+            for node in ast.walk(ast.parse(path.read_text(encoding="utf-8")))
+            if isinstance(node, ast.ImportFrom)
+            for name in (node.module, *(f"{node.module}.{each.name}" for each in node.names))
+            if name in files
+        }
+        for module, path in files.items()
+    }
+    assert set(TopologicalSorter(needs).static_order()) == set(files)  # a circle raises

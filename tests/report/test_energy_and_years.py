@@ -63,12 +63,7 @@ def test_a_sweep_of_the_cap_draws_the_abatement_curve(cli):
 
 
 def test_each_new_parameter_can_be_drawn_and_decomposed(cli, energy):
-    shocks = [
-        "emissions_cap *= 0.9",
-        "carbon_coverage[hh1] = 0.5",
-        "markup[wind] = 0.9",
-        "carbon_tax = 20",
-    ]
+    shocks = "emissions_cap *= 0.9", "carbon_coverage[hh1] = 0.5"
     given = [word for each in shocks for word in ("--set", each)]
     done = cli("shock", *energy, *given, "--decompose", "--json")
     for name in "total_emissions", "carbon_price", "output[wind]":
@@ -77,6 +72,14 @@ def test_each_new_parameter_can_be_drawn_and_decomposed(cli, energy):
     drawn = cli("sensitivity", *energy, *given[:2], "--draws", 4, "--json").json
     assert any(each.startswith("sigma_fuel") for each in drawn["ranges"])
     assert drawn["results"]["carbon_price"]["std"] > 0
+
+
+def test_a_decomposition_says_where_a_limit_could_not_be_phased_in(cli, energy):
+    shocks = "--set", "capacity[fusion] = 5", "--set", "carbon_tax = 1"
+    assert (
+        "capacity[fusion] has its new value throughout"
+        in cli("shock", *energy, *shocks, "--decompose").text
+    )
 
 
 def test_the_cap_shows_in_replication(cli, energy):

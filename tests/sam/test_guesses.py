@@ -46,6 +46,8 @@ def test_no_role_is_both_wrong_and_sure(style):
         (220, "hidden"),  # a payroll tax on several kinds of labour
         (56, "hidden"),  # a tariff, where the world was missed
         (578, "hidden"),  # a tax that is known only by a payer who is a guess
+        (4356, "hidden"),  # the same land, with a small rent
+        (4361, "hidden"),  # the one good that is consumed looks like a basket
         (205, "misleading"),  # a sector called GOV
         (124, "misleading"),  # a government called ROW
     ],

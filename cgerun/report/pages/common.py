@@ -15,7 +15,7 @@ from cgerun.report.pages.words import Words
 from cgerun.report.pages.words import title_of as title_of
 from cgerun.report.parts import Basis, Block, Format, Table, Text
 from cgerun.sam.matrix import Sam
-from cgerun.settings import ELASTICITIES, Settings, spell_infinity
+from cgerun.settings import ELASTICITIES, WORLD_ELASTICITIES, Settings, spell_infinity
 from cgerun.version import __version__
 
 _LAYOUTS = {
@@ -130,12 +130,16 @@ def members(words: Words) -> Table:
 
 def elasticities(calibration: Calibration, economy: Economy, most: int = 10) -> Table:
     chosen, rows = calibration.settings.table("elasticities"), []
-    for key, default in ELASTICITIES.items():
-        name = f"sigma_{key}"
+    own = [
+        *(key for key in WORLD_ELASTICITIES if key in chosen),
+        *calibration.settings.table("nests"),
+    ]
+    for key, default in (ELASTICITIES | dict.fromkeys(own, np.nan)).items():
+        name = f"sigma_{key.lower()}"
         values = economy.p[name][economy.parameters[name].mask & economy.parameters[name].in_use]
         if not len(values):
             continue
-        source = "settings" if key in chosen else _DEFAULT
+        source = "settings" if key in {*chosen, *own} else _DEFAULT
         if not np.array_equal(economy.p[name], calibration.economy.p[name]):
             source = "the shock"
         elif isinstance(chosen.get(key), dict) and (values == default).any():

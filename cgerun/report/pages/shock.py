@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass
+from math import inf
 from typing import TYPE_CHECKING, Any
 
 from cgerun.analysis.calibration import Calibration
@@ -9,6 +10,7 @@ from cgerun.analysis.outcome import Change, Outcome, Solved, changes
 from cgerun.analysis.overview import overview
 from cgerun.analysis.solving.equilibrium import Checks
 from cgerun.arrays import Array
+from cgerun.errors import listed
 from cgerun.model.core import Economy
 from cgerun.report.pages import common, economy, energy, households, sentences
 from cgerun.report.pages.listing import listing_document, listing_tables
@@ -176,7 +178,7 @@ def _what_changed(solved: Solved, part: str) -> Iterator[Block]:
         return
     yield Text(f"Shocks: {'; '.join(solved.shocks)}", part=part)
     weights = [
-        abs(new - old) / max(1, abs(old)) if max(old, new) < float("inf") else 1
+        abs(new - old) / max(1, abs(old)) if max(old, new) < inf else 1
         for _, old, new in solved.changed
     ]
     yield Table(
@@ -194,6 +196,13 @@ def _contributions(found: Outcome, contributions: dict[str, Array]) -> Iterator[
     leading = ["net_gain"] * bool(found.gains)
     leading += ["total_ev", "real_gdp", common.revenue_name(found.calibration)]
     yield Text("Shocks: " + "; ".join(f"({i}) {text}" for i, text in enumerate(contributions, 1)))
+    changed = found.parameters_changed()
+    if jumps := [key for key, old, new in changed if old + new == inf and key != "emissions_cap"]:
+        yield Text(
+            f"No gradual path leads to or from infinity, so {listed(jumps, 3)} has its new value "
+            "throughout. Its effect counts in the other shocks' contributions.",
+            "warning",
+        )
     for start in range(0, len(contributions), 4):
         parts = list(contributions.values())[start : start + 4]
         columns: dict[str, Format] = {

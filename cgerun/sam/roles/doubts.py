@@ -66,10 +66,8 @@ def _twins(score: Score, kinds: Ints, is_guess: Mask) -> Mask:
     is_small = flows.receipts < value_added / 3
     is_handed_back = not (of("government") & ~is_guess).any()
     twins[of("factor") & from_producers & is_small & is_handed_back, _TAX] = True
-    # A heavy charge on producers may be the rent of what the government owns.
-    taxes = np.flatnonzero(of("tax") & only_from(of("producer")))
-    earned = flows.linked[taxes] @ flows.gross[of("factor")].sum(0)
-    twins[taxes[flows.receipts[taxes] > 0.2 * earned], _FACTOR] = True
+    # A charge on producers alone may be the rent of what the government owns.
+    twins[of("tax") & only_from(of("producer")), _FACTOR] = True
     # What only a government pays for may be a service that it buys, or a branch of it.
     twins[of(GOODS) & only_from(of("government")), _GOVERNMENT] = True
     return twins

@@ -22,6 +22,7 @@ class Goods:
         self.free, self.abroad = sam.has(""), self.of("world")
         self.goods = self.of(GOODS) & ~sam.has("pass_through")
         self.hires = self.pays(self.of("factor"))
+        self.shared_baskets: list[int] = []  # several buy them, as they would a commodity
 
     def of(self, kinds: str) -> Mask:
         return among(kinds)[self.kinds]
@@ -90,6 +91,9 @@ class Goods:
             if is_basket and buyers[self.linked[chain[0]]].all() and is_open[chain].all():
                 reason = f"it is all that {self.sam.names[buyer]} buys"
                 named |= dict.fromkeys(chain, ("pass_through", reason))
+                self.shared_baskets += chain * int(
+                    not only_rows and self.linked[chain[0]].sum() > 1
+                )
         return named
 
     def _tax_conduits(self) -> Named:

@@ -108,7 +108,8 @@ def _findings(
 ) -> dict[int, _Finding]:
     """What was found for each account that has no role yet."""
     only_rows = set(sam.names) - set(table.places.columns) if table.layout == "signed" else ()
-    goods = Goods(sam, score.flows, fit.kinds, meanings).named(only_rows)
+    naming = Goods(sam, score.flows, fit.kinds, meanings)
+    goods = naming.named(only_rows)
     is_agreed = score.support(fit.kinds) >= labels.PIECE
     excused = np.zeros(fit.extra.shape, dtype=bool)
     for i, (role, _) in goods.items():  # a named buyer's basket might as well be a part of it
@@ -122,6 +123,8 @@ def _findings(
         role = margin_role(meanings[i]) if role == "margin" else role
         if role == "tax" != kind.role and is_agreed[i]:  # its label speaks of a good
             is_agreed[i], is_guess[i], rival = False, True, kind.role
+        if i in naming.shared_baskets and not meanings[i]:
+            is_guess[i], rival = True, "commodity"
         runner_up = rival if is_guess[i] and rival != role else ""
         findings[i] = _Finding(role, reason + "; its label agrees" * int(is_agreed[i]), runner_up)
     placed = sam.with_roles({i: found.role for i, found in findings.items()})

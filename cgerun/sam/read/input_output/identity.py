@@ -75,6 +75,7 @@ class Choice:
     rival: Array | None  # weights that fit about as well, and give other outputs
 
 
+@np.errstate(over="ignore")  # a gap too large to square rules its choice out
 def choose(table: Quadrants, prices: Array) -> Choice:
     """The weights whose price and gaps together are least. `prices` has a row for each line."""
     options = prices.argmin(1)[None]
