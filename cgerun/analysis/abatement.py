@@ -58,36 +58,37 @@ def sources(base: Point, at: Point) -> Sources:
     for term in range(3):
         (a, b), (c, d) = (np.delete(each, term, 0) for each in (old, new))
         parts.append(float((new[term] - old[term]) @ ((a * b + c * d) / 3 + (a * d + c * b) / 6)))
-    emissions = at.economy.block(Emissions)
-    whole = float((emissions.emissions(at) - emissions.emissions(base)).sum())
-    # What is left is what the technologies emit, in the place of the old makers.
-    return Sources(parts[0], parts[1], whole - parts[0] - parts[1])
+    return Sources(*parts)
 
 
 def _terms(at: Point, otherwise: Array) -> Array:
-    """For fuels by user, and then processes by activity. A term that is 0/0 is `otherwise`."""
+    """For fuels by user, and then for processes by activity. A technology's output and emissions
+    count as those of the makers that it replaces. A term that is 0/0 is `otherwise`."""
     emissions, demand = at.economy.block(Emissions), at.economy.block(Demand)
     own = at.v.output + demand.by_buyer(demand.real_purchases(at))
-    scale, burnt = own + _displaced(at), emissions.burnt(at)
+    new, burnt = at.produced - at.v.output, emissions.burnt(at)
+    size = own + _for_old_makers(at, new)
     carbon = ratio((burnt * emissions.intensities[:-1]).sum(0), burnt.sum(0), np.nan)
-    kept = ratio(own, scale, np.nan)
+    kept = ratio(own, size, np.nan)
+    process = emissions.process_intensity * own
+    process = process + _for_old_makers(at, emissions.process_intensity * new)
     terms = np.hstack(
         [
-            [scale, ratio(burnt.sum(0), own, np.nan), np.where(kept == 0, 0, kept * carbon)],
-            [scale, np.ones(len(own)), kept * emissions.process_intensity],
+            [size, ratio(burnt.sum(0), own, np.nan), np.where(kept == 0, 0, kept * carbon)],
+            [size, np.ones(len(own)), ratio(process, size, np.nan)],
         ]
     )
     return np.where(np.isnan(terms), otherwise, terms)
 
 
-def _displaced(at: Point) -> Array | float:
-    """The output of technologies, shared among the old makers of their commodities."""
+def _for_old_makers(at: Point, by_technology: Array) -> Array | float:
+    """Shared among the makers of each technology's commodity, as their benchmark deliveries are."""
     if not at.economy.has(Technologies):
         return 0.0
-    supply = at.economy.block(Supply)
-    [made] = at.economy.block(Technologies).home_output(at)
+    supply, count = at.economy.block(Supply), len(by_technology)
+    by_product = total_by(at.economy.block(Technologies).product, by_technology, count)
     share = supply.values / supply.trade.flows.output[supply.product]
-    return total_by(supply.maker, share * made[supply.product], len(made))
+    return total_by(supply.maker, share * by_product[supply.product], count)
 
 
 def cost_per_tonne(found: Outcome) -> float | None:

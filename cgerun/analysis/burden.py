@@ -18,6 +18,8 @@ def with_excess_burden(found: Outcome, options: Options | None) -> Outcome:
     kinds = {economy.parameters[key].kind for key in economy.moved()} - {"preference"}
     if not kinds or not kinds <= {"tax", "duty"} or economy.closure.equal_yield:
         return found
+    if any("revenue" in target.result for target in found.experiment.targets):
+        return found  # what is raised is then no measure of the reform's size
     held = found
     if options and (found.gains or economy.closure.government not in ("", "lump_sum")):
         try:

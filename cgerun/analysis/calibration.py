@@ -81,6 +81,10 @@ class Calibration:
             raise InputError(f"'{text}' is not the name of a result, such as output[X].")
         chosen = select(self.results, name, index, self.labels, "result")[name]
         result, keys = self.results[name], []
+        if len(index) == 1 and (group := self.labels.group(index[0])) is not None:
+            is_account = index[0] in self.labels.texts[: self.economy.sam.count]
+            if not is_account and (whole := names.join(name, self.labels[group])) in self.place:
+                return [whole]
         for entry in result.only(chosen).accounts():
             labels = self.labels.of(entry)
             for axis, pattern in enumerate(index):

@@ -145,7 +145,14 @@ class Outcome:
         """What a reader must know before trusting the results."""
         yield from self.equilibrium.notices
         closure, sam = self.economy.closure, self.economy.sam
-        if closure.is_targeted and self._rebate() < -1e-9 * self.before["gdp"].values[0]:
+        least = 1e-9 * self.before["real_gdp"].values[0]
+        if closure.is_targeted and abs(usual := self.base.v.lump_sum_adjustment[0]) > 1e5 * least:
+            yield (
+                "The baseline's budget needs a lump sum too, and the households under `rebate` "
+                f"alone {'pay' if usual > 0 else 'get'} it: {abs(usual):,.6g}. To spare them, let "
+                "government_demand grow with GDP, under [dynamics.rates]."
+            )
+        elif closure.is_targeted and self._rebate() < -least:
             yield (
                 f"The rebate is negative: {sam.named(closure.rebate > 0, 4)} alone pay the lump "
                 "sum that balances the budget, rather than receive it."

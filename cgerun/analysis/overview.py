@@ -15,7 +15,7 @@ from cgerun.model.blocks.world import World
 from cgerun.model.core import Point
 from cgerun.model.national_accounts import indirect_taxes
 from cgerun.model.parts import Result
-from cgerun.sam.roles.payments import TAX_ROLES
+from cgerun.sam.roles.payments import MARKETS, TAX_ROLES
 
 Line = tuple[str, float, float]  # a label, the benchmark and the new value
 _TAXES = {
@@ -36,7 +36,8 @@ class Freed(NamedTuple):
 @dataclass(frozen=True)
 class Overview:
     before: Array  # the results that the new ones are compared with
-    spending: Array  # of each household, before
+    scale: float  # of the economy, relative to the SAM's year
+    spending: Array  # of each household, before, in real money
     consumer_prices: Result  # what households pay for each good, relative to before
     budget: list[Line]
     current_account: list[Line]
@@ -51,7 +52,7 @@ class Overview:
 def overview(found: Outcome) -> Overview:
     economy, base, point = found.economy, found.base, found.point
     sam, demand = economy.sam, economy.block(Demand)
-    old, new = (demand.consumer_prices(at).only() for at in (base, point))
+    old, new = (demand.consumer_prices(at).only(sam.has(*MARKETS)) for at in (base, point))
     bought = total_by(demand.good, demand.real_purchases(base) * demand.is_private, sam.count)
     kinds = {economy.parameters[key].kind for key in economy.moved(base.economy)}
     first, last = (
@@ -60,7 +61,8 @@ def overview(found: Outcome) -> Overview:
     )
     return Overview(
         found.calibration.flat(found.before),
-        demand.spending(base)[sam.has("household")],
+        float(economy.p.growth[0]),
+        demand.spending(base)[sam.has("household")] / base.cpi,
         Result(new.name, new.values / old.values, new.index, weights=bought[new.index[0]]),
         _compare(_budget(base), _budget(point)) if len(sam.government) else [],
         _compare(_current_account(base), _current_account(point)) if len(sam.world) else [],

@@ -131,6 +131,8 @@ class Model:
         """With these tables of the settings overridden."""
         if not any(tables.values()):
             return self._calibration
+        if not all(isinstance(table, Mapping) for table in tables.values() if table):
+            raise InputError('A closure is a dictionary, such as {"government": "spending"}.')
         given = _parsed({name: dict(table) for name, table in tables.items() if table})
         data, settings = self._calibration.data, self._calibration.settings
         return calibration.calibrate(data, settings.overridden(replace(given, origin="")))

@@ -103,6 +103,10 @@ class Result:
         rows = ((name, *change) for name, change in self._outcome.changes.items())
         return frame_of(rows, ["name", *Change._fields])
 
+    def parameters(self) -> "pd.DataFrame":
+        """One row for each parameter that changed, those that targets freed among them."""
+        return frame_of(self._outcome.parameters_changed(), ["name", "benchmark", "value"])
+
     def decompose(self) -> "pd.DataFrame":
         """One row a result, with its name and each shock's contribution to its change."""
         parts = self._contributions

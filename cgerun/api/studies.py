@@ -59,7 +59,7 @@ class Projection(Study):
         from cgerun.analysis.years.projection import select
 
         found = self._projection
-        return found.change(only(name, select(found.calibration, found.dynamics.years, name)))
+        return found.change(only(name, select(found.calibration, found.dynamics.years, str(name))))
 
     def __iter__(self) -> Iterator[str]:
         return (name for name, _ in self._projection.changes())

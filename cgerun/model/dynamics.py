@@ -140,7 +140,9 @@ class Dynamics:
         """The growth of real GDP in each year after the first."""
         if given is None:
             return {}
-        table = given if isinstance(given, dict) else {"0": given}
+        table = (
+            {str(year): x for year, x in given.items()} if isinstance(given, dict) else {"0": given}
+        )
         if strays := [key for key in table if not (key.isascii() and key.isdigit())]:
             problems.append(f"dynamics.gdp_growth: '{strays[0]}' is not a year.")
             return {}

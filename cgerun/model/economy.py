@@ -69,6 +69,10 @@ def calibrate(
     groups = groups_of(whole, sam, list(chain(*new.values())), settings, problems)
     benchmark = Benchmark(sam, new, groups, places, notices, balanced)
     closure = closures.choose(benchmark, settings, problems)
+    if closure.is_targeted and closure.government not in ("", "lump_sum"):
+        notices.append(
+            f"`rebate` has no effect: under government = {closure.government}, no lump sum is paid."
+        )
     nesting = Nesting(benchmark, settings.table("nests"), problems)
     setup = Setup(benchmark, settings, closure, nesting, notices, problems)
     for kind in kinds:

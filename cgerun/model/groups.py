@@ -9,7 +9,7 @@ import numpy as np
 from cgerun import names
 from cgerun.arrays import Array, Ints, or_one, total_by
 from cgerun.errors import nearest
-from cgerun.model.indexed import Indexed, Labels
+from cgerun.model.indexed import NONE, Indexed, Labels
 from cgerun.sam.matrix import Account, Sam
 from cgerun.settings import ELASTICITIES, WORLD_ELASTICITIES, Settings, as_list
 
@@ -78,6 +78,9 @@ class GroupResults:
                     index[axis] = group
             entries.append(np.flatnonzero(is_member))
             keys.append(index[:, is_member])
+            if weights is not None and groups[1:] == (None,):  # a price in each activity counts too
+                entries.append(np.flatnonzero(is_member & (index[1] != NONE)))
+                keys.append(np.array([index[0], np.full(len(is_member), NONE)])[:, entries[-1]])
         self.entry = np.concatenate(entries)
         index, self.group = np.unique(np.hstack(keys), axis=1, return_inverse=True)
         self.index, self.count = tuple(index), index.shape[1]

@@ -14,7 +14,7 @@ from cgerun.errors import InputError, refuse
 _DATE = re.compile(
     r"\s+(from|in|over)\s+(\d{1,4})(?:\s*:\s*(\d{1,4}))?(?:\s+growing\s+(\S+?\s*%?))?\s*$"
 )
-_DATES = "from 2030, in 2030, in 2030:2032, over 2026:2030, or (after =) from 2030 growing 5%"
+_DATES = "from 2030, in 2030, in 2030:2032, over 2026:2030, or from 2030 growing 5%"
 
 
 @dataclass(frozen=True)
@@ -79,6 +79,10 @@ def parse(text: str) -> Shock:
         operator, number = "+=", -number
     if math.isinf(number) and operator != "=":
         raise InputError(f"'{text}': inf can only be set, with =.")
+    if freed and (year := re.fullmatch(r"(\d{4})\s*", freed[0])):
+        raise InputError(
+            f"'{text}': `by` frees a parameter. To be there by {year[1]}, write `over FIRST:{year[1]}`."
+        )
     by = names.split(freed[0]) if freed else None
     if by and by[2]:
         raise InputError(
@@ -95,13 +99,13 @@ def _date(text: str, operator: str, rest: str) -> tuple[str, Date | None]:
         return rest, None
     word, first, last, growing = found.groups()
     growth = names.number(growing, f"'{text}'")[0] if growing else 0.0
+    if growing and operator != "=":
+        raise InputError(
+            f"'{text}': `growing` goes only with =. For steady growth, give the parameter a rate "
+            "under [dynamics.rates]."
+        )
     is_valid = {"from": not last, "in": not growing, "over": bool(last) and not growing}[word]
-    if (
-        not is_valid
-        or int(last or first) < int(first)
-        or (growing and operator != "=")
-        or not -1 < growth < 10
-    ):
+    if not is_valid or int(last or first) < int(first) or not -1 < growth < 10:
         raise InputError(f"'{text}' has a date that is not valid. Write {_DATES}.")
     return rest[: found.start()], Date(word, int(first), int(last or first), growth)
 

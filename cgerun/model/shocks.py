@@ -118,6 +118,12 @@ def _apply(economy: Economy, shock: Shock, notices: list[str], debugging: bool) 
                 notices += _doubts(shock, parameter, old[mask])
                 notices += consequences(economy, key, mask, shock.text)
             economy = changed(economy, key, new)
+    if not has_effect and not debugging:
+        notices += (
+            text
+            for key, mask in chosen.items()
+            for text in _offsets(economy, key, mask, shock.text)
+        )
     if not has_effect:
         notices.append(
             " ".join([f"'{shock.text}' changes nothing.", *_why_nothing(economy, shock, chosen)])
@@ -173,11 +179,15 @@ def _doubts(shock: Shock, parameter: Parameter, old: Array) -> Iterator[str]:
 def consequences(economy: Economy, key: str, chosen: Mask, text: str) -> Iterator[str]:
     """What a user who changes these entries should know."""
     key = "output_tax" if key == GROSS else key
-    for effect, remedy in economy.ask("offsets", economy, key, chosen):
-        yield f"{effect.replace('{}', repr(text))}. {remedy}."
+    yield from _offsets(economy, key, chosen, text)
     yield from (f"'{text}': {remark}" for remark in economy.ask("remarks", economy, key, chosen))
     if not (economy.parameters[key].in_use & chosen).any():
         yield f"'{text}' has no effect: those nests have nothing to choose between."
+
+
+def _offsets(economy: Economy, key: str, chosen: Mask, text: str) -> Iterator[str]:
+    for effect, remedy in economy.ask("offsets", economy, key, chosen):
+        yield f"{effect.replace('{}', repr(text))}. {remedy}."
 
 
 def _why_nothing(economy: Economy, shock: Shock, chosen: dict[str, Mask]) -> Iterator[str]:
@@ -187,7 +197,7 @@ def _why_nothing(economy: Economy, shock: Shock, chosen: dict[str, Mask]) -> Ite
     elif shock.operator == "*=" and np.isinf(values).all():
         yield "It is infinite, and stays so when multiplied; use =."
     tax = economy.parameters.get(shock.name)
-    is_absent = tax and tax.kind == "tax" and not tax.values.any()
+    is_absent = tax and tax.kind == "tax" and not economy.p[shock.name].any() and not shock.index
     if tax and is_absent and (accounts := economy.block(Taxes).lookalikes(tax.on_axis(-1))):
         yield (
             f"The SAM seems to have no {shock.name}. If {' or '.join(accounts[:4])} is one, say so "

@@ -161,6 +161,8 @@ class Aiming:
                 f"{target.result} came no nearer to {target.goal:.6g} than "
                 f"{values[target.place]:.6g}, with {entry} at "
                 f"{shocks.value(at.economy, key).flat[chosen.argmax()]:.4g}"
+                + " and the others moved alike"
+                * int(chosen.sum() > 1)
             )
         advice = "Aim lower, or free another parameter."
         if self.turns == [0]:

@@ -7,7 +7,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from cgerun.analysis.calibration import Calibration
-from cgerun.analysis.loading.mistakes import refuse_mistakes
 from cgerun.analysis.solving.aiming import Aiming
 from cgerun.analysis.solving.equilibrium import Checks, Equilibrium, Options, solve
 from cgerun.analysis.solving.targets import Target
@@ -54,7 +53,7 @@ def assumptions(calibration: Calibration) -> Dynamics:
     found, problems = calibration.results, list[str]()
     investment = float(found["investment"].values[0]) if "investment" in found else 0.0
     dynamics = Dynamics(calibration.economy, investment, calibration.settings, problems)
-    refuse_mistakes(calibration.settings, problems)
+    refuse(problems)
     return dynamics
 
 

@@ -22,6 +22,7 @@ from cgerun.model.language import Shock, parse_all
 from cgerun.model.national_accounts import results
 
 STOCK, PRESENT_VALUE = "capital_stock", "present_value_ev"
+_IDLE = "changes nothing."
 DETAILED = ("consumption[", "factor_demand[")  # given by year only when all results are asked for
 
 
@@ -152,12 +153,20 @@ def follow(base: Baseline, given: Sequence[Shock], options: Options) -> Projecti
                 capital, found.point, found.results["investment"].values[0]
             )
             if not seen >= set(years[year].shocks):  # each shock is remarked on when it starts
-                notices += experiment.notices
+                notices += (text for text in experiment.notices if _IDLE not in text)
                 seen |= set(years[year].shocks)
         options.report(len(years) / len(base.years))
     stocks.append(dynamics.stock(capital))
+    notices += _idle(years)
     told = tuple(dict.fromkeys(notices))
     return Projection(base, tuple(given), years, stocks, told, overview(found))
+
+
+def _idle(years: dict[int, Solved]) -> Iterator[str]:
+    """A shock that changes nothing is remarked on only if it does so in its last year too."""
+    last = {text: solved for solved in years.values() for text in solved.shocks}
+    for text, solved in last.items():
+        yield from (each for each in solved.notices if each.startswith(f"'{text}' {_IDLE}"))
 
 
 def _lasting(given: Sequence[Shock], year: int) -> list[Shock]:
@@ -174,6 +183,10 @@ def _doubts(given: Sequence[Shock], years: range) -> Iterator[str]:
     for shock in given:
         if not any(map(shock.in_year, years)):
             yield f"'{shock.text}' holds in none of the years from {years[0]} to {years[-1]}."
+        elif shock.date and shock.date.word == "over" and shock.date.last > years[-1]:
+            yield f"'{shock.text}' has gone {shock.date.share(years[-1]):.0%} of its way by {years[-1]}."
+        elif shock.date and shock.date.word == "over" and shock.date.first < years[0]:
+            yield f"'{shock.text}' starts at {shock.date.share(years[0]):.0%} of its way, in {years[0]}."
         if shock.name.startswith("sigma_") or shock.name in ("frisch", "income_elasticity"):
             yield (
                 f"'{shock.text}' changes an elasticity on one path alone, so the two paths are of "

@@ -113,6 +113,7 @@ class Demand(Block):
         )
         old_price = self.buyers_price(base)
         old_cost = self._unit_cost(at.economy, old_price, preferences.tree.at(log(old_price)))
+        old_cost = old_cost / base.cpi  # so that EV is real money in every year
         yield by_account("ev", gain * old_cost, self.households)  # (R1)
         yield by_account("cv", gain * self.unit_cost(at), self.households)
         yield scalar("total_ev", gain @ old_cost)

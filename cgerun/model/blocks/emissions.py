@@ -13,6 +13,7 @@ from cgerun.model.indexed import Indexed, by_account, scalar
 from cgerun.model.parts import Condition, Flow, Parameter, Range, Variable
 from cgerun.sam.matrix import Account, Sam
 from cgerun.settings import Settings
+from cgerun.settings.units import scale_of
 
 
 class Emissions(Block):
@@ -109,6 +110,12 @@ class Emissions(Block):
         self.sam = sam = setup.sam
         table, output = setup.settings.table("emissions"), setup.variables["output"].values
         self.conversion = table.get("tonnes_unit", 1) / table.get("money_unit", 1)
+        unit = setup.settings.get("unit") or ""
+        if (scale := scale_of(unit)[0]) not in (1, table.get("money_unit")):
+            setup.notices.append(
+                f"The SAM is in {unit}, but emissions.money_unit is {table.get('money_unit', 1):g}. "
+                f"For a carbon price in {scale_of(unit)[1]} a tonne, set it to {scale:.0f}."
+            )
         self.fuels, by_fuel = emitters.from_fuels(setup)
         process = emitters.from_processes(setup)
         self.benchmark = by_fuel.sum(0) + process

@@ -81,8 +81,9 @@ class Taxes(Block):
         return (row[collector] >= 0) & (self.kinds[row[collector], payer] >= 0)
 
     def lookalikes(self, payers: Ints) -> list[str]:
-        """The tax accounts that these payers pay, those that nobody else pays first."""
-        paid = np.abs(self.sam.cells[self.accounts])
+        """The indirect taxes that these payers pay, those that nobody else pays first."""
+        is_direct = self.sam.has("income_tax", "lump_sum_tax")[self.accounts]
+        paid = np.abs(self.sam.cells[self.accounts]) * ~is_direct[:, None]
         share = ratio(paid[:, payers].sum(1), paid.sum(1))
         likeliest = np.argsort(-share, kind="stable")[: np.count_nonzero(share)]
         return self.sam.labels.of(self.accounts[likeliest])

@@ -14,6 +14,7 @@ from cgerun.report.pages.words import Words, figure, percent
 from cgerun.report.parts import Block, Cell, Chart, Format, Table, Text
 
 _BY = {"fuel_emissions": "Fuel", "emissions": "User"}
+NO_DAMAGES = "No figure for welfare counts the harm that emissions do, or the good of cutting them."
 _SOURCES = {
     "output": "Output and consumption",
     "energy": "Fuel for each unit",
@@ -23,7 +24,7 @@ _SOURCES = {
 
 def at_benchmark(calibration: Calibration) -> Iterator[Block]:
     words = Words(calibration)
-    for name, what in _BY.items() if "total_emissions" in calibration.results else ():
+    for name, what in ((name, what) for name, what in _BY.items() if name in calibration.results):
         rows = [row[:2] for row in _emitters(words, name, *[calibration.results[name].values] * 2)]
         columns: dict[str, Format] = {what: "text", "Emissions": "number"}
         weights = [row[1] for row in rows]
@@ -60,11 +61,16 @@ def sentences(view: View) -> Iterator[str]:
             + f", at a carbon price of {figure(price)} {words.per_tonne}" * bool(price)
             + "."
         )
-    if cost is not None and cost > 0:
+    if cost is not None and cost > 0 and view.added("carbon_price") > 0:
         yield f"The net cost of the cut is {figure(cost)} {words.per_tonne}."
     for each in (each for each in view.overview.technologies if each.output):
         good = words.matching(each.makes)
         yield f"The technology {each.name} makes {percent(100 * each.share)} of {good}."
+
+
+def no_damages(view: View) -> Iterator[str]:
+    if view.added("total_emissions"):
+        yield NO_DAMAGES
 
 
 def document(view: View) -> dict[str, Any]:
@@ -114,25 +120,36 @@ def _emissions(view: View, sources: abatement.Sources) -> Iterator[Block]:
         columns: dict[str, Format] = {"Source": "text", "Change": "change"}
         yield Table("Where the change in emissions came from", columns, lines, unit=words.tonnes)
         largest, axis = max(parts, key=lambda title: abs(parts[title])), f"Change, {words.tonnes}"
-        message = f"Emissions moved most with {largest.lower()}"
+        message = f"The largest part of the change came from {largest[0].lower()}{largest[1:]}"
         yield Chart(message, "bars", list(parts), {axis: list(sources)}, axis)
-    for name, what in _BY.items():
+    for name, what in ((name, what) for name, what in _BY.items() if view.has(name)):
         emitters = _emitters(words, name, *view.values(name))
+        rest = [a - b for a, b in zip(view.total("total_emissions"), view.total(name))]
+        if max(rest) > 1e-9 * max(view.total("total_emissions")):
+            emitters.append(("Processes and technologies", *change(*rest)))
         weights = [new - old for _, old, new, _ in emitters]
         title, columns = f"Emissions by {what.lower()}", {what: "text", **heads}
         yield Table(title, columns, emitters, weights=weights, unit=words.tonnes)
 
 
-def abatement_curve(words: Words, values: Array) -> Iterator[Block]:
+def abatement_curve(words: Words, values: Array, has_others: bool) -> Iterator[Block]:
     """`values` has a row of all results for each point of a sweep over the cap or the tax."""
     calibration = words.calibration
-    emissions, price = (
+    emissions, prices = (
         values[:, calibration.place[key]] for key in ("total_emissions", "carbon_price")
     )
     benchmark = float(calibration.results["total_emissions"].values[0])
     cuts = (benchmark - emissions) * (np.abs(benchmark - emissions) > 1e-9 * benchmark)
-    curve = sorted(zip(cuts.tolist(), price.tolist()))
+    curve = sorted(zip(cuts.tolist(), prices.tolist()))
     abated, axis = f"Abated, {words.tonnes}", f"Carbon price, {words.per_tonne}"
+    (cut, price), share = curve[-1], f" ({percent(100 * curve[-1][0] / (benchmark or np.inf))})"
+    yield Text(
+        f"The deepest cut in emissions is {figure(cut)} {words.tonnes}{share}, at a carbon price of "
+        f"{figure(price)} {words.per_tonne}."
+        + " The cuts include what the other shocks do." * has_others
+        + f" {NO_DAMAGES}",
+        "lead",
+    )
     yield Table(
         "Marginal abatement cost",
         {abated: "number", "Emissions": "percent", axis: "number"},

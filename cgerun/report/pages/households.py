@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cgerun.arrays import Array
 from cgerun.report.pages.view import View
 from cgerun.report.pages.words import Words, capitalised, described, percent
 from cgerun.report.parts import Block, Chart, Format, Table
@@ -33,7 +34,7 @@ def _welfare(view: View, title: str, name: str, members: list[int]) -> Welfare:
     spending = float(view.overview.spending[members].sum())
     ev, cv = (float(view.values(result)[1][members].sum()) for result in ("ev", "cv"))
     ev, cv = (each * (abs(each) > 1e-11 * spending) for each in (ev, cv))
-    population = view.calibration.economy.closure.population
+    population = view.population
     households = view.calibration.results["ev"].index[0]
     persons = None if population is None else float(population[households[members]].sum())
     return Welfare(title, name, ev, cv, 100 * ev / spending, persons)
@@ -121,11 +122,16 @@ def tables(view: View) -> Iterator[Block]:
         yield Chart(message(households), "bars", labels, {AXIS: shares}, AXIS)
 
 
+def _both_ends(shares: Array) -> list[float]:
+    """Weights that show those who fare worst as well as those who fare best."""
+    return np.abs(shares.argsort().argsort() - (len(shares) - 1) / 2).tolist()
+
+
 def _table(view: View, title: str, head: str, rows: list[Welfare], part: str) -> Table:
     words = view.words
     columns: dict[str, Format] = {head: "text", "EV": "change", "CV": "change"}
     columns["EV / spending"] = "percent"
-    if view.calibration.economy.closure.population is not None:
+    if view.population is not None:
         columns["EV a person" + f", {words.small_unit}" * bool(words.small_unit)] = "change"
     cells = [
         (row.title, row.ev, row.cv, row.share, row.ev * words.scale / (row.persons or 1))
@@ -136,7 +142,7 @@ def _table(view: View, title: str, head: str, rows: list[Welfare], part: str) ->
         columns,
         [line[: len(columns)] for line in cells],
         part,
-        [row.share for row in rows],
+        _both_ends(np.array([row.share for row in rows])),
         MOST,
         keeps_order=True,
         unit=words.unit,

@@ -14,6 +14,7 @@ from cgerun.report.pages.words import Words, percent
 from cgerun.report.parts import Percent
 
 BOTH = "Baseline", "With shocks"
+ALL = "= All together"
 _MOST_YEARS = 4  # columns, which then fit 80 characters
 
 
@@ -57,6 +58,14 @@ class Outlook:
             return f"Carbon price, {self.words.per_tonne}"
         return self.words.result(key) + ", points" * key.startswith("unemployment[")
 
+    def unit(self, key: str) -> str:
+        """That of a result's level."""
+        name = key.partition("[")[0]
+        if "emissions" in name:
+            return self.words.tonnes
+        is_index = "price" in name or name in ("unemployment", "utility", "cpi", "exchange_rate")
+        return "" if is_index else self.words.unit
+
     def difference(self, key: str) -> list[float]:
         """In each year: a percentage, unless the baseline is ever zero or the result is a rate."""
         before, after = self.found.paths(key)
@@ -97,13 +106,20 @@ class Outlook:
         }
         return {name: value * (abs(value) > self.last.noise) for name, value in found.items()}
 
-    def balance(self) -> dict[str, float]:
-        """The same by their titles, and the capital that is left, discounted too."""
+    @property
+    def capital_left(self) -> float:
+        """The gain in it, discounted as the last year is."""
         found, dynamics = self.found, self.found.dynamics
         left = found.stocks[-1] - found.baseline.capital_left
-        left *= (abs(left) > self.last.noise) / (1 + dynamics.discount) ** (len(self.years) - 1)
+        return (
+            left * (abs(left) > self.last.noise) / (1 + dynamics.discount) ** (len(self.years) - 1)
+        )
+
+    def balance(self) -> dict[str, float]:
+        """All present values by their titles, and their sum."""
         lines = {economy.PARTS[name]: value for name, value in self.present_values().items()}
-        return lines | {f"Capital left after {self.years[-1]}": left}
+        lines[f"Capital left after {self.years[-1]}"] = self.capital_left
+        return lines | {ALL: sum(lines.values())}
 
 
 def assumed(found: Projection) -> Iterator[str]:
@@ -118,7 +134,7 @@ def assumed(found: Projection) -> Iterator[str]:
         for name, value in table.get("rates", {}).items()
     ]
     yield (
-        f"Labour, other resources and all fixed amounts grow by {rate('growth')}."
+        f"The population, labour and all other fixed amounts grow by {rate('growth')}."
         + f" At rates of their own grow {listed(rates, 20)}." * bool(rates)
     )
     source = "which balanced growth implies" if dynamics.is_implied else "as the settings say"
@@ -126,7 +142,7 @@ def assumed(found: Projection) -> Iterator[str]:
     follows = follows if dynamics.mobility else "is shared out like the old"
     has_choice = sum(each.sum() for each in dynamics.is_capital.values()) > 1
     yield (
-        f"Capital is {words.several(np.flatnonzero(dynamics.factors))}. It depreciates by "
+        f"What accumulates is {words.several(np.flatnonzero(dynamics.factors))}. It depreciates by "
         f"{rate('depreciation')}, and its rate of return is "
         f"{dynamics.rate_of_return:.1%}, {source}."
         + f" New capital {follows}." * bool(has_choice)

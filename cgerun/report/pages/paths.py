@@ -9,7 +9,7 @@ from cgerun.analysis.years.projection import Projection
 from cgerun.errors import listed
 from cgerun.report.pages import common, households
 from cgerun.report.pages.comparison import marks, side_by_side
-from cgerun.report.pages.outlook import Outlook, assumed
+from cgerun.report.pages.outlook import ALL, Outlook, assumed
 from cgerun.report.pages.years import summary, warnings
 from cgerun.report.parts import Block, Cell, Chart, Format, Percent, Table, Text
 
@@ -21,25 +21,35 @@ def blocks(paths: Sequence[tuple[str, Projection]]) -> Iterator[Block]:
     first, each = outlooks[titles[0]], outlooks.values()
     years, gains = first.years, {t: o.present_values()["total_ev"] for t, o in outlooks.items()}
     best, worst = max(titles, key=gains.__getitem__), min(titles, key=gains.__getitem__)
-    lead = f"{len(paths)} paths to {years[-1]} are compared with the baseline."
+    lead = f"{len(paths)} paths to {years[-1]} are compared."
     if gains[best] > gains[worst]:
         lead += f" In present value, households fare best under {best}, and worst under {worst}."
+        top = max(titles, key=lambda title: outlooks[title].balance()[ALL])
+        lead += f" But with the capital that is left and the rest, {top} comes first." * (
+            top != best
+        )
     yield Text(lead, "lead")
-    if any(
-        not np.allclose(o.found.paths("real_gdp")[0], first.found.paths("real_gdp")[0], 1e-9)
-        for o in each
-    ):
-        yield Text("Their settings differ, so each has a baseline of its own.", "warning")
+    if not all(_share_baseline(first.found, outlook.found) for outlook in each):
+        yield Text(
+            "Their settings differ, and so do their baselines. Each path is measured against its "
+            "own, so a larger gain need not mean a higher level.",
+            "warning",
+        )
     for title, outlook in outlooks.items():
         yield Text(title, "heading")
         yield from map(Text, summary(outlook))
     chosen = sorted({*(outlook.chosen[0] for outlook in each), *first.chosen[1:]})[-5:]
 
+    unit = first.words.unit and f"money in {first.words.unit}"
+
     def differences(outlook: Outlook) -> dict[str, Cell]:
+        """Real GDP in each of the chosen years, and the others in the last."""
+        revenue = common.revenue_name(outlook.found.calibration)
+        titles = {key: outlook.title(key) for key in outlook.headlines} | {revenue: "Tax revenue"}
         return {
-            f"{outlook.title(key).strip()}, {year}": outlook.difference(key)[years.index(year)]
-            for key in outlook.headlines
-            for year in (chosen if key in outlook.charted[:1] else chosen[-1:])
+            f"{title}, {year}": outlook.difference(key)[years.index(year)]
+            for key, title in titles.items()
+            for year in (chosen if key == "real_gdp" else chosen[-1:])
         }
 
     def shares(outlook: Outlook) -> dict[str, Cell]:
@@ -51,10 +61,8 @@ def blocks(paths: Sequence[tuple[str, Projection]]) -> Iterator[Block]:
         ("Difference from the baseline", "Result", list(map(differences, each))),
         (f"EV in {years[-1]}, as a share of spending", "Household", list(map(shares, each))),
     ):
-        yield from (
-            replace(t, part="Summary")
-            for t in side_by_side(title, head, dict(zip(titles, columns)))
-        )
+        for table in side_by_side(title, head, dict(zip(titles, columns))):
+            yield replace(table, part="Summary", unit=unit * (head != "Household"))
     for title, outlook in outlooks.items():
         yield from (Text(f"{title}: {text}", "warning") for text in warnings(outlook.found))
     for key in (key for key in first.charted if all(key in outlook.charted for outlook in each)):
@@ -76,13 +84,21 @@ def blocks(paths: Sequence[tuple[str, Projection]]) -> Iterator[Block]:
     yield from common.assumptions(first.found.calibration)
 
 
+def _share_baseline(one: Projection, other: Projection) -> bool:
+    keys = [
+        key for key in one.calibration.keys if key.startswith(("utility[", "real_gdp", "output["))
+    ]
+    shared = (key for key in keys if key in other.calibration.place)
+    return all(np.allclose(one.paths(key)[0], other.paths(key)[0], 1e-7) for key in shared)
+
+
 def line_each(paths: Sequence[tuple[str, Projection]]) -> Table:
     columns: dict[str, Format] = {"Scenario": "text", "Last year": "text"}
     columns |= {"Real GDP": "percent", "Present value of EV": "change", "Capital left": "change"}
     rows = []
     for title, found in paths:
         outlook = Outlook(found)
-        ev, *_, left = outlook.balance().values()
+        ev, left = outlook.present_values()["total_ev"], outlook.capital_left
         rows.append((title, str(outlook.years[-1]), outlook.difference("real_gdp")[-1], ev, left))
     note = "Each is the difference from its baseline. The capital that is left is discounted too."
     return Table("Projections", columns, rows, "Summary", most=len(rows), note=note)

@@ -9,9 +9,12 @@ from cgerun.analysis.overview import Freed
 from cgerun.arrays import Array
 from cgerun.errors import listed
 from cgerun.model import shocks
+from cgerun.model.blocks.government import Government
+from cgerun.model.core import Economy
 from cgerun.model.language import Shock, parse
 from cgerun.model.parts import Parameter
 from cgerun.report.pages.words import Words, capitalised, figure, moves, points
+from cgerun.sam.roles.payments import TAX_ROLES
 
 # What each parameter is called, and the word before each of its indexes. Others go by their names.
 _PARAMETERS = {
@@ -88,28 +91,69 @@ def named(words: Words, text: str) -> str:
 
 def in_words(words: Words, texts: Sequence[str], freed: Sequence[Freed] = ()) -> Iterator[str]:
     """A sentence for each shock, in order. `freed` holds what the targets needed, if known."""
-    found = iter(freed)
-    for shock in map(parse, texts):
-        text = _target(words, shock, next(found, None)) if shock.by else _ordinary(words, shock)
+    found, given = iter(freed), list(map(parse, texts))
+    for i, shock in enumerate(given):
+        earlier = [each for each in given[:i] if _share(words, shock, each)]
+        if shock.by:
+            text = _target(words, shock, next(found, None))
+        elif shock.name == "emissions_cap" and shock.operator == "*=" and not earlier:
+            is_partial = any(each.name == "carbon_coverage" for each in given)
+            text = "covered " * is_partial + _cap(shock.number)
+        else:
+            text = "on top of that, " * bool(earlier) + _ordinary(words, shock, not earlier)
         if date := shock.date:
             word = ", by equal steps from" if date.word == "over" else f" {date.word}"
             text += f"{word} {date.first}" + f" to {date.last}" * (date.last > date.first)
             text += f", growing by {figure(100 * date.growth)}% a year" * bool(date.growth)
-        yield capitalised(text) + "."
+        yield capitalised(text) + ("" if shock.by else _in_the_end(words, given, i)) + "."
 
 
-def _ordinary(words: Words, shock: Shock) -> str:
+def _share(words: Words, shock: Shock, other: Shock) -> float:
+    """The share of a shock's entries that another changes too, in some year of both."""
+    years = {0, *(y for s in (shock, other) if s.date for y in (s.date.first, s.date.last))}
+    if shock.name != other.name or shock.by or other.by:
+        return 0.0
+    if not any(shock.in_year(year) and other.in_year(year) for year in years):
+        return 0.0
+    own, theirs = (
+        shocks.entries(words.calibration.economy, s.name, s.index) for s in (shock, other)
+    )
+    shared = sum((mask & theirs.get(key, False)).sum() for key, mask in own.items())
+    return float(shared / sum(mask.sum() for mask in own.values()))
+
+
+def _in_the_end(words: Words, given: Sequence[Shock], place: int) -> str:
+    """Where a shock's own number is not what its parameter ends up at."""
+    shock, economy = given[place], words.calibration.economy
+    for later in given[place + 1 :]:
+        if later.operator == "=" and not later.date and _share(words, shock, later) == 1:
+            return ", but a later shock undoes that"
+    chosen = shocks.entries(economy, shock.name, shock.index)
+    adjusted = economy.block(Government).equal_yield
+    if any((mask & adjusted.get(key, False)).any() for key, mask in chosen.items()):
+        return ", before what is added to balance the budget"
+    alike = [each for each in given[: place + 1] if _share(words, shock, each)]
+    if len(alike) > 1 and not any(each.date for each in alike):
+        after = shocks.apply(economy, alike, [], debugging=True)
+        old, new = (_values(each, shock) for each in (economy, after))
+        return ", and so stays as it was" * bool(np.allclose(old, new, 1e-12, 1e-12))
+    return ""
+
+
+def _cap(times: float) -> str:
+    gap = f"{figure(100 * abs(times - 1))}% {'above' if times > 1 else 'below'}"
+    return f"emissions are capped {gap if times != 1 else 'at'} their level in the data"
+
+
+def _ordinary(words: Words, shock: Shock, is_first: bool) -> str:
     text, number = subject(words, shock.name, shock.index), shock.number
     parameter = parameter_of(words, shock.name)
-    if shock.name == "emissions_cap" and shock.operator == "*=":
-        gap = f"{figure(100 * abs(number - 1))}% {'above' if number > 1 else 'below'}"
-        return f"emissions are capped {gap if number != 1 else 'at'} their level in the data"
     if shock.operator == "*=":
         return f"{text} {_times(number)}" + " of its rate" * (_is_rate(parameter) and number != 1)
     if shock.operator == "=":
-        return f"{text} is set to {level(words, parameter, number)}{_was(words, shock)}"
+        return f"{text} is set to {level(words, parameter, number)}{_was(words, shock) * is_first}"
     size = points(number) if _is_rate(parameter) else level(words, parameter, abs(number))
-    if _is_money(parameter) and len(_values(words, shock)) > 1:
+    if _is_money(parameter) and len(_values(words.calibration.economy, shock)) > 1:
         size += " for each"
     return f"{text} {moves(number)} by {size}" if number else f"{text} stays as it is"
 
@@ -139,18 +183,17 @@ def level(words: Words, parameter: Parameter, value: float) -> str:
     return f"{value:.6g}"
 
 
-def _values(words: Words, shock: Shock) -> Array:
-    economy = words.calibration.economy
+def _values(economy: Economy, shock: Shock) -> Array:
     chosen = shocks.entries(economy, shock.name, shock.index)
     return np.concatenate([shocks.value(economy, key)[mask] for key, mask in chosen.items()])
 
 
 def _was(words: Words, shock: Shock) -> str:
-    values, parameter = _values(words, shock), parameter_of(words, shock.name)
+    values, parameter = _values(words.calibration.economy, shock), parameter_of(words, shock.name)
     if not values.any() or not np.isfinite(values).all() or (values == shock.number).all():
         return ""
     ends = dict.fromkeys(level(words, parameter, each) for each in (values.min(), values.max()))
-    return f" (it was {' to '.join(ends)})"
+    return f" (it was {' to '.join(ends)}{' in the data' * bool(shock.date)})"
 
 
 def _target(words: Words, shock: Shock, freed: Freed | None) -> str:
@@ -176,6 +219,8 @@ def _needed(words: Words, parameter: Parameter, freed: Freed) -> str:
         return f"{moves(added)} by {points(added / freed.entries)}"
     if _is_money(parameter):
         return f"{moves(added)} by {words.money(added)}" + " in all" * (freed.entries > 1)
+    if parameter.kind == "duty" and freed.before:
+        return f"{moves(added)} by {level(words, parameter, abs(added) / freed.entries)}"
     if parameter.kind == "duty" or not 0 < abs(freed.before) < np.inf:
         return f"is set to {level(words, parameter, freed.after / freed.entries)}"
     return _times(freed.after / freed.before)
@@ -186,8 +231,10 @@ def closure(words: Words) -> list[str]:
     economy = words.calibration.economy
     sam, chosen = economy.sam, economy.closure
     targeted = f" for {words.recipients}" * (words.recipients != "households")
+    has_own = bool(targeted) and sam.has(*TAX_ROLES)[: sam.own].any()
+    new_taxes = "The SAM's tax accounts keep their recipients, and any other" if has_own else "Any"
     budget = {
-        "": f"Any tax revenue goes back to {words.recipients}",
+        "": f"{new_taxes} tax revenue goes back to {words.recipients}",
         "lump_sum": f"Government purchases are fixed, and a lump sum{targeted} balances the budget",
         "spending": "Government spending adjusts to its income",
         "saving": "Government purchases are fixed, and its saving adjusts",

@@ -32,8 +32,8 @@ def lump_sum(view: View) -> Iterator[str]:
     if abs(refund) <= view.noise:
         return
     shared = ""
-    if closure.is_targeted and closure.population is not None:
-        shared = f": {words.each(refund, closure.population[closure.rebate > 0].sum())}"
+    if closure.is_targeted and view.population is not None:
+        shared = f": {words.each(refund, view.population[closure.rebate > 0].sum())}"
     elif np.count_nonzero(closure.rebate) > 1:
         weights = view.calibration.settings.table("closure").get("rebate")
         shared = ", in fixed shares" if isinstance(weights, dict) else ", shared by income"
@@ -41,6 +41,15 @@ def lump_sum(view: View) -> Iterator[str]:
     if not closure.government:
         what = "revenue of {} goes back to" if refund > 0 else "cost of {} falls on"
         yield f"The {what.format(amount)} {who}{shared}."
+    elif (
+        view.has("lump_sum_adjustment")
+        and abs(view.total("lump_sum_adjustment")[0]) > 100 * view.noise
+    ):
+        way = "better" if refund > 0 else "worse"
+        yield (
+            f"The lump sum that balances the budget leaves {who} {amount} {way} off than on the "
+            f"baseline{shared}."
+        )
     else:
         what = "hands {} in cash to {}" if refund > 0 else "takes {} as a lump-sum tax from {}"
         yield f"To balance its budget, the government {what.format(amount, who)}{shared}."
@@ -193,7 +202,8 @@ def excess_burden(view: View) -> Iterator[str]:
         yield (
             f"Excess burden: {round(burden, 4) + 0:.4f} of welfare lost for each unit of real "
             "revenue raised and handed back (or gained, for each unit given up)."
-            + " A negative figure is a gain." * (round(burden, 4) < 0)
+            + " It is negative because welfare and revenue move the same way."
+            * (round(burden, 4) < 0)
             + " It is measured with the other parts of the net gain held fixed." * bool(is_held)
         )
 
@@ -208,7 +218,7 @@ EFFECTS: tuple[Sentences, ...] = (
     winners_and_losers,
 )
 PARAGRAPHS = (POLICY, EFFECTS, (sectors, consumer_prices))
-CAVEATS: tuple[Sentences, ...] = (left_out_of_ev, taxed_numeraire)  # on reading the headlines
+CAVEATS: tuple[Sentences, ...] = (left_out_of_ev, energy.no_damages, taxed_numeraire)
 
 
 def paragraph(view: View, parts: Iterable[Sentences]) -> str:
@@ -219,6 +229,10 @@ def summary(view: View) -> list[str]:
     return [text for parts in PARAGRAPHS if (text := paragraph(view, parts))]
 
 
+def _several(clauses: list[str]) -> str:
+    return "; ".join(clauses[:8]) + f"; and {len(clauses) - 8} more" * (len(clauses) > 8)
+
+
 def caveats(view: View, parts: Iterable[Sentences] = CAVEATS) -> list[str]:
-    corners = [f"Corners: {listed(view.solved.corners)}."] * bool(view.solved.corners)
+    corners = [f"Corners: {_several(view.solved.corners)}."] * bool(view.solved.corners)
     return [*view.solved.warnings, *corners, *(text for part in parts for text in part(view))]

@@ -136,7 +136,7 @@ def _findings(found: Sweep, shown: list[str]) -> Iterator[Block]:
         said += ["That is among the points that solved."] * (not is_solved.all())
         yield Text(" ".join(said), "lead")
     if [each.name for each in found.varied] in (["emissions_cap"], ["carbon_tax"]):
-        yield from energy.abatement_curve(words, values)
+        yield from energy.abatement_curve(words, values, bool(found.shocks))
     if parts:
         welfare[economy.PARTS["total_ev"]] = result("total_ev")
         welfare |= {economy.PARTS[name]: everywhere(gain) for name, gain in parts.items()}

@@ -99,6 +99,12 @@ class View:
         found = gains(self.calibration, self.solved.values, self.overview.before)
         return {name: float(gain) for name, gain in found.items()}
 
+    @property
+    def population(self) -> Array | None:
+        """By account. Over years, it grows with the economy."""
+        persons = self.calibration.economy.closure.population
+        return None if persons is None else persons * self.overview.scale
+
     def has(self, name: str) -> bool:
         return name in self._places or name == "consumer_price"
 
@@ -141,4 +147,6 @@ class View:
         result, weights = self._result(name)
         grouping = GroupResults(result, weights, self.words.labels)
         old, new = (grouping.of(result.holding(each)).values for each in self.values(name))
-        return dict(zip(grouping.index[0].tolist(), zip(old.tolist(), new.tolist())))
+        entries = grouping.of(result).accounts()
+        pairs = zip(entries, zip(old.tolist(), new.tolist()))
+        return {entry[0]: pair for entry, pair in pairs if len(entry) == 1}

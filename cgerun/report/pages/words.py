@@ -12,6 +12,7 @@ from cgerun.analysis.calibration import Calibration
 from cgerun.arrays import Ints
 from cgerun.errors import listed
 from cgerun.sam.matrix import Account
+from cgerun.settings.units import scale_of
 
 HEADLINES = {
     "net_gain": "Net gain",
@@ -27,11 +28,6 @@ HEADLINES = {
     "exchange_rate": "Price of foreign money",
 }
 _RESULTS = {"ev": "Welfare", "cv": "CV", "factor_demand": "Use"}
-_SCALES = {
-    **{"thousand": 1e3, "lakh": 1e5, "million": 1e6, "mn": 1e6, "crore": 1e7},
-    **{"billion": 1e9, "milliard": 1e9, "bn": 1e9, "trillion": 1e12},
-}
-_SCALE = re.compile(rf"\b({'|'.join(_SCALES)})s?\b(?: (?:of|de)\b)?", re.IGNORECASE)
 _KINDS = re.compile(r"^(Activities|Commodities|Factors|Households) - ")
 
 
@@ -84,11 +80,7 @@ class Words:
         self.calibration, self.sam = calibration, calibration.economy.sam
         self.labels, self.unit = calibration.labels, calibration.settings.get("unit") or ""
         # A sum for each person is in pesos, not in billions of them, if the unit can be read so.
-        scale = math.prod(_SCALES[word.lower()] for word in _SCALE.findall(self.unit))
-        rest = " ".join(_SCALE.sub(" ", self.unit).split()).strip(" ,")
-        is_clear = rest and not re.search(r"\d", re.sub(r"\b(19|20)\d\d\b", "", rest))
-        self.scale: float = scale if is_clear else 1.0
-        self.small_unit: str = rest if is_clear else self.unit
+        self.scale, self.small_unit = scale_of(self.unit)
 
     @property
     def tonnes(self) -> str:
@@ -131,6 +123,8 @@ class Words:
         text = self.labels[number].replace("_", " ")
         members = self.labels.groups[number]
         are_households = self.sam.has("household")[members].all() and "household" not in text
+        if are_households and text[-1:].isdigit():  # "poorest 40 households" would be forty
+            return f"households in {self.labels[number]}"
         return f"{text} households" if are_households else text
 
     def several(self, accounts: Ints, most: int = 3) -> str:

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from cgerun.analysis.years.projection import PRESENT_VALUE, STOCK, Projection, select_paths
+from cgerun.analysis.years.projection import STOCK, Projection, select_paths
 from cgerun.errors import listed
 from cgerun.report.pages import common, economy, energy, households, policy, sentences, shock
 from cgerun.report.pages.outlook import BOTH, Outlook, assumed
@@ -97,7 +97,7 @@ def summary(outlook: Outlook) -> list[str]:
     paragraphs = [
         " ".join(policy.in_words(words, [each.text for each in found.shocks])),
         f"{grows} on the baseline, which has no shock, and by {own:.2f}% with the shocks. "
-        + " ".join([*over_all_years(outlook), *_turning_points(outlook)]),
+        + " ".join([*over_all_years(outlook), *_turning_points(outlook), *_emissions(outlook)]),
     ]
     last = sentences.paragraph(outlook.last, (*sentences.POLICY[1:], *sentences.EFFECTS))
     return [*paragraphs, f"What follows compares {years[-1]} with its baseline. {last}"]
@@ -116,7 +116,7 @@ def over_all_years(outlook: Outlook) -> Iterator[str]:
     ]
     if others:
         yield f"That leaves out {listed(others)}."
-    if left := list(outlook.balance().values())[-1]:
+    if left := outlook.capital_left:
         share = percent(100 * (found.stocks[-1] / found.baseline.capital_left - 1))
         yield (
             f"{'It also' if others else 'That'} leaves out the capital left after {years[-1]}, "
@@ -141,6 +141,18 @@ def _turning_points(outlook: Outlook) -> Iterator[str]:
         )
 
 
+def _emissions(outlook: Outlook) -> Iterator[str]:
+    if "total_emissions" in outlook.headlines:
+        before, after = outlook.found.paths("total_emissions")
+        gaps = (100 * (after[-1] / each - 1) for each in (before[0], before[-1]) if each)
+        sides = [f"{percent(gap)} {'above' if gap > 0 else 'below'}" for gap in gaps]
+        if len(sides) == 2:
+            yield (
+                f"Emissions in {outlook.years[-1]} are {sides[0]} those in the data, and {sides[1]} "
+                "those of the baseline."
+            )
+
+
 def blocks(found: Projection, shown: Sequence[str] = ()) -> Iterator[Block]:
     outlook = Outlook(found)
     keys = list(dict.fromkeys([*outlook.headlines, *shown]))
@@ -155,9 +167,12 @@ def blocks(found: Projection, shown: Sequence[str] = ()) -> Iterator[Block]:
         yield _present_values(outlook)
         yield _targets(outlook)
     yield from (Text(text, "warning") for text in warnings(found))
-    yield from _charts(outlook, [key for key in keys if key in shown or key in outlook.charted])
+    charts = list(_charts(outlook, [key for key in keys if key in shown or key in outlook.charted]))
+    yield from charts[:2]
     if found.shocks:
         yield from _last_year(outlook)
+    yield from [Text("The other paths", "heading", "Summary", is_printed=False)] * (len(charts) > 2)
+    yield from charts[2:]
     yield from _every_year(outlook, keys)
     yield common.GROUNDS
     yield from (Text(text, part="Assumptions") for text in assumed(found))
@@ -195,7 +210,7 @@ def _present_values(outlook: Outlook) -> Table:
         list(outlook.balance().items()),
         "Summary",
         unit=outlook.words.unit,
-        note=f"The first line is the result {PRESENT_VALUE}, which leaves out the others.",
+        note="Investment counts through later years' EV, and through the capital that is left.",
     )
 
 
@@ -225,16 +240,18 @@ def _charts(outlook: Outlook, keys: Sequence[str]) -> Iterator[Chart]:
         series = dict(zip(BOTH, paths[: 1 + bool(found.shocks)]))
         title = outlook.title(key)
         message = f"{title} goes from {figure(paths[1][0])} to {figure(paths[1][-1])}"
-        message += f", against {figure(paths[0][-1])} on the baseline" * bool(found.shocks)
-        yield Chart(message, "years", years, series, title)
+        is_compared = bool(found.shocks) and any(paths[0])
+        message += f", against {figure(paths[0][-1])} on the baseline" * is_compared
+        axis = ", ".join(filter(None, [title, outlook.unit(key)]))
+        yield Chart(message, "years", years, series, axis)
 
 
 def _last_year(outlook: Outlook) -> Iterator[Block]:
     """The tables of a single shock. The terminal shows those of households and sectors."""
     view = outlook.last
-    yield Text(f"The year {outlook.years[-1]}, against its baseline", "heading", "Tables")
+    yield Text(f"The year {outlook.years[-1]}, against its baseline", "heading", "Summary")
     yield from (
-        Text(text, "warning", "Tables")
+        Text(text, "warning")
         for text in sentences.caveats(replace(view, solved=replace(view.solved, warnings=[])))
     )
     for block in [*households.tables(view), *energy.blocks(view), *economy.details(view)]:
