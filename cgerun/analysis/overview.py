@@ -61,7 +61,7 @@ def overview(found: Outcome) -> Overview:
     )
     return Overview(
         found.calibration.flat(found.before),
-        float(economy.p.growth[0]),
+        float(economy.p.scale[0]),
         demand.spending(base)[sam.has("household")] / base.cpi,
         Result(new.name, new.values / old.values, new.index, weights=bought[new.index[0]]),
         _compare(_budget(base), _budget(point)) if len(sam.government) else [],

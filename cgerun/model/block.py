@@ -46,6 +46,7 @@ class Setup:
     nesting: Nesting
     notices: list[str]
     problems: list[str]  # mistakes in the settings, to be reported together
+    stocks_supply: bool  # some good comes only out of stocks: they stand for unrecorded supply
     blocks: list["Block"] = field(default_factory=list)
 
     def __getitem__(self, kind: type[T]) -> T:

@@ -63,7 +63,8 @@ def calibrate(
 ) -> Economy:
     """Mistakes in the settings are added to `problems`, and make the economy useless."""
     whole = described(sam, settings, problems)
-    sam = supply_from_stocks(prepare(whole, notices), notices)
+    prepared = prepare(whole, notices)
+    sam = supply_from_stocks(prepared, notices)
     kinds = [kind for kind in BLOCKS if kind.is_wanted(settings)]
     new = {kind: list(kind.new_accounts(sam, settings)) for kind in kinds}
     groups = groups_of(whole, sam, list(chain(*new.values())), settings, problems)
@@ -74,12 +75,12 @@ def calibrate(
             f"`rebate` has no effect: under government = {closure.government}, no lump sum is paid."
         )
     nesting = Nesting(benchmark, settings.table("nests"), problems)
-    setup = Setup(benchmark, settings, closure, nesting, notices, problems)
+    setup = Setup(benchmark, settings, closure, nesting, notices, problems, sam is not prepared)
     for kind in kinds:
         setup.blocks.append(kind(setup))
-    # `growth` is the size of the economy, relative to the SAM's year. Fixed quantities follow it.
-    growth = Parameter("growth", np.ones(1), kind="hidden", grows=True)
-    parameters = setup.parameters | {"growth": growth}
+    # `scale` is the size of the economy, relative to the SAM's year. Fixed quantities follow it.
+    scale = Parameter("scale", np.ones(1), kind="hidden", grows=True)
+    parameters = setup.parameters | {"scale": scale}
     for table, prefix in ("elasticities", "sigma_"), ("demand", ""):
         for key, value in settings.table(table).items():
             parameter = parameters[prefix + key]

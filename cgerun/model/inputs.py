@@ -21,7 +21,7 @@ class Listed(NamedTuple):
     quantity: Array
 
 
-class Technology(NamedTuple):
+class Structure(NamedTuple):
     """The tree's leaves are the factors, then the goods, then one for each column of the matrix,
     which holds all other goods."""
 
@@ -70,7 +70,7 @@ class Inputs:
         counts[INTERMEDIATE, self.activities] += np.maximum(in_matrix - 1, 0)
         return counts
 
-    def technology(self, p: Values, singled_out: Mask) -> Technology:
+    def structure(self, p: Values, singled_out: Mask) -> Structure:
         """`singled_out` are the goods whose price differs from one activity to another."""
         sigma = self.nesting.sigmas(p, p.sigma_output, p.sigma_value_added, p.sigma_intermediate)
         matrix_sigma = p.sigma_intermediate[self.activities]
@@ -89,7 +89,7 @@ class Inputs:
             shares = shares * ~is_listed[:, None]
         matrix = NestMatrix(shares, size, matrix_sigma * (not is_listed.all()))
         leaves = [pay * ~is_outside, bought * (self.bought[row, column] > 0), matrix.value]
-        return Technology(
+        return Structure(
             self.factors._replace(quantity=hired),
             Listed(self.goods[row], self.activities[column], bought),
             matrix,

@@ -81,7 +81,8 @@ def parse(text: str) -> Shock:
         raise InputError(f"'{text}': inf can only be set, with =.")
     if freed and (year := re.fullmatch(r"(\d{4})\s*", freed[0])):
         raise InputError(
-            f"'{text}': `by` frees a parameter. To be there by {year[1]}, write `over FIRST:{year[1]}`."
+            f"'{text}': `by` frees a parameter. To be there by {year[1]}, write `over "
+            f"FIRST:{year[1]}`."
         )
     by = names.split(freed[0]) if freed else None
     if by and by[2]:

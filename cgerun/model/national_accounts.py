@@ -34,7 +34,7 @@ def payments(at: Point, flows: Iterable[Flow] | None = None) -> Array:
 
 def rebuild(at: Point) -> Sam:
     """The SAM in the layout of the data, with the blocks' new accounts."""
-    sam, cells, scale = at.economy.sam, payments(at), at.cpi * at.p.growth
+    sam, cells, scale = at.economy.sam, payments(at), at.cpi * at.p.scale
     cells[sam.every, sam.every] += sam.idle * scale
     # A cell that was turned round goes back. If its opposite is in use too, it keeps its real size.
     (rows, columns), data = sam.turned, sam.data.values

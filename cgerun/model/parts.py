@@ -15,7 +15,7 @@ class Range(Enum):
     """The values that a parameter may take, in the words of a message."""
 
     ANY = "any number"
-    MARKUP = "above -1 (-100%)"
+    TAX = "above -1 (-100%)"
     FRACTION = "between -1 and 1 (0.2 means 20%)"
     PART = "between 0 and 1"
     POSITIVE = "above zero"
@@ -29,7 +29,7 @@ class Range(Enum):
 
 _TESTS: dict[Range, Callable[[Array], Mask]] = {
     Range.ANY: np.isfinite,
-    Range.MARKUP: lambda x: x > -1,
+    Range.TAX: lambda x: x > -1,
     Range.FRACTION: lambda x: np.abs(x) < 1,
     Range.PART: lambda x: (x >= 0) & (x <= 1),
     Range.POSITIVE: lambda x: x > 0,
@@ -39,7 +39,8 @@ _TESTS: dict[Range, Callable[[Array], Mask]] = {
 }
 
 # "tax" and "rate" are fractions, and "duty" is money for each unit. A "preference" leaves the
-# benchmark an equilibrium, whatever its value. A "share" is calibrated, so only replication may
+# benchmark an equilibrium, whatever its value: an elasticity, or the coverage of a price of zero.
+# A "share" is calibrated, so only replication may
 # change it. Users never see a "hidden" one.
 Kind = Literal[
     "tax", "rate", "duty", "quantity", "resource", "level", "limit", "preference", "share", "hidden"

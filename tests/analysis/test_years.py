@@ -194,3 +194,14 @@ def test_a_date_needs_years_and_one_outside_them_is_remarked_on():
         model.shock("productivity *= 2 from 2030")
     found = model.project("productivity *= 2 from 2030", years=(2020, 2022))
     assert "holds in none of the years" in " ".join(found.notices)
+
+
+def test_welfare_over_years_does_not_depend_on_the_numeraire():
+    model = cgerun.calibrate(SIX, {"dynamics": {"gdp_growth": {2021: 0.08}}})
+    first, second = (
+        model.project("tariff = 0 from 2022", years=(2020, 2022), closure={"numeraire": numeraire})
+        for numeraire in ("cpi", "factor_price[lab]")
+    )
+    assert second["cpi@2022"].benchmark < 0.95
+    for name in "present_value_ev", "net_gain@2022", "ev[hh1]@2022":
+        assert second[name].value == pytest.approx(first[name].value, rel=1e-6)

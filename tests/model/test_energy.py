@@ -262,3 +262,11 @@ def test_a_figure_for_a_user_that_buys_none_is_refused():
 def test_a_shock_that_cannot_be_meant_is_refused(settings, shocks, said):
     with pytest.raises(cgerun.InputError, match=said):
         cgerun.calibrate(SIX, {"emissions": settings}).shock(*shocks)
+
+
+def test_a_technology_as_dirty_as_the_old_maker_leaves_the_mix_alone():
+    new = {"makes": "c-agr", "costs": {"cap": 1}, "markup": 1.2, "capacity": 300}
+    new["emissions"] = 50 / cgerun.calibrate(SIX).shock()["output[a-agr]"].value
+    settings = {"emissions": {"process": {"a-agr": 50}}, "technologies": {"new": new}}
+    parts = sources(cgerun.calibrate(SIX, settings), "markup = 0.5", "endowment *= 1.5")
+    assert parts.output > 20 and parts[1:] == pytest.approx((0, 0), abs=1e-8)

@@ -118,7 +118,7 @@ def test_a_projection_has_every_year_in_every_format(cli):
         "Real GDP grows by 2.00% a year on the baseline",
         "leaves out the capital left after 2028",
         "Output of a-man",
-        "Capital is cap. It depreciates by 5% a year (a default), and its rate of return is 16.3%",
+        "is cap. It depreciates by 5% a year (a default), and its rate of return is 16.3%",
     ):
         assert said in text
 
@@ -168,3 +168,40 @@ def test_a_student_meets_none_of_it(cli):
     said += cli("shock", "--tax", 0.5).text + cli("replicate").text
     for word in "emission", "carbon", "technolog", "tree", "excise", "net gain":
         assert word not in said.lower()
+
+
+def test_emissions_without_any_fuel_are_reported(cli):
+    Path("s.toml").write_text('unit = "million rand"\n[emissions]\nprocess = { a-man = 80 }')
+    assert (
+        "For a carbon price in rand a tonne, set it to 1000000"
+        in cli("calibrate", SIX, "--settings", "s.toml").err
+    )
+    text = cli("shock", "--set", "carbon_tax = 0.5").text
+    assert "Emissions by user" in text and "No figure for welfare counts the harm" in text
+    assert "The net cost of the cut is" not in cli("shock", "--set", "productivity *= 0.9").text
+
+
+def test_caps_that_overlap_are_said_to_compound(cli):
+    given = "--set", "emissions_cap *= 0.9 from 2021", "--set", "emissions_cap *= 0.8 from 2022"
+    Path("s.toml").write_text("[emissions]\nfuels = { c-coal = 900 }")
+    text = cli("project", SIX, "--settings", "s.toml", "--years", "2020:2022", *given).text
+    assert "On top of that, the cap on emissions falls by 20% from 2022." in text
+    assert "Emissions in 2022 are 28.0% below those in the data" in text
+
+
+def test_a_baseline_that_taxes_the_rebate_group_is_flagged(cli):
+    Path("s.toml").write_text('[dynamics]\ngdp_growth = 0.0\n[closure]\nrebate = ["hh1"]')
+    given = "--set", "consumption_tax += 1% from 2022", "--set", "consumption_tax[c-agr] = 0"
+    text = cli("project", SIX, "--settings", "s.toml", "--years", "2020:2022", *given).text
+    assert "the households under `rebate` alone pay it" in text
+    assert "better off than on the baseline" in text and "in cash" not in text
+    assert "changes nothing" not in text
+
+
+def test_paths_with_different_baselines_are_flagged(cli):
+    for name in "lump_sum", "saving":
+        Path(f"{name}.toml").write_text(
+            f'sam = "{SIX.as_posix()}"\nshocks = ["tariff = 0"]\n[closure]\ngovernment = "{name}"\n'
+            "[dynamics]\nstart = 2025\nend = 2026\ngdp_growth = 0.05"
+        )
+    assert "so do their baselines" in cli("run", "lump_sum.toml", "saving.toml").text

@@ -4,6 +4,7 @@ import re
 from pathlib import Path
 
 import pytest
+from economies import dense_sam
 from helpers import frame, from_payments, save
 from invented import LABELS, labelled
 
@@ -138,3 +139,9 @@ def test_large_gaps_open_the_report(cli):
     )
     said = cli("shock", save("sam.csv", sam), "--balance", "--tax", 0.1).out.split()
     assert "closed gaps of 45" in " ".join(said[:25]) and "Suspect" in said[:40]
+
+
+def test_a_plain_label_keeps_its_weight_against_many_partners():
+    # Every sector pays the government and sells to it, as it would with the rest of the world.
+    found = roles_of(read_frame(dense_sam(250), Settings()), Settings())
+    assert found.sam.accounts[-1].role == "government" and not found.unsure

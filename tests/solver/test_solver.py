@@ -201,3 +201,4 @@ def test_a_thousand_sectors_take_few_evaluations(cli, closure):
         "--json",
     )
     assert done.json["solver"]["evaluations"] <= 300
+    assert done.json["changed"]["output_tax[s0000]"]["benchmark"] > 0

@@ -42,8 +42,8 @@ def _partly(start: Economy, end: Economy, share: Callable[[str], Array | float])
     for key in end.moved(start):
         old, new, part, valid = start.p[key], end.p[key], share(key), end.parameters[key].range
         with np.errstate(all="ignore"):
-            if valid in (Range.MARKUP, Range.POSITIVE):
-                base = float(valid is Range.MARKUP)
+            if valid in (Range.TAX, Range.POSITIVE):
+                base = float(valid is Range.TAX)
                 between = (old + base) * ((new + base) / (old + base)) ** part - base
             else:
                 between = old + part * (new - old)

@@ -184,9 +184,15 @@ def _doubts(given: Sequence[Shock], years: range) -> Iterator[str]:
         if not any(map(shock.in_year, years)):
             yield f"'{shock.text}' holds in none of the years from {years[0]} to {years[-1]}."
         elif shock.date and shock.date.word == "over" and shock.date.last > years[-1]:
-            yield f"'{shock.text}' has gone {shock.date.share(years[-1]):.0%} of its way by {years[-1]}."
+            yield (
+                f"'{shock.text}' has gone {shock.date.share(years[-1]):.0%} of its way by "
+                f"{years[-1]}."
+            )
         elif shock.date and shock.date.word == "over" and shock.date.first < years[0]:
-            yield f"'{shock.text}' starts at {shock.date.share(years[0]):.0%} of its way, in {years[0]}."
+            yield (
+                f"'{shock.text}' starts at {shock.date.share(years[0]):.0%} of its way, in "
+                f"{years[0]}."
+            )
         if shock.name.startswith("sigma_") or shock.name in ("frisch", "income_elasticity"):
             yield (
                 f"'{shock.text}' changes an elasticity on one path alone, so the two paths are of "

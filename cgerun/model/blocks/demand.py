@@ -64,10 +64,10 @@ class Demand(Block):
     def fixed(self, at: Point) -> Array:
         """Subsistence grows with the economy. Withdrawals that stand in for a good's supply keep
         their proportion to it."""
-        fixed = self.preferences(at.economy).fixed * np.where(self.is_private, at.p.growth, 1)
+        fixed = self.preferences(at.economy).fixed * np.where(self.is_private, at.p.scale, 1)
         if not self.follows_supply.any():
             return fixed
-        supply = self.trade.composite_level(at)[self.good] / at.p.growth
+        supply = self.trade.composite_level(at)[self.good] / at.p.scale
         return fixed * np.where(self.follows_supply, supply, 1.0)
 
     @equation
@@ -184,7 +184,7 @@ class Demand(Block):
 
         governments = self.buyers & sam.has("government")
         self.parameters = keyed(
-            Parameter("consumption_tax", self.tax.rates, pairs, is_taxed, "tax", Range.MARKUP),
+            Parameter("consumption_tax", self.tax.rates, pairs, is_taxed, "tax", Range.TAX),
             Parameter("consumption_share", shares, pairs, private & (kind == TOP), "share"),
             Parameter(
                 "income_elasticity",
@@ -231,9 +231,9 @@ class Demand(Block):
         if self.has_negative:
             cells = listed(map(sam.cell, self.good[is_negative], self.buyer[is_negative]), 3)
             setup.notices.append(f"Negative purchases are held outside their nests: {cells}.")
-        # If a good comes only out of stocks, the SAM uses them for supply that it did not record.
-        stocks_supply = any("only out of stocks" in notice for notice in setup.notices)
-        is_withdrawn = (self.bought < 0) & (self.is_stocked | self.is_invested) & stocks_supply
+        is_withdrawn = (
+            (self.bought < 0) & (self.is_stocked | self.is_invested) & setup.stocks_supply
+        )
         withdrawn = total_by(self.good, -self.bought * is_withdrawn, sam.count)
         is_short = withdrawn > self.trade.flows.composite
         self.follows_supply = is_withdrawn & (is_short & self.trade.flows.has_price)[self.good]

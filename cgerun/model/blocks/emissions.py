@@ -113,7 +113,8 @@ class Emissions(Block):
         unit = setup.settings.get("unit") or ""
         if (scale := scale_of(unit)[0]) not in (1, table.get("money_unit")):
             setup.notices.append(
-                f"The SAM is in {unit}, but emissions.money_unit is {table.get('money_unit', 1):g}. "
+                f"The SAM is in {unit}, but emissions.money_unit is "
+                f"{table.get('money_unit', 1):g}. "
                 f"For a carbon price in {scale_of(unit)[1]} a tonne, set it to {scale:.0f}."
             )
         self.fuels, by_fuel = emitters.from_fuels(setup)

@@ -29,7 +29,7 @@ class Government(Block):
             yield "transfer", np.where(self.saving, v.government_saving, p.transfer)
 
     def conditions(self, at: Point) -> Iterator[Condition]:
-        spent, money = self.bundles.spending(at), self.institutions.left(at)
+        spent, money = self.final_demand.spending(at), self.institutions.to_spend(at)
         yield Condition("budget", spent, money, "government_level")
         for variable in self.adjusted:
             yield Condition(
@@ -70,7 +70,7 @@ class Government(Block):
 
     def __init__(self, setup: Setup) -> None:
         self.sam = sam = setup.sam
-        self.bundles, self.institutions = setup[Demand], setup[Institutions]
+        self.final_demand, self.institutions = setup[Demand], setup[Institutions]
         self.saving, rule = self.institutions.paid.adjusts, setup.closure.government
         self.equal_yield: dict[str, Mask] = {}  # the rates that get the same points added
         if setup.closure.equal_yield:
@@ -82,7 +82,7 @@ class Government(Block):
                 setup.problems.append(f"closure.government: {error}")
         exists = rule == "lump_sum", setup.closure.equal_yield, bool(self.saving.any())
         self.adjusted = [name for name, is_used in zip(_ADJUSTMENTS, exists) if is_used]
-        spends = self.bundles.buyers & sam.has("government")
+        spends = self.final_demand.buyers & sam.has("government")
         spends &= ~sam.among(sam.government) | (rule == "spending")
 
         def adjustment(name: str, start: float, is_money: bool, raises_money: bool) -> Variable:
@@ -106,7 +106,7 @@ class Government(Block):
 
     def offsets(self, economy: Economy, key: str, chosen: Mask) -> Iterator[tuple[str, str]]:
         rule, spends = economy.closure.government, self.variables["government_level"].mask
-        if key == "government_demand" and spends[self.bundles.buyer[chosen]].any():
+        if key == "government_demand" and spends[self.final_demand.buyer[chosen]].any():
             yield (
                 "Government spending adjusts to its budget, so {} changes only what it buys, not "
                 "how much",

@@ -55,7 +55,7 @@ class Institutions(Block):
         return self.share * base[self.paid.payer]
 
     @equation
-    def left(self, at: Point) -> Array:
+    def to_spend(self, at: Point) -> Array:
         """What a buyer has for its bundle. An enterprise saves it."""
         return self.disposable(at) - self._by_payer(self.share_transfers(at))
 
@@ -68,7 +68,9 @@ class Institutions(Block):
 
     def conditions(self, at: Point) -> Iterator[Condition]:
         yield Condition("income", at.v.income, at.receipts, "income")  # (E3)
-        yield Condition("budget", self.bundles.spending(at), self.left(at), "utility")  # (E4)
+        yield Condition(
+            "budget", self.final_demand.spending(at), self.to_spend(at), "utility"
+        )  # (E4)
 
     def taxes(self, at: Point) -> Iterator[Flow]:
         yield self.income_tax.on(at.v.income, at.p.income_tax)
@@ -78,7 +80,7 @@ class Institutions(Block):
         yield Flow(self.paid.payee, self.paid.payer, self.all_transfers(at))
         for investment in self.sam.investment:
             savers = self.sam.where(*INSTITUTIONS)
-            saved = self.saving(at) + self.left(at) * ~self.bundles.buyers
+            saved = self.saving(at) + self.to_spend(at) * ~self.final_demand.buyers
             yield Flow(np.full(len(savers), investment), savers, saved[savers])
 
     def results(self, at: Point, base: Point) -> Iterator[Indexed]:
@@ -94,7 +96,7 @@ class Institutions(Block):
 
     def __init__(self, setup: Setup) -> None:
         self.sam = sam = setup.sam
-        taxes, self.bundles, self.rebate = setup[Taxes], setup[Demand], setup.closure.rebate
+        taxes, self.final_demand, self.rebate = setup[Taxes], setup[Demand], setup.closure.rebate
         private, institutions = sam.has("household", "enterprise"), sam.has(*INSTITUTIONS)
         # Income is read from what is paid out, so that a gap in the SAM shows in its condition.
         income = sam.cells.sum(0) * (institutions | sam.has("factor"))
@@ -109,8 +111,8 @@ class Institutions(Block):
         self.income_after_tax = income - income_tax.sum(0) - lump_sum.sum(0)
         saving = sam.cells[sam.investment].sum(0) * private
         # A government that buys goods gives shares of its income; the others, of what is left.
-        self.shares_income = sam.has("government") & self.bundles.buyers
-        self.paid = paid = Transfers(setup, taxes.is_tax, self.bundles.buyers)
+        self.shares_income = sam.has("government") & self.final_demand.buyers
+        self.paid = paid = Transfers(setup, taxes.is_tax, self.final_demand.buyers)
         left = self.income_after_tax - saving - self._by_payer(paid.amount * (paid.rule != SHARE))
         base = np.where(self.shares_income, income, left)
         has_no_base = np.abs(base) <= 1e-9 * sam.sizes
@@ -120,7 +122,7 @@ class Institutions(Block):
         if not len(sam.investment):
             hands_all_on = np.abs(self._by_payer(self.share) - 1) < 1e-3
             for label in sam.labels.of(
-                sam.every[institutions & ~hands_all_on & ~self.bundles.buyers]
+                sam.every[institutions & ~hands_all_on & ~self.final_demand.buyers]
             ):
                 setup.problems.append(
                     f"transfers: {label} buys no goods and the SAM has no saving, so one of its "

@@ -20,14 +20,16 @@ class Investment(Block):
             yield "saving_rate", p.saving_rate + self.savers * v.saving_adjustment
 
     def conditions(self, at: Point) -> Iterator[Condition]:
-        spent, investment = self.bundles.spending(at), self.sam.investment
+        spent, investment = self.final_demand.spending(at), self.sam.investment
         saving = at.receipts - total(spent[self.stocks])
         yield Condition("budget", spent, saving, "investment_level")
         yield Condition("budget", spent[investment], saving[investment], "saving_adjustment")
 
     def sales(self, at: Point) -> Iterator[Flow]:
         if len(self.stocks):
-            yield Flow(self.stocks, self.sam.investment, self.bundles.spending(at)[self.stocks])
+            yield Flow(
+                self.stocks, self.sam.investment, self.final_demand.spending(at)[self.stocks]
+            )
 
     def results(self, at: Point, base: Point) -> Iterator[Indexed]:
         yield scalar("saving_adjustment", at.v.saving_adjustment, self.is_fixed)
@@ -36,7 +38,7 @@ class Investment(Block):
 
     def __init__(self, setup: Setup) -> None:
         self.sam = sam = setup.sam
-        self.bundles, self.stocks = setup[Demand], sam.where("stocks")
+        self.final_demand, self.stocks = setup[Demand], sam.where("stocks")
         self.is_fixed, self.savers = (
             setup.closure.fixed_investment,
             setup.parameters["saving_rate"].mask,

@@ -11,7 +11,7 @@ from cgerun.model.block import Block, Setup, equation, keyed
 from cgerun.model.blocks.taxes import Taxes
 from cgerun.model.core import Economy, Point
 from cgerun.model.indexed import Indexed, by_account
-from cgerun.model.inputs import Inputs, Listed, Technology
+from cgerun.model.inputs import Inputs, Listed, Structure
 from cgerun.model.nesting import BUILT_IN, VALUE_ADDED, Branch, elasticity
 from cgerun.model.nests import log
 from cgerun.model.parts import Condition, Flow, Parameter, Purchases, Range, Variable
@@ -42,7 +42,7 @@ class Production(Block):
     @equation
     def input_price(self, at: Point) -> ByInput:
         """(P1): what a unit of each input's services costs, relative to the benchmark."""
-        good, user, _ = self.technology(at.economy).goods
+        good, user, _ = self.structure(at.economy).goods
         services = self.services(at.economy)
         with_tax = (1 + at.p.factor_tax) / (1 + self.factor_tax.rates)
         return ByInput(
@@ -52,20 +52,20 @@ class Production(Block):
 
     @equation
     def log_bundle_price(self, at: Point) -> Array:
-        return self.technology(at.economy).matrix.index(log(at.price[self.inputs.goods]))
+        return self.structure(at.economy).matrix.index(log(at.price[self.inputs.goods]))
 
     @equation
     def choice(self, at: Point) -> Choice:
         log_prices = [*map(log, self.input_price(at)), self.log_bundle_price(at)]
-        return self.technology(at.economy).tree.at(np.concatenate(log_prices))
+        return self.structure(at.economy).tree.at(np.concatenate(log_prices))
 
     @equation
     def cost(self, at: Point) -> Array:
         """(P2): that of the benchmark output, before output tax."""
-        technology, price = self.technology(at.economy), self.input_price(at)
-        cost = technology.tree.total * self.choice(at).price + at.output_duty * self.output
-        if technology.has_outside:
-            factors, goods = technology.factors, technology.goods
+        structure, price = self.structure(at.economy), self.input_price(at)
+        cost = structure.tree.total * self.choice(at).price + at.output_duty * self.output
+        if structure.has_outside:
+            factors, goods = structure.factors, structure.goods
             pay = np.minimum(factors.quantity, 0) * (1 + self.factor_tax.rates) * price.factors
             cost = cost + total_by(factors.user, pay, self.sam.count)
             spent = np.minimum(goods.quantity, 0) * price.goods
@@ -79,7 +79,7 @@ class Production(Block):
     @equation
     def use(self, at: Point) -> ByInput:
         """(P3): the quantity of each input."""
-        factors, goods = self.technology(at.economy)[:2]
+        factors, goods = self.structure(at.economy)[:2]
         level, services, per_unit = self.level(at), self.services(at.economy), self.choice(at).use
         of_factors, of_goods = per_unit[: len(factors.user)], per_unit[len(factors.user) :]
         return ByInput(
@@ -97,13 +97,13 @@ class Production(Block):
         yield at.v.output
 
     def demand(self, at: Point) -> Iterator[Array]:
-        technology, use, count = self.technology(at.economy), self.use(at), self.sam.count
+        structure, use, count = self.structure(at.economy), self.use(at), self.sam.count
         yield total_by(self.factor, use.factors, count)
-        yield total_by(technology.goods.input, use.goods, count)
-        yield total_by(self.inputs.goods, technology.matrix.demand(*self.bundles(at)), count)
+        yield total_by(structure.goods.input, use.goods, count)
+        yield total_by(self.inputs.goods, structure.matrix.demand(*self.bundles(at)), count)
 
     def purchases(self, at: Point) -> Iterator[Purchases]:
-        good, user, _ = self.technology(at.economy).goods
+        good, user, _ = self.structure(at.economy).goods
         yield Purchases(good, user, self.use(at).goods)
 
     def conditions(self, at: Point) -> Iterator[Condition]:
@@ -115,12 +115,12 @@ class Production(Block):
         yield self.factor_tax.on(self.wage(at) * self.use(at).factors, at.p.factor_tax)
 
     def sales(self, at: Point) -> Iterator[Flow]:
-        technology, use, wage = self.technology(at.economy), self.use(at), self.wage(at)
+        structure, use, wage = self.structure(at.economy), self.use(at), self.wage(at)
         yield Flow(self.factor, self.employer, wage * use.factors, wage)
-        good, user, _ = technology.goods
+        good, user, _ = structure.goods
         yield Flow(good, user, at.price[good] * use.goods, at.price[good])
         goods = self.inputs.goods[:, None]
-        spent = technology.matrix.cells(*self.bundles(at))
+        spent = structure.matrix.cells(*self.bundles(at))
         spent *= at.price[goods]
         yield Flow(goods, self.inputs.activities[None, :], spent, at.price[goods])
 
@@ -157,8 +157,8 @@ class Production(Block):
         is_input = (sam.cells > 0) & activities
         is_input &= (sam.among(inputs.goods) | sam.has("factor"))[:, None]
         self.parameters = keyed(
-            Parameter("output_tax", self.output_tax.rates, each, activities, "tax", Range.MARKUP),
-            Parameter("factor_tax", self.factor_tax.rates, pairs, True, "tax", Range.MARKUP),
+            Parameter("output_tax", self.output_tax.rates, each, activities, "tax", Range.TAX),
+            Parameter("factor_tax", self.factor_tax.rates, pairs, True, "tax", Range.TAX),
             Parameter("productivity", ones, each, activities, "resource", Range.POSITIVE),
             Parameter(
                 "efficiency",
@@ -197,16 +197,16 @@ class Production(Block):
         )
 
     @equation
-    def technology(self, economy: Economy) -> Technology:
+    def structure(self, economy: Economy) -> Structure:
         singled_out = np.any([np.zeros(self.sam.count, bool), *economy.ask("dutiable", economy)], 0)
         if economy.p.efficiency is not economy.parameters["efficiency"].values:
             singled_out |= (economy.p.efficiency != 1).any(1)
-        return self.inputs.technology(economy.p, singled_out)
+        return self.inputs.structure(economy.p, singled_out)
 
     @equation
     def services(self, economy: Economy) -> ByInput:
         """What a unit of each input does. Productivity leaves negative inputs alone."""
-        p, goods = economy.p, self.technology(economy).goods
+        p, goods = economy.p, self.structure(economy).goods
         productivity = np.where(self.pay > 0, p.productivity[self.employer], 1)
         return ByInput(
             productivity * p.efficiency[self.factor, self.employer],

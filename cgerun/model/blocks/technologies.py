@@ -85,7 +85,9 @@ class Technologies(Block):
     def _rival_makers(self, at: Point) -> Iterator[Condition]:
         """(E6) again, for rival makers that a technology could drive out together; (S2) would then
         be 0/0. Each supplies what the blend takes of it. If that is nothing, its price is below its
-        cost in the proportion that PX is below the blend's cost."""
+        cost in the proportion that PX is below the blend's cost. One equation says both:
+        `delivered + in_proportion = taken + 1`. While they run, price is cost and PX is the blend's
+        cost, so `in_proportion` is 1; once they stop, `delivered` and `taken` are both 0."""
         supply, nests = self.supply, self.supply.nests(at.economy)
         usual = {each.variable: each for each in supply.conditions(at)}
         can_stop, product = self.can_all_stop(at.economy), supply.main_product
@@ -183,7 +185,7 @@ class Technologies(Block):
                 "sigma_technology", sigma, "preference", Range.NOT_NEGATIVE, in_use=has_choice
             ),
             technology_productivity=parameter("productivity", ones, "resource", Range.POSITIVE),
-            technology_tax=parameter("output_tax", zeros, "tax", Range.MARKUP, must_be_named=True),
+            technology_tax=parameter("output_tax", zeros, "tax", Range.TAX, must_be_named=True),
         )
         self.variables = keyed(
             Variable("capacity_rent", zeros, each, exists, size=self.size, is_nominal=True),

@@ -106,7 +106,7 @@ class Trade(Block):
         )
 
     def demand(self, at: Point) -> Iterator[Array]:
-        yield self.margins.demand(self.levels(at)) + self.flows.re_exports * at.p.growth
+        yield self.margins.demand(self.levels(at)) + self.flows.re_exports * at.p.scale
 
     def conditions(self, at: Point) -> Iterator[Condition]:
         flows, composite = self.flows, self.composite(at)
@@ -141,10 +141,10 @@ class Trade(Block):
         price = np.where(flows.has_price, at.v.price, self.frontier(at).price)
         value = np.where(flows.has_price, flows.composite, flows.output)
         yield Result("price", price, each, self.sam.has(*MARKETS), value)
-        imports = flows.imports * levels.imports + flows.transit * at.p.growth
+        imports = flows.imports * levels.imports + flows.transit * at.p.scale
         yield by_account("imports", imports, flows.imports != 0)
         fixed = flows.re_exports + flows.transit
-        exports = flows.exports * levels.exports * ~self.exports_stop(at) + fixed * at.p.growth
+        exports = flows.exports * levels.exports * ~self.exports_stop(at) + fixed * at.p.scale
         yield by_account("exports", exports, flows.exports + fixed != 0)
 
     def corners(self, at: Point) -> Iterator[str]:
@@ -170,10 +170,8 @@ class Trade(Block):
 
         each, ones = (sam.every,), np.ones(sam.count)
         self.parameters = keyed(
-            Parameter(
-                "sales_tax", self.sales_tax.rates, each, flows.has_price, "tax", Range.MARKUP
-            ),
-            Parameter("tariff", self.tariff.rates, each, imported, "tax", Range.MARKUP),
+            Parameter("sales_tax", self.sales_tax.rates, each, flows.has_price, "tax", Range.TAX),
+            Parameter("tariff", self.tariff.rates, each, imported, "tax", Range.TAX),
             Parameter("export_tax", self.export_tax.rates, each, exported, "tax", Range.FRACTION),
             Parameter("import_price", ones, each, imported, "level", Range.POSITIVE),
             Parameter("export_price", ones, each, exported, "level", Range.POSITIVE),

@@ -35,26 +35,26 @@ class World(Block):
     def trade_values(self, at: Point) -> tuple[Array, Array]:
         """Imports and exports in home money, with re-exports, which bear no trade taxes."""
         flows, (imports, exports) = self.trade.flows, self.trade.traded(at)
-        transit = flows.transit * at.p.growth * self.trade.border_price(at)[0]
-        return imports + transit, exports + transit + flows.re_exports * at.p.growth * at.v.price
+        transit = flows.transit * at.p.scale * self.trade.border_price(at)[0]
+        return imports + transit, exports + transit + flows.re_exports * at.p.scale * at.v.price
 
     def conditions(self, at: Point) -> Iterator[Condition]:
         if not len(self.world):
             return
         p, v, flows, levels = at.p, at.v, self.trade.flows, self.trade.levels(at)
         imports, exports = map(total, self.trade_values(at))
-        transfers = -self.institutions.left(at)[self.world]
+        transfers = -self.institutions.to_spend(at)[self.world]  # all that the world gives
         earned = exports + transfers + at.exchange_rate * self.foreign_saving(at)
         adjusts = "foreign_saving" if self.is_pegged else "exchange_rate"
         yield Condition("market", earned, imports + at.receipts[self.world], adjusts)  # (E9)
-        offered = exp(-log(levels.exports / p.growth) / p.sigma_export_demand)  # (W1)
+        offered = exp(-log(levels.exports / p.scale) / p.sigma_export_demand)  # (W1)
         yield Condition(
             "export_demand",
             flows.exports * v.world_export_price,
             flows.exports * offered,
             "world_export_price",
         )
-        asked = exp(log(levels.imports / p.growth) / p.sigma_import_supply)  # (W2)
+        asked = exp(log(levels.imports / p.scale) / p.sigma_import_supply)  # (W2)
         yield Condition(
             "import_supply",
             flows.imports * v.world_import_price,

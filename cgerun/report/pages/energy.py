@@ -144,7 +144,8 @@ def abatement_curve(words: Words, values: Array, has_others: bool) -> Iterator[B
     abated, axis = f"Abated, {words.tonnes}", f"Carbon price, {words.per_tonne}"
     (cut, price), share = curve[-1], f" ({percent(100 * curve[-1][0] / (benchmark or np.inf))})"
     yield Text(
-        f"The deepest cut in emissions is {figure(cut)} {words.tonnes}{share}, at a carbon price of "
+        f"The deepest cut in emissions is {figure(cut)} {words.tonnes}{share}, at a carbon "
+        "price of "
         f"{figure(price)} {words.per_tonne}."
         + " The cuts include what the other shocks do." * has_others
         + f" {NO_DAMAGES}",

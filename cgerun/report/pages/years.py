@@ -148,7 +148,8 @@ def _emissions(outlook: Outlook) -> Iterator[str]:
         sides = [f"{percent(gap)} {'above' if gap > 0 else 'below'}" for gap in gaps]
         if len(sides) == 2:
             yield (
-                f"Emissions in {outlook.years[-1]} are {sides[0]} those in the data, and {sides[1]} "
+                f"Emissions in {outlook.years[-1]} are {sides[0]} those in the data, and "
+                f"{sides[1]} "
                 "those of the baseline."
             )
 

@@ -11,8 +11,10 @@ from cgerun.arrays import Array, Ints
 from cgerun.sam.roles import kinds
 from cgerun.sam.roles.flows import Flows
 from cgerun.sam.roles.kinds import KINDS, NEEDS
+from cgerun.sam.roles.labels import WHOLE
 
 _PAYMENT = np.where(kinds.HOMES, kinds.numbers(kinds.PAYMENTS), np.float32(kinds.NO_HOME))
+_CROWD = 11  # the weight of an account's payments, up to which a label counts once
 _ODDS = np.exp(-_PAYMENT)
 _TRAITS = kinds.numbers(kinds.TRAITS)
 _FIRST, _MORE, _RARE = np.array([kind[2:] for kind in KINDS.values()], np.float32).T
@@ -30,7 +32,12 @@ _NEEDS_OF = [  # by side and kind: its first need and its second; -1 for none
 class Score:
     def __init__(self, flows: Flows, labels: Array, by_layout: Array | float = 0.0) -> None:
         self.flows, self.labels, self.by_layout = flows, labels.astype(np.float32), by_layout
-        self.own = (labels + by_layout + flows.traits @ _TRAITS).astype(np.float32)
+        # What many partners do alike is one fact, though each adds to the cost. So a label that
+        # names an account outright keeps its weight against them, however large the SAM.
+        crowd = 2 * np.maximum(flows.leaning / _CROWD - 1, 0)[:, None]
+        self.own = (
+            labels + crowd * labels * (labels <= -WHOLE) + by_layout + flows.traits @ _TRAITS
+        ).astype(np.float32)
         # An account with an empty row or column is not asked what that side holds.
         has_side = np.where(_PAYS, flows.payments[:, None], flows.receipts[:, None]) > 0
         self.lack = (_LACK * has_side)[:, None]
