@@ -1,5 +1,7 @@
 """A Jacobian, factored once so that it can be used many times."""
 
+import copy
+
 import numpy as np
 
 from cgerun.arrays import Array
@@ -19,16 +21,30 @@ class Factors:
         # LAPACK reads a C array as its transpose, which has the same determinant.
         self.lu, self.pivots, _ = lapack.dgetrf(scaled.T)
         is_regular = lapack.dgecon(self.lu, np.abs(scaled).sum(1).max())[0] > _SINGULAR
-        flips = (self.pivots != np.arange(len(scaled))).sum() + (self.lu.diagonal() < 0).sum()
-        self.orientation = (-1) ** int(flips) if is_regular else 0
+        self.orientation = self._sign() if is_regular else 0
         self.singular = None if is_regular else scaled
         if not is_regular:  # the shortest step that fits best, as in Levenberg's method
             normal = scaled.T @ scaled + 1e-12 * np.eye(len(scaled))
             self.lu, self.pivots, _ = lapack.dgetrf(normal)
+
+    def _sign(self) -> int:
+        flips = (self.pivots != np.arange(len(self.lu))).sum() + (self.lu.diagonal() < 0).sum()
+        return (-1) ** int(flips)
+
+    def nearby(self, scaled: Array) -> "Factors":
+        """Those of a like matrix, whose rows are scaled already. They only guide a search, so
+        single precision serves, at a third of the cost."""
+        from scipy.linalg import lapack
+
+        other = copy.copy(self)
+        other.lu, other.pivots, _ = lapack.sgetrf(scaled.T, overwrite_a=True)
+        other.orientation = other._sign()
+        return other
 
     def solve(self, residual: Array) -> Array:
         from scipy.linalg import lapack
 
         scaled = residual * self.row_scale
         right = scaled if self.singular is None else scaled @ self.singular
-        return lapack.dgetrs(self.lu, self.pivots, right, trans=1)[0]
+        solver = lapack.dgetrs if self.lu.dtype == float else lapack.sgetrs
+        return solver(self.lu, self.pivots, right, trans=1)[0].astype(float, copy=False)

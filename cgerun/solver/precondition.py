@@ -7,11 +7,14 @@ import numpy as np
 from cgerun.arrays import Array, Ints
 
 
-def cluster_inverse(residual: Callable[[Array], Array], at: Array, clusters: Ints) -> object:
+def cluster_inverse(
+    residual: Callable[[Array], Array], at: Array, clusters: Ints | None
+) -> Callable[[Array], Array]:
     """The inverse of the Jacobian within each cluster of unknowns. One evaluation measures the
     same column of every cluster, with random signs so that the effects of other clusters cancel."""
     from scipy.sparse.linalg import LinearOperator
 
+    clusters = np.arange(len(at)) if clusters is None else clusters
     members = np.flatnonzero(clusters >= 0)
     members = members[np.argsort(clusters[members], kind="stable")]
     _, first, cluster = np.unique(clusters[members], return_index=True, return_inverse=True)

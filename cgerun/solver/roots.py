@@ -56,7 +56,7 @@ class Finder:
         if self.method != "auto":
             methods = [self.method]
         elif size > DENSE:
-            methods = ["krylov"] * (not last_resort)
+            methods = ["anderson", "krylov"] * (not last_resort)
         elif last_resort:
             methods = ["hybr"] * (size <= _DOGLEG) + ["least_squares"] * (size <= _LEAST_SQUARES)
         else:
@@ -121,12 +121,16 @@ class Finder:
                 optimize.root(
                     lambda at: factors.solve(run(at)), start, method=method, options=options
                 )
+            elif method == "anderson":  # a third of krylov's evaluations, where it converges
+                inverse = cluster_inverse(run, start, problem.clusters)
+                options = {"fatol": 0, "maxiter": most, "line_search": None}
+                options["jac_options"] = {"alpha": -1, "M": 30, "w0": 1e-6}
+                optimize.root(lambda at: inverse(run(at)), start, method=method, options=options)
             elif method == "hybr":
                 optimize.root(run, start, jac=jacobian, options={"xtol": 1e-15, "factor": 10})
             elif method == "krylov":
-                clusters = np.arange(len(start)) if problem.clusters is None else problem.clusters
                 inner = {"method": "gmres", "inner_maxiter": 80, "rdiff": 1e-7}
-                inner["inner_M"] = cluster_inverse(run, start, clusters)
+                inner["inner_M"] = cluster_inverse(run, start, problem.clusters)
                 options = {"fatol": AIM, "maxiter": 25, "jac_options": inner}
                 optimize.root(run, start, method=method, options=options)
             else:

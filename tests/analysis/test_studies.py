@@ -5,9 +5,14 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
+from economies import random_sam
 from helpers import ROOT, SAMS
 
+import cgerun
 from cgerun.analysis import calibration
+from cgerun.analysis.solving.equilibrium import Options
+from cgerun.analysis.studies.executor import Executor
+from cgerun.analysis.studies.sensitivity import sensitivity
 
 THREE, TWO = SAMS / "three_sectors.csv", SAMS / "two_by_two.csv"
 
@@ -210,3 +215,14 @@ def test_excess_burden_is_welfare_lost_per_unit_of_revenue(cli):
     )
     swap = ["--closure", "government=consumption_tax"]
     assert "excess_burden" not in cli("shock", THREE, "--tax", 0.5, *swap, "--json").json
+
+
+def test_draws_with_factors_of_their_own_give_what_single_shocks_do():
+    sam = random_sam(np.random.default_rng(4), 40, trade=True, split=True)
+    model = cgerun.calibrate(sam)
+    ranges = ["sigma_imports = 0.5:5", "tariff = 0:0.3"]
+    found = sensitivity(model._calibration, [], ranges, 12, 0, Options(), Executor())
+    for (sigma, tariff), row in list(zip(found.drawn.tolist(), found.values))[::5]:
+        alone = model.shock(f"sigma_imports = {sigma!r}", f"tariff = {tariff!r}").to_frame().value
+        np.testing.assert_allclose(row, alone, rtol=1e-8, atol=1e-7)
+    assert len(model.shock()._outcome.equilibrium.unknowns) >= 150

@@ -8,7 +8,8 @@ import numpy as np
 
 from cgerun.analysis import outcome
 from cgerun.analysis.calibration import Calibration
-from cgerun.analysis.solving.equilibrium import Equilibrium, Options
+from cgerun.analysis.solving.equilibrium import Options
+from cgerun.analysis.studies.centre import Centre
 from cgerun.analysis.studies.executor import Executor
 from cgerun.analysis.studies.sweep import Varied, check_ends, check_memory, parse_varied
 from cgerun.arrays import Array, ratio
@@ -29,6 +30,7 @@ class Sensitivity:
     values: Array  # its results
     failures: list[tuple[dict[str, float], str]]
     notices: tuple[str, ...]
+    warnings: tuple[str, ...] = ()  # about the results at the centre of the ranges
 
     @property
     def draws(self) -> int:
@@ -76,12 +78,20 @@ def sensitivity(
         # Sobol points are best in powers of two, but any count serves.
         warnings.simplefilter("ignore")
         drawn = low + (high - low) * Sobol(len(varied), rng=seed).random(draws)
+
+    def texts(numbers: Array) -> list[str]:
+        return [*fixed, *map(Varied.shock, varied, numbers)]
+
+    def economy(numbers: Array) -> Economy:
+        given = parse_all(texts(numbers))
+        return outcome.prepare(calibration, given, calibration.economy, calibration.results).economy
+
     try:
-        centre = outcome.run(
-            calibration, [*fixed, *map(Varied.shock, varied, (low + high) / 2)], options
-        ).equilibrium
+        middle = outcome.run(calibration, texts((low + high) / 2), options)
+        doubts = tuple(middle.warnings())
+        centre = Centre(middle.equilibrium, low, high, economy if draws > 4 * len(low) else None)
     except NoEquilibriumError:
-        centre = None
+        centre, doubts = None, ()
     batches = [drawn[start : start + _BATCH] for start in range(0, draws, _BATCH)]
     answers = [
         each
@@ -100,7 +110,7 @@ def sensitivity(
         )
     values = np.array([each for each in answers if not isinstance(each, str)])
     return Sensitivity(
-        calibration, tuple(fixed), varied, seed, drawn[solved], values, failures, notices
+        calibration, tuple(fixed), varied, seed, drawn[solved], values, failures, notices, doubts
     )
 
 
@@ -136,16 +146,18 @@ def _elasticities(economy: Economy) -> list[Varied]:
 
 
 def _solve(
-    shared: tuple[Calibration, Sequence[str], list[Varied], Options, Equilibrium | None],
+    shared: tuple[Calibration, Sequence[str], list[Varied], Options, Centre | None],
     batch: Array,
 ) -> list[Array | str]:
     calibration, fixed, varied, options, centre = shared
     answers: list[Array | str] = []
     for numbers in batch:
         try:
-            found = outcome.run(
-                calibration, [*fixed, *map(Varied.shock, varied, numbers)], options, centre
+            texts, near = (
+                [*fixed, *map(Varied.shock, varied, numbers)],
+                centre.near(numbers) if centre else None,
             )
+            found = outcome.run(calibration, texts, options, near)
             answers.append(found.values)
         except (NoEquilibriumError, InputError) as error:
             answers.append(str(error))

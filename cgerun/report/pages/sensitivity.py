@@ -111,6 +111,7 @@ def report(found: Sensitivity, shown: Sequence[str] | None = None, title: str = 
             "failed": len(found.failures),
             "seed": found.seed,
             "ranges": ranges,
+            "warnings": found.warnings,
             "results": {row[0]: dict(zip(list(table.columns)[1:], row[1:])) for row in table.rows},
             "headlines": {
                 each.key: {
@@ -128,6 +129,7 @@ def report(found: Sensitivity, shown: Sequence[str] | None = None, title: str = 
     def blocks() -> Iterator[Block]:
         yield from _summary(found, words, spreads)
         yield from _tables(found, words, spreads)
+        yield from (Text(f"At the centre of the ranges: {x}", "warning") for x in found.warnings)
         yield from _charts(words, spreads)
         yield common.GROUNDS
         draws = f"{counted(found.draws, 'draw')} (seed {found.seed})"
