@@ -15,6 +15,7 @@ from cgerun.solver.precondition import cluster_inverse
 METHODS = ("auto", "hybr", "krylov", "least_squares")
 AIM, ACCEPT = 1e-12, 1e-10
 DENSE = 1500  # unknowns up to which a full Jacobian is affordable
+_NEAR = 1e-3  # a sum of squared residuals
 _DOGLEG, _LEAST_SQUARES = 400, 100  # and up to which these are, as a last resort
 
 Residual = Callable[[Array], Array]
@@ -88,6 +89,7 @@ class Finder:
 
     def _broyden(self, problem: Problem, start: Array) -> "_Run":
         """Broyden's method, from the factors at hand. When it stalls, they are renewed."""
+        has_leapt = False
         for _ in range(6):
             is_fresh = self.factors is None
             if is_fresh:
@@ -95,9 +97,14 @@ class Finder:
             run = self._run("broyden1", problem, start, 5 if is_fresh else 3)
             if run.least <= (ACCEPT if is_fresh else 10 * AIM):
                 break
+            nearest = run.nearest
             if is_fresh and run.lowest > run.first / 4:
-                break
-            start, self.factors = run.nearest, None
+                if has_leapt or run.lowest > _NEAR or not self.factors:
+                    break
+                # So near a root, a stall means a corner. A full step gets to its other side.
+                nearest = nearest - self.factors.solve(self.evaluate(problem.residual, nearest))
+                has_leapt = True
+            start, self.factors = nearest, None
         return run
 
     def _run(self, method: str, problem: Problem, start: Array, patience: int = 20) -> "_Run":
