@@ -137,6 +137,8 @@ def africa(folder, sam):
     yield over_yardstick("with supply = inf", [*free_trade, "--settings", perfect], 7)
     yield over_yardstick("31 points", ["sweep", sam, "--vary", "tariff = 0:0.3:31"], 5)
     yield over_yardstick("256 draws", ["sensitivity", sam, *FREE_TRADE, "--draws", "256"], 15)
+    years = ["--years", "2015:2035", "--set", "tariff = 0 over 2018:2022"]
+    yield over_yardstick("twenty years, both paths", ["project", sam, *years], 7)
     yield over_yardstick("an impossible devaluation", ["shock", sam, *devaluation], 7, exits=3)
 
 

@@ -139,7 +139,7 @@ class Search:
         if further:
             # Below its corner, an unknown measures slack, and its variable does not move.
             before, after = np.maximum([walk.root, further[1]], self.system.corners)
-            moved = np.abs(after - before) * self.system.weights
+            moved = np.abs(after - before) * self.system.weights * (before > np.log(_TINY))
             if moved.max() > 0.01 and further[0] < 1:
                 lead = self.system.name(int(moved.argmax()))
                 at, turns_back = self.point(*further), further[0] < walk.reached

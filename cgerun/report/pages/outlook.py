@@ -40,7 +40,7 @@ class Outlook:
     @cached_property
     def headlines(self) -> list[str]:
         calibration = self.found.calibration
-        keys = ["real_gdp", "total_ev", *(["net_gain"] if self.gains else []), "investment", STOCK]
+        keys = ["real_gdp", *(["net_gain"] if self.gains else []), "total_ev", "investment", STOCK]
         keys += [common.revenue_name(calibration), "total_emissions", "carbon_price"]
         keys += [state.key for state in self.last.overview.technologies]
         keys += [key for key in calibration.keys if key.startswith("unemployment[")][:4]

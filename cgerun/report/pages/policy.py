@@ -100,7 +100,8 @@ def in_words(words: Words, texts: Sequence[str], freed: Sequence[Freed] = ()) ->
             is_partial = any(each.name == "carbon_coverage" for each in given)
             text = "covered " * is_partial + _cap(shock.number)
         else:
-            text = "on top of that, " * bool(earlier) + _ordinary(words, shock, not earlier)
+            link = "after that, " if shock.operator == "=" else "on top of that, "
+            text = link * bool(earlier) + _ordinary(words, shock, not earlier)
         if date := shock.date:
             word = ", by equal steps from" if date.word == "over" else f" {date.word}"
             text += f"{word} {date.first}" + f" to {date.last}" * (date.last > date.first)
