@@ -208,6 +208,7 @@ def test_emissions_come_from_a_file_and_travel_in_the_model(cli, tmp_path, name)
         ([[None, "a-ely", "hh1"], ["c-coal", 4, -1], ["c-oil", 1, 2]], "cell C2 is negative"),
         ([[None, "a-ely", "hh1"], ["c-coal", 4, 1], ["c-coal", 1, 2]], "a second time"),
         ([[None, "c-coal", "c-oil"], ["a-ely", 4, 1], ["hh1", 1, 2]], "a-ely is an account, but"),
+        ([[None, "a-ely", "hh1"], ["c-coal", "1,400", 1]], "decimal or a thousands comma"),
         ([["no table"]], "holds no table of emissions"),
     ],
 )

@@ -205,3 +205,10 @@ def test_paths_with_different_baselines_are_flagged(cli):
             "[dynamics]\nstart = 2025\nend = 2026\ngdp_growth = 0.05"
         )
     assert "so do their baselines" in cli("run", "lump_sum.toml", "saving.toml").text
+
+
+def test_a_projection_gives_the_values_that_its_targets_needed(cli):
+    target = "imports[c-man] *= 0.9 by tariff[c-man] from 2021"
+    given = "project", SIX, "--years", "2020:2022", "--set", target
+    rate = cli(*given, "--json").json["changed"]["tariff[c-man]@2021"]["value"]
+    assert f"tariff[c-man] {rate:.4f}" in cli(*given).text

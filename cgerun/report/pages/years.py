@@ -1,7 +1,7 @@
 """The report on a projection: a path with shocks, beside its baseline."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, replace
 from typing import Any
 
@@ -158,11 +158,7 @@ def blocks(found: Projection, shown: Sequence[str] = ()) -> Iterator[Block]:
     outlook = Outlook(found)
     keys = list(dict.fromkeys([*outlook.headlines, *shown]))
     yield from (Text(text, "lead") for text in summary(outlook))
-    if found.shocks:
-        yield _by_year(outlook, "Difference from the baseline", keys, outlook.difference)
-    else:
-        levels = [key for key in keys if key in shown or found.paths(key)[0].any()]
-        yield _by_year(outlook, "The baseline", levels, lambda key: found.paths(key)[0].tolist())
+    yield _headlines(outlook, keys)
     yield _growth(outlook, [key for key in keys if key in _GROWING or key in shown])
     if found.shocks:
         yield _present_values(outlook)
@@ -172,7 +168,9 @@ def blocks(found: Projection, shown: Sequence[str] = ()) -> Iterator[Block]:
     yield from charts[:2]
     if found.shocks:
         yield from _last_year(outlook)
-    yield from [Text("The other paths", "heading", "Summary", is_printed=False)] * (len(charts) > 2)
+    yield from [Text("More results over the years", "heading", "Summary", is_printed=False)] * (
+        len(charts) > 2
+    )
     yield from charts[2:]
     yield from _every_year(outlook, keys)
     yield common.GROUNDS
@@ -182,13 +180,23 @@ def blocks(found: Projection, shown: Sequence[str] = ()) -> Iterator[Block]:
     yield shock.checks_passed(found.checks, f" in each of {len(outlook.years)} years")
 
 
-def _by_year(outlook: Outlook, title: str, keys: Sequence[str], path: Any) -> Table:
+def _by_year(
+    outlook: Outlook, title: str, head: str, paths: Mapping[str, Sequence[Cell]], form: Format
+) -> Table:
     places = [outlook.years.index(year) for year in outlook.chosen]
-    form: Format = "change" if outlook.found.shocks else "number"
-    columns: dict[str, Format] = {"Result": "text", **dict.fromkeys(map(str, outlook.chosen), form)}
-    lines = [(outlook.title(key), *(path(key)[i] for i in places)) for key in keys]
+    columns: dict[str, Format] = {head: "text", **dict.fromkeys(map(str, outlook.chosen), form)}
+    lines = [(label, *(path[i] for i in places)) for label, path in paths.items()]
     unit = outlook.words.unit and f"money in {outlook.words.unit}"
     return Table(title, columns, lines, "Summary", most=40, unit=unit)
+
+
+def _headlines(outlook: Outlook, keys: Sequence[str]) -> Table:
+    if outlook.found.shocks:
+        gaps = {outlook.title(key): outlook.difference(key) for key in keys}
+        return _by_year(outlook, "Difference from the baseline", "Result", gaps, "change")
+    levels = {outlook.title(key): outlook.found.paths(key)[0].tolist() for key in keys}
+    levels.pop(outlook.title("total_ev"))
+    return _by_year(outlook, "The baseline", "Result", levels, "number")
 
 
 def _growth(outlook: Outlook, keys: Sequence[str]) -> Table:
@@ -221,12 +229,10 @@ def _targets(outlook: Outlook) -> Table:
     freed = tuple(each.by[0] for each in found.shocks if each.by)
     values = [{name: new for name, _, new in each.changed} for each in found.years.values()]
     keys = dict.fromkeys(key for each in values for key in each if key.partition("[")[0] in freed)
-    table = _by_year(outlook, "What the targets needed", [], None)
-    places = [outlook.years.index(year) for year in outlook.chosen]
-    lines = [(key, *(values[i].get(key) for i in places)) for key in keys]
-    columns: dict[str, Format] = {"Parameter": "text"}
-    columns |= dict.fromkeys(map(str, outlook.chosen), "number")
-    return replace(table, columns=columns, rows=lines, most=10, unit="")
+    paths = {key: [each.get(key) for each in values] for key in keys}
+    return replace(
+        _by_year(outlook, "What the targets needed", "Parameter", paths, "number"), most=10
+    )
 
 
 def _charts(outlook: Outlook, keys: Sequence[str]) -> Iterator[Chart]:

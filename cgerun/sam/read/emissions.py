@@ -29,7 +29,13 @@ def read_emissions(path: Path, notices: list[str]) -> dict[str, dict[str, float]
         )
     is_filled[:, : has_figures.argmax()] = False  # descriptions
     amounts: dict[str, dict[str, float]] = {}
-    problems = []
+    problems = list[str]()
+    if grid.doubtful and "," in grid.doubtful:
+        problems.append(
+            f"'{grid.doubtful}' could hold a decimal or a thousands comma. Write it without."
+        )
+    elif grid.doubtful:
+        notices.append(f"{path.name}: the point in '{grid.doubtful}' was read as a decimal point.")
     for row, column in np.argwhere(is_filled).tolist():
         line, user = grid.label(row, side), grid.label(head, column)
         value, cell = float(grid.numbers[row, column]), f"cell {grid.address(row, column)}"
