@@ -96,7 +96,8 @@ class Accounts:
         composite_price, taken = ces(values, per(costs, values), sigma.get("imports", 2))
         level = v["home_output"] + (v["backstop"] * data.market_size) @ data.makes / data.made
         home, imports = v["composite"] * taken[..., 0], v["composite"] * taken[..., 1]
-        exports = level * sold[..., 1]
+        is_dumped = (data.home == 0) & (data.exports > 0) & (earned <= 0)
+        exports = level * sold[..., 1] * ~is_dumped
         self.require("composite", composite_price, v["price"], data.is_sold)
         self.require("home_price", level * sold[..., 0], home, data.is_sold)
         offered = np.exp(-log(exports) / sigma.get("export_demand", np.inf))
@@ -134,10 +135,11 @@ class Accounts:
         fetched, mix = ces(data.make, prices, -yields)
         self.require("deliveries", v["activity_price"], fetched)
         delivered = (data.make * v["deliveries"][..., None] * mix).sum(-2) / data.made
-        blended, _ = ces(data.make.T, prices.swapaxes(-1, -2), supply)
+        relative = prices / np.exp(log(market))  # so that a free good's prices keep their ratios
+        blended, _ = ces(data.make.T, relative.swapaxes(-1, -2), supply)
         self.require(
             "home_output",
-            np.where(is_perfect, v["home_output"], blended / np.exp(log(self.maker_price))),
+            np.where(is_perfect, v["home_output"], blended),
             np.where(is_perfect, delivered, 1),
         )
 

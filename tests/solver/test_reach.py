@@ -104,3 +104,17 @@ def test_uniqueness_is_checked_in_a_large_model_too():
         model = cgerun.calibrate(sam, {"elasticities": {"value_added": sigma}})
         notices = model.shock("productivity[s7] *= 1.1").notices
         assert any("not be unique" in notice for notice in notices) == is_warned
+
+
+def test_a_by_product_whose_export_would_cost_money_is_thrown_away():
+    sam = from_payments(
+        "mill>lab 100, flour>mill 90, bran>mill 10, bran>freight 8, freight>flour 8, row>bran 18, "
+        "row>flour 30, flour>row 48, hh>flour 100, lab>hh 100"
+    )
+    roles = {"activity": ["mill"], "commodity": ["flour", "bran"], "export_margin": ["freight"]}
+    model = cgerun.calibrate(sam, {"roles": roles | {"world": ["row"], "household": ["hh"]}})
+    result = model.shock("export_price[bran] *= 0.1")
+    after = result.sam.to_frame()
+    assert result["exports[bran]"].value == 0 and result["output[mill]"].value == pytest.approx(100)
+    assert after["bran"].sum() == pytest.approx(0, abs=1e-9)
+    assert after.loc["flour", "row"] == pytest.approx(after.loc["row", "flour"])

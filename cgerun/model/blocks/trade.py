@@ -93,7 +93,7 @@ class Trade(Block):
     def levels(self, at: Point) -> ByFlow:
         """The demand for home sales and for imports, and the supply of exports."""
         composite, level = self.composite(at), self.composite_level(at)
-        exports = self.output_level(at) * self.frontier(at).foreign
+        exports = self.output_level(at) * self.frontier(at).foreign * ~self.is_unsold(at)
         return ByFlow(level * composite.home, level * composite.foreign, exports)
 
     @equation
@@ -131,9 +131,13 @@ class Trade(Block):
     def sales(self, at: Point) -> Iterator[Flow]:
         return self.margins.sales(at.v.price, self.levels(at))
 
+    def is_unsold(self, at: Point) -> Mask:
+        """A good with no market at home is thrown away, if exporting it would cost money."""
+        return (self.flows.home == 0) & (self.flows.exports > 0) & (self.export_earnings(at) <= 0)
+
     def exports_stop(self, at: Point) -> Mask:
         """Whether margins and tax take all that exports would earn."""
-        return (self.flows.exports > 0) & (self.frontier(at).foreign < 1e-30)
+        return (self.flows.exports > 0) & (self.frontier(at).foreign < 1e-30) | self.is_unsold(at)
 
     def results(self, at: Point, base: Point) -> Iterator[Indexed]:
         flows, levels, each = self.flows, self.levels(at), (self.sam.every,)
