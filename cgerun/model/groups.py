@@ -82,7 +82,8 @@ class GroupResults:
                 entries.append(np.flatnonzero(is_member & (index[1] != NONE)))
                 keys.append(np.array([index[0], np.full(len(is_member), NONE)])[:, entries[-1]])
         self.entry = np.concatenate(entries)
-        index, self.group = np.unique(np.hstack(keys), axis=1, return_inverse=True)
+        index, group_of = np.unique(np.hstack(keys), axis=1, return_inverse=True)
+        self.group = group_of.ravel()  # numpy 2.0.0 gives it two axes
         self.index, self.count = tuple(index), index.shape[1]
         self.weight: Array | float = 1.0
         if weights is not None:
