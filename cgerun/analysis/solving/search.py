@@ -139,11 +139,13 @@ class Search:
         if further:
             # Below its corner, an unknown measures slack, and its variable does not move.
             before, after = np.maximum([walk.root, further[1]], self.system.corners)
-            moved = np.abs(after - before) * self.system.weights * (before > np.log(_TINY))
+            moved = np.abs(after - before) * self.system.weights
             if moved.max() > 0.01 and further[0] < 1:
+                moved *= before > np.log(_TINY)  # a mere trace is not what the path does
                 lead = self.system.name(int(moved.argmax()))
                 at, turns_back = self.point(*further), further[0] < walk.reached
                 self.cause = failure.gives_way(last, at)
                 self.gives_way = bool(self.cause)
-                self.cause = self.cause or failure.course(last, at, turns_back, lead)
+                if not self.cause and moved.max() > 0.01:
+                    self.cause = failure.course(last, at, turns_back, lead)
         return None
