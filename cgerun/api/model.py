@@ -1,8 +1,7 @@
 """A calibrated model. Each study imports what it needs, so that the others start quickly."""
 
-import os
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -11,34 +10,38 @@ import numpy as np
 
 from cgerun.analysis import calibration, outcome
 from cgerun.analysis.calibration import Calibration
+from cgerun.analysis.loading.identify import imbalance
 from cgerun.analysis.loading.load import load
-from cgerun.analysis.loading.mistakes import refuse_mistakes
 from cgerun.analysis.solving.equilibrium import Options
 from cgerun.analysis.studies.executor import Executor
-from cgerun.api.results import File, Result, Verdict, frame_of
-from cgerun.api.studies import Multipliers, Projection, Study
+from cgerun.api.arguments import (
+    File,
+    Layers,
+    Progress,
+    Texts,
+    parsed,
+    path_of,
+    settings_of,
+    source_of,
+    texts,
+    whole,
+)
+from cgerun.api.results import Projection, Result, Verdict
+from cgerun.api.study import Study, frame_of
 from cgerun.errors import InputError
 from cgerun.files import MODEL_SUFFIX, protect, write_atomically
-from cgerun.settings import Settings, as_list, parse
 
 if TYPE_CHECKING:
     import pandas as pd
 
 Closure = Mapping[str, Any] | None
-Texts = str | Sequence[str]
 
 
 class Model:
     """It never changes: each shock starts from the benchmark, and a closure holds for one call."""
 
-    def __init__(
-        self,
-        calibrated: Calibration,
-        options: Options | None = None,
-        workers: Executor | None = None,
-    ) -> None:
-        self._calibration, self._options = calibrated, options or Options()
-        self._workers = workers or Executor()
+    def __init__(self, calibrated: Calibration, options: Options, workers: Executor) -> None:
+        self._calibration, self._options, self._workers = calibrated, options, workers
         self.notices = (*calibrated.data.source.cautions, *calibrated.notices)
 
     def __repr__(self) -> str:
@@ -51,29 +54,36 @@ class Model:
 
         return frame_of(parameters(self._calibration, True).items(), ["name", "value"])
 
+    def describe(self) -> Study:
+        """The report of `cgerun calibrate`."""
+        from cgerun.report.pages.calibration import report
+
+        model = self._under()
+        return Study(lambda title, _, everything: report(model, everything, "", title))
+
     def save(self, path: File) -> None:
         """Write a model file, whose name ends in .cge.json."""
-        if not Path(path).name.lower().endswith(MODEL_SUFFIX):
+        if not path_of(path).name.lower().endswith(MODEL_SUFFIX):
             raise InputError(f"{path}: the name of a model file ends in {MODEL_SUFFIX}.")
         data, settings = self._stored(Path(path)), self._calibration.settings
-        protect(Path(path), data, [self._calibration.data.source.path, *settings.paths])
+        protect(Path(path), data, [*self._calibration.data.source.paths, *settings.paths])
         write_atomically(Path(path), data)
 
     def _stored(self, path: Path) -> bytes:
         from cgerun.analysis.loading import store
 
-        _ = self._calibration.benchmark  # no model is saved unless it reproduces its SAM
+        _ = self._under().benchmark  # no model is saved unless it reproduces its SAM
         return store.dumps(self._calibration.data, self._calibration.settings, path)
 
     def replicate(self, *changes: str) -> Verdict:
         """Check the model against its SAM, with any parameters or starting levels changed."""
         from cgerun.analysis.replication.replicate import replicate
 
-        return Verdict(replicate(self._calibration, _texts(changes)))
+        return Verdict(replicate(self._calibration, texts(changes)), changes)
 
     def shock(self, *shocks: str, closure: Closure = None) -> Result:
         """Solve for the equilibrium after the shocks, such as "output_tax[X] = 0.5"."""
-        found = outcome.run(self._under(closure=closure), _texts(shocks), self._options)
+        found = outcome.run(self._under(closure=closure), texts(shocks), self._options)
         return Result(found, self._options)
 
     def sweep(
@@ -83,8 +93,8 @@ class Model:
         from cgerun.analysis.studies.sweep import sweep
         from cgerun.report.pages.sweep import report
 
-        model, ranges = self._under(closure=closure), _texts(as_list(vary))
-        found = sweep(model, _texts(shocks), ranges, self._options.quiet(), self._sharing(jobs))
+        model, ranges = self._under(closure=closure), texts(vary, "range")
+        found = sweep(model, texts(shocks), ranges, self._options.quiet(), self._sharing(jobs))
         return Study(lambda title, show, _: report(found, show, title))
 
     def sensitivity(
@@ -102,10 +112,10 @@ class Model:
 
         found = sensitivity(
             self._under(closure=closure),
-            _texts(shocks),
-            _texts(as_list(vary)),
-            _whole("draws", draws, 2),
-            _whole("seed", seed, 0),
+            texts(shocks),
+            texts(vary, "range"),
+            whole("draws", draws, 2),
+            whole("seed", seed, 0),
             self._options.quiet(),
             self._sharing(jobs),
         )
@@ -118,65 +128,61 @@ class Model:
         from cgerun.analysis.years.projection import project
 
         model = self._under(closure=closure, dynamics=_span(years))
-        return Projection(project(model, _texts(shocks), self._options))
+        return Projection(project(model, texts(shocks), self._options))
 
     def multipliers(
         self, households: bool = False, demand: Mapping[str, float] | None = None
-    ) -> Multipliers:
+    ) -> Study:
         """Those of the SAM at fixed prices, and the effect of more final demand for some goods."""
-        demands = [f"{name}={amount}" for name, amount in (demand or {}).items()]
-        return Multipliers(self._calibration.data, self._calibration.settings, households, demands)
+        from cgerun.api.tables import multipliers_of
+
+        model = self._under()
+        return multipliers_of(model.data, model.settings, households, demand)
 
     def _under(self, **tables: Mapping[str, Any] | None) -> Calibration:
         """With these tables of the settings overridden."""
+        if table := self._calibration.data.unbalanced:  # which can only be replicated
+            raise imbalance(table)
         if not any(tables.values()):
             return self._calibration
         if not all(isinstance(table, Mapping) for table in tables.values() if table):
             raise InputError('A closure is a dictionary, such as {"government": "spending"}.')
-        given = _parsed({name: dict(table) for name, table in tables.items() if table})
+        given = parsed({name: dict(table) for name, table in tables.items() if table})
         data, settings = self._calibration.data, self._calibration.settings
         return calibration.calibrate(data, settings.overridden(replace(given, origin="")))
 
     def _sharing(self, jobs: int | None) -> Executor:
         return (
-            self._workers if jobs is None else replace(self._workers, jobs=_whole("jobs", jobs, 1))
+            self._workers if jobs is None else replace(self._workers, jobs=whole("jobs", jobs, 1))
         )
 
 
 def calibrate(
-    sam: "File | pd.DataFrame", settings: File | Mapping[str, Any] | None = None
+    sam: "File | pd.DataFrame",
+    settings: Layers = None,
+    *,
+    allow_unbalanced: bool = False,
+    solver: str = "auto",
+    max_evaluations: int | None = None,
+    jobs: int = 1,
+    scheduler: str | None = None,
+    progress: Progress = None,
 ) -> Model:
     """Read, check and calibrate a SAM file, a model file or a DataFrame.
 
-    `settings` is a settings file, used instead of the one beside the SAM, or a dictionary with the
-    same keys, which overrides that one key by key.
+    `settings` is a settings file, used instead of the one beside the SAM; a dictionary with the
+    same keys, which overrides it key by key; or a list of the two.
     """
-    if not isinstance(sam, str | os.PathLike) and not hasattr(sam, "columns"):
-        raise InputError(f"A SAM is a path or a pandas DataFrame, not a {type(sam).__name__}.")
-    source = Path(sam) if isinstance(sam, str | os.PathLike) else sam
-    named = Path(settings) if isinstance(settings, str | os.PathLike) else None
-    overrides = _parsed(settings if isinstance(settings, Mapping) else {})
-    return Model(calibration.calibrate(*load(source, named, overrides)))
+    loaded = load(source_of(sam), *settings_of(settings), allow_unbalanced)
+    how = solving(solver, max_evaluations, jobs, scheduler, progress)
+    return Model(calibration.calibrate(*loaded), *how)
 
 
-def _parsed(given: Mapping[str, Any]) -> Settings:
-    settings = parse(given, origin="The dictionary")
-    refuse_mistakes(settings)
-    return settings
-
-
-def _texts(shocks: Sequence[str]) -> Sequence[str]:
-    if not all(isinstance(shock, str) for shock in shocks):
-        raise InputError(
-            'Each shock is a string of its own: shock("tariff = 0", "endowment *= 1.1").'
-        )
-    return shocks
-
-
-def _whole(name: str, number: int, least: int) -> int:
-    if not hasattr(number, "__index__") or number < least:
-        raise InputError(f"{name} is {number!r}; it must be a whole number of {least} or more.")
-    return int(number)
+def solving(
+    solver: str, most: int | None, jobs: int, scheduler: str | None, progress: Progress
+) -> tuple[Options, Executor]:
+    most = None if most is None else whole("max_evaluations", most, 1)
+    return Options(solver, most, progress), Executor(whole("jobs", jobs, 1), scheduler, progress)
 
 
 def _span(years: Any) -> dict[str, int]:

@@ -1,35 +1,27 @@
-"""What a shock and a replication return."""
+"""What a shock, a projection and a replication return."""
 
-import html
-import os
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import astuple, fields
+from collections.abc import Iterator, Sequence
+from dataclasses import astuple, fields, replace
 from functools import cached_property
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from cgerun.analysis.burden import with_excess_burden
 from cgerun.analysis.outcome import Change, Outcome
 from cgerun.analysis.solving.equilibrium import Options
+from cgerun.api.arguments import File, Texts, texts
+from cgerun.api.study import Matrix, Study, document_of, frame_of, in_notebook, save_report
 from cgerun.arrays import Array
 from cgerun.errors import InputError, listed
+from cgerun.model.core import Point
 from cgerun.report.parts import Report
-from cgerun.sam.matrix import Sam
 
 if TYPE_CHECKING:
     import pandas as pd
 
+    from cgerun.analysis.replication.listing import Listing
     from cgerun.analysis.replication.replicate import Replication
     from cgerun.analysis.studies.explain import Movement
-
-File = str | os.PathLike[str]
-
-
-def frame_of(rows: Iterable[Sequence[Any]], columns: Iterable[str]) -> "pd.DataFrame":
-    import pandas as pd
-
-    frame = pd.DataFrame(list(rows), columns=list(columns))
-    return frame.astype({"percent_change": float} if "percent_change" in frame else {})
+    from cgerun.analysis.years import projection
 
 
 def only(name: str, keys: list[str]) -> str:
@@ -38,32 +30,12 @@ def only(name: str, keys: list[str]) -> str:
     return keys[0]
 
 
-def save_report(report: Report, path: File) -> None:
-    from cgerun.report.render import formats
+def _listing(at: Point, wanted: bool | Texts) -> "Listing | None":
+    if not wanted:
+        return None
+    from cgerun.analysis.replication.listing import listing
 
-    formats.check_path(Path(path), "")
-    formats.save(report, [Path(path)])
-
-
-def in_notebook(report: Report) -> str:
-    """The page in a frame, so that its styles stay its own."""
-    from cgerun.report.render import page
-
-    source = html.escape(page.render(report))
-    return f'<div><iframe sandbox style="width:100%;height:36em" srcdoc="{source}"></iframe></div>'
-
-
-class Matrix:
-    """A SAM."""
-
-    def __init__(self, sam: Sam) -> None:
-        self._sam = sam
-
-    def to_frame(self) -> "pd.DataFrame":
-        """Rows receive and columns pay."""
-        import pandas as pd
-
-        return pd.DataFrame(self._sam.values.copy(), index=self._sam.names, columns=self._sam.names)
+    return listing(at, [] if wanted is True else texts(wanted, "name to list"))
 
 
 class Result:
@@ -71,7 +43,8 @@ class Result:
 
     def __init__(self, found: Outcome, options: Options) -> None:
         self._outcome, self._options = found, options
-        self.notices = (*found.experiment.notices, *found.warnings())
+        cautions = found.calibration.data.source.cautions
+        self.notices = (*cautions, *found.experiment.notices, *found.warnings())
 
     def __getitem__(self, name: str) -> Change:
         return self._outcome.changes[only(name, self._outcome.calibration.select(name))]
@@ -119,9 +92,21 @@ class Result:
         columns = (each.name for each in fields(Movement))
         return frame_of(map(astuple, self._movements([account])), columns)
 
-    def save(self, path: File, title: str = "") -> None:
+    def to_dict(self, listing: bool | Texts = False) -> dict[str, Any]:
+        """What `cgerun shock --json` would print."""
+        return document_of(self._report(listing=listing))
+
+    def save(
+        self,
+        path: File,
+        title: str = "",
+        *,
+        decompose: bool = False,
+        explain: Texts = (),
+        listing: bool | Texts = False,
+    ) -> None:
         """Write the report, as .html, .xlsx, .csv or .json."""
-        save_report(self._report(title), path)
+        save_report(self._report(title, decompose, texts(explain, "account"), listing), path)
 
     @cached_property
     def _with_burden(self) -> Outcome:
@@ -143,21 +128,42 @@ class Result:
         title: str = "",
         decompose: bool = False,
         explain: Sequence[str] = (),
-        listing: Any = None,
+        listing: bool | Texts = False,
     ) -> Report:
         from cgerun.report.pages.shock import Extras, report
 
         flows = self._movements(explain) if explain else None
-        extras = Extras(self._contributions if decompose else None, flows, listing)
+        parts = self._contributions if decompose else None
+        extras = Extras(parts, flows, _listing(self._outcome.point, listing))
         return report(self._with_burden, extras, title)
+
+
+class Projection(Study):
+    """Results by name and year: `projection["real_gdp@2030"].percent_change`."""
+
+    def __init__(self, found: "projection.Projection") -> None:
+        from cgerun.report.pages.years import report
+
+        super().__init__(lambda title, show, everything: report(found, show, title, everything))
+        self._projection = found
+
+    def __getitem__(self, name: str) -> Change:
+        from cgerun.analysis.years.projection import select
+
+        found = self._projection
+        return found.change(only(name, select(found.calibration, found.dynamics.years, str(name))))
+
+    def __iter__(self) -> Iterator[str]:
+        return (name for name, _ in self._projection.changes())
 
 
 class Verdict:
     """What replication found."""
 
-    def __init__(self, found: "Replication") -> None:
+    def __init__(self, found: "Replication", changes: Sequence[str]) -> None:
         failed = (check for check in found.checks if check.passed is False)
-        self._replication, self.ok, self.max_residual = found, found.ok, found.max_residual
+        self._replication, self._changes = found, list(changes)
+        self.ok, self.max_residual = found.ok, found.max_residual
         self.diagnosis = (*found.diagnosis, *(f"Failed: {c.name} ({c.detail})." for c in failed))
 
     def __repr__(self) -> str:
@@ -165,3 +171,21 @@ class Verdict:
             f"<Replication {'passed' if self.ok else 'failed'}: max_residual = "
             f"{self.max_residual:.1e}>"
         )
+
+    def _repr_html_(self) -> str:
+        return in_notebook(self._report())
+
+    def to_dict(self, listing: bool | Texts = False) -> dict[str, Any]:
+        """What `cgerun replicate --json --all` would print."""
+        return document_of(self._report(listing, True))
+
+    def save(self, path: File, title: str = "", *, listing: bool | Texts = False) -> None:
+        """Write the report, as .html, .xlsx, .csv or .json."""
+        report = self._report(listing)
+        save_report(replace(report, title=title or report.title), path)
+
+    def _report(self, listing: bool | Texts = False, everything: bool = False) -> Report:
+        from cgerun.report.pages.replication import report
+
+        found = self._replication
+        return report(found, self._changes, _listing(found.point, listing), everything)

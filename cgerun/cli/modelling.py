@@ -1,10 +1,11 @@
-"""The commands that run the model. Each imports what it needs, so that the others start quickly."""
+"""The commands that run the model."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
+import cgerun
 from cgerun.cli.options import (
     MODEL_FILE,
     Balance,
@@ -23,7 +24,7 @@ from cgerun.cli.options import (
 )
 
 if TYPE_CHECKING:
-    from cgerun.analysis.calibration import Calibration
+    from cgerun.api.model import Model
 
 
 def calibrate(sam: SamFile, modelling: Modelling, output: Output) -> int:
@@ -33,17 +34,14 @@ def calibrate(sam: SamFile, modelling: Modelling, output: Output) -> int:
 
     Example: cgerun calibrate sam.xlsx
     """
-    from cgerun.api import Model
     from cgerun.files import MODEL_SUFFIX
     from cgerun.report.pages.calibration import report
 
     model = modelling.calibrate(sam)
     named = [path for path in output.out or [] if path.name.lower().endswith(MODEL_SUFFIX)]
     output.out = [path for path in output.out or [] if path not in named]
-    files = {path: Model(model)._stored(path) for path in named or [MODEL_FILE]}
-    return output.deliver(
-        report(model, output.all, str(next(iter(files)))), sam, modelling.settings, also=files
-    )
+    files = {path: model._stored(path) for path in named or [MODEL_FILE]}
+    return output.deliver(report(model._calibration, output.all, str(next(iter(files)))), files)
 
 
 def replicate(
@@ -63,12 +61,8 @@ def replicate(
 
     Example: cgerun replicate --set "endowment *= -1"
     """
-    from cgerun.api import Model
-    from cgerun.report.pages.replication import report
-
-    model = Model(modelling.calibrate(sam, allow_unbalanced=True))
-    found = model.replicate(*set or [])._replication
-    return output.deliver(report(found, set or [], listing.of(found.point), output.all), sam)
+    verdict = modelling.calibrate(sam, allow_unbalanced=True).replicate(*set or [])
+    return output.deliver(verdict._report(listing.wanted, output.all))
 
 
 def shock(
@@ -91,11 +85,11 @@ def shock(
 
     Example: cgerun shock --tax 0.5 --set "endowment[lab] *= 1.1"
     """
-    calibration = modelling.calibrate(sam)
-    with solving.model(calibration) as model:
-        result = model.shock(*shocks.texts(calibration))
-        report = result._report(title, decompose, explain or [], listing.of(result._outcome.point))
-    return output.deliver(report, sam)
+    with solving.keywords() as how:
+        model = modelling.calibrate(sam, **how)
+        result = model.shock(*shocks.texts(model))
+        report = result._report(title, decompose, explain or [], listing.wanted)
+    return output.deliver(report)
 
 
 def run(
@@ -116,18 +110,10 @@ def run(
 
     Example: cgerun run scenarios --junit results.xml
     """
-    from cgerun.analysis.studies import scenarios
-    from cgerun.report.pages import batch
-
-    with workers.executor() as executor:
-        runs = scenarios.run_all(
-            scenarios.find(paths),
-            Reading().overrides(balance, closure),
-            solving.options(),
-            executor,
-        )
-    also = {junit: batch.junit(runs)} if junit else None
-    return output.deliver(batch.report(runs, title, output.all), also=also)
+    with solving.keywords(workers) as how:
+        batch = cgerun.run(*paths, settings=Reading().overrides(balance, closure), **how)
+    also = {junit: batch._junit()} if junit else None
+    return output.deliver(batch._report(title, [], output.all), also)
 
 
 def sweep(
@@ -148,10 +134,10 @@ def sweep(
 
     Example: cgerun sweep --vary "output_tax[X] = 0:1:11"
     """
-    calibration = _knowing(modelling.calibrate(sam), show)
-    with solving.model(calibration, workers) as model:
-        study = model.sweep(*shocks.texts(calibration), vary=vary or [])
-    return output.deliver(study._report(title, show or [], output.all), sam)
+    with solving.keywords(workers) as how:
+        model = _knowing(modelling.calibrate(sam, **how), show)
+        study = model.sweep(*shocks.texts(model), vary=vary or [])
+    return output.deliver(study._report(title, show or [], output.all))
 
 
 def sensitivity(
@@ -178,12 +164,10 @@ def sensitivity(
 
     Example: cgerun sensitivity --tax 0.5 --vary "sigma_value_added = 0.3:1.5"
     """
-    calibration = _knowing(modelling.calibrate(sam), show)
-    with solving.model(calibration, workers) as model:
-        study = model.sensitivity(
-            *shocks.texts(calibration), vary=vary or [], draws=draws, seed=seed
-        )
-    return output.deliver(study._report(title, show or [], output.all), sam)
+    with solving.keywords(workers) as how:
+        model = _knowing(modelling.calibrate(sam, **how), show)
+        study = model.sensitivity(*shocks.texts(model), vary=vary or [], draws=draws, seed=seed)
+    return output.deliver(study._report(title, show or [], output.all))
 
 
 def project(
@@ -208,14 +192,14 @@ def project(
     Example: cgerun project --years 2025:2040 --set "tariff = 0 over 2026:2030"
     """
     named = [name for name in show or [] if name.strip() != "capital_stock"]
-    calibration = _knowing(modelling.calibrate(sam), named)
-    with solving.model(calibration) as model:
-        study = model.project(*shocks.texts(calibration), years=years)
-    return output.deliver(study._report(title, show or [], output.all), sam)
+    with solving.keywords() as how:
+        model = _knowing(modelling.calibrate(sam, **how), named)
+        study = model.project(*shocks.texts(model), years=years)
+    return output.deliver(study._report(title, show or [], output.all))
 
 
-def _knowing(calibration: "Calibration", results: list[str] | None) -> "Calibration":
+def _knowing(model: "Model", results: list[str] | None) -> "Model":
     """A name that is no result is refused before the work, and not after it."""
     for name in results or []:
-        calibration.select(name)
-    return calibration
+        model._calibration.select(name)
+    return model

@@ -1,7 +1,7 @@
 """Options that several commands share. Each class becomes options of the commands that take it."""
 
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,16 +9,14 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Context, Option
 
+import cgerun
 from cgerun.cli.progress import progress
 from cgerun.cli.startup import defer_imports
 from cgerun.cli.streams import say
 from cgerun.errors import InputError
 
 if TYPE_CHECKING:
-    from cgerun.analysis.calibration import Calibration
-    from cgerun.analysis.solving.equilibrium import Options
-    from cgerun.analysis.studies.executor import Executor
-    from cgerun.api import Model
+    from cgerun.api.model import Model
     from cgerun.report.parts import Report
     from cgerun.settings import Settings
 
@@ -87,15 +85,12 @@ class Modelling(Reading):
     balance: Balance = False
     closure: Closure = None
 
-    def calibrate(self, path: Path, allow_unbalanced: bool = False) -> "Calibration":
-        from cgerun.analysis import calibration
-        from cgerun.analysis.loading.load import load
-
+    def calibrate(self, path: Path, **how: Any) -> "Model":
         defer_imports()
         if "=" in str(path) and not path.exists():
             raise InputError(f"'{path}' is no file. If it is a shock, put --set before it.")
-        overrides = self.overrides(self.balance, self.closure)
-        return calibration.calibrate(*load(path, self.settings, overrides, allow_unbalanced))
+        settings = [self.settings, self.overrides(self.balance, self.closure)]
+        return cgerun.calibrate(path, settings, **how)
 
 
 @dataclass
@@ -112,12 +107,12 @@ class Shocks:
         Option(metavar="SHOCK", help="A parameter, then =, +=, -= or *=, then a number."),
     ] = None
 
-    def texts(self, model: "Calibration") -> list[str]:
+    def texts(self, model: "Model") -> list[str]:
         """In the order of the command line."""
         from cgerun.model.shocks import tax_shock
 
         waiting = {
-            "--tax": [tax_shock(model.economy, each) for each in self.tax or []],
+            "--tax": [tax_shock(model._calibration.economy, each) for each in self.tax or []],
             "--set": list(self.set or []),
         }
         flags = (word.partition("=")[0] for word in self.context.obj)
@@ -134,19 +129,10 @@ class Solving:
     ] = None
 
     @contextmanager
-    def model(
-        self, calibration: "Calibration", workers: "Workers | None" = None
-    ) -> Iterator["Model"]:
-        """One that solves with these options, and shows its progress."""
-        from cgerun.api import Model
-
-        with (workers or Workers()).executor() as executor:
-            yield Model(calibration, self.options(executor.progress), executor)
-
-    def options(self, progress: Callable[[float], None] | None = None) -> "Options":
-        from cgerun.analysis.solving.equilibrium import Options
-
-        return Options(self.solver, self.max_evaluations, progress)
+    def keywords(self, workers: "Workers | None" = None) -> Iterator[dict[str, Any]]:
+        """These options as the Python functions take them, with a display of progress."""
+        with progress("Solving") as advance:
+            yield vars(self) | vars(workers or Workers()) | {"progress": advance}
 
 
 @dataclass
@@ -159,12 +145,9 @@ class Listing:
         Option(metavar="NAME", help="List only these; for one variable, add its derivatives."),
     ] = None
 
-    def of(self, state: Any) -> Any:
-        if not self.listing and not self.only:
-            return None
-        from cgerun.analysis.replication.listing import listing
-
-        return listing(state, self.only or [])
+    @property
+    def wanted(self) -> bool | list[str]:
+        return self.only or self.listing
 
 
 @dataclass
@@ -175,13 +158,6 @@ class Workers:
     scheduler: Annotated[
         str | None, Option(metavar="ADDRESS", help="Solve on the Dask cluster with this scheduler.")
     ] = None
-
-    @contextmanager
-    def executor(self) -> Iterator["Executor"]:
-        from cgerun.analysis.studies.executor import Executor
-
-        with progress("Solving") as advance:
-            yield Executor(self.jobs, self.scheduler, advance)
 
 
 @dataclass
@@ -199,17 +175,11 @@ class Output:
         for path in self.out or []:
             check_path(path)
 
-    def deliver(
-        self,
-        report: "Report",
-        *inputs: Path | None,
-        sam_first: bool = False,
-        also: dict[Path, bytes] | None = None,
-    ) -> int:
+    def deliver(self, report: "Report", also: dict[Path, bytes] | None = None) -> int:
         """Write the files, then print. Returns the exit code."""
         from cgerun.report.render import formats
 
-        formats.save(report, self.out or [], inputs, sam_first, also)
+        formats.save(report, self.out or [], also)
         for notice in [*report.basis.cautions * self.json, *report.notices]:
             say(f"Note: {notice}")
         if self.json:

@@ -7,22 +7,13 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
+import cgerun
 from cgerun.cli.options import Balance, Json, Output, Reading, SamFile, SettingsFile
 from cgerun.cli.streams import say
-from cgerun.errors import InputError, printable
+from cgerun.errors import printable
 
 if TYPE_CHECKING:
-    from cgerun.sam.matrix import Table
-    from cgerun.settings import Settings
-
-
-def _read(
-    sam: Path, named: Path | None, reading: Reading, balance: bool = False
-) -> tuple["Table", "Settings"]:
-    from cgerun.analysis.loading import load
-
-    settings = load.find_settings(sam, named).overridden(reading.overrides(balance))
-    return load.read(sam, settings), settings
+    from cgerun.api.study import Study
 
 
 def check(sam: SamFile, reading: Reading, output: Output, settings: SettingsFile = None) -> int:
@@ -30,11 +21,7 @@ def check(sam: SamFile, reading: Reading, output: Output, settings: SettingsFile
 
     Example: cgerun check sam.xlsx
     """
-    from cgerun.analysis.loading.identify import roles_of
-    from cgerun.report.pages.check import check
-
-    table, chosen = _read(sam, settings, reading)
-    return output.deliver(check(table, roles_of(table, chosen), chosen))
+    return output.deliver(cgerun.check(sam, [settings, reading.overrides()])._plain)
 
 
 def init(sam: SamFile, reading: Reading, json: Json = False) -> int:
@@ -42,17 +29,7 @@ def init(sam: SamFile, reading: Reading, json: Json = False) -> int:
 
     Example: cgerun init sam.xlsx
     """
-    from cgerun.analysis.loading.identify import roles_of, transposed
-    from cgerun.files import write_atomically
-    from cgerun.report.pages.template import settings_text
-
-    table, chosen = _read(sam, None, reading)
-    path, roles = sam.with_suffix(".toml"), roles_of(table, chosen)
-    if path.exists():
-        raise InputError(f"{path} exists already. Edit it, or rename it and run this again.")
-    if roles.transposed:
-        raise InputError(transposed(table))
-    write_atomically(path, settings_text(roles, chosen).encode())
+    path = cgerun.init(sam, reading.overrides())
     return _written(
         [path], f"Wrote {path}. Check its roles, then run `cgerun calibrate {sam}`.", json
     )
@@ -66,9 +43,7 @@ def examples(
 
     Example: cgerun examples demo
     """
-    from cgerun.files import copy_examples
-
-    written, kept = copy_examples(folder)
+    written, kept = cgerun.examples(folder)
     for path in kept:
         say(f"Note: {path} differs from the example, and was left as it is.")
     return _written(
@@ -114,19 +89,15 @@ def balance(
 
     Example: cgerun balance sam.xlsx --out balanced.xlsx
     """
-    from cgerun.analysis.loading.mistakes import refuse_mistakes
-    from cgerun.report.pages.check import balance
-    from cgerun.sam.mend.options import mend
-
-    table, chosen = _read(sam, settings, reading)
-    refuse_mistakes(chosen)
-    mended = mend(table, method, target or [], lock or [], move_negatives)
-    mended = mended.noting(
-        *["Nothing was saved. Add --out balanced.xlsx to keep the result."] * (not output.out)
+    study = cgerun.balance(
+        sam,
+        [settings, reading.overrides()],
+        method=method,
+        target=target or [],
+        lock=lock or [],
+        move_negatives=move_negatives,
     )
-    return output.deliver(
-        balance(table, mended, method, chosen), *map(Path, target or []), sam_first=True
-    )
+    return _new_sam(study, output, "balanced.xlsx")
 
 
 def aggregate(
@@ -147,19 +118,13 @@ def aggregate(
 
     Example: cgerun aggregate sam.xlsx --map groups.csv --out small.xlsx
     """
-    from cgerun.analysis.loading.identify import guesses, roles_of
-    from cgerun.report.pages import check
-    from cgerun.sam.mend.aggregate import aggregate
+    study = cgerun.aggregate(sam, [settings, reading.overrides()], map=map)
+    return _new_sam(study, output, "small.xlsx")
 
-    table, chosen = _read(sam, settings, reading)
-    table = table.noting(
-        *["Nothing was saved. Add --out small.xlsx to keep the result."] * (not output.out)
-    )
-    roles = roles_of(table, chosen)
-    notices: list[str] = []
-    after = aggregate(roles.sam, map, notices)
-    table = table.noting(*notices).doubting(*guesses(roles))
-    return output.deliver(check.aggregate(table, roles.sam, after, chosen), map, sam_first=True)
+
+def _new_sam(study: "Study", output: Output, example: str) -> int:
+    unsaved = [f"Nothing was saved. Add --out {example} to keep the result."] * (not output.out)
+    return output.deliver(replace(study._plain, notices=[*study._plain.notices, *unsaved]))
 
 
 def multipliers(
@@ -180,19 +145,9 @@ def multipliers(
 
     Example: cgerun multipliers table.csv --demand sector1=100
     """
-    from cgerun.analysis.loading.identify import identify
-    from cgerun.analysis.loading.load import load
-    from cgerun.analysis.loading.mistakes import refuse_mistakes
-    from cgerun.api.studies import Multipliers
-
-    if sam.suffix.lower() == ".json":
-        data, chosen = load(sam, settings, reading.overrides(balance))
-    else:
-        table, chosen = _read(sam, settings, reading, balance)
-        data = identify(table, chosen, for_model=False)
-    refuse_mistakes(chosen, data.problems)
-    study = Multipliers(data, chosen, households, demand or [])
-    return output.deliver(study._report("", [], output.all), sam)
+    chosen = [settings, reading.overrides(balance)]
+    study = cgerun.multipliers(sam, chosen, households=households, demand=demand)
+    return output.deliver(study._report("", [], output.all))
 
 
 def transport(
@@ -207,9 +162,4 @@ def transport(
 
     Example: cgerun transport costs.csv
     """
-    from cgerun.analysis.linear.transport import transport
-    from cgerun.report.pages.transport import report
-
-    plan = transport(costs, reading.overrides())
-    page = report(plan, reading.overrides())
-    return output.deliver(replace(page, notices=[*plan.table.notices, *page.notices]))
+    return output.deliver(cgerun.transport(costs, reading.overrides())._plain)

@@ -176,6 +176,7 @@ class Report:
     notices: Sequence[str] = ()
     exit_code: int = 0
     sam: Callable[[], Iterable[Sequence[Cell]]] | None = None
+    sam_first: bool = False  # the SAM is the product, and the report its record
 
     def content(self) -> list[Block]:
         return [*(Text(caution, "warning") for caution in self.basis.cautions), *self.blocks()]

@@ -18,8 +18,12 @@ class Source:
     layout: str = "square"
     left_out: tuple[str, ...] = ()
     sha256: str = ""  # of the bytes that were read
-    stored_in: str = ""  # the model file that it was read from, if any
+    stored_in: Path | None = None  # the model file that it was read from, if any
     cautions: tuple[str, ...] = ()  # doubts about the reading, which every report opens with
+
+    @property
+    def paths(self) -> list[Path | None]:
+        return [self.path, self.stored_in]
 
 
 @dataclass(frozen=True)

@@ -16,8 +16,9 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-def find_settings(sam: Path | None, named: Path | None = None) -> Settings:
+def find_settings(source: "Path | pd.DataFrame | None", named: Path | None = None) -> Settings:
     """The named settings file, or else the one beside the SAM, if there is one."""
+    sam = source if isinstance(source, Path) else None
     beside = sam.with_suffix(".toml") if sam and sam.name else None
     if sam and sam == beside:
         raise InputError(
@@ -46,6 +47,7 @@ def load(
     named: Path | None,
     overrides: Settings,
     allow_unbalanced: bool = False,
+    for_model: bool = True,
 ) -> tuple[Data, Settings]:
     """A SAM or model file's data, and its settings with the overrides applied."""
     if isinstance(source, Path) and source.suffix.lower() == ".json":
@@ -65,7 +67,5 @@ def load(
                 f"{named} changes roles, which {source} has fixed. Run `cgerun calibrate` again."
             )
         return data, stored.overridden(given)
-    settings = find_settings(source if isinstance(source, Path) else None, named).overridden(
-        overrides
-    )
-    return identify(read(source, settings), settings, allow_unbalanced), settings
+    settings = find_settings(source, named).overridden(overrides)
+    return identify(read(source, settings), settings, allow_unbalanced, for_model), settings

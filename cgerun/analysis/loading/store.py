@@ -119,7 +119,7 @@ def _contents(document: dict[str, Any], path: Path) -> tuple[Data, Settings]:
         origin["layout"],
         (),
         origin["sha256"],
-        path.name,
+        path,
         tuple(map(str, document.get("cautions", ()))),
     )
     places = Places(**document["places"])

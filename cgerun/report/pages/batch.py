@@ -147,7 +147,7 @@ def report(runs: list[Run], title: str = "", everything: bool = False) -> Report
             note = " (no equilibrium, as expected)" * bool(run.error and not run.exit_code)
             verdict = f"{'FAIL' if run.exit_code else 'ok  '}  {name}{note}"
             yield Text(verdict, "bad" if run.exit_code else "good", "Checks")
-            yield from (Text(f"      {problem}", part="Checks") for problem in _problems(run))
+            yield from (Text(f"      {problem}", "bad", "Checks") for problem in _problems(run))
         yield Text(
             f"{len(runs) - len(bad)} of {counted(len(runs), 'scenario')} passed.",
             "bad" if bad else "good",

@@ -34,7 +34,7 @@ def _families(calibration: Calibration, everything: bool) -> dict[str, Indexed]:
     return found | ({inputs.name: inputs.only(inputs.values != 0)} if everything else {})
 
 
-def report(calibration: Calibration, everything: bool, written: str) -> Report:
+def report(calibration: Calibration, everything: bool, written: str, title: str = "") -> Report:
     data = calibration.data
 
     def tidy() -> Table:
@@ -62,10 +62,11 @@ def report(calibration: Calibration, everything: bool, written: str) -> Report:
         yield accounts(data.sam)
         yield tidy()
         yield common.closure_in_words(calibration)
-        yield Text(f"Wrote {written}. Next: `cgerun replicate`, then `cgerun shock`.")
+        if written:
+            yield Text(f"Wrote {written}. Next: `cgerun replicate`, then `cgerun shock`.")
 
     return Report(
-        f"Calibration of {common.short(data.source)}",
+        title or f"Calibration of {common.short(data.source)}",
         document,
         blocks,
         tidy,

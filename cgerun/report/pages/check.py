@@ -87,7 +87,7 @@ def check(table: matrix.Table, roles: Roles, settings: Settings) -> Report:
             )
         else:
             first, *rest = suspects.explain(table, diagnosis).splitlines()
-            yield from [Text(first, "bad"), *map(Text, rest)]
+            yield from [Text(first, "bad"), *(Text(line, "warning") for line in rest)]
             out = np.flatnonzero(table.unbalanced)
             gaps = table.sam.gaps[out].tolist()
             rows = list(
@@ -245,4 +245,5 @@ def _about_sam(
         notices,
         exit_code,
         rows,
+        sam_first=bool(rows),
     )

@@ -79,7 +79,7 @@ def was_read(source: Source, sam: Sam) -> str:
             ],
         )
     )
-    stored = f", as stored in {source.stored_in}" * bool(source.stored_in)
+    stored = f", as stored in {source.stored_in.name}" if source.stored_in else ""
     left_out = f" Left out: {listed(source.left_out)}." if source.left_out else ""
     return (
         f"Read {where}{stored}: {_LAYOUTS.get(source.layout, 'a table')} of "
@@ -98,7 +98,7 @@ def record(source: Source, settings: Settings, shocks: Sequence[str] = ()) -> di
 
 
 def basis(source: Source, settings: Settings, shocks: Sequence[str] = ()) -> Basis:
-    inputs = [source.path, *settings.paths]
+    inputs = [*source.paths, *settings.paths]
     return Basis(lambda: record(source, settings, shocks), inputs, source.cautions)
 
 

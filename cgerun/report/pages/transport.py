@@ -12,7 +12,7 @@ from cgerun.report.parts import Block, Format, Report, Table, Text
 from cgerun.settings import Settings
 
 
-def report(plan: Plan, settings: Settings) -> Report:
+def report(plan: Plan, settings: Settings, title: str = "") -> Report:
     table, margins = plan.table, plan.margins
     routes = [
         (
@@ -106,12 +106,12 @@ def report(plan: Plan, settings: Settings) -> Report:
         "margin": "number",
     }
     return Report(
-        f"Transport plan for {common.short(plan.source)}",
+        title or f"Transport plan for {common.short(plan.source)}",
         document,
         blocks,
         lambda: Table("", columns, routes),
         common.basis(plan.source, settings),
-        _dear_routes(plan),
+        [*table.notices, *_dear_routes(plan)],
     )
 
 

@@ -30,34 +30,31 @@ def check_path(path: Path, option: str = "--out ") -> None:
 def save(
     report: Report,
     paths: Iterable[Path],
-    inputs: Iterable[Path | None] = (),
-    sam_first: bool = False,
     also: Mapping[Path, bytes] | None = None,
 ) -> None:
     """Nothing is written until all is rendered, and known not to replace an input."""
-    files = {path: render(report, path.suffix.lower(), sam_first) for path in paths}
+    files = {path: render(report, path.suffix.lower()) for path in paths}
     if twice := files.keys() & (also or {}).keys():
         raise InputError(f"{twice.pop()} is named for two outputs. Give each its own name.")
     files |= also or {}
     for path, data in files.items():
-        protect(path, data, [*report.basis.inputs, *inputs])
+        protect(path, data, report.basis.inputs)
     for path, data in files.items():
         write_atomically(path, data)
 
 
-def render(report: Report, extension: str, sam_first: bool = False) -> bytes:
-    """With `sam_first` the SAM is the product, and the report its record."""
+def render(report: Report, extension: str) -> bytes:
     if extension == ".json":
         return to_json(report.json() | {"record": report.basis.record()}).encode()
     if extension == ".xlsx":
         from cgerun.report.render import workbook
 
-        return workbook.render(report, sam_first)
+        return workbook.render(report)
     if extension == ".html":
         from cgerun.report.render import page
 
         return page.render(report).encode(errors="replace")
-    if sam_first and report.sam:
+    if report.sam_first and report.sam:
         return _csv(report.sam())
     table, record = report.tidy(), report.basis.lines()
     if report.basis.cautions:

@@ -27,7 +27,7 @@ _NOTE = {"font_size": 9, "font_color": "#55626F"}
 _TEXT_WIDTH = 100  # in characters
 
 
-def render(report: Report, sam_first: bool) -> bytes:
+def render(report: Report) -> bytes:
     blocks = report.content()
     texts = [block for block in blocks if isinstance(block, Text)]
     charts = [block for block in blocks if isinstance(block, Chart) and block.has_points]
@@ -43,7 +43,7 @@ def render(report: Report, sam_first: bool) -> bytes:
 
     file = io.BytesIO()
     book = xlsxwriter.Workbook(file, {"in_memory": True})
-    sam = SamSheet(book, report.sam()) if report.sam and sam_first else None
+    sam = SamSheet(book, report.sam()) if report.sam and report.sam_first else None
     summary = Sheet(book, "Summary")
     contents = {"Charts": "Charts, with their figures"} if charts else {}
     if charts:
