@@ -2,9 +2,12 @@
 
 import difflib
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from typing import TypeVar
 
 STATUSES = ("ok", "failed", "bad_input", "no_equilibrium")  # by exit code
+Given = TypeVar("Given")
+Found = TypeVar("Found")
 
 
 class CgerunError(Exception):
@@ -62,6 +65,19 @@ def nearest(word: str, choices: Iterable[str]) -> str:
     if close:
         return f"Did you mean {' or '.join(known[key] for key in close)}?"
     return f"The choices are {listed(known.values(), 30)}." if known else "There are none."
+
+
+def attempt(
+    read: Callable[[Given], Found], items: Iterable[Given]
+) -> tuple[list[Found], list[str]]:
+    """What comes of the items that can be read, and the problem with each of the others."""
+    found, problems = [], []
+    for item in items:
+        try:
+            found.append(read(item))
+        except InputError as error:
+            problems.append(str(error))
+    return found, problems
 
 
 def refuse(problems: Sequence[str], place: str = "") -> None:

@@ -37,7 +37,7 @@ class Technology(NamedTuple):
 
 
 def technologies(at: Point) -> list[Technology]:
-    if not at.economy.has(Technologies):
+    if Technologies not in at.economy.blocks:
         return []
     block, labels = at.economy.block(Technologies), at.economy.labels
     own, product = block.accounts, block.product[block.accounts]
@@ -83,7 +83,7 @@ def _terms(at: Point, otherwise: Array) -> Array:
 
 def _for_old_makers(at: Point, by_technology: Array) -> Array | float:
     """Shared among the makers of each technology's commodity, as their benchmark deliveries are."""
-    if not at.economy.has(Technologies):
+    if Technologies not in at.economy.blocks:
         return 0.0
     supply, count = at.economy.block(Supply), len(by_technology)
     by_product = total_by(at.economy.block(Technologies).product, by_technology, count)

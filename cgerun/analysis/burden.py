@@ -21,21 +21,23 @@ def with_excess_burden(found: Outcome, options: Options | None) -> Outcome:
     if any("revenue" in target.result for target in found.experiment.targets):
         return found  # what is raised is then no measure of the reform's size
     held = found
-    if options and (found.gains or economy.closure.government not in ("", "lump_sum")):
+    if options and not _is_held(found):
         try:
             calibration = _holding(found.calibration)
             taxes = calibration.economy.changed({key: economy.p[key] for key in economy.moved()})
             experiment = replace(found.experiment, economy=taxes, targets=[])
-            held = outcome.conduct(
-                calibration, experiment, calibration.benchmark, calibration.results, options.quiet()
-            )
+            held = outcome.conduct(calibration, experiment, options.quiet())
         except CgerunError:
             return found
     raised = _revenue(held.point) - _revenue(held.base)
     is_material = abs(raised) > 1e-9 * held.before["real_gdp"].values[0]
-    if held.gains or held.economy.closure.government not in ("", "lump_sum") or not is_material:
+    if not (_is_held(held) and is_material):
         return found
     return replace(found, excess_burden=float(-held.results["total_ev"].values[0] / raised))
+
+
+def _is_held(found: Outcome) -> bool:
+    return not found.gains and found.economy.closure.government in ("", "lump_sum")
 
 
 def _holding(calibration: Calibration) -> Calibration:

@@ -53,7 +53,7 @@ class Calibration:
     @cached_property
     def _grouping(self) -> dict[str, GroupResults]:
         indexed = [each for each in self.results.values() if each.index and self.labels.groups]
-        found = {each.name: GroupResults(each, each.weights, self.labels) for each in indexed}
+        found = {each.name: GroupResults(each, self.labels) for each in indexed}
         return {name: each for name, each in found.items() if each.count}
 
     def by_group(self, found: Results) -> dict[str, Indexed]:
@@ -73,6 +73,12 @@ class Calibration:
     @cached_property
     def place(self) -> dict[str, int]:
         return {key: i for i, key in enumerate(self.keys)}
+
+    @cached_property
+    def slices(self) -> dict[str, slice]:
+        """Where the entries of each result stand among them all."""
+        ends = np.cumsum([0, *(len(each.values) for each in self.results.values())]).tolist()
+        return dict(zip(self.results, map(slice, ends, ends[1:])))
 
     def select(self, text: str) -> list[str]:
         """The keys of the results that a name stands for. A group stands for its own result."""

@@ -1,7 +1,7 @@
 """A shock and its results."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
@@ -14,8 +14,9 @@ from cgerun.analysis.solving.equilibrium import Checks, Equilibrium, Options, so
 from cgerun.analysis.solving.targets import Target
 from cgerun.analysis.swings import swings
 from cgerun.arrays import Array
-from cgerun.errors import InputError, NoEquilibriumError, refuse
+from cgerun.errors import NoEquilibriumError, attempt, refuse
 from cgerun.model import shocks
+from cgerun.model.blocks.government import Government
 from cgerun.model.blocks.institutions import Institutions
 from cgerun.model.core import Economy, Point
 from cgerun.model.language import Shock, parse_all
@@ -41,6 +42,19 @@ def changes(
     return dict(zip(calibration.keys, map(change, before.tolist(), values.tolist())))
 
 
+def gains(calibration: Calibration, values: Array, before: Array | None = None) -> dict[str, Array]:
+    """The parts of the net gain that move beside EV, with the signs that they count by. `values`
+    holds all results, or a row of them for each of several solves."""
+    where, found = calibration.slices, {}
+    noise = 1e-9 * calibration.results["real_gdp"].values[0]
+    for name in (name for name in GAINS if name in where):
+        old = calibration.results[name].values if before is None else before[..., where[name]]
+        moved = values[..., where[name]] - old
+        if np.abs(moved).max() > noise:
+            found[name] = GAINS[name] * moved.sum(-1)
+    return found
+
+
 @dataclass(frozen=True)
 class Solved:
     """An outcome without its model: small enough to keep thousands of, or send from a worker."""
@@ -63,6 +77,7 @@ class Experiment:
     economy: Economy
     targets: list[Target]
     notices: tuple[str, ...]
+    idle: dict[str, str]  # those of the notices that say that a shock changed nothing, by its text
 
 
 @dataclass(frozen=True)
@@ -72,7 +87,7 @@ class Outcome:
     equilibrium: Equilibrium
     base: Point  # the benchmark, or the same year of the baseline
     before: Results  # its results
-    amounts: Array = field(default_factory=lambda: np.zeros(0))  # that the targets needed
+    amounts: Array  # that the targets needed
     excess_burden: float | None = None
 
     @property
@@ -96,13 +111,14 @@ class Outcome:
         return changes(self.calibration, self.values, self.calibration.flat(self.before))
 
     @cached_property
-    def gains(self) -> dict[str, float]:
-        """The parts of the net gain beside EV that moved, each with the sign that it counts by."""
-        noise, found = 1e-9 * self.before["real_gdp"].values[0], dict[str, float]()
-        for name in (name for name in GAINS if name in self.results):
-            moved = self.results[name].values - self.before[name].values
-            found |= {name: GAINS[name] * float(moved.sum())} if np.abs(moved).max() > noise else {}
-        return found
+    def gains(self) -> dict[str, Array]:
+        return gains(self.calibration, self.values, self.calibration.flat(self.before))
+
+    @property
+    def refund(self) -> float:
+        """The real lump sum that the shock brings households; negative if they pay it."""
+        government = self.economy.block(Government)
+        return government.refund(self.point) - government.refund(self.base)
 
     @cached_property
     def sam(self) -> Sam:
@@ -152,67 +168,58 @@ class Outcome:
                 f"alone {'pay' if usual > 0 else 'get'} it: {abs(usual):,.6g}. To spare them, let "
                 "government_demand grow with GDP, under [dynamics.rates]."
             )
-        elif closure.is_targeted and self._rebate() < -least:
+        elif closure.is_targeted and self.refund < -least:
             yield (
                 f"The rebate is negative: {sam.named(closure.rebate > 0, 4)} alone pay the lump "
                 "sum that balances the budget, rather than receive it."
             )
-        if closure.fixed_exchange_rate or NOMINAL in self.economy.block(Institutions).paid.rule:
+        if closure.fixed_exchange_rate or NOMINAL in self.economy.block(Institutions).transfer.rule:
             yield (
                 f"{'The exchange rate' if closure.fixed_exchange_rate else 'A transfer'} is fixed "
                 "in units of the numeraire, so real results depend on the choice of numeraire."
             )
         yield from swings(self.base.economy, self.economy, self.before, self.results)
 
-    def _rebate(self) -> float:
-        """What the households named under `rebate` get, in real money."""
-        if not self.economy.closure.government:
-            return float(self.point.collected[self.economy.sam.own :].sum() / self.point.cpi[0])
-        return float(self.base.v.lump_sum_adjustment[0] - self.point.v.lump_sum_adjustment[0])
-
 
 def prepare(
-    calibration: Calibration, given: Sequence[Shock], economy: Economy, before: Results
+    calibration: Calibration,
+    given: Sequence[Shock],
+    economy: Economy | None = None,
+    before: Results | None = None,
 ) -> Experiment:
-    """`before` holds the results that a target's operator applies to."""
-    notices: list[str] = []
-    aims, problems = [], []
-    for shock in (shock for shock in given if shock.by):
-        try:
-            aims.append(targets.read(calibration, shock, calibration.flat(before)))
-        except InputError as error:
-            problems.append(str(error))
+    """Shocks to the benchmark; or to another economy, whose own results are `before`."""
+    aimed = [shock for shock in given if shock.by]
+    values = calibration.flat(before or calibration.results)
+    aims, problems = attempt(lambda shock: targets.read(calibration, shock, values), aimed)
     if len({aim.result for aim in aims}) < len(aims):
         problems.append("Two targets name the same result. Keep one.")
     refuse(problems)
-    ordinary = [shock for shock in given if not shock.by or shock.date]
-    return Experiment(tuple(given), shocks.apply(economy, ordinary, notices), aims, tuple(notices))
+    ordinary, notices = [shock for shock in given if not shock.by or shock.date], list[str]()
+    economy, idle = shocks.apply(economy or calibration.economy, ordinary, notices)
+    return Experiment(tuple(given), economy, aims, tuple(notices), idle)
 
 
 def conduct(
     calibration: Calibration,
     experiment: Experiment,
-    base: Point,
-    before: Results,
     options: Options,
     near: Equilibrium | None = None,
+    base: Point | None = None,
+    before: Results | None = None,
 ) -> Outcome:
+    """From the benchmark; or from `base`, whose results are `before`."""
+    base, before = base or calibration.benchmark, before or calibration.results
     try:
-        if not experiment.targets:
-            return Outcome(
-                calibration,
-                experiment,
-                solve(base, experiment.economy, options, near),
-                base,
-                before,
+        if experiment.targets:
+            aiming = Aiming(
+                experiment.targets, lambda at: calibration.flat(results(at, base, before)), options
             )
-        aiming = Aiming(
-            experiment.targets, lambda at: calibration.flat(results(at, base, before)), options
-        )
-        equilibrium, amounts = aiming.reach(base, experiment.economy, near)
-        return Outcome(calibration, experiment, equilibrium, base, before, amounts)
+            equilibrium, amounts = aiming.reach(base, experiment.economy, near)
+        else:
+            equilibrium, amounts = solve(base, experiment.economy, options, near), np.zeros(0)
     except NoEquilibriumError as error:
         raise NoEquilibriumError(" ".join([str(error), *experiment.notices])) from None
+    return Outcome(calibration, experiment, equilibrium, base, before, amounts)
 
 
 def run(
@@ -221,8 +228,4 @@ def run(
     options: Options,
     near: Equilibrium | None = None,
 ) -> Outcome:
-    """Shocks to the benchmark."""
-    experiment = prepare(calibration, parse_all(texts), calibration.economy, calibration.results)
-    return conduct(
-        calibration, experiment, calibration.benchmark, calibration.results, options, near
-    )
+    return conduct(calibration, prepare(calibration, parse_all(texts)), options, near)

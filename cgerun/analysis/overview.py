@@ -7,14 +7,14 @@ import numpy as np
 
 from cgerun.analysis import abatement
 from cgerun.analysis.outcome import Outcome
-from cgerun.arrays import Array, Mask, total_by
+from cgerun.arrays import Array, Mask
 from cgerun.model import shocks
 from cgerun.model.blocks.demand import Demand
 from cgerun.model.blocks.emissions import Emissions
 from cgerun.model.blocks.world import World
 from cgerun.model.core import Point
+from cgerun.model.indexed import Indexed
 from cgerun.model.national_accounts import indirect_taxes
-from cgerun.model.parts import Result
 from cgerun.sam.roles.payments import MARKETS, TAX_ROLES
 
 Line = tuple[str, float, float]  # a label, the benchmark and the new value
@@ -38,7 +38,7 @@ class Overview:
     before: Array  # the results that the new ones are compared with
     scale: float  # of the economy, relative to the SAM's year
     spending: Array  # of each household, before, in real money
-    consumer_prices: Result  # what households pay for each good, relative to before
+    consumer_prices: Indexed  # what households pay for each good, relative to before
     budget: list[Line]
     current_account: list[Line]
     refund: float  # the real lump sum that households get; negative if they pay it
@@ -52,8 +52,8 @@ class Overview:
 def overview(found: Outcome) -> Overview:
     economy, base, point = found.economy, found.base, found.point
     sam, demand = economy.sam, economy.block(Demand)
-    old, new = (demand.consumer_prices(at).only(sam.has(*MARKETS)) for at in (base, point))
-    bought = total_by(demand.good, demand.real_purchases(base) * demand.is_private, sam.count)
+    prices = demand.consumer_prices(point, base).only(sam.has(*MARKETS))
+    has_emissions = Emissions in economy.blocks
     kinds = {economy.parameters[key].kind for key in economy.moved(base.economy)}
     first, last = (
         indirect_taxes(at) / results["gdp"].values[0]
@@ -63,31 +63,23 @@ def overview(found: Outcome) -> Overview:
         found.calibration.flat(found.before),
         float(economy.p.scale[0]),
         demand.spending(base)[sam.has("household")] / base.cpi,
-        Result(new.name, new.values / old.values, new.index, weights=bought[new.index[0]]),
+        prices,
         _compare(_budget(base), _budget(point)) if len(sam.government) else [],
         _compare(_current_account(base), _current_account(point)) if len(sam.world) else [],
-        _refund(point) - _refund(base),
+        found.refund,
         float(last - first) * bool(kinds & {"tax", "duty", "limit"} or economy.closure.equal_yield),
         [_freed(found, target.freed) for target in found.experiment.targets],
-        abatement.sources(base, point) if economy.has(Emissions) else None,
-        abatement.cost_per_tonne(found) if economy.has(Emissions) else None,
+        abatement.sources(base, point) if has_emissions else None,
+        abatement.cost_per_tonne(found) if has_emissions else None,
         abatement.technologies(point),
     )
 
 
 def _freed(found: Outcome, chosen: dict[str, Mask]) -> Freed:
     before, after = (
-        np.concatenate([shocks.value(economy, key)[mask] for key, mask in chosen.items()])
-        for economy in (found.experiment.economy, found.economy)
+        shocks.values_of(each, chosen) for each in (found.experiment.economy, found.economy)
     )
     return Freed(float(before.sum()), float(after.sum()), len(after))
-
-
-def _refund(at: Point) -> float:
-    """With no government, it is the revenue of the taxes that have no account in the SAM."""
-    if not at.economy.closure.government:
-        return float(at.collected[at.economy.sam.own :].sum() / at.cpi[0])
-    return -float(at.v.lump_sum_adjustment[0])
 
 
 def _compare(before: dict[str, float], after: dict[str, float]) -> list[Line]:
@@ -105,7 +97,7 @@ def _budget(at: Point) -> dict[str, float]:
     flows, governments = [*at.taxes, *at.incomes], sam.has("government")
     receiver, payer, value = (np.concatenate([flow[i] for flow in flows]) for i in range(3))
     income = value @ (governments[receiver] & ~governments[payer])
-    outlay = total_by(receiver, value * governments[payer], sam.count) * ~governments
+    outlay = sam.total_by(receiver, value * governments[payer]) * ~governments
     taxes = {
         _TAXES.get(kind, kind.replace("_", " ").capitalize()): revenue
         for kind, revenue in at.revenues.items()

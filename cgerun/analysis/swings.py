@@ -51,7 +51,7 @@ def _size(old: Economy, new: Economy) -> float:
     for key in new.moved(old):
         parameter, before, after = new.parameters[key], old.p[key], new.p[key]
         if parameter.kind == "quantity":
-            sizes.append(np.abs(after - before).sum() / (sam.sizes @ sam.has("factor")))
+            sizes.append(np.abs(after - before).sum() / sam.factor_income)
         elif parameter.kind in ("tax", "rate", "resource", "level") or key == "excise":
             base = before if parameter.kind in ("resource", "level") else 1 + before
             weights = (after != before) * (sam.sizes[parameter.index[0]] if parameter.index else 1)

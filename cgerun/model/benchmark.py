@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from cgerun.arrays import Array, Ints, Mask
+from cgerun.arrays import Array, Ints, Mask, total_by
 from cgerun.errors import InputError, listed, refuse
 from cgerun.model.indexed import Labels
 from cgerun.sam.matrix import Account, Places, Sam, amount
@@ -49,6 +49,7 @@ class Benchmark:
                 raise InputError(f"The SAM has no {role}. Name one under [roles] in the settings.")
         gross = np.abs(self.cells)
         self.sizes = np.maximum(gross.sum(0), gross.sum(1)) + np.abs(self.idle) * ~gross.any(0)
+        self.factor_income = self.sizes @ self.has("factor")  # a yardstick for sums of money
         self.world, self.investment = self.where("world"), self.where("investment")
         governments = self.where("government")
         by_income = np.argsort(-self.cells[governments].sum(1), kind="stable")
@@ -65,6 +66,10 @@ class Benchmark:
 
     def among(self, accounts: Ints) -> Mask:
         return np.bincount(accounts, minlength=self.count) > 0
+
+    def total_by(self, account: Ints, values: Array) -> Array:
+        """The sum of the values that belong to each account."""
+        return total_by(account, values, self.count)
 
     def between(self, receivers: Ints, payers: Ints) -> Array:
         return self.cells.take(receivers, 0).take(payers, 1)
@@ -100,8 +105,11 @@ class Benchmark:
     def ranked(self, table: Mapping[str, Any]) -> list[tuple[str, Any]]:
         return sorted(table.items(), key=lambda entry: self.rank(entry[0]))
 
+    def labels_of(self, accounts: Mask | Ints) -> list[str]:
+        return self.labels.of(self.every[accounts])
+
     def named(self, accounts: Mask | Ints, most: int = 8) -> str:
-        return listed(dict.fromkeys(self.labels.of(self.every[accounts])), most)
+        return listed(dict.fromkeys(self.labels_of(accounts)), most)
 
     def cell(self, receiver: int, payer: int) -> str:
         """A cell as a message names it."""

@@ -1,21 +1,19 @@
-"""What a block is. It calibrates itself in its constructor, and then answers questions; the solver,
-replication and the rebuilt SAM put them to every block, and know none by name.
+"""What a block is. It calibrates itself in its constructor, and then answers questions. The solver,
+replication and the rebuilt SAM put them to every block, so they need not be told of a new one.
 
 Equations are plain numpy, never written in place, so that the solver can differentiate them.
 """
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field
 from functools import wraps
 from typing import Any, TypeVar
 
 from cgerun.arrays import Array, Ints, Mask
-from cgerun.model.benchmark import Benchmark
-from cgerun.model.closure import Closure
+from cgerun.model.block_setup import Setup
 from cgerun.model.core import Economy, Point, Values
 from cgerun.model.indexed import Indexed
-from cgerun.model.nesting import Branch, Nesting
-from cgerun.model.parts import Condition, Flow, Parameter, Purchases, Variable
+from cgerun.model.nesting import Branch
+from cgerun.model.parts import Condition, Flow, Purchases
 from cgerun.sam.matrix import Account, Sam
 from cgerun.settings import Settings
 
@@ -36,45 +34,15 @@ def equation(method: Callable[[Any, Owner], T]) -> Callable[[Any, Owner], T]:
     return remembered
 
 
-@dataclass
-class Setup:
-    """What a block is calibrated from. `setup[Taxes]` is a block before it in the list."""
-
-    sam: Benchmark
-    settings: Settings
-    closure: Closure
-    nesting: Nesting
-    notices: list[str]
-    problems: list[str]  # mistakes in the settings, to be reported together
-    stocks_supply: bool  # some good comes only out of stocks: they stand for unrecorded supply
-    blocks: list["Block"] = field(default_factory=list)
-
-    def __getitem__(self, kind: type[T]) -> T:
-        return next(block for block in self.blocks if isinstance(block, kind))
-
-    @property
-    def parameters(self) -> dict[str, Parameter]:
-        return {key: each for block in self.blocks for key, each in block.parameters.items()}
-
-    @property
-    def variables(self) -> dict[str, Variable]:
-        return {key: each for block in self.blocks for key, each in block.variables.items()}
-
-
-def keyed(*named: Any, **others: Any) -> dict[str, Any]:
-    """Parameters or variables by name. One whose name another block uses too is given a key."""
-    return {each.name: each for each in named} | others
-
-
 class Block:
-    """Every method may be left out. Arrays are by account, unless they are said not to be."""
+    """Every question may be left unanswered. Arrays are by account, unless they are said not to be.
+    In an equation, `at.p` holds the parameters and `at.v` the variables."""
 
     needs = ""  # the table of the settings without which the block is absent
     brings: tuple[str, ...] = ()  # the parameters that then do not exist
     meanings: Mapping[str, str] = {}  # of its conditions, in words
     applies_to: Mapping[str, str] = {}  # in words, for parameters that some accounts lack
-    parameters: Mapping[str, Parameter] = {}
-    variables: Mapping[str, Variable] = {}
+    tax_accounts: tuple[Account, ...] = ()  # for a tax that the SAM has no account for
 
     def __init__(self, setup: Setup) -> None:
         self.sam = setup.sam
@@ -83,45 +51,70 @@ class Block:
     def is_wanted(cls, settings: Settings) -> bool:
         return not cls.needs or bool(settings.table(cls.needs))
 
-    @staticmethod
-    def new_accounts(sam: Sam, settings: Settings) -> Iterable[Account]:
+    @classmethod
+    def new_accounts(cls, sam: Sam, settings: Settings) -> Iterable[Account]:
         """Empty accounts, for payments that a shock may start."""
-        return ()
+        return cls.tax_accounts
 
-    # Its parts of the totals that Point offers to all blocks.
+    def revenue(self, kind: str, payer: Ints, paid: Array, is_direct: bool = False) -> Flow:
+        """Payments to its one tax account."""
+        account = self.sam.new[type(self)].repeat(len(payer))
+        return Flow(account, payer, paid, tax=kind, is_direct=is_direct)
+
+    # Its parts of the totals that all blocks can use: `at.price`, `at.demand` and so on.
 
     def price(self, at: Point) -> Iterable[Array]:
-        return ()
-
-    def demand(self, at: Point) -> Iterable[Array]:
-        return ()
-
-    def produced(self, at: Point) -> Iterable[Array]:
-        return ()
-
-    def home_output(self, at: Point) -> Iterable[Array]:
+        """What buyers pay for a good or a mobile factor, before their own taxes."""
         return ()
 
     def activity_price(self, at: Point) -> Iterable[Array]:
+        """PA: what an activity gets for a unit of output."""
+        return ()
+
+    def exchange_rate(self, at: Point) -> Iterable[Array]:
+        """e: one number."""
+        return ()
+
+    def demand(self, at: Point) -> Iterable[Array]:
+        """The quantity of a good or a factor that is used at home."""
+        return ()
+
+    def produced(self, at: Point) -> Iterable[Array]:
+        """The output of an activity or a technology."""
+        return ()
+
+    def home_output(self, at: Point) -> Iterable[Array]:
+        """X: the quantity of a commodity that is made at home."""
         return ()
 
     def earnings(self, at: Point) -> Iterable[Array]:
+        """What a factor earns at home."""
         return ()
 
     def transfers(self, at: Point) -> Iterable[Array]:
+        """Those that an account receives."""
         return ()
 
-    def purchases(self, at: Point) -> Iterable[Purchases]:
-        return ()
+    # How its taxes reach their payers. The same payments must then be among its `taxes`.
 
-    def dutiable(self, economy: Economy) -> Iterable[Mask]:
-        """The goods that its duty falls on."""
-        return ()
-
-    def duty(self, at: Point, good: Ints, user: Ints) -> Iterable[Array]:
+    def lump_sums(self, at: Point) -> Iterable[Array]:
+        """What an institution pays out of its income, beside income tax."""
         return ()
 
     def output_duty(self, at: Point) -> Iterable[Array]:
+        """What an activity or a technology pays on each unit that it makes."""
+        return ()
+
+    def duty(self, at: Point, good: Ints, user: Ints) -> Iterable[Array]:
+        """What is paid on a unit of each of these purchases, beside its price."""
+        return ()
+
+    def dutiable(self, economy: Economy) -> Iterable[Mask]:
+        """The goods that its duty falls on. Activities pay it on these alone."""
+        return ()
+
+    def purchases(self, at: Point) -> Iterable[Purchases]:
+        """Those that a duty can fall on."""
         return ()
 
     # Its conditions and cells.
@@ -131,6 +124,7 @@ class Block:
         return ()
 
     def conditions(self, at: Point) -> Iterable[Condition]:
+        """One for each of its variables. It may also restate that of an earlier block."""
         return ()
 
     def taxes(self, at: Point) -> Iterable[Flow]:
@@ -150,12 +144,8 @@ class Block:
         """Those that are apt to reach zero. The others are first sought in logarithms."""
         return ()
 
-    def wakened(self, economy: Economy) -> Iterable[tuple[str, Mask]]:
+    def switched_on(self, economy: Economy) -> Iterable[tuple[str, Mask]]:
         """Those that exist only under the present parameters."""
-        return ()
-
-    def undetermined(self, economy: Economy) -> Iterable[tuple[str, Mask]]:
-        """Prices that nothing depends on. They are held at cpi."""
         return ()
 
     # What users are told.
@@ -173,10 +163,6 @@ class Block:
 
     def limits(self, last: Point, further: Point) -> Iterable[str]:
         """What gives way, if the economy goes on from `last` to `further` and the shock cannot."""
-        return ()
-
-    def shares(self, economy: Economy) -> Iterable[Indexed]:
-        """What calibration found, beside the parameters."""
         return ()
 
     def trees(self, economy: Economy) -> Iterable[tuple[int, list[Branch]]]:
@@ -199,10 +185,3 @@ class Block:
     def remarks(self, economy: Economy, key: str, chosen: Mask) -> Iterable[str]:
         """What else a user who changes these entries should know."""
         return ()
-
-
-QUESTIONS = [
-    name
-    for name, method in vars(Block).items()
-    if callable(method) and name not in ("__init__", "new_accounts")
-]

@@ -1,13 +1,14 @@
 """An economy, and a point: the economy at given values of its variables. Neither ever changes."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, reduce
+from operator import add
 from typing import Any, TypeVar
 
 import numpy as np
 
-from cgerun.arrays import Array, Ints, Mask, total_by
+from cgerun.arrays import Array, Ints, Mask
 from cgerun.model.benchmark import Benchmark
 from cgerun.model.closure import Closure
 from cgerun.model.indexed import Labels
@@ -33,8 +34,7 @@ class Values(dict[str, Array]):
 class Economy:
     sam: Benchmark
     closure: Closure
-    blocks: tuple[Any, ...]
-    answers: Mapping[str, list[Callable[..., Any]]]  # the blocks' methods, by the question
+    blocks: Mapping[type, Any]
     parameters: Mapping[str, Parameter]  # as calibrated
     variables: Mapping[str, Variable]
     numeraire: tuple[str, int]  # a variable, and the place in it
@@ -59,27 +59,35 @@ class Economy:
         return [key for key, values in self.p.items() if values is not before[key]]
 
     def block(self, kind: type[T]) -> T:
-        return next(block for block in self.blocks if isinstance(block, kind))
+        return self.blocks[kind]
 
-    def has(self, kind: type) -> bool:
-        return any(isinstance(block, kind) for block in self.blocks)
+    def ask(self, question: str, *about: Any) -> list[Any]:
+        """All the blocks' answers to one of the questions in block.py."""
+        return [each for block in self.blocks.values() for each in getattr(block, question)(*about)]
 
-    def ask(self, question: str, *about: Any) -> Iterator[Any]:
-        """All that the blocks yield to one of the questions in block.py."""
-        for answer in self.answers[question]:
-            yield from answer(*about)
+    @cached_property
+    def active(self) -> dict[str, Mask]:
+        """The entries of each variable that exist under the present parameters."""
+        declared = [(key, variable.mask) for key, variable in self.variables.items()]
+        masks = union([*declared, *self.ask("switched_on", self)])
+        return {key: mask for key, mask in masks.items() if mask.any()}
 
-    def masks(self, question: str) -> dict[str, Mask]:
-        """The blocks' answers as one mask for each variable."""
-        found: dict[str, Mask] = {}
-        for key, mask in self.ask(question, self):
-            found[key] = found.get(key, False) | mask
-        return found
+
+def union(masks: Iterable[tuple[str, Mask]]) -> dict[str, Mask]:
+    """One mask for each key."""
+    found: dict[str, Mask] = {}
+    for key, mask in masks:
+        found[key] = found[key] | mask if key in found else mask
+    return found
+
+
+def _total(question: str) -> "cached_property[Array]":
+    return cached_property(lambda at: reduce(add, at.economy.ask(question, at)))
 
 
 class Point:
     """Each equation is worked out when it is first needed, and then remembered. The properties
-    here are what several blocks add to; all are by account."""
+    here are what several blocks add to; block.py says what each means."""
 
     def __init__(self, economy: Economy, v: Values) -> None:
         self.economy, self.v, self.memo = economy, v, dict[str, Any]()
@@ -87,67 +95,42 @@ class Point:
         self.cpi = v.cpi
         variable, place = economy.numeraire
         self.numeraire = v[variable][place : place + 1]
-        is_pegged = economy.closure.fixed_exchange_rate
-        self.exchange_rate = (
-            self.numeraire * self.p.exchange_rate_peg if is_pegged else v.exchange_rate
-        )
 
-    def _total(self, question: str) -> Array:
-        first, *others = self._ask(question)
-        return sum(others, first)
+    def in_units_of(self, unit: Array | float) -> "Point":
+        """With all prices and incomes divided by this."""
+        if unit == 1:
+            return self
+        nominal = {
+            key: self.v[key] / np.where(variable.mask, unit, 1)
+            for key, variable in self.economy.variables.items()
+            if variable.is_nominal
+        }
+        return Point(self.economy, self.v.having(nominal))
 
-    def _ask(self, question: str) -> list[Any]:
-        return list(self.economy.ask(question, self))
-
-    @cached_property
-    def price(self) -> Array:
-        """What buyers pay for a good or a mobile factor, before their own taxes."""
-        return self._total("price")
-
-    @cached_property
-    def demand(self) -> Array:
-        return self._total("demand")
-
-    @cached_property
-    def produced(self) -> Array:
-        """The output of activities and technologies."""
-        return self._total("produced")
-
-    @cached_property
-    def home_output(self) -> Array:
-        return self._total("home_output")
-
-    @cached_property
-    def activity_price(self) -> Array:
-        return self._total("activity_price")
-
-    @cached_property
-    def earnings(self) -> Array:
-        """Of factors, at home."""
-        return self._total("earnings")
-
-    @cached_property
-    def transfers(self) -> Array:
-        """Those received."""
-        return self._total("transfers")
+    price = _total("price")
+    activity_price = _total("activity_price")
+    exchange_rate = _total("exchange_rate")
+    demand = _total("demand")
+    produced = _total("produced")
+    home_output = _total("home_output")
+    earnings = _total("earnings")
+    transfers = _total("transfers")
+    lump_sums = _total("lump_sums")
 
     @cached_property
     def purchases(self) -> list[Purchases]:
-        """Those that a duty can fall on."""
-        return self._ask("purchases")
+        return self.economy.ask("purchases", self)
 
     def duty(self, good: Ints, user: Ints) -> Array | float:
-        """What users pay on each unit that they buy, beside its price."""
         return sum(self.economy.ask("duty", self, good, user), 0.0)
 
     @cached_property
     def output_duty(self) -> Array | float:
-        """What activities pay on each unit that they make."""
-        return sum(self._ask("output_duty"), 0.0)
+        return sum(self.economy.ask("output_duty", self), 0.0)
 
     @cached_property
     def taxes(self) -> list[Flow]:
-        return self._ask("taxes")
+        return self.economy.ask("taxes", self)
 
     @cached_property
     def collected(self) -> Array:
@@ -156,7 +139,7 @@ class Point:
 
     @cached_property
     def incomes(self) -> list[Flow]:
-        return self._ask("incomes")
+        return self.economy.ask("incomes", self)
 
     @cached_property
     def receipts(self) -> Array:
@@ -166,12 +149,12 @@ class Point:
     def _received(self, flows: list[Flow]) -> Array:
         receivers = np.concatenate([flow.receiver for flow in flows])
         values = np.concatenate([flow.value for flow in flows])
-        return total_by(receivers, values, self.economy.sam.count)
+        return self.economy.sam.total_by(receivers, values)
 
     @cached_property
     def conditions(self) -> dict[str, Condition]:
         """By the variable that each determines."""
-        return {condition.variable: condition for condition in self._ask("conditions")}
+        return {each.variable: each for each in self.economy.ask("conditions", self)}
 
     @cached_property
     def revenues(self) -> dict[str, float]:
@@ -181,8 +164,6 @@ class Point:
             found[flow.tax] = found.get(flow.tax, 0.0) + float(flow.value.sum())
         return found
 
-    def flows(self) -> Iterator[Flow]:
+    def flows(self) -> list[Flow]:
         """Every payment."""
-        yield from self.taxes
-        yield from self.incomes
-        yield from self.economy.ask("sales", self)
+        return [*self.taxes, *self.incomes, *self.economy.ask("sales", self)]

@@ -56,13 +56,11 @@ class Dynamics:
     def in_year(self, year: int, capital: Capital, multiplier: float) -> Economy:
         """Before any shock. `multiplier` is on every activity's productivity."""
         p, age = self.economy.p, year - self.years[0]
-        grown: dict[str, Array] = {
-            key: p[key] * (1 + rate) ** age
-            for key, rate in self.rates.items()
-            if age  # (Y1)
-        }
-        for key, is_capital in self.is_capital.items() if age else ():
-            grown[key] = np.where(is_capital, capital[key], grown[key])
+        grown: dict[str, Array] = {}
+        if age:
+            grown = {key: p[key] * (1 + rate) ** age for key, rate in self.rates.items()}  # (Y1)
+            for key, is_capital in self.is_capital.items():
+                grown[key] = np.where(is_capital, capital[key], grown[key])
         if multiplier != 1:
             grown["productivity"] = multiplier * grown.get("productivity", p.productivity)
         return self.economy.changed(grown)
@@ -74,10 +72,13 @@ class Dynamics:
         """Next year's capital, given this year's equilibrium."""
         price = {key: at.v[_PRICE_OF[key]] * self.is_capital[key] for key in capital}
         highest = max(each.max(initial=0) for each in price.values())
-        pull = {key: capital[key] * ratio(price[key], highest, 1) ** self.mobility for key in price}
-        new = self.rate_of_return * investment / _total(pull)  # (Y3)
+        # (Y3): a share is its weight over the sum of weights. Relative prices cannot overflow.
+        weight = {
+            key: capital[key] * ratio(price[key], highest, 1) ** self.mobility for key in price
+        }
+        new = self.rate_of_return * investment / _total(weight)
         kept = 1 - self.depreciation
-        return {key: kept * capital[key] + new * pull[key] for key in capital}  # (Y2)
+        return {key: kept * capital[key] + new * weight[key] for key in capital}  # (Y2)
 
     def stock(self, capital: Capital) -> float:
         return _total(capital) / self.rate_of_return
@@ -126,7 +127,7 @@ class Dynamics:
         others = {key: mask & ~self.is_capital.get(key, np.False_) for key, mask in found.items()}
         if not any(mask.any() for mask in others.values()):
             raise InputError("Capital grows by investment alone. Shock it, or set rate_of_return.")
-        values = np.concatenate([self.economy.p[key][mask] for key, mask in others.items()])
+        values = shocks.values_of(self.economy, others)
         if ((values == 0) | np.isinf(values)).all() and not any(
             self.economy.parameters[key].grows for key in found
         ):

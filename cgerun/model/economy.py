@@ -10,7 +10,8 @@ from cgerun.arrays import Array, Mask
 from cgerun.errors import InputError
 from cgerun.model import closure as closures
 from cgerun.model.benchmark import Benchmark
-from cgerun.model.block import QUESTIONS, Block, Setup
+from cgerun.model.block import Block
+from cgerun.model.block_setup import Setup
 from cgerun.model.blocks.demand import Demand
 from cgerun.model.blocks.emissions import Emissions
 from cgerun.model.blocks.excise import Excise
@@ -77,31 +78,18 @@ def calibrate(
     nesting = Nesting(benchmark, settings.table("nests"), problems)
     setup = Setup(benchmark, settings, closure, nesting, notices, problems, sam is not prepared)
     for kind in kinds:
-        setup.blocks.append(kind(setup))
+        setup.blocks[kind] = kind(setup)
     # `scale` is the size of the economy, relative to the SAM's year. Fixed quantities follow it.
-    scale = Parameter("scale", np.ones(1), kind="hidden", grows=True)
-    parameters = setup.parameters | {"scale": scale}
+    setup.parameter("scale", 1, True, "hidden", grows=True)
+    parameters = setup.parameters
     for table, prefix in ("elasticities", "sigma_"), ("demand", ""):
         for key, value in settings.table(table).items():
             parameter = parameters[prefix + key]
             values = _assigned(setup, parameter, f"{table}.{key}", value)
             parameters[prefix + key] = parameter.holding(values)
-    answers = {
-        question: [
-            getattr(block, question) for block in setup.blocks if question in vars(type(block))
-        ]
-        for question in QUESTIONS
-    }
-    return Economy(
-        benchmark,
-        closure,
-        tuple(setup.blocks),
-        answers,
-        parameters,
-        setup.variables,
-        _numeraire(setup),
-        Values({key: parameter.values for key, parameter in parameters.items()}),
-    )
+    p = Values({key: parameter.values for key, parameter in parameters.items()})
+    numeraire = _numeraire(setup)
+    return Economy(benchmark, closure, setup.blocks, parameters, setup.variables, numeraire, p)
 
 
 def _assigned(setup: Setup, parameter: Parameter, key: str, value: Any) -> Array:

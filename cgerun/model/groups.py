@@ -67,7 +67,8 @@ class GroupResults:
     """One result for each group that has members among its entries: their sum, or for a price or
     a rate their mean, weighted by benchmark values."""
 
-    def __init__(self, result: Indexed, weights: Array | None, labels: Labels) -> None:
+    def __init__(self, result: Indexed, labels: Labels) -> None:
+        weights = result.weights
         entries, keys = [np.zeros(0, int)], [np.zeros((len(result.index), 0), int)]
         for groups in list(product([None, *labels.groups], repeat=len(result.index)))[1:]:
             index = np.array(result.index)

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Self, SupportsIndex, TypeVar
+from typing import Self, SupportsIndex
 
 import numpy as np
 
@@ -68,6 +68,7 @@ class Indexed:
     values: Array
     index: tuple[Ints, ...] = ()  # account numbers on each axis; they broadcast to `values`
     exists: Mask | bool = True
+    weights: Array | None = None  # a group takes their weighted mean; without them, their sum
 
     @property
     def mask(self) -> Mask:
@@ -80,7 +81,8 @@ class Indexed:
         """Just the entries that exist and are to be kept."""
         chosen = self.mask & keep
         index = tuple(np.broadcast_to(axis, chosen.shape)[chosen] for axis in self.index)
-        return Indexed(self.name, self.values[chosen], index)
+        weights = None if self.weights is None else self.weights[chosen]
+        return Indexed(self.name, self.values[chosen], index, weights=weights)
 
     def accounts(self) -> list[tuple[int, ...]]:
         """The index of each entry that exists."""
@@ -119,11 +121,10 @@ class Indexed:
         return chosen
 
 
-Named = TypeVar("Named", bound=Indexed)
-
-
-def by_account(name: str, values: Array, exists: Mask | bool = True) -> Indexed:
-    return Indexed(name, values, (np.arange(len(values)),), exists)
+def by_account(
+    name: str, values: Array, exists: Mask | bool = True, weights: Array | None = None
+) -> Indexed:
+    return Indexed(name, values, (np.arange(len(values)),), exists, weights)
 
 
 def scalar(name: str, value: Array | float, exists: bool = True) -> Indexed:
@@ -131,7 +132,7 @@ def scalar(name: str, value: Array | float, exists: bool = True) -> Indexed:
 
 
 def select(
-    among: Mapping[str, Named], name: str, patterns: Sequence[str], labels: Labels, what: str
+    among: Mapping[str, Indexed], name: str, patterns: Sequence[str], labels: Labels, what: str
 ) -> dict[str, Mask]:
     """The entries that `name[patterns]` stands for, by key. Several blocks may share a name."""
     named = {key: each for key, each in among.items() if each.name == name}

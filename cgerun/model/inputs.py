@@ -9,32 +9,27 @@ from cgerun.model.benchmark import Benchmark
 from cgerun.model.core import Values
 from cgerun.model.nesting import INTERMEDIATE, TOP, VALUE_ADDED, Nesting
 from cgerun.model.nests import MOST_ELASTICITIES, NestMatrix, Nests, exp, log
+from cgerun.model.parts import Purchases
 from cgerun.model.tree import Shape, Tree
 from cgerun.sam.roles.payments import MARKETS, PRODUCERS
 
 
-class Listed(NamedTuple):
-    """Inputs taken one by one. A negative one is outside the nests, in fixed proportion."""
+class Structure(NamedTuple):
+    """The tree's leaves are the inputs, factors first, and then each activity's bundle of all other
+    goods. A negative input is outside the nests, in fixed proportion."""
 
-    input: Ints
+    account: Ints
     user: Ints
     quantity: Array
-
-
-class Structure(NamedTuple):
-    """The tree's leaves are the factors, then the goods, then one for each column of the matrix,
-    which holds all other goods."""
-
-    factors: Listed
-    goods: Listed
-    matrix: NestMatrix
+    negative: Array  # the value of each negative input, with tax; zero for the others
+    goods: tuple[Ints, Ints]  # the account and user of those inputs that are goods
+    bundles: NestMatrix
     tree: Tree
-    has_outside: bool
 
 
 class Inputs:
     def __init__(
-        self, sam: Benchmark, nesting: Nesting, factors: Listed, factor_tax: Array
+        self, sam: Benchmark, nesting: Nesting, factors: Purchases, factor_tax: Array
     ) -> None:
         self.sam, self.nesting, self.factors, self.factor_tax = sam, nesting, factors, factor_tax
         self.activities = sam.where(*PRODUCERS)
@@ -52,7 +47,7 @@ class Inputs:
         left = np.maximum(self.bought, 0)
         left[row, column] = 0
         self.pay = np.maximum(factors.quantity, 0) * (1 + factor_tax)
-        self.factor_kind = nesting.kind_of(factors.input, factors.user)
+        self.factor_kind = nesting.kind_of(factors.good, factors.user)
         self.totals = nesting.totals(
             np.concatenate([self.factor_kind, kind, np.full(len(self.activities), INTERMEDIATE)]),
             np.concatenate([factors.user, self.activities[column], self.activities]),
@@ -70,31 +65,38 @@ class Inputs:
         counts[INTERMEDIATE, self.activities] += np.maximum(in_matrix - 1, 0)
         return counts
 
-    def structure(self, p: Values, singled_out: Mask) -> Structure:
-        """`singled_out` are the goods whose price differs from one activity to another."""
-        sigma = self.nesting.sigmas(p, p.sigma_output, p.sigma_value_added, p.sigma_intermediate)
+    def sigmas(self, p: Values) -> Array:
+        return self.nesting.sigmas(p, p.sigma_output, p.sigma_value_added, p.sigma_intermediate)
+
+    def structure(self, p: Values, differs: Mask) -> Structure:
+        """Goods are listed one by one if a nest of the settings takes them, or if their price
+        `differs` from one activity to another."""
         matrix_sigma = p.sigma_intermediate[self.activities]
-        is_listed = self.is_claimed | singled_out[self.goods]
+        is_listed = self.is_claimed | differs[self.goods]
         is_listed |= len(set(matrix_sigma.tolist())) > MOST_ELASTICITIES
         row, column, shape = self._layout(is_listed)
         # The shares are parameters, so that replication can find a wrong one.
         value_added = (p.value_added_share * self.totals[TOP])[self.factors.user]
         pay = np.where(self.factor_kind == VALUE_ADDED, p.factor_share * value_added, self.pay)
         is_outside = self.factors.quantity < 0
-        hired = np.where(is_outside, self.factors.quantity, pay / (1 + self.factor_tax))
+        factors = np.where(is_outside, self.factors.quantity, pay / (1 + self.factor_tax))
         size, shares = self.totals[INTERMEDIATE, self.activities], p.intermediate_share
+        cells = self.bought[row, column]
         is_left = self.intermediate_share[row, column] != 0
-        bought = np.where(is_left, shares[row, column] * size[column], self.bought[row, column])
+        bought = np.where(is_left, shares[row, column] * size[column], cells)
         if is_listed.any():
             shares = shares * ~is_listed[:, None]
-        matrix = NestMatrix(shares, size, matrix_sigma * (not is_listed.all()))
-        leaves = [pay * ~is_outside, bought * (self.bought[row, column] > 0), matrix.value]
+        bundles = NestMatrix(shares, size, matrix_sigma * (not is_listed.all()))
+        leaves = [pay * ~is_outside, bought * (cells > 0), bundles.value]
+        goods = self.goods[row], self.activities[column]
         return Structure(
-            self.factors._replace(quantity=hired),
-            Listed(self.goods[row], self.activities[column], bought),
-            matrix,
-            Tree(shape, np.concatenate(leaves), sigma),
-            bool(is_outside.any() or (bought < 0).any()),
+            np.append(self.factors.good, goods[0]),
+            np.append(self.factors.user, goods[1]),
+            np.append(factors, bought),
+            np.minimum(np.append(self.factors.quantity * (1 + self.factor_tax), cells), 0),
+            goods,
+            bundles,
+            Tree(shape, np.concatenate(leaves), self.sigmas(p)),
         )
 
     def _layout(self, is_listed: Mask) -> tuple[Ints, Ints, Shape]:

@@ -9,7 +9,7 @@ import numpy as np
 
 from cgerun import names
 from cgerun.arrays import Array, Mask
-from cgerun.errors import InputError, refuse
+from cgerun.errors import InputError, attempt, refuse
 
 _DATE = re.compile(
     r"\s+(from|in|over)\s+(\d{1,4})(?:\s*:\s*(\d{1,4}))?(?:\s+growing\s+(\S+?\s*%?))?\s*$"
@@ -112,11 +112,6 @@ def _date(text: str, operator: str, rest: str) -> tuple[str, Date | None]:
 
 
 def parse_all(texts: Iterable[str]) -> tuple[Shock, ...]:
-    found, problems = [], []
-    for text in texts:
-        try:
-            found.append(parse(text))
-        except InputError as error:
-            problems.append(str(error))
+    found, problems = attempt(parse, texts)
     refuse(problems)
     return tuple(found)

@@ -32,10 +32,8 @@ class Margins:
         self.service, buyer = np.nonzero(bundles)
         self.share, self.buyer = bundles[self.service, buyer], carriers[buyer]
         flow, carrier, self.commodity = np.nonzero(flows.margins)
-        self.quantity, self.carrier = (
-            flows.margins[flow, carrier, self.commodity],
-            carriers[carrier],
-        )
+        self.quantity = flows.margins[flow, carrier, self.commodity]
+        self.carrier = carriers[carrier]
         self.flow = flow * sam.count + self.commodity
 
     def price(self, price: Array) -> Array:

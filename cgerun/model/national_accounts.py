@@ -1,27 +1,22 @@
 """The rebuilt SAM, the gaps in the conditions, and the results. Equations (R2) to (R4)."""
 
-from collections.abc import Iterable
-
 import numpy as np
 
-from cgerun.arrays import Array, Ints, Mask, ratio, total_by
+from cgerun.arrays import Array, ratio, total_by
 from cgerun.model.blocks.demand import Demand
-from cgerun.model.core import Economy, Point
+from cgerun.model.core import Point
 from cgerun.model.indexed import NONE, Indexed, scalar
-from cgerun.model.parts import Flow, Result
 from cgerun.sam.matrix import Sam
 
-Results = dict[str, Result]
+Results = dict[str, Indexed]
 
-DIRECT_TAXES = ("income_tax", "lump_sum_tax", "balancing")
 # The parts of the net gain beside total_ev, and their signs.
 GAINS = {"government_consumption": 1, "investment": 1, "stock_building": 1, "foreign_saving": -1}
 
 
-def payments(at: Point, flows: Iterable[Flow] | None = None) -> Array:
+def payments(at: Point) -> Array:
     """Every flow in its cell, in the layout that the equations use."""
-    count = at.economy.sam.count
-    flows = list(at.flows() if flows is None else flows)
+    count, flows = at.economy.sam.count, at.flows()
     listed = [flow for flow in flows if flow.value.ndim == 1]
     places = np.concatenate([flow.receiver * count + flow.payer for flow in listed])
     values = np.concatenate([flow.value for flow in listed])
@@ -44,18 +39,11 @@ def rebuild(at: Point) -> Sam:
     return Sam(sam.data.accounts, cells)
 
 
-def in_play(economy: Economy) -> dict[str, Mask]:
-    """The entries of each variable that exist under the economy's parameters."""
-    wakened = economy.masks("wakened")
-    masks = {key: each.mask | wakened.get(key, False) for key, each in economy.variables.items()}
-    return {key: mask for key, mask in masks.items() if mask.any()}
-
-
 def residuals(at: Point) -> dict[str, Array]:
     """How far each condition is from holding, relative to its account's size. A condition may be
     slack where its variable is zero."""
     found = {}
-    for key, exists in in_play(at.economy).items():
+    for key, exists in at.economy.active.items():
         variable, (_, left, right, _) = at.economy.variables[key], at.conditions[key]
         least = variable.size * (1e-80 if variable.is_bounded else abs(at.cpi))
         gap = ratio(left - right, np.maximum(np.maximum(np.abs(left), np.abs(right)), least))
@@ -67,16 +55,16 @@ def residuals(at: Point) -> dict[str, Array]:
 
 def indirect_taxes(at: Point) -> float:
     """The taxes that count in GDP."""
-    return sum(value for kind, value in at.revenues.items() if kind not in DIRECT_TAXES)
+    return sum(float(flow.value.sum()) for flow in at.taxes if not flow.is_direct)
 
 
 def results(at: Point, base: Point | None = None, before: Results | None = None) -> Results:
     """By name, with only the entries that exist. Welfare is measured from `base`, whose own results
     are `before`; without them, from this point."""
-    parts: dict[str, list[Indexed]] = {}
+    found: Results = {}
     for result in at.economy.ask("results", at, base or at):
-        parts.setdefault(result.name, []).append(result)
-    found = {name: _joined(each) for name, each in parts.items()}
+        earlier = found.get(result.name)
+        found[result.name] = _joined(earlier, result.only()) if earlier else result.only()
     found = {name: result for name, result in found.items() if result.values.size}
 
     def total(name: str, among: Results = found) -> float:
@@ -91,7 +79,7 @@ def results(at: Point, base: Point | None = None, before: Results | None = None)
         scalar("real_gdp", final_demand + total("exports") - total("imports")),  # (R2)
         scalar("gdp", at.earnings.sum() + indirect_taxes(at)),  # (R3)
     ]
-    found |= {each.name: Result(each.name, each.values) for each in summaries}
+    found |= {each.name: each for each in summaries}
     first = [name for name in _FIRST if name in found]
     return {name: found[name] for name in [*first, *found]}
 
@@ -102,22 +90,10 @@ _FIRST = (
 )
 
 
-def _joined(parts: list[Indexed]) -> Result:
-    """Those of several blocks that share a name, as one."""
-    masks = [each.mask for each in parts]
-
-    def axis(each: Indexed, number: int) -> Ints:
-        return each.index[number] if number < len(each.index) else np.full(len(each.values), NONE)
-
-    def join(arrays: Iterable[Array | Ints]) -> Array:
-        return np.concatenate([array[mask] for array, mask in zip(arrays, masks)])
-
-    axes = range(max(len(each.index) for each in parts))
-    index = tuple(join(axis(each, number) for each in parts) for number in axes)
-    weights = [getattr(each, "weights", None) for each in parts]
-    return Result(
-        parts[0].name,
-        join(each.values for each in parts),
-        index,  # type: ignore[arg-type]
-        weights=None if weights[0] is None else join(weights),  # type: ignore[arg-type]
-    )
+def _joined(first: Indexed, second: Indexed) -> Indexed:
+    """The results of two blocks that share a name, as one. The second may have a further axis."""
+    own = [*first.index, np.full(len(first.values), NONE)]
+    index = tuple(map(np.append, own, second.index))
+    both = [each.weights for each in (first, second) if each.weights is not None]
+    weights = np.concatenate(both) if both else None
+    return Indexed(first.name, np.append(first.values, second.values), index, weights=weights)

@@ -11,7 +11,6 @@ from cgerun.arrays import Array, Ints, Mask
 from cgerun.errors import listed, nearest
 from cgerun.model.benchmark import Benchmark
 from cgerun.model.indexed import NONE
-from cgerun.model.parts import Parameter, Range
 from cgerun.model.tree import Shape
 from cgerun.sam.roles.payments import GOODS, PRODUCERS
 from cgerun.settings import as_list
@@ -122,11 +121,8 @@ class Nesting:
             )
 
     def _elasticity(self, kind: int, problems: list[str]) -> Array:
-        key, users, known = (
-            f"nests.{self.names[kind]}.elasticity",
-            self.nests[kind].users,
-            len(problems),
-        )
+        key = f"nests.{self.names[kind]}.elasticity"
+        users, known = self.nests[kind].users, len(problems)
         value, unset = self.chosen[self.names[kind]]["elasticity"], np.where(users, np.nan, 0.0)
         sigma = self.sam.assign(key, value, users, unset, problems)
         if np.isnan(sigma).any() and len(problems) == known:
@@ -171,14 +167,15 @@ class Nesting:
             np.add.at(totals, (self.parent[1:], self.sam.every), below[1:])
         return totals
 
-    def elasticities(self) -> Iterator[Parameter]:
+    def elasticities(self) -> Iterator[tuple[str, Mask, Mask, Array]]:
+        """Each nest of the settings: its name, its users, those with a choice in it, and σ."""
         if not self.nests:
             return
         bought = self.sam.nonzero(self.sam.has(*GOODS, "factor"), self.users)
         account, user = (each[bought[2] > 0] for each in bought[:2])
         in_use = self.shape(self.kind_of(account, user), user).inputs > 1
         for kind, nest in self.nests.items():
-            yield elasticity(self.names[kind], self.sigma[kind], nest.users, in_use[kind])
+            yield self.names[kind], nest.users, in_use[kind], self.sigma[kind]
 
     def sigmas(self, p: Mapping[str, Array], *built_in: Array) -> Array:
         """By kind and user."""
@@ -206,17 +203,3 @@ class Nesting:
 
 def elasticity_name(nest: str) -> str:
     return f"sigma_{nest.lower()}"
-
-
-def elasticity(
-    nest: str,
-    values: Array,
-    exists: Mask,
-    in_use: Mask,
-    valid: Range = Range.NOT_NEGATIVE,
-    **more: Any,
-) -> Parameter:
-    """The parameter `sigma_NEST`, by account."""
-    index = (np.arange(len(values)),)
-    name = elasticity_name(nest)
-    return Parameter(name, values, index, exists, "preference", valid, in_use=in_use, **more)

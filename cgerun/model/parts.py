@@ -1,7 +1,7 @@
 """What a block declares: parameters, variables, conditions and flows."""
 
 from collections.abc import Callable
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import dataclass
 from enum import Enum
 from typing import Literal, NamedTuple
 
@@ -9,6 +9,8 @@ import numpy as np
 
 from cgerun.arrays import Array, Ints, Mask
 from cgerun.model.indexed import Indexed
+
+IS_FREE = "{} is in excess supply, and free"  # what a price of zero means
 
 
 class Range(Enum):
@@ -38,20 +40,20 @@ _TESTS: dict[Range, Callable[[Array], Mask]] = {
     Range.NOT_POSITIVE: lambda x: x <= 0,
 }
 
-# "tax" and "rate" are fractions, and "duty" is money for each unit. A "preference" leaves the
-# benchmark an equilibrium, whatever its value: an elasticity, or the coverage of a price of zero.
-# A "share" is calibrated, so only replication may
-# change it. Users never see a "hidden" one.
+# "tax" and "rate" are fractions, and "duty" is money for each unit. A "quantity" is a real sum of
+# money, a "resource" an endowment or its productivity, and a "level" any other multiplier or price.
+# A "preference" leaves the benchmark an equilibrium, whatever its value: an elasticity, or the
+# coverage of a price of zero. A "share" is calibrated, so only replication may change it. Users
+# never see a "hidden" one.
 Kind = Literal[
     "tax", "rate", "duty", "quantity", "resource", "level", "limit", "preference", "share", "hidden"
 ]
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Parameter(Indexed):
-    kind: Kind = "level"
-    range: Range = Range.ANY
-    _: KW_ONLY
+    kind: Kind
+    range: Range
     grows: bool = False  # with the economy, from year to year
     in_use: Mask | bool = True  # where an elasticity has something to choose between
     may_be_infinite: bool = False
@@ -59,11 +61,10 @@ class Parameter(Indexed):
     must_be_named: bool = False  # an omitted index or a wildcard does not reach it
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Variable(Indexed):
     """`values` are those of the benchmark, in the units of the result with the same name."""
 
-    _: KW_ONLY
     size: Array  # of its condition's account at the benchmark
     # "positive" and "rate" (below 1) are at least zero, and their condition may be slack there.
     # "money" and "number" have either sign. A "price" is never zero.
@@ -72,6 +73,7 @@ class Variable(Indexed):
     unit: Array | None = None  # a typical magnitude, where the benchmark is none
     condition_index: tuple[Ints, ...] | None = None  # where that is not its own
     raises_money: bool = False  # more of it raises its condition's right side, not the left
+    is_held: bool = False  # no condition pins it down, so the solver holds it at the level of cpi
     at_zero: str = ""  # what that means, with {} for its accounts
 
     @property
@@ -103,14 +105,10 @@ class Flow(NamedTuple):
     value: Array
     price: Array | None = None  # 1 at the benchmark; taxes and transfers have none
     tax: str = ""  # the kind of tax that it is
+    is_direct: bool = False  # a tax on income or a lump sum, which is no part of GDP
 
 
 class Purchases(NamedTuple):
     good: Ints
     user: Ints
     quantity: Array
-
-
-@dataclass(frozen=True, eq=False)
-class Result(Indexed):
-    weights: Array | None = None  # a group takes their weighted mean; without them, their sum

@@ -4,8 +4,8 @@ says what it did."""
 import numpy as np
 
 from cgerun.arrays import Mask, ratio
-from cgerun.errors import InputError, listed
-from cgerun.model.rehome import REHOMING
+from cgerun.errors import InputError
+from cgerun.model.rehome import REHOMING, named
 from cgerun.sam.matrix import Account, Sam
 from cgerun.sam.roles.payments import GOODS, MARKETS, PRODUCERS, TAX_ROLES
 from cgerun.settings import INSTITUTIONS, MARGINS
@@ -13,16 +13,12 @@ from cgerun.settings import INSTITUTIONS, MARGINS
 
 def prepare(sam: Sam, notices: list[str]) -> Sam:
     if not sam.sizes.all():
-        notices.append(f"Empty accounts were dropped: {_named(sam, sam.sizes == 0)}.")
+        notices.append(f"Empty accounts were dropped: {named(sam, sam.sizes == 0)}.")
         sam = sam.only(sam.sizes > 0)
     steps = (_pool, _fold, _settle_roles, *REHOMING, _export_through_commodities, _reroute)
     for step in steps:
         sam = step(sam, notices)
     return sam
-
-
-def _named(sam: Sam, accounts: Mask) -> str:
-    return listed(sam.names[i] for i in np.flatnonzero(accounts))
 
 
 def _pays(sam: Sam, *roles: str) -> Mask:
@@ -39,7 +35,7 @@ def _pool(sam: Sam, notices: list[str]) -> Sam:
             into = np.arange(len(sam.names))
             into[accounts] = largest = accounts[sam.sizes[accounts].argmax()]
             notices.append(
-                f"The {role} accounts {_named(sam, sam.has(role))} were pooled as "
+                f"The {role} accounts {named(sam, sam.has(role))} were pooled as "
                 f"{sam.names[largest]}."
             )
             if role == "world":  # or a negative column of imports would cancel exports
@@ -63,13 +59,13 @@ def _fold(sam: Sam, notices: list[str]) -> Sam:
         others = ~costless & ~sam.has(*TAX_ROLES, "government")
         costless |= sam.has(*MARKETS) & sam.values[costless].any(0) & ~sam.values[others].any(0)
         notices.append(
-            f"Activities with no costs were folded into their buyers: {_named(sam, costless)}."
+            f"Activities with no costs were folded into their buyers: {named(sam, costless)}."
         )
     by_users = sam.has(*MARGINS) & sam.values[:, ~sam.has(*MARKETS, "pass_through")].any(1)
     by_users |= sam.has(*MARGINS) & sam.values[~sam.has(*MARKETS, "pass_through", "world")].any(0)
     if by_users.any():
         notices.append(
-            f"Margins that buyers pay directly count as their purchases: {_named(sam, by_users)}."
+            f"Margins that buyers pay directly count as their purchases: {named(sam, by_users)}."
         )
     sam = sam.with_roles(
         dict.fromkeys(np.flatnonzero(costless | by_users).tolist(), "pass_through")
@@ -132,7 +128,7 @@ def _settle_roles(sam: Sam, notices: list[str]) -> Sam:
         if accounts.any():
             roles |= dict.fromkeys(np.flatnonzero(accounts).tolist(), role)
             notices.append(
-                f"Accounts that {reason} were given the role {role}: {_named(sam, accounts)}."
+                f"Accounts that {reason} were given the role {role}: {named(sam, accounts)}."
             )
     return sam.with_roles(roles) if roles else sam
 
@@ -154,7 +150,7 @@ def _export_through_commodities(sam: Sam, notices: list[str]) -> Sam:
         values[activity, world[0]] = values[taxes, activity] = 0
     notices.append(
         "Exports by activities were moved to the commodities that they make: "
-        f"{_named(sam, exporters)}."
+        f"{named(sam, exporters)}."
     )
     return Sam(sam.accounts, values)
 
@@ -170,7 +166,7 @@ def _reroute(sam: Sam, notices: list[str]) -> Sam:
         sam.values[np.ix_(collectors, users)] = 0
         notices.append(
             f"Imports bought directly became one commodity, {sam.names[-1]}: "
-            f"{_named(sam, importers)}."
+            f"{named(sam, importers)}."
         )
     if len(stocks):
         values, others = sam.values.copy(), ~sam.has(*GOODS, "investment", "stocks")

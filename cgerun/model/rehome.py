@@ -9,7 +9,7 @@ from cgerun.sam.matrix import Account, Sam
 from cgerun.sam.roles.payments import GOODS, PRODUCERS
 
 
-def _named(sam: Sam, accounts: Mask) -> str:
+def named(sam: Sam, accounts: Mask) -> str:
     return listed(sam.names[i] for i in np.flatnonzero(accounts))
 
 
@@ -24,7 +24,7 @@ def _sales_from_stock(sam: Sam, notices: list[str]) -> Sam:
                 sam.values[:, seller] -= sold
                 notices.append(
                     f"Payments by goods to {sam.names[seller]} are its negative purchases: "
-                    f"{_named(sam, sold != 0)}."
+                    f"{named(sam, sold != 0)}."
                 )
     return sam
 
@@ -55,7 +55,7 @@ def _enterprises_invest(sam: Sam, notices: list[str]) -> Sam:
     buyers = sam.has("enterprise") & sam.values[goods].any(0)
     if not buyers.any():
         return sam
-    notices.append(f"The goods that enterprises buy are investment: {_named(sam, buyers)}.")
+    notices.append(f"The goods that enterprises buy are investment: {named(sam, buyers)}.")
     enterprises = np.flatnonzero(buyers)
     sam = sam.plus([Account("investment", role="investment")] * (not sam.has("investment").any()))
     bought, investment = sam.values[np.ix_(goods, enterprises)], sam.where("investment")[0]

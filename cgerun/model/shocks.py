@@ -1,6 +1,6 @@
 """Apply shocks to an economy's parameters, and say what was understood."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -32,6 +32,17 @@ def value(economy: Economy, key: str) -> Array:
         return economy.p[key]
     with np.errstate(all="ignore"):
         return economy.p.output_tax / (1 + economy.p.output_tax)
+
+
+def values_of(economy: Economy, chosen: Mapping[str, Mask]) -> Array:
+    """Those of some entries, by the key of their parameter, end to end."""
+    return np.concatenate([value(economy, key)[mask] for key, mask in chosen.items()])
+
+
+def starting_value(economy: Economy, key: str) -> Array:
+    """What a shock applies to: the present value, unless that is a limit that is off."""
+    now = value(economy, key)
+    return np.where(np.isinf(now), dict(economy.ask("starts_from", economy)).get(key, now), now)
 
 
 def settable(economy: Economy) -> dict[str, Parameter]:
@@ -67,10 +78,9 @@ def entries(
     try:
         return select(known, name, index, economy.labels, "parameter")
     except InputError as error:
-        uses = [block.applies_to[name] for block in economy.blocks if name in block.applies_to]
-        raise InputError(
-            " ".join([str(error), *(f"{name} applies to {use}." for use in uses)])
-        ) from None
+        uses = [block.applies_to[name] for block in BLOCKS if name in block.applies_to]
+        advice = "".join(f" {name} applies to {use}." for use in uses)
+        raise InputError(f"{error}{advice}") from None
 
 
 def changed(economy: Economy, key: str, new: Array) -> Economy:
@@ -84,18 +94,23 @@ def changed(economy: Economy, key: str, new: Array) -> Economy:
 
 def apply(
     economy: Economy, shocks: Iterable[Shock], notices: list[str], debugging: bool = False
-) -> Economy:
+) -> tuple[Economy, dict[str, str]]:
     """The economy after the shocks, in order; but a limit that is off starts from where all other
-    shocks leave it. `debugging` allows shares, and any finite value."""
-    start, problems = economy, []
+    shocks leave it. Then the notice of each shock that changed nothing, by the shock's text.
+    `debugging` allows shares, and any finite value."""
+    start, idle, problems = economy, {}, []
     limits = {economy.parameters[key].name for key, _ in economy.ask("starts_from", economy)}
     for shock in sorted(shocks, key=lambda shock: shock.name in limits):
         try:
-            economy = _apply(economy, shock, notices, debugging)
+            before, economy = economy, _apply(economy, shock, notices, debugging)
         except InputError as error:
             problems.append(str(error))
+            continue
+        if economy is before:
+            idle[shock.text] = " ".join(_why_idle(economy, shock))
+            notices.append(idle[shock.text])
     refuse(problems if debugging else problems or invalid(economy, economy.moved(start)))
-    return economy
+    return economy, idle
 
 
 def _apply(economy: Economy, shock: Shock, notices: list[str], debugging: bool) -> Economy:
@@ -104,30 +119,19 @@ def _apply(economy: Economy, shock: Shock, notices: list[str], debugging: bool) 
         raise InputError(
             f"'{shock.text}' has a {'date' if shock.date else 'target'}, which needs {needs}."
         )
-    has_effect = False
-    chosen = entries(economy, shock.name, shock.index, debugging)
+    start, chosen = economy, entries(economy, shock.name, shock.index, debugging)
     for key, mask in chosen.items():
-        parameter, before = settable(economy)[key], value(economy, key)
-        old = dict(economy.ask("starts_from", economy)).get(key, before)
-        old = np.where(np.isinf(before), old, before)
+        parameter, old = settable(economy)[key], starting_value(economy, key)
         new = shock.applied(old, mask)
         _check(shock, parameter, new[mask])
-        if (new != before).any():
-            has_effect = True
+        if (new != value(economy, key)).any():
             if not debugging:
                 notices += _doubts(shock, parameter, old[mask])
-                notices += consequences(economy, key, mask, shock.text)
+                notices += _consequences(economy, key, mask, shock.text)
             economy = changed(economy, key, new)
-    if not has_effect and not debugging:
-        notices += (
-            text
-            for key, mask in chosen.items()
-            for text in _offsets(economy, key, mask, shock.text)
-        )
-    if not has_effect:
-        notices.append(
-            " ".join([f"'{shock.text}' changes nothing.", *_why_nothing(economy, shock, chosen)])
-        )
+    if economy is start and not debugging:
+        for key, mask in chosen.items():
+            notices += _offsets(economy, key, mask, shock.text)
     return economy
 
 
@@ -176,7 +180,7 @@ def _doubts(shock: Shock, parameter: Parameter, old: Array) -> Iterator[str]:
             )
 
 
-def consequences(economy: Economy, key: str, chosen: Mask, text: str) -> Iterator[str]:
+def _consequences(economy: Economy, key: str, chosen: Mask, text: str) -> Iterator[str]:
     """What a user who changes these entries should know."""
     key = "output_tax" if key == GROSS else key
     yield from _offsets(economy, key, chosen, text)
@@ -190,8 +194,9 @@ def _offsets(economy: Economy, key: str, chosen: Mask, text: str) -> Iterator[st
         yield f"{effect.replace('{}', repr(text))}. {remedy}."
 
 
-def _why_nothing(economy: Economy, shock: Shock, chosen: dict[str, Mask]) -> Iterator[str]:
-    values = np.concatenate([value(economy, key)[mask] for key, mask in chosen.items()])
+def _why_idle(economy: Economy, shock: Shock) -> Iterator[str]:
+    yield f"'{shock.text}' changes nothing."
+    values = values_of(economy, entries(economy, shock.name, shock.index, with_shares=True))
     if shock.operator == "*=" and not values.any():
         yield "It is zero, and stays zero when multiplied; use = or +=."
     elif shock.operator == "*=" and np.isinf(values).all():

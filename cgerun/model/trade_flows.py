@@ -4,6 +4,7 @@ import numpy as np
 
 from cgerun.arrays import Array, Mask, ratio
 from cgerun.model.benchmark import Benchmark
+from cgerun.model.blocks.taxes import Taxes
 from cgerun.sam.roles.payments import MARKETS
 from cgerun.settings import MARGINS
 
@@ -11,35 +12,38 @@ HOME, IMPORTS, EXPORTS = range(3)
 
 
 class TradeFlows:
-    """All by account. A carrier is an account that margins are paid to: a margin account, or a
-    commodity that another one pays. `margins` is by flow, carrier and commodity."""
+    """Benchmark values, by account. `home`, `imports` and `exports` are at makers' or border
+    prices. `home_value` and `import_value` add margins and tariffs, and `export_value` is what
+    makers keep. The first two make up `before_tax`, and with sales tax, the `composite`.
 
-    def __init__(
-        self, sam: Benchmark, output: Array, taxes: tuple[Array, Array, Array], notices: list[str]
-    ) -> None:
+    A carrier is an account that margins are paid to: a margin account, or a commodity that another
+    one pays. `margins` is by flow, carrier and commodity."""
+
+    def __init__(self, sam: Benchmark, output: Array, taxes: Taxes, notices: list[str]) -> None:
         self.sam, self.output, commodities = sam, output, sam.has(*MARKETS)
-        tariff, export_tax, sales_tax = taxes
+        export_tax = taxes.paid("export_tax").sum(0)
         self.imports = sam.cells[sam.world].sum(0) * commodities
         exports = sam.cells[:, sam.world].sum(1) * commodities
         self.is_bought = commodities & (np.count_nonzero(sam.cells, axis=1) > (exports != 0))
         is_paid = commodities & sam.cells[:, sam.has("commodity")].any(1)
         self.carriers = np.flatnonzero(sam.has(*MARGINS) | is_paid)
         self.margins = self._margins(exports, exports)
-        is_eaten = self.is_bought & (exports > 0)
-        is_eaten &= self.margins[EXPORTS].sum(0) + export_tax >= exports
-        if is_eaten.any():
-            self.margins = self._margins(exports, exports * ~is_eaten)
+        earns_nothing = self.is_bought & (exports > 0)
+        earns_nothing &= self.margins[EXPORTS].sum(0) + export_tax >= exports
+        if earns_nothing.any():
+            self.margins = self._margins(exports, exports * ~earns_nothing)
             notices.append(
                 "Plain margins would take all export earnings, so they fall on home purchases "
-                f"alone: {sam.named(is_eaten)}."
+                f"alone: {sam.named(earns_nothing)}."
             )
         self._split_exports(exports, export_tax, notices)
         self.margins[IMPORTS] += self.margins[HOME] * (self.home == 0)
         self.margins[HOME] *= self.home != 0
         self.home_value = self.home + self.margins[HOME].sum(0)
+        tariff = taxes.paid("tariff").sum(0)
         self.import_value = self.imports + tariff + self.margins[IMPORTS].sum(0)
         self.before_tax = self.home_value + self.import_value
-        self.composite = self.before_tax + sales_tax
+        self.composite = self.before_tax + taxes.paid("sales_tax").sum(0)
         self.has_price = self.is_bought | (self.imports > 0)
         for flow, value, problem in (
             (self.exports, self.export_value, "margins and tax take all of its export earnings"),

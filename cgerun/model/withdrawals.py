@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cgerun.errors import listed
+from cgerun.model.rehome import named
 from cgerun.sam.matrix import Sam
 from cgerun.sam.roles.payments import MARKETS
 
@@ -31,7 +31,7 @@ def supply_from_stocks(sam: Sam, notices: list[str]) -> Sam:
         values[:, investment] -= inputs
     notices.append(
         "Goods that come only out of stocks are supplied at the cost of investment goods: "
-        f"{listed(sam.names[i] for i in np.flatnonzero(is_drawn))}."
+        f"{named(sam, is_drawn)}."
     )
     drawn = dict.fromkeys(np.flatnonzero(is_drawn).tolist(), "sector")
     return Sam(sam.accounts, values).with_roles(drawn)

@@ -1,17 +1,19 @@
 """A point's conditions, one by one, and the terms that each is made of."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from cgerun.arrays import Mask, ratio, total_by
+from cgerun.arrays import ratio
 from cgerun.model.blocks.taxes import Taxes
 from cgerun.model.core import Point
 from cgerun.model.indexed import Indexed
-from cgerun.model.national_accounts import in_play, payments, residuals
+from cgerun.model.national_accounts import payments, residuals
 from cgerun.sam.roles.payments import GOODS
 from cgerun.settings import TAXES
+
+Cell = tuple[int, int]  # receiver and payer
 
 
 @dataclass(frozen=True)
@@ -25,9 +27,12 @@ class Pair:
     key: str  # of the variable
     place: int  # within the variable
     accounts: tuple[int, ...]
+    is_bounded: bool
     lhs: float
     rhs: float
     relative: float
+    level: float  # of the variable
+    size: float  # of the condition's account at the benchmark
 
     @property
     def residual(self) -> float:
@@ -36,32 +41,29 @@ class Pair:
 
 @dataclass(frozen=True)
 class Term:
-    side: str
     label: str
     value: float
     data: float | None = None  # the SAM's value for it
     cell: str | None = None
+    side: str = "left"
 
 
-def pairs(at: Point) -> list[Pair]:
-    economy, misses, found = at.economy, residuals(at), []
-    meanings = {name: words for block in economy.blocks for name, words in block.meanings.items()}
-    for key, exists in in_play(economy).items():
+def pairs(at: Point) -> Iterator[Pair]:
+    economy, misses, meanings = at.economy, residuals(at), dict[str, str]()
+    for block in economy.blocks.values():
+        meanings |= block.meanings
+    for key, exists in economy.active.items():
         variable, (kind, left, right, _) = economy.variables[key], at.conditions[key]
         condition = Indexed(kind, left, variable.condition_index or variable.index, exists)
-        paired = Indexed(variable.name, left, variable.index, exists).keys(economy.labels)
-        entries = zip(
-            condition.keys(economy.labels),
-            paired,
-            np.flatnonzero(exists).tolist(),
-            condition.accounts(),
-        )
-        for name, variable_name, i, accounts in entries:
-            numbers = float(left[i]), float(right[i]), float(misses[key][i])
-            found.append(
-                Pair(name, kind, meanings[kind], variable_name, key, i, accounts, *numbers)
+        paired = replace(variable, exists=exists).keys(economy.labels)
+        entries = zip(condition.keys(economy.labels), paired, condition.accounts())
+        for i, (name, own, accounts) in zip(np.flatnonzero(exists).tolist(), entries):
+            numbers = (
+                float(each[i]) for each in (left, right, misses[key], at.v[key], variable.size)
             )
-    return found
+            yield Pair(
+                name, kind, meanings[kind], own, key, i, accounts, variable.is_bounded, *numbers
+            )
 
 
 class Terms:
@@ -70,125 +72,85 @@ class Terms:
 
     def __init__(self, at: Point) -> None:
         self.at, self.sam, self.cells = at, at.economy.sam, payments(at)
-        self.purchases, self.everyone = self.sam.has(*GOODS, "factor"), self.sam.every >= 0
+        self.purchases = self.sam.where(*GOODS, "factor")
 
     def of(self, pair: Pair) -> list[Term]:
-        size = float(self.at.economy.variables[pair.key].size[pair.place])
-        level, account = float(self.at.v[pair.key][pair.place]), (*pair.accounts, self.sam.count)[0]
-        is_own = account < self.sam.own
-        if pair.kind == "zero_profit" and is_own:
-            scale = float(ratio(size, level))
-            costs = [
-                *self._paid("left", "{}", account, self.purchases, scale),
-                *self._taxes("left", account, ("factor_tax", "output_tax"), scale),
-            ]
-            return [
-                *_completed(costs, "left", "duties", pair.lhs, size),
-                Term("right", "revenue", pair.rhs, size),
-            ]
-        if account in self.sam.world:
-            return [
-                *self._paid("left", "to {}", account, self.everyone),
-                *self._received("right", "from {}", account, self.everyone),
-            ]
+        left, right = self._sides(pair, account=(*pair.accounts, self.sam.count)[0])
+        return [*left, *(replace(term, side="right") for term in right)]
+
+    def _sides(self, pair: Pair, account: int) -> tuple[Iterable[Term], Iterable[Term]]:
+        sam, everyone = self.sam, self.sam.every
+        if pair.kind == "zero_profit" and account < sam.own:
+            scale = float(ratio(pair.size, pair.level))
+            costs = self._paid("{}", account, self.purchases, scale)
+            costs += self._taxes(account, ("factor_tax", "output_tax"), scale)
+            revenue = Term("revenue", pair.rhs, pair.size)
+            return _completed(costs, "duties", pair.lhs, pair.size), [revenue]
+        if account in sam.world:
+            return self._paid("to {}", account, everyone), self._received(
+                "from {}", account, everyone
+            )
         if pair.kind == "market":
-            users = (
-                ~self.sam.has("world")
-                if len(pair.accounts) == 1
-                else self.sam.every == pair.accounts[1]
-            )
-            demands = list(
-                self._received("right", "demand of {}", account, users, float(ratio(1, level)))
-            )
-            supply = (
-                sum(term.data or 0 for term in demands) if self.sam.has("factor")[account] else size
-            )
-            return [
-                Term("left", "supply", pair.lhs, supply),
-                *_completed(demands, "right", "other demand", pair.rhs, size),
-            ]
+            users = pair.accounts[1:] or np.setdiff1d(everyone, sam.world)
+            demands = self._received("demand of {}", account, users, float(ratio(1, pair.level)))
+            demanded = sum(term.data or 0 for term in demands)
+            supply = Term("supply", pair.lhs, demanded if sam.has("factor")[account] else pair.size)
+            return [supply], _completed(demands, "other demand", pair.rhs, pair.size)
         if pair.kind == "income":
-            return [
-                self._income("left", account),
-                *self._received("right", "from {}", account, self.everyone),
-            ]
+            return [self._income(account)], self._received("from {}", account, everyone)
         if pair.kind == "budget":
-            spent = [
-                *self._paid("left", "{}", account, self.purchases),
-                *self._taxes("left", account, ("consumption_tax",)),
-            ]
-            return [*_completed(spent, "left", "duties", pair.lhs, size), *self._money(account)]
-        return [
-            Term("left", "left side", pair.lhs, size),
-            Term("right", "right side", pair.rhs, size),
-        ]
+            spent = self._paid("{}", account, self.purchases)
+            spent += self._taxes(account, ["consumption_tax"])
+            return _completed(spent, "duties", pair.lhs, pair.size), self._money(account)
+        return [Term("left side", pair.lhs, pair.size)], [Term("right side", pair.rhs, pair.size)]
 
     def _money(self, account: int) -> list[Term]:
         if account in self.sam.investment:
-            stocks = self._paid("right", "less {}", account, self.sam.has("stocks"), -1)
-            return [*self._received("right", "saving of {}", account, self.everyone), *stocks]
-        taxes = self._taxes("right", account, ("income_tax", "lump_sum_tax", "balancing"), -1)
-        flows = [flow for flow in self.at.incomes if account in flow.payer]
-        payees = self.sam.among(
-            np.concatenate(
-                [self.sam.investment, *(flow.receiver[flow.payer == account] for flow in flows)]
-            )
-        )
+            stocks = self._paid("less {}", account, self.sam.where("stocks"), -1)
+            return self._received("saving of {}", account, self.sam.every) + stocks
+        direct = dict.fromkeys(flow.tax for flow in self.at.taxes if flow.is_direct)
+        payees = [flow.receiver[flow.payer == account] for flow in self.at.incomes]
+        others = np.union1d(self.sam.investment, np.concatenate(payees))
+        paid = [*self._taxes(account, direct, -1), *self._paid("less {}", account, others, -1)]
+        return [self._income(account), *paid]
+
+    def _income(self, account: int) -> Term:
+        model, data = self.at.v.income[account], self.at.economy.start.income[account]
+        return Term("income", float(model), float(data))
+
+    def _paid(self, words: str, payer: int, to: Iterable[int], scale: float = 1) -> list[Term]:
+        return self._cells(words, {other: (other, payer) for other in to}, scale)
+
+    def _received(self, words: str, payee: int, by: Iterable[int], scale: float = 1) -> list[Term]:
+        return self._cells(words, {other: (payee, other) for other in by}, scale)
+
+    def _cells(self, words: str, cells: dict[int, Cell], scale: float) -> list[Term]:
+        model, data, labels = self.cells, self.sam.cells, self.sam.labels
         return [
-            self._income("right", account),
-            *taxes,
-            *self._paid("right", "less {}", account, payees, -1),
+            self._term(words.format(labels[other]), cell, model[cell], data[cell], scale)
+            for other, cell in cells.items()
+            if model[cell] or data[cell]
         ]
 
-    def _income(self, side: str, account: int) -> Term:
-        model, data = self.at.v.income[account], self.at.economy.start.income[account]
-        return Term(side, "income", float(model), float(data))
-
-    def _term(
-        self, side: str, label: str, cell: tuple[int, int], value: float, data: float, scale: float
-    ) -> Term:
-        address = self.sam.places.address(*(self.sam.data.names[i] for i in cell))
-        return Term(
-            side, label, float(value * scale), float(-data if scale == -1 else data), address
-        )
-
-    def _cells(
-        self, side: str, words: str, cells: list[tuple[int, int]], others: Mask, scale: float
-    ) -> Iterator[Term]:
-        for other in np.flatnonzero(others):
-            if self.cells[cell := cells[other]] or self.sam.cells[cell]:
-                label = words.format(self.sam.labels[other])
-                yield self._term(side, label, cell, self.cells[cell], self.sam.cells[cell], scale)
-
-    def _paid(
-        self, side: str, words: str, payer: int, to: Mask, scale: float = 1
-    ) -> Iterator[Term]:
-        return self._cells(side, words, [(i, payer) for i in range(self.sam.count)], to, scale)
-
-    def _received(
-        self, side: str, words: str, receiver: int, by: Mask, scale: float = 1
-    ) -> Iterator[Term]:
-        return self._cells(side, words, [(receiver, i) for i in range(self.sam.count)], by, scale)
-
-    def _taxes(
-        self, side: str, payer: int, kinds: tuple[str, ...], scale: float = 1
-    ) -> Iterator[Term]:
-        taxes = self.at.economy.block(Taxes)
+    def _taxes(self, payer: int, kinds: Iterable[str], scale: float = 1) -> Iterator[Term]:
+        sam, taxes = self.sam, self.at.economy.block(Taxes)
         for kind in kinds:
-            paid = np.zeros(self.sam.count)
+            paid = np.zeros(sam.count)
             for flow in (flow for flow in self.at.taxes if flow.tax == kind):
-                paid += total_by(flow.receiver, flow.value * (flow.payer == payer), self.sam.count)
+                paid += sam.total_by(flow.receiver, flow.value * (flow.payer == payer))
             data = taxes.paid(kind)[:, payer] if kind in TAXES else 0 * taxes.collectors
             for collector, cell in zip(taxes.collectors.tolist(), data.tolist()):
                 if paid[collector] or cell:
-                    name = (
-                        kind
-                        if collector >= self.sam.own
-                        else f"{kind} to {self.sam.labels[collector]}"
-                    )
-                    yield self._term(side, name, (collector, payer), paid[collector], cell, scale)
+                    name = f"{kind} to {sam.labels[collector]}" if collector < sam.own else kind
+                    yield self._term(name, (collector, payer), paid[collector], cell, scale)
+
+    def _term(self, label: str, cell: Cell, value: float, data: float, scale: float) -> Term:
+        """A scale of −1 deducts the payment; any other turns money into the condition's units."""
+        address = self.sam.places.address(*(self.sam.data.names[i] for i in cell))
+        return Term(label, float(value * scale), float(-data if scale == -1 else data), address)
 
 
-def _completed(terms: list[Term], side: str, label: str, whole: float, size: float) -> list[Term]:
+def _completed(terms: list[Term], label: str, whole: float, size: float) -> list[Term]:
+    """With one more term for whatever they leave out."""
     rest = whole - sum(term.value for term in terms)
-    return [*terms, *[Term(side, label, rest)] * (abs(rest) > 1e-9 * size)]
+    return [*terms, Term(label, rest)] if abs(rest) > 1e-9 * size else terms

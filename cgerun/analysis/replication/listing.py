@@ -11,7 +11,6 @@ from cgerun.arrays import Array
 from cgerun.errors import InputError, nearest
 from cgerun.model.core import Point, Values
 from cgerun.model.indexed import Labels
-from cgerun.model.national_accounts import in_play
 
 
 @dataclass(frozen=True)
@@ -21,17 +20,10 @@ class Listing:
     equations: list[Pair]
     column: str | None  # the variable whose derivatives these are
     derivatives: dict[str, float]
-    point: Point
-
-    def level(self, pair: Pair) -> float:
-        return float(self.point.v[pair.key][pair.place])
-
-    def is_bounded(self, pair: Pair) -> bool:
-        return self.point.economy.variables[pair.key].is_bounded
 
 
 def listing(at: Point, only: Sequence[str]) -> Listing:
-    every, labels, known = pairs(at), at.economy.labels, at.economy.variables
+    every, labels, known = list(pairs(at)), at.economy.labels, at.economy.variables
     variables, equations = (every, every) if not only else ([], [])
     for text in only:
         stem, index, _ = names.split(text)
@@ -44,54 +36,48 @@ def listing(at: Point, only: Sequence[str]) -> Listing:
             )
         variables, equations = variables + by_variable, equations + by_equation
     # Away from the benchmark no derivative is zero by coincidence.
-    random, exists = np.random.default_rng(0), in_play(at.economy)
-    nudges = {key: random.uniform(0.01, 0.05, len(mask)) * mask for key, mask in exists.items()}
-    nudged = at.v.having(
-        {key: at.v[key] + known[key].magnitude * each for key, each in nudges.items()}
-    )
-    noise = 1e-13 * np.array([known[pair.key].size[pair.place] for pair in every])
+    random, exists = np.random.default_rng(0), at.economy.active
+    nudged = Values(at.v)
+    for key, mask in exists.items():
+        nudged[key] = at.v[key] + known[key].magnitude * (
+            random.uniform(0.01, 0.05, len(mask)) * mask
+        )
+    noise = 1e-13 * np.array([pair.size for pair in every])
 
     def gaps(v: Values, pair: Pair, step: float) -> Array:
-        moved = v[pair.key] + step * known[pair.key].magnitude * (
-            np.arange(len(v[pair.key])) == pair.place
-        )
+        """Left less right in every condition, with one variable moved by a step."""
+        moved = v[pair.key].copy()
+        moved[pair.place] += step * known[pair.key].magnitude[pair.place]
         with np.errstate(all="ignore"):
-            conditions = Point(at.economy, v.having({pair.key: moved})).conditions
-        return np.concatenate(
-            [(conditions[key].left - conditions[key].right)[mask] for key, mask in exists.items()]
-        )
+            found = Point(at.economy, v.having({pair.key: moved})).conditions
+        return np.concatenate([(found[key].left - found[key].right)[exists[key]] for key in exists])
 
     here = gaps(nudged, every[0], 0)
+    entries = sum(int((np.abs(gaps(nudged, pair, 0.01) - here) > noise).sum()) for pair in every)
     statistics = {
         "blocks of equations": len({pair.kind for pair in every}),
         "single equations": len(every),
         "blocks of variables": len({known[pair.key].name for pair in every}),
         "single variables": len(every),
-        "non-zero elements": sum(
-            int((np.abs(gaps(nudged, pair, 0.01) - here) > noise).sum()) for pair in every
-        ),
+        "non-zero elements": entries,
     }
     if not only or len(variables) != 1:
-        return Listing(statistics, variables, equations, None, {}, at)
+        return Listing(statistics, variables, equations, None, {})
     pair, up = variables[0], 1e-5
-    down = -up * (at.v[pair.key][pair.place] != 0)  # one-sided at a bound
-    change, width = (
-        gaps(at.v, pair, up) - gaps(at.v, pair, down),
-        (up - down) * known[pair.key].magnitude[pair.place],
-    )
+    down = -up * (pair.level != 0)  # one-sided at a bound
+    change = gaps(at.v, pair, up) - gaps(at.v, pair, down)
+    width = (up - down) * known[pair.key].magnitude[pair.place]
     derivatives = {
         p.name: float(d / width) for p, d, least in zip(every, change, noise) if abs(d) > least
     }
-    return Listing(statistics, variables, equations, pair.variable, derivatives, at)
+    return Listing(statistics, variables, equations, pair.variable, derivatives)
 
 
 def _named(among: list[Pair], index: Sequence[str], labels: Labels) -> list[Pair]:
     for axis, pattern in enumerate(index):
-        known = np.unique(
-            [pair.accounts[axis] for pair in among if len(pair.accounts) > axis]
-        ).astype(int)
-        chosen = set(labels.find(pattern, known).tolist())
-        among = [
-            pair for pair in among if pattern == "*" or chosen & set(pair.accounts[axis : axis + 1])
-        ]
+        if pattern != "*":
+            among = [pair for pair in among if len(pair.accounts) > axis]
+            known = np.unique([pair.accounts[axis] for pair in among]).astype(int)
+            chosen = set(labels.find(pattern, known).tolist())
+            among = [pair for pair in among if pair.accounts[axis] in chosen]
     return among

@@ -15,7 +15,7 @@ from cgerun.model.blocks.demand import Demand
 from cgerun.model.core import Economy, Point, Values
 from cgerun.model.indexed import Indexed, select
 from cgerun.model.language import Shock, parse_all
-from cgerun.model.national_accounts import in_play, residuals
+from cgerun.model.national_accounts import residuals
 from cgerun.sam.matrix import amount
 from cgerun.sam.mend import suspects
 from cgerun.solver.roots import Finder
@@ -56,7 +56,7 @@ def replicate(calibration: Calibration, texts: Sequence[str] = ()) -> Replicatio
     economy, start = _planted(calibration.economy, parse_all(texts), notices)
     with np.errstate(all="ignore"):
         at = Point(economy, start)
-        found, terms = pairs(at), Terms(at)
+        found, terms = list(pairs(at)), Terms(at)
         failing = sorted(
             (c for c in found if not c.relative <= TOLERANCE),
             key=lambda c: -np.nan_to_num(abs(c.residual), nan=np.inf),
@@ -66,24 +66,20 @@ def replicate(calibration: Calibration, texts: Sequence[str] = ()) -> Replicatio
         diagnosis = _diagnose(calibration.economy, at) if failing or not misfit <= TOLERANCE else []
     worst = max(condition.relative for condition in found)
     where = "" if misfit <= TOLERANCE else f", in {economy.sam.cell(*cell)}"
+    residual, difference = (
+        f"largest residual {worst:.1e}",
+        f"largest difference {misfit:.1e}{where}",
+    )
     checks = [
-        Check(
-            "Every condition holds at the benchmark", not failing, f"largest residual {worst:.1e}"
-        ),
-        Check(
-            "The rebuilt SAM equals the data, cell by cell",
-            misfit <= TOLERANCE,
-            f"largest difference {misfit:.1e}{where}",
-        ),
+        Check("Every condition holds at the benchmark", not failing, residual),
+        Check("The rebuilt SAM equals the data, cell by cell", misfit <= TOLERANCE, difference),
         *_solver_checks(economy, not failing),
     ]
     cells_to_blame = []
     if table := calibration.data.unbalanced:
         blamed = suspects.diagnose(table)
-        diagnosis, cells_to_blame = (
-            [*suspects.explain(table, blamed).splitlines(), *diagnosis],
-            blamed.suspects,
-        )
+        diagnosis = [*suspects.explain(table, blamed).splitlines(), *diagnosis]
+        cells_to_blame = blamed.suspects
     return Replication(
         calibration, at, found, explained, checks, diagnosis, cells_to_blame, tuple(notices)
     )
@@ -104,7 +100,7 @@ def _planted(
                     f"{shock.name} is not a variable under this closure, so it has no starting "
                     "level."
                 )
-            economy = shocks.apply(economy, [shock], notices, debugging=True)
+            economy, _ = shocks.apply(economy, [shock], notices, debugging=True)
             continue
         unit = or_one(economy.block(Demand).budget) if shock.name in _LEVELS else 1.0
         for key, chosen in select(variables, name, shock.index, economy.labels, "variable").items():
@@ -119,7 +115,7 @@ def _diagnose(calibrated: Economy, at: Point) -> list[str]:
 
     def misfit(other: Point) -> float:
         total = 0.0
-        for key, exists in in_play(economy).items():
+        for key, exists in economy.active.items():
             gaps = other.conditions[key].left - other.conditions[key].right
             is_slack = economy.variables[key].is_bounded & (other.v[key] == 0) & (gaps > 0)
             total += np.nan_to_num(np.abs(gaps[exists & ~is_slack]), nan=1e200, posinf=1e200).sum()
@@ -139,19 +135,11 @@ def _diagnose(calibrated: Economy, at: Point) -> list[str]:
     for left, kind, right, values in sorted(trials, key=lambda trial: trial[0]):
         differs = values != right.values
         entries = zip(right.only(differs).keys(labels), values[differs], right.values[differs])
-        named = listed(
-            (
-                f"{key} is {amount(value)} where the SAM implies {amount(implied)}"
-                for key, value, implied in entries
-            ),
-            4,
-        )
+        said = (f"{key} is {amount(a)} where the SAM implies {amount(b)}" for key, a, b in entries)
         share = 1 - float(ratio(left, whole))
         effect = "every failure" if share > 1 - 1e-6 else f"{max(share, 0):.0%} of the residuals"
-        lines.append(
-            f"{'Also' if lines else 'Likely cause'}: {kind}{named}. Putting it back removes "
-            f"{effect}."
-        )
+        opening = "Also" if lines else "Likely cause"
+        lines.append(f"{opening}: {kind}{listed(said, 4)}. Putting it back removes {effect}.")
     return lines
 
 
@@ -166,14 +154,11 @@ def _solver_checks(economy: Economy, can_run: bool) -> Iterator[Check]:
         return
     random, system = np.random.default_rng(0), System(economy)
     start = system.pack(economy, economy.start)
-    resources = [
-        key
-        for key, each in economy.parameters.items()
-        if each.name in ("productivity", "endowment")
-    ]
-    nudged = economy.changed(
-        {key: economy.p[key] * random.uniform(1, 1.01, len(economy.p[key])) for key in resources}
-    )
+    nudged = economy
+    for key, parameter in economy.parameters.items():
+        if parameter.name in ("productivity", "endowment"):
+            values = economy.p[key]
+            nudged = nudged.changed({key: values * random.uniform(1, 1.01, len(values))})
 
     def solved(system: System, economy: Economy, start: Array) -> Point | None:
         for last_resort in False, True:
@@ -186,12 +171,6 @@ def _solver_checks(economy: Economy, can_run: bool) -> Iterator[Check]:
         detail = "the solver found no root" if miss is None else f"{words} {miss:.1e}"
         return Check(name, miss is not None and miss <= limit, detail)
 
-    def scaled(v: Values, factor: float) -> Values:
-        nominal = (key for key in in_play(economy) if economy.variables[key].is_nominal)
-        return v.having(
-            {key: v[key] * np.where(economy.variables[key].mask, factor, 1) for key in nominal}
-        )
-
     def apart(one: Values, other: Values) -> float:
         return max(
             float(np.abs((one[key] - other[key]) / each.magnitude).max(initial=0))
@@ -201,8 +180,8 @@ def _solver_checks(economy: Economy, can_run: bool) -> Iterator[Check]:
     away, walras, homogeneity = solved(system, nudged, start), None, None
     if away:
         walras, twice = float(residuals(away)["income"][system.richest]), System(economy, cpi=2)
-        doubled = solved(twice, nudged, twice.pack(nudged, scaled(away.v, 1.9)))
-        homogeneity = apart(scaled(doubled.v, 0.5), away.v) if doubled else None
+        doubled = solved(twice, nudged, twice.pack(nudged, away.in_units_of(1 / 1.9).v))
+        homogeneity = apart(doubled.in_units_of(2).v, away.v) if doubled else None
     yield check(names[0], walras, TOLERANCE, "the omitted condition is off by")
     yield check(names[1], homogeneity, _SAME, "largest difference")
     back = solved(system, economy, start + random.uniform(-0.03, 0.03, len(start)))

@@ -13,11 +13,18 @@ from cgerun.analysis.solving.system import System
 from cgerun.arrays import Array, ratio
 from cgerun.errors import InputError, NoEquilibriumError, nearest
 from cgerun.model.core import Economy, Point
-from cgerun.model.national_accounts import in_play, rebuild, residuals
+from cgerun.model.national_accounts import rebuild, residuals
 from cgerun.solver.factors import Factors
 from cgerun.solver.roots import METHODS, Finder, OutOfEvaluations
+from cgerun.solver.walk import Walk
+
+Candidate = tuple[System, Array | None, str]  # a root at the end, and what a user should know of it
 
 _NOT_SMOOTH = "the economy cannot move to it smoothly"
+_FULL_EMPLOYMENT = (
+    f"This equilibrium has full employment, but {_NOT_SMOOTH} from the benchmark. There may be "
+    "others."
+)
 _NOT_UNIQUE = (
     "The equilibrium may not be unique: some prices or outputs are not pinned down, as happens "
     "with fixed proportions or perfect substitutes."
@@ -63,14 +70,10 @@ class Equilibrium:
 
 @np.errstate(all="ignore")  # trial points may overflow; the checks judge what comes of them
 def solve(
-    origin: Point,
-    end: Economy,
-    options: Options,
-    near: Equilibrium | None = None,
-    guess: Array | None = None,
+    origin: Point, end: Economy, options: Options, near: Equilibrium | None = None
 ) -> Equilibrium:
     """The equilibrium that is connected to `origin`, which is one. `near` is a neighbouring
-    equilibrium on that branch, to be tried first; `guess` improves on its unknowns."""
+    equilibrium on that branch, to be tried first."""
     finder, reached = Finder(options.method, options.max_evaluations), [0.0]
 
     def progress(share: float) -> None:
@@ -78,7 +81,7 @@ def solve(
         options.report(share)
 
     try:
-        found = near and _beside(near, end, finder, near.unknowns if guess is None else guess)
+        found = near and _beside(near, end, finder)
         return found or _walked(_with_preferences(origin, end), end, finder, progress)
     except OutOfEvaluations:
         raise NoEquilibriumError(
@@ -94,38 +97,24 @@ def _with_preferences(origin: Point, end: Economy) -> Point:
     if not economy.moved():
         preferences = [key for key in end.moved() if end.parameters[key].kind == "preference"]
         economy = economy.changed({key: end.p[key] for key in preferences})
-    return _in_units_of(origin.cpi, Point(economy, origin.v))
+    return Point(economy, origin.v).in_units_of(origin.cpi)
 
 
-def _in_units_of(unit: Array, at: Point) -> Point:
-    if unit == 1:
-        return at
-    nominal = {key: each.mask for key, each in at.economy.variables.items() if each.is_nominal}
-    return Point(
-        at.economy,
-        at.v.having({key: at.v[key] / np.where(mask, unit, 1) for key, mask in nominal.items()}),
-    )
-
-
-def _beside(near: Equilibrium, end: Economy, finder: Finder, guess: Array) -> Equilibrium | None:
+def _beside(near: Equilibrium, end: Economy, finder: Finder) -> Equilibrium | None:
     """One step from a neighbour, with its factors."""
     system = near.system
-    if not in_play(end).keys() <= {*system.keys, *near.system.held}:
+    if not end.active.keys() <= {*system.keys, *system.held}:
         return None
     problem, finder.factors = system.problem(end), near.factors
-    root = finder.root(problem, guess)
-    if root is None or system.distance(root - guess) > 0.5:
+    root = finder.root(problem, near.unknowns)
+    if root is None or (distance := system.distance(root - near.unknowns)) > 0.5:
         return None
     # Where a tax balances the budget, two rates may raise the same revenue.
-    is_doubtful = bool(end.closure.equal_yield or system.is_rate.any())
-    is_doubtful &= system.distance(root - near.unknowns) > 0.01
-    is_doubtful |= finder.factors is not near.factors
-    if (
-        near.factors
-        and is_doubtful
-        and finder.factor(problem, root).orientation != near.factors.orientation
-    ):
-        return None
+    is_doubtful = (end.closure.equal_yield or system.is_rate.any()) and distance > 0.01
+    if near.factors and (is_doubtful or finder.factors is not near.factors):
+        orientation = finder.factor(problem, root).orientation
+        if orientation != near.factors.orientation:
+            return None
     found = _verified(system, end, root, finder)
     return found and replace(found, notices=near.notices)
 
@@ -138,13 +127,17 @@ def _walked(
     system, last = search.system, search.point(walk.reached, walk.root)
     interior = Interior(search)
 
-    def candidates() -> Iterator[tuple[System, Array | None, str]]:
-        """Roots at the end, the best first, each with what a user should know of it."""
-        broken = (
-            f"This is an equilibrium, but {_NOT_SMOOTH}: the path from the benchmark breaks at "
-            f"{walk.reached:.0%} of the shock. There may be others."
-        )
-        yield (system, walk.root, "") if walk.reached == 1 else (system, walk.distant, broken)
+    broken = (
+        f"This is an equilibrium, but {_NOT_SMOOTH}: the path from the benchmark breaks at "
+        f"{walk.reached:.0%} of the shock. There may be others."
+    )
+
+    def at_the_end(system: System, walk: Walk) -> Candidate:
+        return (system, walk.root, "") if walk.reached == 1 else (system, walk.distant, broken)
+
+    def candidates() -> Iterator[Candidate]:
+        """The best first."""
+        yield at_the_end(system, walk)
         # Where something gives way, only a switch of activities could lead to another branch.
         if not search.gives_way or system.has_switches:
             for each, root in interior.roots():
@@ -152,29 +145,18 @@ def _walked(
         # The end may have an equilibrium though the way there has none.
         if routes.has_stages(origin.economy, end):
             other = Search(origin, end, finder, progress, routes.in_stages)
-            staged = other.run()
-            yield (
-                other.system,
-                staged.root if staged.reached == 1 else staged.distant,
-                "" if staged.reached == 1 else broken,
-            )
+            yield at_the_end(other.system, other.run())
         if system.is_rate.any() and not end.p.wage_curve.any():
             other = Search(origin, end, finder, progress, at_zero="unemployment")
-            floorless = other.run()
-            notice = (
-                f"This equilibrium has full employment, but {_NOT_SMOOTH} from the benchmark. "
-                "There may be others."
-            )
-            yield other.system, floorless.root if floorless.reached == 1 else None, notice
+            if (floorless := other.run()).reached == 1:
+                yield other.system, floorless.root, _FULL_EMPLOYMENT
 
     for each, root, notice in candidates():
-        if root is not None and (
-            found := _polished(each, end, root, finder, root is not walk.root)
-        ):
+        found = None if root is None else _polished(each, end, root, finder, root is not walk.root)
+        if found:
             is_singular = found.factors and not found.factors.orientation
-            return replace(
-                found, notices=(*[notice] * bool(notice), *[_NOT_UNIQUE] * bool(is_singular))
-            )
+            notices = notice, _NOT_UNIQUE if is_singular else ""
+            return replace(found, notices=tuple(filter(None, notices)))
     cause = search.cause
     if interior.cause and not search.gives_way:
         way_on = f"the only way on that was found ends where {interior.cause}"
@@ -208,12 +190,11 @@ def _verified(
     at = system.point(economy, unknowns)
     if not at.numeraire[0] > 0:
         return None
-    at = _in_units_of(at.numeraire, at)
+    at = at.in_units_of(at.numeraire)
     misses, sam = residuals(at), rebuild(at)
     usual = economy.sam.data.sizes * at.cpi
-    gap = np.abs(
-        ratio(sam.gaps, np.maximum(sam.sizes, np.where(usual, usual, 1e-6 * usual.max())))
-    ).max()
+    sizes = np.maximum(sam.sizes, np.where(usual, usual, 1e-6 * usual.max()))
+    gap = np.abs(ratio(sam.gaps, sizes)).max()
     worst = max(each.max() for each in misses.values())
     if not (worst <= TOLERANCE and gap <= TOLERANCE) or failure.wrong_sign(at):
         return None

@@ -59,7 +59,7 @@ def gives_way(last: Point, further: Point) -> str:
         return turned
     if falling := _below(further, 1e-3, last):
         return f"{falling} falls to zero"
-    return next(last.economy.ask("limits", last, further), "")
+    return next(iter(last.economy.ask("limits", last, further)), "")
 
 
 def course(last: Point, further: Point, turns_back: bool, lead: tuple[str, int]) -> str:

@@ -5,7 +5,7 @@ of money may be negative, so they take asinh. cpi is held, and its condition tak
 richest household's income, which Walras' law then implies."""
 
 import copy
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import partial
 
 import numpy as np
@@ -13,8 +13,8 @@ from numpy.typing import ArrayLike
 
 from cgerun.arrays import Array, Ints, Mask
 from cgerun.model.blocks.supply import Supply
-from cgerun.model.core import Economy, Point, Values
-from cgerun.model.national_accounts import in_play
+from cgerun.model.core import Economy, Point, Values, union
+from cgerun.model.parts import Variable
 from cgerun.solver.bounds import Bounds
 from cgerun.solver.roots import Problem
 
@@ -27,42 +27,39 @@ class System:
 
     def __init__(self, *economies: Economy, cpi: float = 1.0, at_zero: str = "") -> None:
         economy, variables = economies[-1], economies[-1].variables
-        held = {key for key, mask in economy.masks("undetermined").items() if mask.any()}
-        self.held = held = {*held, "cpi"}
-        self.given = economy.start.having({key: np.full(1, cpi) for key in held})
+        self.held = {key for key, variable in variables.items() if variable.is_held}
+        self.given = economy.start.having({key: np.full(1, cpi) for key in self.held})
         if at_zero:
             self.given[at_zero] = 0 * self.given[at_zero]
-        masks = _either([in_play(each) for each in economies])
-        self.keys = sorted(
-            masks.keys() - {*held, at_zero}, key=lambda key: (not variables[key].is_bounded, key)
-        )
+        masks = union(pair for each in economies for pair in each.active.items())
+        sought = masks.keys() - {*self.held, at_zero}
+        self.keys = sorted(sought, key=lambda key: (not variables[key].is_bounded, key))
         # All entries of those variables stand end to end; the unknowns are those that exist.
         ends = np.cumsum([len(masks[key]) for key in self.keys]).tolist()
         self.slices = {key: slice(a, b) for key, a, b in zip(self.keys, [0, *ends], ends)}
         self.exists = np.concatenate([masks[key] for key in self.keys])
-        self.rank, self.places = (
-            np.maximum(np.cumsum(self.exists) - 1, 0),
-            np.flatnonzero(self.exists),
-        )
+        self.places = np.flatnonzero(self.exists)
+        self.rank = np.maximum(np.cumsum(self.exists) - 1, 0)
         self.all_start = np.concatenate([variables[key].values for key in self.keys])
-        self.owner = self._each({key: i for i, key in enumerate(self.keys)}).astype(int)
+        self.owner = np.searchsorted(ends, self.places, side="right")
+
+        def of_unknowns(attribute: Callable[[Variable], ArrayLike]) -> Array:
+            return self._each({key: attribute(variables[key]) for key in self.keys})
+
         kinds = np.array([variables[key].kind for key in self.keys])[self.owner]
         self.bounded = count = int(np.isin(kinds, ("positive", "rate")).sum())
         self.is_rate, self.is_price = kinds[:count] == "rate", kinds[count:] == "price"
-        self.unit = self._each({key: variables[key].magnitude for key in self.keys})
-        self.size = self._each({key: variables[key].size for key in self.keys})
-        self.sign = np.where(
-            self._each({key: variables[key].raises_money for key in self.keys}), -1, 1
-        )
+        self.is_quantity = of_unknowns(lambda variable: variable.is_nominal)[:count] == 0
+        self.unit = of_unknowns(lambda variable: variable.magnitude)
+        self.size = of_unknowns(lambda variable: variable.size)
+        self.sign = of_unknowns(lambda variable: -1 if variable.raises_money else 1)
 
         start = self.all_start[self.places] / self.unit
         start[:count] /= 1 - start[:count] * self.is_rate  # as odds, a rate has no upper bound
-        expected = _either([each.masks("may_vanish") for each in economies])
         self.bounded_start, self.free_start = start[:count], np.arcsinh(start[count:])
+        expected = union(pair for each in economies for pair in each.ask("may_vanish", each))
         vanishing = self._each(expected)[:count] > 0
         self._allow(vanishing, vanishing | (start[:count] == 0))
-        nominal = self._each({key: variables[key].is_nominal for key in self.keys})
-        self.is_quantity = nominal[:count] == 0
         self.has_switches = bool((self.vanishing & self.is_quantity).any())
         self.has_switches |= economy.block(Supply).has_price_takers(economy)
 
@@ -73,10 +70,9 @@ class System:
         self.sides[omitted], self.size[omitted] = ends[-1], variables["cpi"].size[0]
         self.sign[omitted] = -1
         # In judging how far a root has moved, small accounts count for less.
-        earnings = economy.sam.sizes @ economy.sam.has("factor")
-        self.weights = np.sqrt(self.size / earnings).clip(0, 1)
+        self.weights = np.sqrt(self.size / economy.sam.factor_income).clip(0, 1)
         self.weights[np.isin(kinds, ("rate", "price")) | (self.sign < 0) & (kinds == "number")] = 1
-        self.clusters = self._clusters(economy)
+        self.clusters = of_unknowns(partial(_cluster, economy.block(Supply).market)).astype(int)
 
     def _allow(self, vanishing: Mask, soft: Mask) -> None:
         self.vanishing = vanishing | (self.bounded_start == 0)
@@ -119,19 +115,6 @@ class System:
         for key in self.slices.keys() & by_key.keys():
             found[self.slices[key]] = by_key[key]
         return found[self.places]
-
-    def _clusters(self, economy: Economy) -> Ints:
-        """Each commodity with its largest maker; other accounts stand alone."""
-        supply, variables = economy.block(Supply), economy.variables
-        home, by_size = economy.sam.every.copy(), np.argsort(supply.output)
-        largest = np.full(len(home), -1)
-        largest[supply.main_product[by_size]] = by_size
-        home[largest[largest >= 0]] = economy.sam.every[largest >= 0]
-        own = (
-            key for key in self.keys if variables[key].kind == "positive" and variables[key].index
-        )
-        clusters = self._each({key: home[variables[key].index[-1]] + 1 for key in own}).astype(int)
-        return clusters - 1
 
     def name(self, unknown: int) -> tuple[str, int]:
         """The variable that an unknown stands for, and the place in it."""
@@ -195,8 +178,6 @@ class System:
         return float(np.abs(change * self.weights).max() / 0.6)
 
 
-def _either(several: list[dict[str, Mask]]) -> dict[str, Mask]:
-    found: dict[str, Mask] = {}
-    for masks in several:
-        found |= {key: found.get(key, False) | mask for key, mask in masks.items()}
-    return found
+def _cluster(market: Ints, variable: Variable) -> Ints | int:
+    """The prices and quantities of one market depend mostly on each other."""
+    return market[variable.index[-1]] if variable.kind == "positive" and variable.index else -1

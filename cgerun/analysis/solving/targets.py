@@ -30,22 +30,16 @@ class Target:
 
     def applied(self, economy: Economy, amount: float) -> Economy:
         """A rate gets the amount added, as do entries that are all zero. Others are multiplied."""
-        starts = dict(economy.ask("starts_from", economy))
-        old = {key: shocks.value(economy, key) for key in self.freed}
-        old = {
-            key: np.where(np.isinf(each), starts.get(key, each), each) for key, each in old.items()
-        }
+        old = {key: shocks.starting_value(economy, key) for key in self.freed}
         is_zero = not any(old[key][chosen].any() for key, chosen in self.freed.items())
         for key, chosen in self.freed.items():
             parameter = shocks.settable(economy)[key]
             if is_zero or parameter.kind in ("tax", "rate", "duty"):
                 new = old[key] + amount
+            elif parameter.range is Range.POSITIVE or parameter.kind == "limit":
+                new = old[key] * np.exp(amount)
             else:
-                new = old[key] * (
-                    np.exp(amount)
-                    if parameter.range is Range.POSITIVE or parameter.kind == "limit"
-                    else 1 + amount
-                )
+                new = old[key] * (1 + amount)
             economy = shocks.changed(economy, key, np.where(chosen, new, old[key]))
         return economy
 
@@ -90,7 +84,7 @@ def _unit(economy: Economy, freed: dict[str, Mask]) -> float:
     if key == "carbon_tax":
         return float(economy.variables["permit_price"].magnitude[0])
     if shocks.settable(economy)[key].kind == "quantity" and not economy.p[key][chosen].any():
-        return float(0.1 * economy.sam.sizes @ economy.sam.has("factor") / chosen.sum())
+        return float(0.1 * economy.sam.factor_income / chosen.sum())
     return 1.0
 
 

@@ -32,7 +32,7 @@ def _moves(found: Outcome) -> tuple[Economy, dict[str, dict[str, Array]]]:
     limits = [key for key, _ in economy.ask("starts_from", economy) if key in found.economy.moved()]
     switches = [parse(f"{economy.parameters[key].name} *= 1") for key in limits]
     stages = [
-        shocks.apply(economy, [*switches, *ordinary[:i]], [], debugging=True)
+        shocks.apply(economy, [*switches, *ordinary[:i]], [], debugging=True)[0]
         for i in range(len(ordinary) + 1)
     ]
     for target, amount in zip(experiment.targets, found.amounts):

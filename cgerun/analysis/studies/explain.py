@@ -21,9 +21,9 @@ class Movement:
 
 
 def explain(found: Outcome, name: str) -> list[Movement]:
-    sam, labels, flows = found.economy.sam, found.economy.labels, list(found.point.flows())
-    after, prices = payments(found.point, flows), np.full(sam.cells.shape, np.nan)
-    for flow in (flow for flow in flows if flow.price is not None):
+    sam, labels = found.economy.sam, found.economy.labels
+    after, prices = payments(found.point), np.full(sam.cells.shape, np.nan)
+    for flow in (flow for flow in found.point.flows() if flow.price is not None):
         prices[flow.receiver, flow.payer] = flow.price
     accounts = sam.every[(sam.every < sam.own) | after.any(0)]
     if not len(chosen := labels.find(name, accounts)):

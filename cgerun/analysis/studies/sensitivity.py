@@ -62,9 +62,7 @@ def sensitivity(
 ) -> Sensitivity:
     from scipy.stats.qmc import Sobol
 
-    experiment = outcome.prepare(
-        calibration, parse_all(fixed), calibration.economy, calibration.results
-    )
+    experiment = outcome.prepare(calibration, parse_all(fixed))
     varied = [_range(calibration, text) for text in ranges] or _elasticities(experiment.economy)
     preferences = [
         each.name for each in calibration.economy.parameters.values() if each.kind == "preference"
@@ -83,8 +81,7 @@ def sensitivity(
         return [*fixed, *map(Varied.shock, varied, numbers)]
 
     def economy(numbers: Array) -> Economy:
-        given = parse_all(texts(numbers))
-        return outcome.prepare(calibration, given, calibration.economy, calibration.results).economy
+        return outcome.prepare(calibration, parse_all(texts(numbers))).economy
 
     try:
         middle = outcome.run(calibration, texts((low + high) / 2), options)
@@ -130,16 +127,12 @@ def _elasticities(economy: Economy) -> list[Varied]:
     varied = []
     for key, parameter in economy.parameters.items():
         name, values = parameter.name, economy.p[key]
-        is_elasticity = name.startswith("sigma_")
-        used = (
-            values[parameter.mask & parameter.in_use & np.isfinite(values)]
-            if is_elasticity
-            else values[:0]
-        )
-        if len(used):
-            varied.append(
-                Varied(name, "*=", (0.5, 1.5)) if used.any() else Varied(name, "+=", (0.0, 0.5))
-            )
+        if name.startswith("sigma_"):
+            used = values[parameter.mask & parameter.in_use & np.isfinite(values)]
+            if used.any():
+                varied.append(Varied(name, "*=", (0.5, 1.5)))
+            elif len(used):
+                varied.append(Varied(name, "+=", (0.0, 0.5)))
     if not varied:
         raise InputError("No elasticity plays a part in this model. Name a parameter with --vary.")
     return varied
@@ -152,13 +145,10 @@ def _solve(
     calibration, fixed, varied, options, centre = shared
     answers: list[Array | str] = []
     for numbers in batch:
+        texts = [*fixed, *map(Varied.shock, varied, numbers)]
         try:
-            texts, near = (
-                [*fixed, *map(Varied.shock, varied, numbers)],
-                centre.near(numbers) if centre else None,
-            )
-            found = outcome.run(calibration, texts, options, near)
-            answers.append(found.values)
+            near = centre.near(numbers) if centre else None
+            answers.append(outcome.run(calibration, texts, options, near).values)
         except (NoEquilibriumError, InputError) as error:
             answers.append(str(error))
     return answers

@@ -1,6 +1,7 @@
 """Solve over a range of one or two parameters."""
 
 import itertools
+import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -65,12 +66,7 @@ def parse_varied(calibration: Calibration, text: str, example: str) -> tuple[Var
     stem = names.join(name, *index)
     shocks = [parse(f"{stem} {found[1]} {part}") for part in re.split("[:,]", found[2])]
     for shock in (shock for shock in shocks if shock.is_percent):
-        outcome.prepare(
-            calibration,
-            [replace(shock, by=parse(shock.text + (found[3] or "")).by)],
-            calibration.economy,
-            calibration.results,
-        )
+        outcome.prepare(calibration, [replace(shock, by=parse(shock.text + (found[3] or "")).by)])
     numbers = tuple(-shock.number if found[1] == "-=" else shock.number for shock in shocks)
     return Varied(stem, found[1], numbers, found[3] or ""), ":" in found[2]
 
@@ -81,13 +77,10 @@ def check_ends(
     """Refuse a range that is not valid throughout; return the notices about its upper end."""
     if len({each.label for each in varied}) < len(varied):
         raise InputError("The same parameter is varied twice. Give each one --vary.")
-    notices: list[list[str]] = [[], []]
-    for said, pick in zip(notices, (min, max)):
-        texts = [*fixed, *(each.shock(pick(each.numbers)) for each in varied)]
-        said += outcome.prepare(
-            calibration, parse_all(texts), calibration.economy, calibration.results
-        ).notices
-    return tuple(each for each in notices[1] if "changes nothing" not in each or each in notices[0])
+    ends = ([each.shock(pick(each.numbers)) for each in varied] for pick in (min, max))
+    low, high = (outcome.prepare(calibration, parse_all([*fixed, *texts])) for texts in ends)
+    idle_at_one_end = set(high.idle.values()) - set(low.idle.values())
+    return tuple(notice for notice in high.notices if notice not in idle_at_one_end)
 
 
 def check_memory(calibration: Calibration, count: int, what: str) -> None:
@@ -109,9 +102,10 @@ def sweep(
     if not 1 <= len(ranges) <= 2:
         raise InputError('A sweep varies one or two parameters: --vary "output_tax[X] = 0:1:11".')
     varied = [_points(calibration, text) for text in ranges]
-    if np.prod([len(each.numbers) for each in varied]) > MAX_POINTS:
+    count = math.prod(len(each.numbers) for each in varied)
+    if count > MAX_POINTS:
         raise InputError(f"A sweep has at most {MAX_POINTS:,} points. Take fewer.")
-    check_memory(calibration, int(np.prod([len(each.numbers) for each in varied])), "points")
+    check_memory(calibration, count, "points")
     notices = check_ends(calibration, fixed, varied)
     inner = varied[-1].numbers
     stretches = [

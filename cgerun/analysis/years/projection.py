@@ -15,14 +15,13 @@ from cgerun.analysis.solving import targets
 from cgerun.analysis.solving.equilibrium import Checks, Options
 from cgerun.analysis.years.baseline import Baseline, assumptions, baseline, naming
 from cgerun.arrays import Array
-from cgerun.errors import InputError, refuse
+from cgerun.errors import InputError, attempt, refuse
 from cgerun.model import shocks
 from cgerun.model.dynamics import Dynamics
 from cgerun.model.language import Shock, parse_all
 from cgerun.model.national_accounts import results
 
 STOCK, PRESENT_VALUE = "capital_stock", "present_value_ev"
-_IDLE = "changes nothing."
 DETAILED = ("consumption[", "factor_demand[")  # given by year only when all results are asked for
 
 
@@ -114,16 +113,14 @@ def project(calibration: Calibration, texts: Sequence[str], options: Options) ->
 
 def read_shocks(calibration: Calibration, texts: Sequence[str]) -> tuple[Shock, ...]:
     """Wrong names are refused before any year is solved."""
-    given, problems = parse_all(texts), []
-    for shock in given:
-        try:
-            if shock.by:
-                targets.read(calibration, shock, calibration.flat(calibration.results))
-            else:
-                shocks.entries(calibration.economy, shock.name, shock.index)
-        except InputError as error:
-            problems.append(str(error))
-    refuse(problems)
+    given, values = parse_all(texts), calibration.flat(calibration.results)
+
+    def read(shock: Shock) -> object:
+        if shock.by:
+            return targets.read(calibration, shock, values)
+        return shocks.entries(calibration.economy, shock.name, shock.index)
+
+    refuse(attempt(read, given)[1])
     return given
 
 
@@ -131,7 +128,8 @@ def follow(base: Baseline, given: Sequence[Shock], options: Options) -> Projecti
     calibration, dynamics = base.calibration, base.dynamics
     capital = dynamics.capital_in(calibration.economy)
     years, stocks, near = dict[int, Solved](), list[float](), None
-    notices, seen = [*dynamics.notices, *_doubts(given, dynamics.years)], set[str]()
+    notices = [*dynamics.notices, *_doubts(given, dynamics.years)]
+    idle: dict[str, str] = {}  # for each shock so far, its notice if it changed nothing last time
     for year, own in base.years.items():
         holding = [each for shock in given if (each := shock.in_year(year))]
         if not holding and not near and year + 1 in base.years:  # the paths have not yet parted
@@ -144,29 +142,23 @@ def follow(base: Baseline, given: Sequence[Shock], options: Options) -> Projecti
                 before = results(origin)
                 experiment = outcome.prepare(calibration, holding, economy, before)
                 found = outcome.conduct(
-                    calibration, experiment, origin, before, options.quiet(), near
+                    calibration, experiment, options.quiet(), near, origin, before
                 )
-                capital = dynamics.capital_in(shocks.apply(economy, _lasting(given, year), []))
+                if lasting := _lasting(given, year):
+                    capital = dynamics.capital_in(shocks.apply(economy, lasting, [])[0])
             years[year], near = found.summary(), found.equilibrium
             stocks.append(dynamics.stock(capital))
             capital = dynamics.accumulated(
                 capital, found.point, found.results["investment"].values[0]
             )
-            if not seen >= set(years[year].shocks):  # each shock is remarked on when it starts
-                notices += (text for text in experiment.notices if _IDLE not in text)
-                seen |= set(years[year].shocks)
+            now = {shock.text: experiment.idle.get(shock.text, "") for shock in holding}
+            if not now.keys() <= idle.keys():  # each shock is remarked on when it starts
+                notices += (text for text in experiment.notices if text not in now.values())
+            idle |= now
         options.report(len(years) / len(base.years))
     stocks.append(dynamics.stock(capital))
-    notices += _idle(years)
-    told = tuple(dict.fromkeys(notices))
+    told = tuple(dict.fromkeys([*notices, *filter(None, idle.values())]))
     return Projection(base, tuple(given), years, stocks, told, overview(found))
-
-
-def _idle(years: dict[int, Solved]) -> Iterator[str]:
-    """A shock that changes nothing is remarked on only if it does so in its last year too."""
-    last = {text: solved for solved in years.values() for text in solved.shocks}
-    for text, solved in last.items():
-        yield from (each for each in solved.notices if each.startswith(f"'{text}' {_IDLE}"))
 
 
 def _lasting(given: Sequence[Shock], year: int) -> list[Shock]:

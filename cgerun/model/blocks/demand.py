@@ -1,23 +1,24 @@
-"""The bundles of households, governments, investment and stocks. (D1) to (D3), (R1)."""
+"""The bundles of households, governments, investment and stocks. (D1) to (D3), (T4), (R1)."""
 
 from collections.abc import Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from cgerun.arrays import Array, Mask, or_one, total, total_by
+from cgerun.arrays import Array, or_one, total
 from cgerun.errors import listed
-from cgerun.model.block import Block, Setup, equation, keyed
+from cgerun.model.block import Block, equation
+from cgerun.model.block_setup import Setup
 from cgerun.model.blocks.taxes import Taxes
 from cgerun.model.blocks.trade import Trade
 from cgerun.model.core import Economy, Point
 from cgerun.model.indexed import Indexed, by_account, scalar
-from cgerun.model.nesting import TOP, Branch, elasticity
+from cgerun.model.nesting import TOP, Branch
 from cgerun.model.nests import log
-from cgerun.model.parts import Condition, Flow, Parameter, Purchases, Range, Result, Variable
+from cgerun.model.parts import Condition, Flow, Purchases, Range
 from cgerun.model.tree import Choice, Tree
 from cgerun.sam.roles.payments import GOODS, MARKETS
-from cgerun.settings import ELASTICITIES
 
 
 class Preferences(NamedTuple):
@@ -31,19 +32,37 @@ class Preferences(NamedTuple):
 
 class Demand(Block):
     """Arrays are by purchase: one good bought by one buyer. Governments, investment and stocks have
-    one for every commodity, so that a shock can start it."""
+    one for every commodity, so that a shock can start it. A buyer's level is the size of its
+    bundle, 1 at the benchmark; a household's is its utility."""
 
     meanings = {"price_index": "cpi measures the cost of the households' benchmark utility"}
     applies_to = {"consumption_tax": "commodities that a household buys"}
 
     @equation
+    def preferences(self, economy: Economy) -> Preferences:
+        """(D1), which needs parameters alone. For any other buyer, η and −frisch are 1."""
+        p, buyer, private = economy.p, self.buyer, self.is_private
+        others = np.where(self.is_public, p.government_demand, p.investment_demand)
+        others = np.where(self.is_stocked, p.stock_change, others) * (1 + self.tax.rates)
+        values = np.where(private, p.consumption_share * self.budget[buyer], others)
+        positive = np.maximum(values, 0) * ~self.is_stocked
+        proportional = (values - positive) * (private | self.is_public)
+        # Income elasticities are rescaled to a weighted mean of one.
+        weighted = positive * p.income_elasticity
+        rescale = self.by_buyer(positive) / or_one(self.by_buyer(weighted))
+        nested = weighted * (rescale / -p.frisch)[buyer]
+        tree = Tree(self.shape, nested, self._sigmas(economy))
+        return Preferences(nested, proportional, values - nested - proportional, tree)
+
+    @equation
     def buyers_price(self, at: Point) -> Array:
-        """With tax and duty, relative to the benchmark."""
+        """(T4): with tax and duty, relative to the benchmark."""
         paid = at.price[self.good] * (1 + at.p.consumption_tax) + at.duty(self.good, self.buyer)
         return paid / (1 + self.tax.rates)
 
     @equation
     def choice(self, at: Point) -> Choice:
+        """(N1) and (N2), through each buyer's tree."""
         return self.preferences(at.economy).tree.at(log(self.buyers_price(at)))
 
     @equation
@@ -88,7 +107,7 @@ class Demand(Block):
         return self.level(at) * self.unit_cost(at) + fixed
 
     def demand(self, at: Point) -> Iterator[Array]:
-        yield total_by(self.good, self.quantity(at), self.sam.count)
+        yield self.sam.total_by(self.good, self.quantity(at))
 
     def purchases(self, at: Point) -> Iterator[Purchases]:
         yield Purchases(self.good, self.buyer, self.quantity(at))
@@ -96,7 +115,7 @@ class Demand(Block):
     def conditions(self, at: Point) -> Iterator[Condition]:
         subsistence = self.preferences(at.economy).fixed * self.is_private * self.buyers_price(at)
         cost = total(self.unit_cost(at) * self.households) + total(subsistence)  # (D3)
-        yield Condition("price_index", at.cpi * self.variables["cpi"].size, cost, "cpi")
+        yield Condition("price_index", at.cpi * self.benchmark_cost, cost, "cpi")
 
     def taxes(self, at: Point) -> Iterator[Flow]:
         yield self.tax.on(at.price[self.good] * self.quantity(at), at.p.consumption_tax)
@@ -106,11 +125,8 @@ class Demand(Block):
         yield Flow(self.good, self.buyer, price * self.quantity(at), price)
 
     def results(self, at: Point, base: Point) -> Iterator[Indexed]:
-        sam, preferences, gain = (
-            self.sam,
-            self.preferences(at.economy),
-            at.v.utility - base.v.utility,
-        )
+        sam, preferences = self.sam, self.preferences(at.economy)
+        gain = at.v.utility - base.v.utility
         old_price = self.buyers_price(base)
         old_cost = self._unit_cost(at.economy, old_price, preferences.tree.at(log(old_price)))
         old_cost = old_cost / base.cpi  # so that EV is real money in every year
@@ -118,7 +134,7 @@ class Demand(Block):
         yield by_account("cv", gain * self.unit_cost(at), self.households)
         yield scalar("total_ev", gain @ old_cost)
         yield scalar("cpi", at.cpi)
-        yield Result("utility", at.v.utility, (sam.every,), self.households, self.budget)
+        yield by_account("utility", at.v.utility, self.households, weights=self.budget)
         yield Indexed("consumption", self.quantity(at), (self.good, self.buyer), self.is_private)
         size = preferences.tree.total + self.by_buyer(preferences.proportional)
         real = self.level(at) * size + self.by_buyer(self.fixed(at))
@@ -126,14 +142,14 @@ class Demand(Block):
         for name, role in ("investment", "investment"), ("stock_building", "stocks"):
             yield scalar(name, real @ sam.has(role), bool(sam.has(role).any()))
 
-    def consumer_prices(self, at: Point) -> Indexed:
-        """What all households pay for each good, weighted by their benchmark purchases."""
+    def consumer_prices(self, at: Point, base: Point) -> Indexed:
+        """What all households pay for each good, relative to `base`. Each household's price is
+        weighted by its benchmark purchases."""
         weight = np.maximum(self.bought, 0) * (1 + self.tax.rates) * self.is_private
-        size, cost = (
-            total_by(self.good, each, self.sam.count)
-            for each in (weight, weight * self.buyers_price(at))
-        )
-        return by_account("consumer_price", cost / or_one(size), size > 0)
+        old, new = (self.sam.total_by(self.good, weight * self.buyers_price(p)) for p in (base, at))
+        bought = self.sam.total_by(self.good, self.real_purchases(base) * self.is_private)
+        exists = self.sam.among(self.good[weight > 0])
+        return by_account("consumer_price", new / np.where(exists, old, 1), exists, weights=bought)
 
     def signs(self, at: Point) -> Iterator[tuple[str, Indexed]]:
         yield "the consumption of {0}", by_account("", at.v.utility, self.households)
@@ -141,19 +157,17 @@ class Demand(Block):
         bought = self.quantity(at) / or_one(self.bought)
         is_positive = self.is_private & (self.bought > 0)
         yield "{1}'s consumption of {0}", Indexed("", bought, (self.good, self.buyer), is_positive)
+        yield "the numeraire's price", scalar("", at.numeraire / at.cpi)
 
     def by_buyer(self, values: Array) -> Array:
-        return total_by(self.buyer, values, self.sam.count)
+        return self.sam.total_by(self.buyer, values)
 
     # Calibration
 
     def __init__(self, setup: Setup) -> None:
         self.sam = sam = setup.sam
-        self.trade, self.nesting, self.households = (
-            setup[Trade],
-            setup.nesting,
-            sam.has("household"),
-        )
+        self.trade, self.nesting = setup[Trade], setup.nesting
+        self.households = sam.has("household")
         goods = sam.where(*GOODS, "factor")
         buys = sam.cells[goods].any(0) | sam.among(sam.government)
         self.buyers = sam.has("household", "investment", "stocks") | sam.has("government") & buys
@@ -171,53 +185,30 @@ class Demand(Block):
         self.tax = setup[Taxes].calibrate("consumption_tax", self.bought, is_taxed, self.buyer)
         spent = self.bought * (1 + self.tax.rates)
         self.budget = self.by_buyer(spent)
-        self._check(setup)
+        self.benchmark_cost = total(self.budget * self.households)
+        self._check()
+        self._treat_negative_purchases(setup)
         kind = self.nesting.kind_of(self.good, self.buyer)
         self.shape = self.nesting.shape(kind, self.buyer, ~self.is_stocked)
         has_choice = self.nesting.shape(kind, self.buyer, self.bought > 0).inputs[TOP] > 1
 
-        pairs, ones, each = (self.good, self.buyer), np.ones(sam.count), (sam.every,)
         shares, private = spent / or_one(self.budget)[self.buyer], self.is_private
+        by_purchase = partial(setup.parameter, index=(self.good, self.buyer))
+        by_good = partial(setup.parameter, index=(self.good,))
+        by_purchase("consumption_tax", self.tax.rates, is_taxed, "tax", Range.TAX)
+        by_purchase("consumption_share", shares, private & (kind == TOP), "share")
+        by_purchase("income_elasticity", 1, private, "preference", Range.NOT_NEGATIVE)
+        setup.parameter("frisch", -1, self.households, "preference", Range.NEGATIVE)
+        by_purchase("government_demand", self.bought, self.is_public, "quantity", grows=True)
+        by_good("investment_demand", self.bought, self.is_invested, "quantity", grows=True)
+        by_good("stock_change", self.bought, self.is_stocked, "quantity", grows=True)
+        setup.elasticity("consumption", self.households, in_use=has_choice)
+        setup.elasticity("government", self.buyers & sam.has("government"), in_use=has_choice)
+        invests = bool(len(sam.investment))
+        setup.elasticity("investment", invests, in_use=bool(has_choice[sam.investment].any()))
+        setup.price("cpi", True, size=self.benchmark_cost, kind="price", is_held=True)
 
-        def quantity(name: str, axes: int, exists: Mask) -> Parameter:
-            return Parameter(name, self.bought, pairs[:axes], exists, "quantity", grows=True)
-
-        governments = self.buyers & sam.has("government")
-        self.parameters = keyed(
-            Parameter("consumption_tax", self.tax.rates, pairs, is_taxed, "tax", Range.TAX),
-            Parameter("consumption_share", shares, pairs, private & (kind == TOP), "share"),
-            Parameter(
-                "income_elasticity",
-                np.ones(len(spent)),
-                pairs,
-                private,
-                "preference",
-                Range.NOT_NEGATIVE,
-            ),
-            Parameter("frisch", -ones, each, self.households, "preference", Range.NEGATIVE),
-            quantity("government_demand", 2, self.is_public),
-            quantity("investment_demand", 1, self.is_invested),
-            quantity("stock_change", 1, self.is_stocked),
-            elasticity(
-                "consumption", ones * ELASTICITIES["consumption"], self.households, has_choice
-            ),
-            elasticity("government", ones * ELASTICITIES["government"], governments, has_choice),
-            Parameter(
-                "sigma_investment",
-                np.array([ELASTICITIES["investment"]]),
-                (),
-                bool(len(sam.investment)),
-                "preference",
-                Range.NOT_NEGATIVE,
-                in_use=bool(has_choice[sam.investment].any()),
-            ),
-        )
-        size = total(self.budget * self.households)
-        self.variables = keyed(
-            Variable("cpi", np.ones(1), size=size, kind="price", is_nominal=True)
-        )
-
-    def _check(self, setup: Setup) -> None:
+    def _check(self) -> None:
         sam = self.sam
         sam.refuse(
             self.buyer[self.tax.rates <= -1], "its consumption subsidy is as large as its purchases"
@@ -226,15 +217,16 @@ class Demand(Block):
         sam.refuse(must_buy & (self.budget <= 0), "its purchases are zero or negative in total")
         buys = sam.among(self.buyer[self.bought > 0])
         sam.refuse(sam.has("investment") & ~buys, "it collects saving but buys no goods")
-        is_negative = (self.bought < 0) & ~self.is_stocked
+
+    def _treat_negative_purchases(self, setup: Setup) -> None:
+        sam, is_negative = self.sam, (self.bought < 0) & ~self.is_stocked
         self.has_negative = bool(is_negative.any())
         if self.has_negative:
             cells = listed(map(sam.cell, self.good[is_negative], self.buyer[is_negative]), 3)
             setup.notices.append(f"Negative purchases are held outside their nests: {cells}.")
-        is_withdrawn = (
-            (self.bought < 0) & (self.is_stocked | self.is_invested) & setup.stocks_supply
-        )
-        withdrawn = total_by(self.good, -self.bought * is_withdrawn, sam.count)
+        is_withdrawn = (self.bought < 0) & (self.is_stocked | self.is_invested)
+        is_withdrawn &= setup.stocks_supply
+        withdrawn = sam.total_by(self.good, -self.bought * is_withdrawn)
         is_short = withdrawn > self.trade.flows.composite
         self.follows_supply = is_withdrawn & (is_short & self.trade.flows.has_price)[self.good]
         if self.follows_supply.any():
@@ -242,21 +234,6 @@ class Demand(Block):
                 "Withdrawals from stocks that exceed a good's supply keep their proportion to it: "
                 f"{sam.named(self.good[self.follows_supply], 3)}."
             )
-
-    @equation
-    def preferences(self, economy: Economy) -> Preferences:
-        p, buyer, private = economy.p, self.buyer, self.is_private
-        others = np.where(self.is_public, p.government_demand, p.investment_demand)
-        others = np.where(self.is_stocked, p.stock_change, others) * (1 + self.tax.rates)
-        values = np.where(private, p.consumption_share * self.budget[buyer], others)
-        positive = np.maximum(values, 0) * ~self.is_stocked
-        proportional = (values - positive) * (private | self.is_public)
-        # (D1): Stone-Geary. Income elasticities are rescaled to a weighted mean of one.
-        weighted = positive * p.income_elasticity
-        rescale = self.by_buyer(positive) / or_one(self.by_buyer(weighted))
-        nested = weighted * (rescale / -p.frisch)[buyer]
-        tree = Tree(self.shape, nested, self._sigmas(economy))
-        return Preferences(nested, proportional, values - nested - proportional, tree)
 
     def _sigmas(self, economy: Economy) -> Array:
         p, is_public = economy.p, self.sam.has("government")
@@ -267,7 +244,7 @@ class Demand(Block):
     def trees(self, economy: Economy) -> Iterator[tuple[int, list[Branch]]]:
         nested, sigma = self.preferences(economy).nested, self._sigmas(economy)
         for user in np.flatnonzero(self.nesting.users & self.households).tolist():
-            values = total_by(self.good, nested * (self.buyer == user), self.sam.count)
+            values = self.sam.total_by(self.good, nested * (self.buyer == user))
             yield user, self.nesting.tree(user, values, sigma[:, user])
 
     def mistakes(self, economy: Economy) -> Iterator[str]:

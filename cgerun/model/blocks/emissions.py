@@ -1,17 +1,19 @@
 """Emissions, a tax on them and a cap. Equations (M1) to (M3), and (E10)."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
-from cgerun.arrays import Array, Ints, Mask, ratio, total, total_by
+from cgerun.arrays import Array, Ints, Mask, ratio, total
 from cgerun.model import emitters
-from cgerun.model.block import Block, Setup, equation, keyed
+from cgerun.model.block import Block, equation
+from cgerun.model.block_setup import Setup
 from cgerun.model.blocks.technologies import Technologies
 from cgerun.model.core import Economy, Point
 from cgerun.model.indexed import Indexed, by_account, scalar
-from cgerun.model.parts import Condition, Flow, Parameter, Range, Variable
-from cgerun.sam.matrix import Account, Sam
+from cgerun.model.parts import Condition, Flow, Range
+from cgerun.sam.matrix import Account
 from cgerun.settings import Settings
 from cgerun.settings.units import scale_of
 
@@ -23,12 +25,13 @@ class Emissions(Block):
     brings = ("carbon_tax", "carbon_coverage", "emissions_cap")
     meanings = {"emissions_cap": "the cap is at least the emissions that it covers"}
     applies_to = {"carbon_coverage": "activities, households, governments and technologies"}
+    tax_accounts = (Account("carbon_revenue", role="consumption_tax"),)
 
     @equation
     def emissions(self, at: Point) -> Array:
         """(M1), by user."""
         burnt = (
-            total_by(user, self.intensity(good, user) * quantity, self.sam.count)
+            self.sam.total_by(user, self.intensity(good, user) * quantity)
             for good, user, quantity in at.purchases
         )
         return sum(burnt, self.process_intensity * at.produced)
@@ -43,7 +46,7 @@ class Emissions(Block):
         return at.cpi * self.carbon_price(at) * at.p.carbon_coverage * self.conversion
 
     def duty(self, at: Point, good: Ints, user: Ints) -> Iterator[Array]:
-        yield self.charge(at)[user] * self.intensity(good, user)
+        yield self.charge(at)[user] * self.intensity(good, user)  # (T3)
 
     def output_duty(self, at: Point) -> Iterator[Array]:
         yield self.charge(at) * self.process_intensity
@@ -59,7 +62,7 @@ class Emissions(Block):
 
     def taxes(self, at: Point) -> Iterator[Flow]:
         users, paid = np.flatnonzero(self.is_user), self.charge(at) * self.emissions(at)
-        yield Flow(np.repeat(self.sam.new[Emissions], len(users)), users, paid[users], tax="carbon")
+        yield self.revenue("carbon", users, paid[users])
 
     def results(self, at: Point, base: Point) -> Iterator[Indexed]:
         yield scalar("total_emissions", self.emissions(at).sum())
@@ -88,7 +91,7 @@ class Emissions(Block):
 
     def limits(self, last: Point, further: Point) -> Iterator[str]:
         price = last.v.permit_price[0]
-        if further.v.permit_price[0] > price > 3 * self.variables["permit_price"].magnitude[0]:
+        if further.v.permit_price[0] > price > 3 * self.typical_price[0]:
             yield (
                 f"emissions cannot be cut so far: a permit price of {price:.3g} a tonne had "
                 f"brought them to {self.covered(last)[0]:.6g}. A nest of fuels, or a clean "
@@ -101,10 +104,6 @@ class Emissions(Block):
     def is_wanted(cls, settings: Settings) -> bool:
         technologies = settings.table("technologies").values()
         return super().is_wanted(settings) or any(each.get("emissions") for each in technologies)
-
-    @staticmethod
-    def new_accounts(sam: Sam, settings: Settings) -> Iterator[Account]:
-        yield Account("carbon_revenue", role="consumption_tax")
 
     def __init__(self, setup: Setup) -> None:
         self.sam = sam = setup.sam
@@ -125,33 +124,21 @@ class Emissions(Block):
         self.row = np.full(sam.count, len(self.fuels))
         self.row[self.fuels] = np.arange(len(self.fuels))
         self.process_intensity, self.is_user = ratio(process, output), sam.has(*emitters.USERS)
-        technologies = setup.settings.table("technologies").values()
-        for account, technology in zip(sam.new.get(Technologies, ()), technologies):
-            self.process_intensity[account] = technology.get("emissions", 0)
-            self.is_user[account] = True
+        if technologies := setup.blocks.get(Technologies):
+            self.process_intensity += technologies.emissions
+            self.is_user[technologies.accounts] = True
         if not (self.benchmark.any() or self.process_intensity.any() or setup.problems):
             setup.problems.append("emissions: nothing emits. Give `fuels`, `process` or `file`.")
 
-        each, self.size = (sam.every,), total(self.benchmark) + (not self.benchmark.any())
-        off, ones = np.full(1, np.inf), np.ones(sam.count)
-        self.parameters = keyed(
-            Parameter("carbon_tax", np.zeros(1), kind="duty"),
-            Parameter("carbon_coverage", ones, each, self.is_user, "preference", Range.PART),
-            Parameter(
-                "emissions_cap",
-                off,
-                kind="limit",
-                range=Range.NOT_NEGATIVE,
-                may_be_infinite=True,
-                is_listed=False,
-            ),
-        )
+        self.size = total(self.benchmark) + (not self.benchmark.any())
+        setup.parameter("carbon_tax", 0, True, "duty")
+        setup.parameter("carbon_coverage", 1, self.is_user, "preference", Range.PART)
+        off: dict[str, Any] = {"may_be_infinite": True, "is_listed": False}
+        setup.parameter("emissions_cap", np.inf, True, "limit", Range.NOT_NEGATIVE, **off)
         # A typical price is one that would add half to the cost of what emits.
         value = (sam.cells[self.fuels] * (by_fuel > 0)).sum() + output @ (process > 0)
-        typical = 0.5 * (value or output.sum()) / (self.size * self.conversion)
-        self.variables = keyed(
-            Variable("permit_price", np.zeros(1), exists=False, size=self.size, unit=typical)
-        )
+        self.typical_price = 0.5 * (value or output.sum()) / (self.size * self.conversion)
+        setup.variable("permit_price", 0, False, size=self.size, unit=self.typical_price)
 
     def intensity(self, good: Ints, user: Ints) -> Array:
         """The emissions from a unit of each of these purchases."""
@@ -160,7 +147,7 @@ class Emissions(Block):
     def dutiable(self, economy: Economy) -> Iterator[Mask]:
         yield self.sam.among(self.fuels)
 
-    def wakened(self, economy: Economy) -> Iterator[tuple[str, Mask]]:
+    def switched_on(self, economy: Economy) -> Iterator[tuple[str, Mask]]:
         yield "permit_price", np.isfinite(economy.p.emissions_cap)
 
     def starts_from(self, economy: Economy) -> Iterator[tuple[str, Array]]:

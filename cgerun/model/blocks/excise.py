@@ -5,16 +5,18 @@ from collections.abc import Iterator
 import numpy as np
 
 from cgerun.arrays import Array, Ints, Mask, or_one
-from cgerun.model.block import Block, Setup, keyed
+from cgerun.model.block import Block
+from cgerun.model.block_setup import Setup
 from cgerun.model.core import Economy, Point
 from cgerun.model.indexed import Indexed
-from cgerun.model.parts import Flow, Parameter
-from cgerun.sam.matrix import Account, Sam
+from cgerun.model.parts import Flow
+from cgerun.sam.matrix import Account
 from cgerun.sam.roles.payments import MARKETS, PRODUCERS
-from cgerun.settings import Settings
 
 
 class Excise(Block):
+    tax_accounts = (Account("excise", role="consumption_tax"),)
+
     def duty(self, at: Point, good: Ints, user: Ints) -> Iterator[Array]:
         if self._is_set(at.economy):
             yield at.cpi * at.p.excise[good, user]  # (T3)
@@ -22,9 +24,7 @@ class Excise(Block):
     def taxes(self, at: Point) -> Iterator[Flow]:
         for good, user, quantity in at.purchases:
             for duty in self.duty(at, good, user):
-                yield Flow(
-                    np.repeat(self.sam.new[Excise], len(user)), user, duty * quantity, tax="excise"
-                )
+                yield self.revenue("excise", user, duty * quantity)
 
     def signs(self, at: Point) -> Iterator[tuple[str, Indexed]]:
         """For every duty, a carbon charge too."""
@@ -38,17 +38,14 @@ class Excise(Block):
             yield (economy.p.excise != 0).sum(1) > 0
 
     def _is_set(self, economy: Economy) -> bool:
+        """Until a shock sets it, the block costs no time."""
         return economy.p.excise is not economy.parameters["excise"].values
 
-    @staticmethod
-    def new_accounts(sam: Sam, settings: Settings) -> Iterator[Account]:
-        yield Account("excise", role="consumption_tax")
+    # Calibration
 
     def __init__(self, setup: Setup) -> None:
         self.sam = sam = setup.sam
         is_bought = (sam.cells > 0) & sam.has(*PRODUCERS, "household", "government")
         is_bought &= sam.has(*MARKETS)[:, None]
         none, index = np.broadcast_to(0.0, is_bought.shape), np.ix_(sam.every, sam.every)
-        self.parameters = keyed(
-            Parameter("excise", none, index, is_bought, "duty", is_listed=False)
-        )
+        setup.parameter("excise", none, is_bought, "duty", index=index, is_listed=False)

@@ -1,19 +1,20 @@
 """Factor markets, unemployment, and what factors pay their owners. (F1), (F2), (E2) and (E5)."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
-from cgerun.arrays import Array, Mask, or_one, ratio, total_by
-from cgerun.model.block import Block, Setup, equation, keyed
+from cgerun.arrays import Array, Mask, or_one, ratio
+from cgerun.model.block import Block, equation
+from cgerun.model.block_setup import Setup
 from cgerun.model.blocks.demand import Demand
 from cgerun.model.blocks.institutions import Institutions
 from cgerun.model.blocks.production import Production
-from cgerun.model.blocks.trade import IS_FREE
 from cgerun.model.core import Economy, Point
-from cgerun.model.indexed import Indexed
+from cgerun.model.indexed import Indexed, by_account
 from cgerun.model.nests import exp, log
-from cgerun.model.parts import Condition, Flow, Parameter, Range, Result, Variable
+from cgerun.model.parts import IS_FREE, Condition, Flow, Range
 from cgerun.sam.roles.payments import TAX_ROLES
 
 
@@ -36,24 +37,27 @@ class Factors(Block):
     def earnings(self, at: Point) -> Iterator[Array]:
         yield at.v.factor_price * self.employment(at)
         production = self.production
-        if not self.is_mobile[production.factor].all():
-            supply = at.p.specific_endowment + production.use(at).factors * production.has_no_market
-            yield total_by(production.factor, production.wage(at) * supply, self.sam.count)
+        if self.has_specific:  # a negative payment has no endowment, and counts as it is made
+            negative = production.factor_demand(at) * production.has_no_market
+            earned = production.wage(at) * (at.p.specific_endowment + negative)
+            yield self.sam.total_by(production.factor, earned)
 
     @equation
     def income(self, at: Point) -> Array:
-        return at.earnings + at.transfers * self.sam.has("factor")  # (F1)
+        """(F1). A factor's transfers are its receipts from abroad."""
+        return at.earnings + at.transfers * self.sam.has("factor")
 
     def conditions(self, at: Point) -> Iterator[Condition]:
         yield Condition("market", self.employment(at), at.demand, "factor_price")  # (E2)
-        hired = self.production.use(at).factors
-        yield Condition("market", at.p.specific_endowment, hired, "specific_price")
+        demand = self.production.factor_demand(at)
+        yield Condition("market", at.p.specific_endowment, demand, "specific_price")  # (E2)
         if not self.has_floor.any():
             return
         p, rate, size = at.p, at.v.unemployment, self.sam.sizes
         curve = exp(p.wage_curve * log(rate / or_one(self.usual_rate)))
+        # The reference wage is 1, except over years: there it is the baseline's real wage.
         wage, least = at.v.factor_price, at.cpi * p.reference_wage * curve  # (E5)
-        if p.unemployment_is_held[0]:
+        if p.unemployment_is_held[0]:  # on the baseline, u = u₀
             wage, least = 1 + rate, np.add(1, self.usual_rate)
         name = "wage_curve" if self.has_curve[self.has_floor].all() else "wage_floor"
         yield Condition(name, size * wage, size * least, "unemployment")
@@ -66,28 +70,26 @@ class Factors(Block):
         yield Flow(self.owner, self.owned, self.ownership * after_tax[self.owned])  # (F2)
 
     def results(self, at: Point, base: Point) -> Iterator[Indexed]:
-        for key, weights in (
-            ("factor_price", self.variables["factor_price"].size * (1 - self.usual_rate)),
-            ("specific_price", self.production.pay),
-            ("unemployment", self.variables["factor_price"].size),
-        ):
-            variable = self.variables[key]
-            yield Result(variable.name, at.v[key], variable.index, variable.exists, weights)
+        v, supply, production = at.v, self.endowment, self.production
+        pay, pairs = supply * (1 - self.usual_rate), (production.factor, production.employer)
+        yield by_account("factor_price", v.factor_price, self.is_mobile, weights=pay)
+        yield Indexed(
+            "factor_price", v.specific_price, pairs, production.is_specific, production.pay
+        )
+        yield by_account("unemployment", v.unemployment, self.has_floor, weights=supply)
 
     def corners(self, at: Point) -> Iterator[str]:
-        for factor in np.flatnonzero(self.has_floor & (at.p.wage_curve == 0)):
-            rate = at.v.unemployment[factor]
-            state = (
-                f"binds, with {rate:.1%} unemployed"
-                if rate
-                else "is slack: there is full employment"
-            )
-            if not at.p.unemployment_is_held[0]:
-                yield f"the wage floor of {self.sam.labels[factor]} {state}"
+        has_plain_floor = self.has_floor & (at.p.wage_curve == 0) & (at.p.unemployment_is_held == 0)
+        rates = at.v.unemployment[has_plain_floor]
+        for label, rate in zip(self.sam.labels_of(has_plain_floor), rates):
+            if rate:
+                yield f"the wage floor of {label} binds, with {rate:.1%} unemployed"
+            else:
+                yield f"the wage floor of {label} is slack: there is full employment"
 
     def limits(self, last: Point, further: Point) -> Iterator[str]:
         earned, more_earned = (each.earnings.sum() / each.cpi[0] for each in (last, further))
-        if more_earned < min(earned, 0.02 * self.sam.sizes @ self.sam.has("factor")):
+        if more_earned < min(earned, 0.02 * self.sam.factor_income):
             yield (
                 "taxes and inputs take the whole value of output, and factor earnings fall to zero"
             )
@@ -108,63 +110,40 @@ class Factors(Block):
         self.owner, self.owned, paid = sam.nonzero(~sam.has(*TAX_ROLES), factors)
         self.ownership = ratio(paid, institutions.income_after_tax[self.owned])
         sam.refuse(
-            factors & (total_by(self.owned, self.ownership, sam.count) == 0),
-            "this factor pays no owner",
+            factors & (sam.total_by(self.owned, self.ownership) == 0), "this factor pays no owner"
         )
         # Supply is read from what the owners get, so that a gap in the SAM shows in the market.
         employed = (sam.cells.sum(0) - sam.cells[:, sam.world].sum(1)) * self.is_mobile
         sam.refuse(
             self.is_mobile & (employed <= 0), "this factor's earnings at home are zero or negative"
         )
-        self.has_floor, self.has_curve = (
-            ~np.isnan(closure.unemployment),
-            ~np.isnan(closure.wage_curve),
-        )
-        self.usual_rate = np.nan_to_num(closure.unemployment)
+        self.has_floor = ~np.isnan(closure.unemployment)
+        self.has_curve = ~np.isnan(closure.wage_curve)
+        self.has_specific = not self.is_mobile[production.factor].all()
+        self.usual_rate = np.nan_to_num(closure.unemployment)  # u₀
+        self.endowment = employed / (1 - self.usual_rate)
         self.is_bought = sam.among(setup[Demand].good)
 
-        each, pairs, ones = (
-            (sam.every,),
-            (production.factor, production.employer),
-            np.ones(sam.count),
+        is_specific, pairs = production.is_specific, (production.factor, production.employer)
+        specific, curve = production.pay * is_specific, np.nan_to_num(closure.wage_curve)
+        endowment = partial(
+            setup.parameter, "endowment", kind="resource", valid=Range.POSITIVE, grows=True
         )
-        mobile, specific = employed / (1 - self.usual_rate), production.pay * production.is_specific
-
-        def endowment(values: Array, index: tuple, exists: Mask) -> Parameter:
-            return Parameter(
-                "endowment", values, index, exists, "resource", Range.POSITIVE, grows=True
-            )
-
-        def price(size: Array, index: tuple, exists: Mask) -> Variable:
-            start = np.ones(len(size))
-            return Variable(
-                "factor_price", start, index, exists, size=size, is_nominal=True, at_zero=IS_FREE
-            )
-
-        curve = np.nan_to_num(closure.wage_curve)
-        self.parameters = keyed(
-            endowment(mobile, each, self.is_mobile),
-            Parameter("wage_curve", curve, each, self.has_curve, "preference", Range.NOT_POSITIVE),
-            Parameter("reference_wage", ones, kind="hidden"),
-            Parameter("unemployment_is_held", np.zeros(1), kind="hidden"),
-            specific_endowment=endowment(specific, pairs, production.is_specific),
-        )
-        self.variables = keyed(
-            price(mobile, each, self.is_mobile),
-            Variable(
-                "unemployment", self.usual_rate, each, self.has_floor, size=sam.sizes, kind="rate"
-            ),
-            specific_price=price(specific, pairs, production.is_specific),
-        )
+        price = partial(setup.price, "factor_price", at_zero=IS_FREE)
+        endowment(self.endowment, self.is_mobile)
+        setup.parameter("wage_curve", curve, self.has_curve, "preference", Range.NOT_POSITIVE)
+        setup.parameter("reference_wage", 1, factors, "hidden")
+        setup.parameter("unemployment_is_held", 0, True, "hidden")
+        endowment(specific, is_specific, index=pairs, key="specific_endowment")
+        price(self.is_mobile, size=self.endowment)
+        setup.variable("unemployment", self.usual_rate, self.has_floor, size=sam.sizes, kind="rate")
+        price(is_specific, size=specific, index=pairs, key="specific_price")
 
     def may_vanish(self, economy: Economy) -> Iterator[tuple[str, Mask]]:
         """A factor can be free if nobody uses more of it as it gets cheaper."""
         yield "unemployment", economy.p.wage_curve == 0
-        production, markets = (
-            self.production,
-            self.is_mobile.sum() + self.production.is_specific.sum(),
-        )
-        if markets > 1:
+        production = self.production
+        if self.is_mobile.sum() + production.is_specific.sum() > 1:
             substitutes = production.substitutes_factors(economy)[production.employer]
             is_wanted = self.sam.among(production.factor[substitutes]) | self.is_bought
             yield "factor_price", ~is_wanted & ~self.has_floor

@@ -1,20 +1,21 @@
 """What balances each government's budget. Equation (E4)."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
 from cgerun import names
 from cgerun.arrays import Array, Mask
 from cgerun.errors import InputError
-from cgerun.model.block import Block, Setup, keyed
+from cgerun.model.block import Block
+from cgerun.model.block_setup import Setup
 from cgerun.model.blocks.demand import Demand
 from cgerun.model.blocks.institutions import Institutions
 from cgerun.model.core import Economy, Point, Values
 from cgerun.model.indexed import Indexed, scalar, select
-from cgerun.model.parts import Condition, Flow, Range, Variable
-from cgerun.sam.matrix import Account, Sam
-from cgerun.settings import Settings
+from cgerun.model.parts import Condition, Flow, Range
+from cgerun.sam.matrix import Account
 
 _ADJUSTMENTS = ("lump_sum_adjustment", "tax_adjustment", "government_saving")
 
@@ -22,26 +23,38 @@ _ADJUSTMENTS = ("lump_sum_adjustment", "tax_adjustment", "government_saving")
 class Government(Block):
     """The closure chooses for the largest government. The others adjust their spending."""
 
+    tax_accounts = (Account("balancing_lump_sum", role="lump_sum_tax"),)
+
     def adjustments(self, p: Values, v: Values) -> Iterator[tuple[str, Array]]:
         for tax, chosen in self.equal_yield.items():
             yield tax, p[tax] + chosen * v.tax_adjustment
         if self.saving.any():
             yield "transfer", np.where(self.saving, v.government_saving, p.transfer)
 
+    def balancing_tax(self, at: Point) -> Array:
+        """Each household's share of the lump sum that balances the budget."""
+        return self.rebate * at.v.lump_sum_adjustment * at.cpi
+
+    def lump_sums(self, at: Point) -> Iterator[Array]:
+        yield self.balancing_tax(at)
+
     def conditions(self, at: Point) -> Iterator[Condition]:
         spent, money = self.final_demand.spending(at), self.institutions.to_spend(at)
-        yield Condition("budget", spent, money, "government_level")
+        yield Condition("budget", spent, money, "government_level")  # (E4)
+        largest = self.sam.government
         for variable in self.adjusted:
-            yield Condition(
-                "budget", spent[self.sam.government], money[self.sam.government], variable
-            )
+            yield Condition("budget", spent[largest], money[largest], variable)
 
     def taxes(self, at: Point) -> Iterator[Flow]:
-        households = self.sam.where("household")
-        paid = self.institutions.balancing_tax(at)[households]
-        yield Flow(
-            np.repeat(self.sam.new[Government], len(households)), households, paid, tax="balancing"
-        )
+        paid = self.balancing_tax(at)[self.households]
+        yield self.revenue("balancing", self.households, paid, is_direct=True)
+
+    def refund(self, at: Point) -> float:
+        """The real lump sum that households get. With no government, it is the revenue of the
+        taxes that have no account in the SAM."""
+        if not len(self.sam.government):
+            return float(at.collected[self.sam.own :].sum() / at.cpi[0])
+        return -float(at.v.lump_sum_adjustment[0])
 
     def results(self, at: Point, base: Point) -> Iterator[Indexed]:
         revenue = sum(at.revenues.values())
@@ -64,49 +77,34 @@ class Government(Block):
 
     # Calibration
 
-    @staticmethod
-    def new_accounts(sam: Sam, settings: Settings) -> Iterator[Account]:
-        yield Account("balancing_lump_sum", role="lump_sum_tax")
-
     def __init__(self, setup: Setup) -> None:
         self.sam = sam = setup.sam
         self.final_demand, self.institutions = setup[Demand], setup[Institutions]
-        self.saving, rule = self.institutions.paid.adjusts, setup.closure.government
+        self.households, self.rebate = sam.where("household"), setup.closure.rebate
+        transfers, rule = self.institutions.transfer, setup.closure.government
+        self.saving = transfers.adjusts  # the transfer that is its saving, if that adjusts
         self.equal_yield: dict[str, Mask] = {}  # the rates that get the same points added
         if setup.closure.equal_yield:
+            name, index, _ = names.split(rule)
             try:
-                self.equal_yield = select(
-                    setup.parameters, *names.split(rule)[:2], sam.labels, "tax"
-                )
+                self.equal_yield = select(setup.parameters, name, index, sam.labels, "tax")
             except InputError as error:
                 setup.problems.append(f"closure.government: {error}")
-        exists = rule == "lump_sum", setup.closure.equal_yield, bool(self.saving.any())
-        self.adjusted = [name for name, is_used in zip(_ADJUSTMENTS, exists) if is_used]
-        spends = self.final_demand.buyers & sam.has("government")
-        spends &= ~sam.among(sam.government) | (rule == "spending")
+        self.spends = self.final_demand.buyers & sam.has("government")
+        self.spends &= ~sam.among(sam.government) | (rule == "spending")
+        setup.variable("government_level", 1, self.spends, size=sam.sizes, kind="number")
 
-        def adjustment(name: str, start: float, is_money: bool, raises_money: bool) -> Variable:
-            return Variable(
-                name,
-                np.array([start]),
-                exists=name in self.adjusted,
-                size=sam.sizes[sam.government].sum(keepdims=True),
-                kind="money" if is_money else "number",
-                condition_index=(sam.government,),
-                raises_money=raises_money,
-            )
-
-        ones, saved = np.ones(sam.count), float(self.institutions.paid.amount @ self.saving)
-        self.variables = keyed(
-            Variable("government_level", ones, (sam.every,), spends, size=sam.sizes, kind="number"),
-            adjustment("lump_sum_adjustment", 0.0, True, True),
-            adjustment("tax_adjustment", 0.0, "lump_sum_tax" in self.equal_yield, True),
-            adjustment("government_saving", saved, True, False),
-        )
+        adjustment = partial(setup.adjustment, balances=sam.government)
+        tax_kind = "money" if "lump_sum_tax" in self.equal_yield else "number"
+        saved = float(transfers.amount @ self.saving)
+        adjustment("lump_sum_adjustment", 0, rule == "lump_sum", kind="money", raises_money=True)
+        adjustment("tax_adjustment", 0, setup.closure.equal_yield, kind=tax_kind, raises_money=True)
+        adjustment("government_saving", saved, bool(self.saving.any()), kind="money")
+        self.adjusted = [name for name in _ADJUSTMENTS if setup.variables[name].exists]
 
     def offsets(self, economy: Economy, key: str, chosen: Mask) -> Iterator[tuple[str, str]]:
-        rule, spends = economy.closure.government, self.variables["government_level"].mask
-        if key == "government_demand" and spends[self.final_demand.buyer[chosen]].any():
+        rule = economy.closure.government
+        if key == "government_demand" and self.spends[self.final_demand.buyer[chosen]].any():
             yield (
                 "Government spending adjusts to its budget, so {} changes only what it buys, not "
                 "how much",
@@ -119,12 +117,10 @@ class Government(Block):
                 "Government saving adjusts to its budget, which undoes {}",
                 "Use --closure government=lump_sum",
             )
-        is_lump_sum = key == "lump_sum_tax"
-        if (chosen & self.equal_yield.get(key, False)).any() or (
-            is_lump_sum and rule == "lump_sum"
-        ):
+        is_balancing = key == "lump_sum_tax" and rule == "lump_sum"
+        if is_balancing or (chosen & self.equal_yield.get(key, False)).any():
+            other = "spending" if key == "lump_sum_tax" else "lump_sum"
             yield (
                 f"{key} also adjusts to balance the budget, which offsets {{}}",
-                "To keep it as set, use --closure "
-                f"government={'spending' if is_lump_sum else 'lump_sum'}",
+                f"To keep it as set, use --closure government={other}",
             )

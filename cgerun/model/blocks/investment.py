@@ -1,15 +1,15 @@
 """Saving equals investment. Equation (E4)."""
 
 from collections.abc import Iterator
-
-import numpy as np
+from typing import Any
 
 from cgerun.arrays import Array, Mask, total
-from cgerun.model.block import Block, Setup, keyed
+from cgerun.model.block import Block
+from cgerun.model.block_setup import Setup
 from cgerun.model.blocks.demand import Demand
 from cgerun.model.core import Economy, Point, Values
 from cgerun.model.indexed import Indexed, scalar
-from cgerun.model.parts import Condition, Flow, Variable
+from cgerun.model.parts import Condition, Flow
 
 
 class Investment(Block):
@@ -21,15 +21,14 @@ class Investment(Block):
 
     def conditions(self, at: Point) -> Iterator[Condition]:
         spent, investment = self.final_demand.spending(at), self.sam.investment
-        saving = at.receipts - total(spent[self.stocks])
-        yield Condition("budget", spent, saving, "investment_level")
+        saving = at.receipts - total(spent[self.stocks])  # stock changes are paid for first
+        yield Condition("budget", spent, saving, "investment_level")  # (E4)
         yield Condition("budget", spent[investment], saving[investment], "saving_adjustment")
 
     def sales(self, at: Point) -> Iterator[Flow]:
         if len(self.stocks):
-            yield Flow(
-                self.stocks, self.sam.investment, self.final_demand.spending(at)[self.stocks]
-            )
+            spent = self.final_demand.spending(at)
+            yield Flow(self.stocks, self.sam.investment, spent[self.stocks])
 
     def results(self, at: Point, base: Point) -> Iterator[Indexed]:
         yield scalar("saving_adjustment", at.v.saving_adjustment, self.is_fixed)
@@ -39,29 +38,13 @@ class Investment(Block):
     def __init__(self, setup: Setup) -> None:
         self.sam = sam = setup.sam
         self.final_demand, self.stocks = setup[Demand], sam.where("stocks")
-        self.is_fixed, self.savers = (
-            setup.closure.fixed_investment,
-            setup.parameters["saving_rate"].mask,
-        )
+        self.is_fixed = setup.closure.fixed_investment
+        self.savers = setup.parameters["saving_rate"].mask
         adjusts = sam.has("investment") & (not self.is_fixed)
-        self.variables = keyed(
-            Variable(
-                "investment_level",
-                np.ones(sam.count),
-                exists=adjusts,
-                size=sam.sizes,
-                kind="number",
-                condition_index=(sam.every,),
-            ),
-            Variable(
-                "saving_adjustment",
-                np.zeros(1),
-                exists=self.is_fixed,
-                size=total(sam.sizes[sam.investment]),
-                kind="number",
-                condition_index=(sam.investment,),
-                raises_money=True,
-            ),
+        unindexed: dict[str, Any] = {"index": (), "condition_index": (sam.every,)}
+        setup.variable("investment_level", 1, adjusts, size=sam.sizes, kind="number", **unindexed)
+        setup.adjustment(
+            "saving_adjustment", 0, self.is_fixed, sam.investment, kind="number", raises_money=True
         )
 
     def offsets(self, economy: Economy, key: str, chosen: Mask) -> Iterator[tuple[str, str]]:

@@ -1,31 +1,29 @@
 """Activities: what a unit of output costs, and what it uses. Equations (P1) to (P4), and (E1)."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from functools import partial
 
 import numpy as np
 
-from cgerun.arrays import Array, Mask, or_one, total_by
+from cgerun.arrays import Array, Mask, or_one
 from cgerun.errors import listed
-from cgerun.model.block import Block, Setup, equation, keyed
+from cgerun.model.block import Block, equation
+from cgerun.model.block_setup import Setup
 from cgerun.model.blocks.taxes import Taxes
 from cgerun.model.core import Economy, Point
 from cgerun.model.indexed import Indexed, by_account
-from cgerun.model.inputs import Inputs, Listed, Structure
-from cgerun.model.nesting import BUILT_IN, VALUE_ADDED, Branch, elasticity
+from cgerun.model.inputs import Inputs, Structure
+from cgerun.model.nesting import BUILT_IN, TOP, VALUE_ADDED, Branch
 from cgerun.model.nests import log
-from cgerun.model.parts import Condition, Flow, Parameter, Purchases, Range, Variable
+from cgerun.model.parts import Condition, Flow, Purchases, Range
 from cgerun.model.tree import Choice
 from cgerun.sam.roles.payments import PRODUCERS
-from cgerun.settings import ELASTICITIES
-
-
-class ByInput(NamedTuple):
-    factors: Array
-    goods: Array
 
 
 class Production(Block):
+    """Arrays are by account, by factor payment, or by input. The inputs are the factor payments and
+    then the purchases of goods, except for those that are in an activity's bundle (P4)."""
+
     meanings = {"zero_profit": "the cost of output, with tax, is at least the revenue from it"}
     applies_to = {
         **dict.fromkeys(("output_tax", "productivity"), "activities"),
@@ -34,42 +32,45 @@ class Production(Block):
 
     @equation
     def wage(self, at: Point) -> Array:
-        """The owner's price of each factor in each activity. A negative payment to a specific
+        """w: the owner's price of each factor in each activity. A negative payment to a specific
         factor has no market, and is priced at cpi."""
         mobile = np.where(self.has_no_market, at.cpi, at.v.factor_price[self.factor])
         return np.where(self.is_specific, at.v.specific_price, mobile)
 
     @equation
-    def input_price(self, at: Point) -> ByInput:
+    def services(self, economy: Economy) -> Array:
+        """s: what a unit of each input does. Productivity leaves negative inputs alone."""
+        p, inputs = economy.p, self.structure(economy)
+        is_productive = self.sam.has("factor")[inputs.account] & (inputs.negative == 0)
+        productivity = np.where(is_productive, p.productivity[inputs.user], 1)
+        return productivity * p.efficiency[inputs.account, inputs.user]
+
+    @equation
+    def input_price(self, at: Point) -> Array:
         """(P1): what a unit of each input's services costs, relative to the benchmark."""
-        good, user, _ = self.structure(at.economy).goods
-        services = self.services(at.economy)
-        with_tax = (1 + at.p.factor_tax) / (1 + self.factor_tax.rates)
-        return ByInput(
-            self.wage(at) * with_tax / services.factors,
-            (at.price[good] + at.duty(good, user)) / services.goods,
-        )
+        good, user = self.structure(at.economy).goods
+        factors = self.wage(at) * ((1 + at.p.factor_tax) / (1 + self.factor_tax.rates))
+        goods = at.price[good] + at.duty(good, user)
+        return np.concatenate([factors, goods]) / self.services(at.economy)
 
     @equation
     def log_bundle_price(self, at: Point) -> Array:
-        return self.structure(at.economy).matrix.index(log(at.price[self.inputs.goods]))
+        """(P4): N1 of each activity's bundle."""
+        return self.structure(at.economy).bundles.index(log(at.price[self.inputs.goods]))
 
     @equation
     def choice(self, at: Point) -> Choice:
-        log_prices = [*map(log, self.input_price(at)), self.log_bundle_price(at)]
-        return self.structure(at.economy).tree.at(np.concatenate(log_prices))
+        """(N1) up each activity's tree, and (N2) down it. Its leaves are inputs, then bundles."""
+        log_prices = np.concatenate([log(self.input_price(at)), self.log_bundle_price(at)])
+        return self.structure(at.economy).tree.at(log_prices)
 
     @equation
     def cost(self, at: Point) -> Array:
-        """(P2): that of the benchmark output, before output tax."""
-        structure, price = self.structure(at.economy), self.input_price(at)
-        cost = structure.tree.total * self.choice(at).price + at.output_duty * self.output
-        if structure.has_outside:
-            factors, goods = structure.factors, structure.goods
-            pay = np.minimum(factors.quantity, 0) * (1 + self.factor_tax.rates) * price.factors
-            cost = cost + total_by(factors.user, pay, self.sam.count)
-            spent = np.minimum(goods.quantity, 0) * price.goods
-            cost = cost + total_by(goods.user, spent, self.sam.count)
+        """(P2), times the benchmark output."""
+        inputs = self.structure(at.economy)
+        cost = inputs.tree.total * self.choice(at).price + at.output_duty * self.output
+        if inputs.negative.any():
+            cost = cost + self.sam.total_by(inputs.user, inputs.negative * self.input_price(at))
         return cost
 
     @equation
@@ -77,18 +78,17 @@ class Production(Block):
         return at.v.output / or_one(self.output)
 
     @equation
-    def use(self, at: Point) -> ByInput:
+    def use(self, at: Point) -> Array:
         """(P3): the quantity of each input."""
-        factors, goods = self.structure(at.economy)[:2]
-        level, services, per_unit = self.level(at), self.services(at.economy), self.choice(at).use
-        of_factors, of_goods = per_unit[: len(factors.user)], per_unit[len(factors.user) :]
-        return ByInput(
-            factors.quantity / services.factors * level[factors.user] * of_factors,
-            goods.quantity / services.goods * level[goods.user] * of_goods[: len(goods.user)],
-        )
+        inputs, services = self.structure(at.economy), self.services(at.economy)
+        per_unit = self.choice(at).use[: len(services)]
+        return inputs.quantity / services * self.level(at)[inputs.user] * per_unit
+
+    def factor_demand(self, at: Point) -> Array:
+        return self.use(at)[: len(self.factor)]
 
     def bundles(self, at: Point) -> tuple[Array, Array, Array]:
-        """(P4): the level and price of each bundle of all other goods, and those goods' prices."""
+        """(P4): the level and log price of each bundle, and the log prices of the goods in it."""
         activities = self.inputs.activities
         level = self.level(at)[activities] * self.choice(at).use[-len(activities) :]
         return level, self.log_bundle_price(at), log(at.price[self.inputs.goods])
@@ -97,14 +97,12 @@ class Production(Block):
         yield at.v.output
 
     def demand(self, at: Point) -> Iterator[Array]:
-        structure, use, count = self.structure(at.economy), self.use(at), self.sam.count
-        yield total_by(self.factor, use.factors, count)
-        yield total_by(structure.goods.input, use.goods, count)
-        yield total_by(self.inputs.goods, structure.matrix.demand(*self.bundles(at)), count)
+        inputs = self.structure(at.economy)
+        yield self.sam.total_by(inputs.account, self.use(at))
+        yield self.sam.total_by(self.inputs.goods, inputs.bundles.demand(*self.bundles(at)))
 
     def purchases(self, at: Point) -> Iterator[Purchases]:
-        good, user, _ = self.structure(at.economy).goods
-        yield Purchases(good, user, self.use(at).goods)
+        yield Purchases(*self.structure(at.economy).goods, self.use(at)[len(self.factor) :])
 
     def conditions(self, at: Point) -> Iterator[Condition]:
         cost = self.cost(at) * (1 + at.p.output_tax)
@@ -112,21 +110,22 @@ class Production(Block):
 
     def taxes(self, at: Point) -> Iterator[Flow]:
         yield self.output_tax.on(self.cost(at) * self.level(at), at.p.output_tax)
-        yield self.factor_tax.on(self.wage(at) * self.use(at).factors, at.p.factor_tax)
+        yield self.factor_tax.on(self.wage(at) * self.factor_demand(at), at.p.factor_tax)
 
     def sales(self, at: Point) -> Iterator[Flow]:
-        structure, use, wage = self.structure(at.economy), self.use(at), self.wage(at)
-        yield Flow(self.factor, self.employer, wage * use.factors, wage)
-        good, user, _ = structure.goods
-        yield Flow(good, user, at.price[good] * use.goods, at.price[good])
+        yield Flow(
+            self.factor, self.employer, self.wage(at) * self.factor_demand(at), self.wage(at)
+        )
+        for good, user, quantity in self.purchases(at):
+            yield Flow(good, user, at.price[good] * quantity, at.price[good])
         goods = self.inputs.goods[:, None]
-        spent = structure.matrix.cells(*self.bundles(at))
+        spent = self.structure(at.economy).bundles.cells(*self.bundles(at))
         spent *= at.price[goods]
         yield Flow(goods, self.inputs.activities[None, :], spent, at.price[goods])
 
     def results(self, at: Point, base: Point) -> Iterator[Indexed]:
         yield by_account("output", at.v.output, self.sam.has(*PRODUCERS))
-        yield Indexed("factor_demand", self.use(at).factors, (self.factor, self.employer))
+        yield Indexed("factor_demand", self.factor_demand(at), (self.factor, self.employer))
 
     # Calibration
 
@@ -139,9 +138,9 @@ class Production(Block):
         self.factor_tax = taxes.calibrate(
             "factor_tax", self.pay, self.pay != 0, self.employer, self.factor
         )
-        factors = Listed(self.factor, self.employer, self.pay)
+        factors = Purchases(self.factor, self.employer, self.pay)
         self.inputs = inputs = Inputs(sam, setup.nesting, factors, self.factor_tax.rates)
-        cost = total_by(self.employer, self.pay * (1 + self.factor_tax.rates), sam.count)
+        cost = sam.total_by(self.employer, self.pay * (1 + self.factor_tax.rates))
         cost[activities] += inputs.bought.sum(0)
         sam.refuse(activities & (cost <= 0), "its costs are zero or negative")
         is_free = self.factor_tax.rates <= -1
@@ -152,83 +151,44 @@ class Production(Block):
         self.output = np.where(sam.has("sector"), cost * (1 + self.output_tax.rates), sold)
         self._tell_of_negative_inputs(setup)
 
-        each, pairs, ones = (sam.every,), (self.factor, self.employer), np.ones(sam.count)
-        has_choice = inputs.choices() > 1
         is_input = (sam.cells > 0) & activities
         is_input &= (sam.among(inputs.goods) | sam.has("factor"))[:, None]
-        self.parameters = keyed(
-            Parameter("output_tax", self.output_tax.rates, each, activities, "tax", Range.TAX),
-            Parameter("factor_tax", self.factor_tax.rates, pairs, True, "tax", Range.TAX),
-            Parameter("productivity", ones, each, activities, "resource", Range.POSITIVE),
-            Parameter(
-                "efficiency",
-                np.broadcast_to(1.0, is_input.shape),
-                np.ix_(sam.every, sam.every),
-                is_input,
-                "resource",
-                Range.POSITIVE,
-                is_listed=False,
-            ),
-            Parameter("value_added_share", inputs.value_added_share, each, activities, "share"),
-            Parameter(
-                "factor_share",
-                inputs.factor_share,
-                pairs,
-                inputs.factor_kind == VALUE_ADDED,
-                "share",
-            ),
-            Parameter(
-                "intermediate_share",
-                inputs.intermediate_share,
-                np.ix_(inputs.goods, inputs.activities),
-                kind="share",
-                is_listed=False,
-            ),
-            *(
-                elasticity(nest, ones * ELASTICITIES[nest], activities, has_choice[kind])
-                for kind, nest in enumerate(BUILT_IN)
-            ),
-            *setup.nesting.elasticities(),
-        )
-        self.variables = keyed(
-            Variable(
-                "output", self.output, each, activities, size=self.output, at_zero="{} shuts down"
-            )
-        )
+        ones, is_left = np.broadcast_to(1.0, is_input.shape), inputs.factor_kind == VALUE_ADDED
+        by_payment = partial(setup.parameter, index=(self.factor, self.employer))
+        by_cell = partial(setup.parameter, index=np.ix_(sam.every, sam.every), is_listed=False)
+        setup.parameter("output_tax", self.output_tax.rates, activities, "tax", Range.TAX)
+        by_payment("factor_tax", self.factor_tax.rates, True, "tax", Range.TAX)
+        setup.parameter("productivity", 1, activities, "resource", Range.POSITIVE)
+        by_cell("efficiency", ones, is_input, "resource", Range.POSITIVE)
+        setup.parameter("value_added_share", inputs.value_added_share, activities, "share")
+        by_payment("factor_share", inputs.factor_share, is_left, "share")
+        index = np.ix_(inputs.goods, inputs.activities)
+        by_cell("intermediate_share", inputs.intermediate_share, True, "share", index=index)
+        self.has_choice = inputs.choices() > 1
+        for nest, has_choice in zip(BUILT_IN, self.has_choice):
+            setup.elasticity(nest, activities, in_use=has_choice)
+        for own_nest in setup.nesting.elasticities():
+            setup.elasticity(*own_nest)
+        setup.variable("output", self.output, activities, size=self.output, at_zero="{} shuts down")
 
     @equation
     def structure(self, economy: Economy) -> Structure:
-        singled_out = np.any([np.zeros(self.sam.count, bool), *economy.ask("dutiable", economy)], 0)
+        """A good stays out of the bundles if its services cost activities different amounts."""
+        differs = np.any([np.zeros(self.sam.count, bool), *economy.ask("dutiable", economy)], 0)
         if economy.p.efficiency is not economy.parameters["efficiency"].values:
-            singled_out |= (economy.p.efficiency != 1).any(1)
-        return self.inputs.structure(economy.p, singled_out)
-
-    @equation
-    def services(self, economy: Economy) -> ByInput:
-        """What a unit of each input does. Productivity leaves negative inputs alone."""
-        p, goods = economy.p, self.structure(economy).goods
-        productivity = np.where(self.pay > 0, p.productivity[self.employer], 1)
-        return ByInput(
-            productivity * p.efficiency[self.factor, self.employer],
-            p.efficiency[goods.input, goods.user],
-        )
+            differs |= (economy.p.efficiency != 1).any(1)
+        return self.inputs.structure(economy.p, differs)
 
     def substitutes_factors(self, economy: Economy) -> Mask:
-        """Whether each activity hires more of a factor as it gets cheaper, its output aside."""
-        p, nests = economy.p, [economy.parameters[f"sigma_{nest}"] for nest in BUILT_IN]
-        has_factors, has_parts = nests[VALUE_ADDED].in_use, nests[0].in_use
-        sigma = np.select([has_factors, has_parts], [p.sigma_value_added, p.sigma_output], 1)
+        """Whether each activity uses more of a factor as it gets cheaper, its output aside."""
+        sigmas = [economy.p.sigma_value_added, economy.p.sigma_output]
+        sigma = np.select([self.has_choice[VALUE_ADDED], self.has_choice[TOP]], sigmas, 1)
         return (sigma > 0) | self.inputs.nesting.users
 
-    def shares(self, economy: Economy) -> Iterator[Indexed]:
-        scale = self.inputs.value_added_scale(economy.p)
-        yield by_account("value_added_scale", scale, self.sam.has(*PRODUCERS))
-
     def trees(self, economy: Economy) -> Iterator[tuple[int, list[Branch]]]:
-        nesting, p = self.inputs.nesting, economy.p
-        sigma = nesting.sigmas(p, p.sigma_output, p.sigma_value_added, p.sigma_intermediate)
+        nesting, sigma = self.inputs.nesting, self.inputs.sigmas(economy.p)
         for user in np.flatnonzero(nesting.users & self.sam.has(*PRODUCERS)).tolist():
-            pay = total_by(self.factor, self.inputs.pay * (self.employer == user), self.sam.count)
+            pay = self.sam.total_by(self.factor, self.inputs.pay * (self.employer == user))
             bought = self.sam.cells[:, user] * self.sam.among(self.inputs.goods)
             yield user, nesting.tree(user, pay + bought, sigma[:, user])
 

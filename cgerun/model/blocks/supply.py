@@ -1,20 +1,21 @@
-"""The make matrix: joint products, rival makers and direct sales. (S1) to (S3), and (E6)."""
+"""The make matrix: joint products, rival makers and direct sales. (S1) to (S3), (E2), (E6)."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from cgerun.arrays import Array, Mask, or_one, total_by
-from cgerun.model.block import Block, Setup, equation, keyed
+from cgerun.arrays import Array, Mask, or_one
+from cgerun.model.block import Block, equation
+from cgerun.model.block_setup import Setup
 from cgerun.model.blocks.production import Production
 from cgerun.model.blocks.trade import Trade
 from cgerun.model.core import Economy, Point
-from cgerun.model.nesting import elasticity
 from cgerun.model.nests import Nests, exp, log
-from cgerun.model.parts import Condition, Flow, Variable
+from cgerun.model.parts import Condition, Flow
 from cgerun.sam.roles.payments import MARKETS, PRODUCERS
-from cgerun.settings import ELASTICITIES
+
+_HOME_USE = "{} produces for home use alone"
 
 
 class MakeNests(NamedTuple):
@@ -27,7 +28,8 @@ class MakeNests(NamedTuple):
 
 class Supply(Block):
     """A delivery is one activity's output of one commodity. An activity is `joint` if its price is
-    not simply that of its one commodity."""
+    not simply that of its one commodity. Only then is PA a variable: `activity_price`, or
+    `direct_price` if some of its output is bought directly."""
 
     meanings = {
         "product_mix": "the activity's price is at least what its products fetch",
@@ -43,24 +45,24 @@ class Supply(Block):
 
     @equation
     def delivered(self, at: Point) -> Array:
-        """(S1): the level of each activity's deliveries."""
+        """(S1): d, the level of each activity's deliveries. Direct sales come off in its market."""
         return np.where(self.sells_directly, at.v.deliveries, at.v.output) / or_one(self.deliveries)
 
     @equation
     def log_delivery_price(self, at: Point) -> Array:
         """(S2): the price at which what a maker offers meets what the commodity's blend takes."""
-        nests, market = self.nests(at.economy), log(self.trade.frontier(at).price)[self.product]
+        nests, log_px = self.nests(at.economy), log(self.trade.frontier(at).price)[self.product]
         if nests.is_perfect.all():
-            return market
-        blended = log(at.v.home_output / or_one(self.trade.flows.output))[self.product]
-        scarcity = blended - log(self.delivered(at))[self.maker]
-        own = log(at.activity_price)[self.maker]
-        agreed = scarcity + nests.sigma_supply * market + nests.sigma_yields * own
-        agreed = agreed / np.maximum(nests.sigma_supply + nests.sigma_yields, 1e-12)
-        return np.where(nests.is_perfect[self.product], market, agreed)
+            return log_px
+        log_x = log(at.v.home_output / or_one(self.trade.flows.output))[self.product]
+        log_d, log_pa = log(self.delivered(at))[self.maker], log(at.activity_price)[self.maker]
+        log_p = log_x - log_d + nests.sigma_supply * log_px + nests.sigma_yields * log_pa
+        log_p = log_p / np.maximum(nests.sigma_supply + nests.sigma_yields, 1e-12)
+        return np.where(nests.is_perfect[self.product], log_px, log_p)
 
     @equation
     def log_mix_price(self, at: Point) -> Array:
+        """(N1) over each activity's deliveries."""
         return self.nests(at.economy).yields.index(self.log_delivery_price(at))
 
     @equation
@@ -72,26 +74,28 @@ class Supply(Block):
         return quantity * yields.use(self.log_mix_price(at), self.log_delivery_price(at))  # (S3)
 
     @equation
-    def offered(self, at: Point) -> Array:
-        return total_by(self.product, self.delivery(at), self.sam.count)
+    def total_delivery(self, at: Point) -> Array:
+        """By commodity."""
+        return self.sam.total_by(self.product, self.delivery(at))
 
     def home_output(self, at: Point) -> Iterator[Array]:
-        yield np.where(self.has_rivals, at.v.home_output, self.offered(at))
+        yield np.where(self.has_rivals, at.v.home_output, self.total_delivery(at))
 
     def conditions(self, at: Point) -> Iterator[Condition]:
         if not self.is_joint.any():
             return
         nests, size, made = self.nests(at.economy), self.output, self.trade.flows.output
-        worth, fetched = size * at.activity_price, size * exp(self.log_mix_price(at))
-        yield Condition("product_mix", worth, fetched, "activity_price")  # (E6)
-        yield Condition("product_mix", worth, fetched, "deliveries")
-        yield Condition("market", at.v.output, at.v.deliveries + at.demand, "direct_price")
-        # Both sides fall with the price. They are held up, so that a free good is still blended.
-        price = self.trade.frontier(at).price
-        held_up = np.maximum(price, 0.1)
-        cost = made * held_up * exp(nests.blend.index(self.log_delivery_price(at)) - log(price))
+        price, revenue = size * at.activity_price, size * exp(self.log_mix_price(at))
+        yield Condition("product_mix", price, revenue, "activity_price")  # (E6)
+        yield Condition("product_mix", price, revenue, "deliveries")
+        yield Condition("market", at.v.output, at.v.deliveries + at.demand, "direct_price")  # (E2)
+        # (E6): the blend costs PX; or, of perfect substitutes, X is the sum of the deliveries.
+        # Cost and PX are scaled up alike if PX is tiny, so that a free good is still blended.
+        px = self.trade.frontier(at).price
+        value = made * np.maximum(px, 0.1)
+        cost = value * exp(nests.blend.index(self.log_delivery_price(at)) - log(px))
         left = np.where(nests.is_perfect, at.v.home_output, cost)
-        right = np.where(nests.is_perfect, self.offered(at), made * held_up)
+        right = np.where(nests.is_perfect, self.total_delivery(at), value)
         yield Condition("blend", left, right, "home_output")
 
     def sales(self, at: Point) -> Iterator[Flow]:
@@ -102,11 +106,11 @@ class Supply(Block):
     def corners(self, at: Point) -> Iterator[str]:
         """With a finite elasticity, a trace of output may be left."""
         is_trace = (at.v.output > 0) & (at.v.output < 1e-30 * self.output)
-        for label in self.sam.labels.of(self.sam.every[is_trace]):
+        for label in self.sam.labels_of(is_trace):
             yield f"{label} shuts down"
         is_trace = (at.v.deliveries > 0) & (self.delivered(at) < 1e-30) & ~is_trace
-        for label in self.sam.labels.of(self.sam.every[is_trace & self.sells_directly]):
-            yield f"{label} produces for home use alone"
+        for label in self.sam.labels_of(is_trace & self.sells_directly):
+            yield _HOME_USE.format(label)
 
     # Calibration
 
@@ -117,7 +121,7 @@ class Supply(Block):
         maker, product, values = sam.nonzero(sam.has("activity"), sam.has("commodity"))
         self.maker, self.product = np.append(sectors, maker), np.append(sectors, product)
         self.values = np.append(self.output[sectors], values)
-        self.deliveries = total_by(self.maker, self.values, sam.count)
+        self.deliveries = sam.total_by(self.maker, self.values)
         is_unsold = np.minimum(self.output, self.deliveries) <= 0
         sam.refuse(activities & is_unsold, "its sales are zero or negative")
         self.has_rivals = np.bincount(self.product, minlength=sam.count) > 1
@@ -127,30 +131,19 @@ class Supply(Block):
         self.is_joint = self.has_mix | self.sells_directly | in_rivalry
         self.main_product, by_size = sam.every.copy(), np.argsort(self.values)
         self.main_product[self.maker[by_size]] = self.product[by_size]
+        # For the solver, each commodity's largest maker counts as part of its market.
+        self.market, by_size = sam.every.copy(), np.argsort(self.output)
+        largest = np.full(sam.count, -1)
+        largest[self.main_product[by_size]] = by_size
+        self.market[largest[largest >= 0]] = sam.every[largest >= 0]
 
-        each, ones, made = (sam.every,), np.ones(sam.count), self.trade.flows.output
-        supply, yields = (ones * ELASTICITIES[nest] for nest in ("supply", "yields"))
-        self.parameters = keyed(
-            elasticity("supply", supply, sam.has(*MARKETS), self.has_rivals, may_be_infinite=True),
-            elasticity("yields", yields, activities, self.has_mix),
-        )
-
-        def price(exists: Mask) -> Variable:
-            return Variable("activity_price", ones, each, exists, size=self.output, is_nominal=True)
-
-        self.variables = keyed(
-            price(self.is_joint & ~self.sells_directly),
-            Variable("home_output", made, each, self.has_rivals, size=made),
-            Variable(
-                "deliveries",
-                self.deliveries,
-                each,
-                self.sells_directly,
-                size=self.output,
-                at_zero="{} produces for home use alone",
-            ),
-            direct_price=price(self.sells_directly),
-        )
+        setup.elasticity("supply", sam.has(*MARKETS), in_use=self.has_rivals, may_be_infinite=True)
+        setup.elasticity("yields", activities, in_use=self.has_mix)
+        size, made, is_direct = self.output, self.trade.flows.output, self.sells_directly
+        setup.price("activity_price", self.is_joint & ~is_direct, size=size)
+        setup.variable("home_output", made, self.has_rivals, size=made)
+        setup.variable("deliveries", self.deliveries, is_direct, size=size, at_zero=_HOME_USE)
+        setup.price("activity_price", is_direct, size=size, key="direct_price")
 
     @equation
     def nests(self, economy: Economy) -> MakeNests:
@@ -165,8 +158,7 @@ class Supply(Block):
         """An activity can stop delivering if all its products have a price that it cannot move. A
         by-product can become free, since its supply does not answer to its price."""
         is_perfect, is_exported = self.nests(economy).is_perfect, self.trade.flows.home == 0
-        is_taken = is_perfect & (self.has_rivals | is_exported)
-        may_stop = ~self.sam.among(self.maker[~is_taken[self.product]])
+        may_stop = self._makes_only(is_perfect & (self.has_rivals | is_exported))
         yield "output", may_stop & ~self.sells_directly
         yield "deliveries", may_stop
         yield "home_output", is_perfect & is_exported
@@ -178,9 +170,10 @@ class Supply(Block):
     def has_price_takers(self, economy: Economy) -> bool:
         """Whether some activity can hardly move the price of anything that it makes."""
         is_taken = self.has_rivals & (economy.p.sigma_supply > 20) | (self.trade.flows.home == 0)
-        return bool(
-            (self.sam.among(self.maker) > self.sam.among(self.maker[~is_taken[self.product]])).any()
-        )
+        return bool(self._makes_only(is_taken)[self.maker].any())
+
+    def _makes_only(self, commodities: Mask) -> Mask:
+        return ~self.sam.among(self.maker[~commodities[self.product]])
 
     def mistakes(self, economy: Economy) -> Iterator[str]:
         nests = self.nests(economy)

@@ -5,14 +5,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cgerun.arrays import Array, Ints, Mask, ratio, total_by
+from cgerun.arrays import Array, Ints, Mask, ratio
 from cgerun.errors import InputError
-from cgerun.model.block import Block, Setup
+from cgerun.model.block import Block
+from cgerun.model.block_setup import Setup
 from cgerun.model.core import Point
 from cgerun.model.parts import Flow
 from cgerun.sam.matrix import Account, Sam
 from cgerun.sam.roles.payments import GOODS, MARKETS, PRODUCERS, TAX_ROLES
 from cgerun.settings import INSTITUTIONS, TAXES, Settings
+
+_DIRECT = ("income_tax", "lump_sum_tax")
 
 
 @dataclass(frozen=True)
@@ -29,16 +32,27 @@ class Tax:
     offset: Array  # not zero only where a tax and a subsidy on one entry mostly cancel
 
     def on(self, base: Array, rates: Array) -> Flow:
-        revenue = base[self.entry] * (self.offset + self.part * rates[self.entry])  # (T1)
-        return Flow(self.collector, self.payer, revenue, tax=self.kind)
+        """(T1). With one collector for each entry, this is base · rate."""
+        revenue = base[self.entry] * (self.offset + self.part * rates[self.entry])
+        return Flow(
+            self.collector, self.payer, revenue, tax=self.kind, is_direct=self.kind in _DIRECT
+        )
 
 
 class Taxes(Block):
     """Each other block calibrates its own taxes here. Collectors are tax accounts and
     governments."""
 
-    @staticmethod
-    def new_accounts(sam: Sam, settings: Settings) -> Iterator[Account]:
+    def incomes(self, at: Point) -> Iterator[Flow]:
+        """(T2). A tax account's revenue includes what it gets by way of other such accounts."""
+        revenue = (at.collected + at.transfers)[self.accounts] @ self.onward
+        paid_out = self.recipient_share * revenue[self.payer]
+        yield Flow(self.recipient, self.accounts[self.payer], paid_out)
+
+    # Calibration
+
+    @classmethod
+    def new_accounts(cls, sam: Sam, settings: Settings) -> Iterator[Account]:
         yield from (Account(kind, role=kind) for kind in TAXES if kind != "factor_tax")
         for factor in (sam.accounts[i] for i in sam.where("factor")):
             yield Account(f"factor_tax_{factor.label}", role="factor_tax", factor=factor.name)
@@ -66,11 +80,6 @@ class Taxes(Block):
         self.recipient, self.payer = np.nonzero(self.payout)
         self.recipient_share = self.payout[self.recipient, self.payer]
 
-    def incomes(self, at: Point) -> Iterator[Flow]:
-        revenue = (at.collected + at.transfers)[self.accounts] @ self.onward
-        paid_out = self.recipient_share * revenue[self.payer]  # (T2)
-        yield Flow(self.recipient, self.accounts[self.payer], paid_out)
-
     def paid(self, kind: str) -> Array:
         """The benchmark payments of one kind, by collector and payer."""
         return self.sam.cells[self.collectors] * (self.kinds == TAXES.index(kind))
@@ -82,7 +91,7 @@ class Taxes(Block):
 
     def lookalikes(self, payers: Ints) -> list[str]:
         """The indirect taxes that these payers pay, those that nobody else pays first."""
-        is_direct = self.sam.has("income_tax", "lump_sum_tax")[self.accounts]
+        is_direct = self.sam.has(*_DIRECT)[self.accounts]
         paid = np.abs(self.sam.cells[self.accounts]) * ~is_direct[:, None]
         share = ratio(paid[:, payers].sum(1), paid.sum(1))
         likeliest = np.argsort(-share, kind="stable")[: np.count_nonzero(share)]
@@ -105,7 +114,7 @@ class Taxes(Block):
         everyones = self.paid(kind)
         paid, rates = everyones[:, payer] * reaches, np.zeros(reaches.shape)
         for i in np.flatnonzero(paid.any(1)):
-            rates[i] = ratio(paid[i], total_by(payer, base * reaches[i], self.sam.count)[payer])
+            rates[i] = ratio(paid[i], self.sam.total_by(payer, base * reaches[i])[payer])
         net, gross = rates.sum(0), np.abs(rates).sum(0)
         # Where a tax and a subsidy mostly cancel, only a change of rate is split, by their sizes.
         cancels = np.abs(net) <= 0.5 * gross

@@ -1,12 +1,12 @@
 """Technologies that are idle at the benchmark, and enter when they pay. (B1), (E11) and (E12)."""
 
 from collections.abc import Iterator, Mapping
-from typing import Any
 
 import numpy as np
 
-from cgerun.arrays import Array, Mask, or_one, total_by
-from cgerun.model.block import Block, Setup, equation, keyed
+from cgerun.arrays import Array, Mask, or_one
+from cgerun.model.block import Block, equation
+from cgerun.model.block_setup import Setup
 from cgerun.model.blocks.production import Production
 from cgerun.model.blocks.supply import Supply
 from cgerun.model.blocks.taxes import Taxes
@@ -14,7 +14,7 @@ from cgerun.model.blocks.trade import Trade
 from cgerun.model.core import Economy, Point
 from cgerun.model.indexed import Indexed, by_account
 from cgerun.model.nests import Nests, exp, log
-from cgerun.model.parts import Condition, Flow, Parameter, Range, Result, Variable
+from cgerun.model.parts import Condition, Flow, Range
 from cgerun.sam.matrix import Account, Sam
 from cgerun.settings import Settings
 
@@ -44,10 +44,12 @@ class Technologies(Block):
         return self.cost(at) * (1 + at.p.technology_tax)
 
     def product_price(self, at: Point) -> Array:
+        """PX of what each one makes."""
         return self.trade.frontier(at).price[self.product]
 
     @equation
     def use(self, at: Point) -> Array:
+        """(B1): the quantity of each input."""
         per_unit = self.nests(at.economy).use(self.log_unit_cost(at), self.log_input_price(at))
         scale = (at.p.markup * at.v.technology_output)[self.user]
         return self.share * scale * per_unit / self.services(at.economy)
@@ -59,13 +61,13 @@ class Technologies(Block):
         yield at.v.technology_output
 
     def home_output(self, at: Point) -> Iterator[Array]:
-        yield total_by(self.product, at.v.technology_output, self.sam.count)
+        yield self.sam.total_by(self.product, at.v.technology_output)
 
     def demand(self, at: Point) -> Iterator[Array]:
-        yield total_by(self.input, self.use(at), self.sam.count)
+        yield self.sam.total_by(self.input, self.use(at))
 
     def earnings(self, at: Point) -> Iterator[Array]:
-        yield total_by(self.owner, self.rents(at), self.sam.count)
+        yield self.sam.total_by(self.owner, self.rents(at))
 
     def conditions(self, at: Point) -> Iterator[Condition]:
         size, output = self.size, at.v.technology_output
@@ -73,7 +75,8 @@ class Technologies(Block):
         revenue = size * self.product_price(at)
         # Any capacity that is far from binding counts alike, so that an unlimited one is finite.
         capacity = np.minimum(at.p.capacity, 2 * output + size)
-        # With no capacity at all there is no output, and the rent is what a first unit would earn.
+        # With no capacity at all, the two conditions trade places: the first can never hold as an
+        # equality, so there is no output, and the rent is what a first unit would earn.
         is_open = at.p.capacity > 0
         left = np.where(is_open, cost, 2 * revenue + output)
         yield Condition("zero_profit", left, revenue, "technology_output")  # (E11)
@@ -94,26 +97,19 @@ class Technologies(Block):
         made, price = self.trade.flows.output, self.trade.frontier(at).price
         log_cost = log(self.production.cost(at) * (1 + at.p.output_tax) / or_one(supply.output))
         log_blend = nests.blend.index(log_cost[supply.maker])
-        log_demand = np.where(can_stop, at.p.sigma_supply, 0)[product] * (
-            log(price)[product] - log_cost
-        )
-        taken = (at.v.home_output / or_one(made))[product] * exp(log_demand)
+        sigma = np.where(can_stop, at.p.sigma_supply, 0)[product]
+        level = (at.v.home_output / or_one(made))[product]
+        taken = level * exp(sigma * (log(price)[product] - log_cost))
         in_proportion = at.activity_price * exp((log_blend - log(price))[product] - log_cost)
-        for variable, where, size, left, right in (
-            (
-                "activity_price",
-                can_stop[product],
-                supply.output,
-                supply.delivered(at) + in_proportion,
-                taken + 1,
-            ),
-            ("home_output", can_stop, made, exp(log_blend), price),
-        ):
-            name, *sides, _ = usual[variable]
-            left, right = (
-                np.where(where, size * new, old) for new, old in zip((left, right), sides)
-            )
-            yield Condition(name, left, right, variable)
+
+        def restated(variable: str, where: Mask, left: Array, right: Array) -> Condition:
+            old = usual[variable]
+            left, right = np.where(where, left, old.left), np.where(where, right, old.right)
+            return Condition(old.name, left, right, variable)
+
+        size, left = supply.output, supply.delivered(at) + in_proportion
+        yield restated("activity_price", can_stop[product], size * left, size * (taken + 1))
+        yield restated("home_output", can_stop, made * exp(log_blend), made * price)
 
     def taxes(self, at: Point) -> Iterator[Flow]:
         yield self.tax.on(self.cost(at) * at.v.technology_output, at.p.technology_tax)
@@ -126,10 +122,10 @@ class Technologies(Block):
         yield Flow(own, self.product[own], price * at.v.technology_output[own], price)
 
     def results(self, at: Point, base: Point) -> Iterator[Indexed]:
-        exists, each = self.sam.among(self.accounts), (self.sam.every,)
+        exists = self.sam.among(self.accounts)
         yield by_account("output", at.v.technology_output, exists)
         yield Indexed("factor_demand", self.use(at), (self.input, self.user), self.is_factor)
-        yield Result("capacity_rent", at.v.capacity_rent, each, exists, self.size)
+        yield by_account("capacity_rent", at.v.capacity_rent, exists, weights=self.size)
 
     def shortfall(self, at: Point) -> Array:
         """How far each one's cost would have to fall for it to pay, as a share of that cost."""
@@ -147,8 +143,8 @@ class Technologies(Block):
 
     # Calibration
 
-    @staticmethod
-    def new_accounts(sam: Sam, settings: Settings) -> Iterator[Account]:
+    @classmethod
+    def new_accounts(cls, sam: Sam, settings: Settings) -> Iterator[Account]:
         yield from (Account(name, role="activity") for name in settings.table("technologies"))
 
     def __init__(self, setup: Setup) -> None:
@@ -157,6 +153,7 @@ class Technologies(Block):
         self.production = setup[Production]
         self.product, self.owner = sam.every.copy(), sam.every.copy()
         markup, sigma, capacity = np.ones(sam.count), np.zeros(sam.count), np.ones(sam.count)
+        self.emissions = np.zeros(sam.count)  # for each unit of output
         costs: list[tuple[int, int, float]] = []
         for account, (name, entry) in zip(self.accounts, setup.settings.table(self.needs).items()):
             key = f"technologies.{name}"
@@ -167,32 +164,22 @@ class Technologies(Block):
             self.owner[account] = max(factors, key=shares.__getitem__, default=account)
             markup[account], sigma[account] = entry["markup"], entry.get("elasticity", 0)
             capacity[account] = float(entry.get("capacity", np.inf))
+            self.emissions[account] = entry.get("emissions", 0)
         self.input, self.user = (np.array([cost[i] for cost in costs], dtype=int) for i in (0, 1))
         self.share = np.array([share for _, _, share in costs])
         self.is_factor, exists = sam.has("factor")[self.input], sam.among(self.accounts)
         self.size = np.where(exists, self.trade.flows.output[self.product], 1.0)
-        zeros, ones, each = np.zeros(sam.count), np.ones(sam.count), (sam.every,)
-        self.tax = setup[Taxes].calibrate("output_tax", zeros, exists)
+        self.tax = setup[Taxes].calibrate("output_tax", np.zeros(sam.count), exists)
         has_choice = np.bincount(self.user, minlength=sam.count) > 1
 
-        def parameter(name: str, values: Array, *kind_and_range: Any, **more: Any) -> Parameter:
-            return Parameter(name, values, each, exists, *kind_and_range, **more)
-
-        self.parameters = keyed(
-            parameter("markup", markup, "level", Range.POSITIVE),
-            parameter("capacity", capacity, "limit", Range.NOT_NEGATIVE, may_be_infinite=True),
-            parameter(
-                "sigma_technology", sigma, "preference", Range.NOT_NEGATIVE, in_use=has_choice
-            ),
-            technology_productivity=parameter("productivity", ones, "resource", Range.POSITIVE),
-            technology_tax=parameter("output_tax", zeros, "tax", Range.TAX, must_be_named=True),
-        )
-        self.variables = keyed(
-            Variable("capacity_rent", zeros, each, exists, size=self.size, is_nominal=True),
-            technology_output=Variable(
-                "output", zeros, each, exists, size=self.size, unit=self.size
-            ),
-        )
+        parameter = setup.parameter
+        parameter("markup", markup, exists, "level", Range.POSITIVE)
+        parameter("capacity", capacity, exists, "limit", Range.NOT_NEGATIVE, may_be_infinite=True)
+        setup.elasticity("technology", exists, has_choice, sigma)
+        parameter("productivity", 1, exists, "resource", Range.POSITIVE, "technology_productivity")
+        parameter("output_tax", 0, exists, "tax", Range.TAX, "technology_tax", must_be_named=True)
+        setup.variable("capacity_rent", 0, exists, size=self.size, is_nominal=True)
+        setup.variable("output", 0, exists, "technology_output", size=self.size, unit=self.size)
 
     def _costs(
         self, setup: Setup, key: str, costs: Mapping[str, float]

@@ -5,14 +5,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from cgerun.arrays import Array, Mask, total
-from cgerun.model.block import Block, Setup, equation, keyed
+from cgerun.model.block import Block, equation
+from cgerun.model.block_setup import Setup
 from cgerun.model.blocks.institutions import Institutions
 from cgerun.model.blocks.trade import Trade
 from cgerun.model.core import Economy, Point
 from cgerun.model.indexed import Indexed, scalar
-from cgerun.model.nesting import elasticity
 from cgerun.model.nests import exp, log
-from cgerun.model.parts import Condition, Flow, Parameter, Range, Variable
+from cgerun.model.parts import Condition, Flow, Range
 from cgerun.model.transfers import FOREIGN
 from cgerun.sam.roles.payments import MARKETS, TAX_ROLES
 
@@ -26,7 +26,9 @@ class World(Block):
         "import_supply": "the world price is what foreigners ask for that much",
     }
 
-    @equation
+    def exchange_rate(self, at: Point) -> Iterator[Array]:
+        yield at.numeraire * at.p.exchange_rate_peg if self.is_pegged else at.v.exchange_rate
+
     def foreign_saving(self, at: Point) -> Array:
         """In foreign money."""
         return at.v.foreign_saving if self.is_pegged else at.p.foreign_saving
@@ -35,7 +37,7 @@ class World(Block):
     def trade_values(self, at: Point) -> tuple[Array, Array]:
         """Imports and exports in home money, with re-exports, which bear no trade taxes."""
         flows, (imports, exports) = self.trade.flows, self.trade.traded(at)
-        transit = flows.transit * at.p.scale * self.trade.border_price(at)[0]
+        transit = flows.transit * at.p.scale * self.trade.import_price(at)
         return imports + transit, exports + transit + flows.re_exports * at.p.scale * at.v.price
 
     def conditions(self, at: Point) -> Iterator[Condition]:
@@ -43,36 +45,29 @@ class World(Block):
             return
         p, v, flows, levels = at.p, at.v, self.trade.flows, self.trade.levels(at)
         imports, exports = map(total, self.trade_values(at))
-        transfers = -self.institutions.to_spend(at)[self.world]  # all that the world gives
+        transfers = self.institutions.by_payer(self.institutions.fixed_transfers(at))[self.world]
         earned = exports + transfers + at.exchange_rate * self.foreign_saving(at)
         adjusts = "foreign_saving" if self.is_pegged else "exchange_rate"
         yield Condition("market", earned, imports + at.receipts[self.world], adjusts)  # (E9)
-        offered = exp(-log(levels.exports / p.scale) / p.sigma_export_demand)  # (W1)
-        yield Condition(
-            "export_demand",
-            flows.exports * v.world_export_price,
-            flows.exports * offered,
-            "world_export_price",
-        )
+        # E₀ and M₀ grow with the scale of the economy.
+        bid = exp(-log(levels.exports / p.scale) / p.sigma_export_demand)  # (W1)
         asked = exp(log(levels.imports / p.scale) / p.sigma_import_supply)  # (W2)
-        yield Condition(
-            "import_supply",
-            flows.imports * v.world_import_price,
-            flows.imports * asked,
-            "world_import_price",
-        )
+        for name, size, variable, price in (
+            ("export_demand", flows.exports, "world_export_price", bid),
+            ("import_supply", flows.imports, "world_import_price", asked),
+        ):
+            yield Condition(name, size * v[variable], size * price, variable)
 
     def incomes(self, at: Point) -> Iterator[Flow]:
         if len(self.world) and len(self.sam.investment):
             yield Flow(self.sam.investment, self.world, at.exchange_rate * self.foreign_saving(at))
 
     def sales(self, at: Point) -> Iterator[Flow]:
-        for world in self.world:
-            goods = self.sam.where(*MARKETS)
-            abroad = np.full(len(goods), world)
-            (imports, exports), prices = self.trade_values(at), self.trade.border_price(at)
-            yield Flow(abroad, goods, imports[goods], prices[0][goods])
-            yield Flow(goods, abroad, exports[goods], prices[1][goods])
+        if len(self.world):
+            goods, (imports, exports) = self.sam.where(*MARKETS), self.trade_values(at)
+            abroad = self.world.repeat(len(goods))
+            yield Flow(abroad, goods, imports[goods], self.trade.import_price(at)[goods])
+            yield Flow(goods, abroad, exports[goods], self.trade.export_price(at)[goods])
 
     def results(self, at: Point, base: Point) -> Iterator[Indexed]:
         if len(self.world):
@@ -88,64 +83,45 @@ class World(Block):
         self.sam = sam = setup.sam
         self.trade, self.institutions, self.world = setup[Trade], setup[Institutions], sam.world
         self.is_pegged, is_open = setup.closure.fixed_exchange_rate, bool(len(sam.world))
-        flows, each, ones = self.trade.flows, (sam.every,), np.ones(sam.count)
-        saving = total(sam.between(sam.investment, sam.world).ravel())
+        flows, saving = self.trade.flows, total(sam.between(sam.investment, sam.world).ravel())
         lends = is_open and bool(len(sam.investment))
-
-        def response(name: str, trade: Array) -> Parameter:
-            more = {
-                "may_be_infinite": True,
-                "is_listed": name in setup.settings.table("elasticities"),
-            }
-            return elasticity(name, ones * np.inf, trade != 0, trade != 0, Range.POSITIVE, **more)
-
-        self.parameters = keyed(
-            Parameter("foreign_saving", saving, (), lends, "quantity", grows=True),
-            Parameter("exchange_rate_peg", np.ones(1), (), is_open, "level", Range.POSITIVE),
-            response("export_demand", flows.exports),
-            response("import_supply", flows.imports),
+        setup.parameter("foreign_saving", saving, lends, "quantity", grows=True)
+        setup.parameter("exchange_rate_peg", 1, is_open, "level", Range.POSITIVE)
+        for name, trade in ("export_demand", flows.exports), ("import_supply", flows.imports):
+            setup.parameter(
+                f"sigma_{name}",
+                np.inf,
+                trade != 0,
+                "preference",
+                Range.POSITIVE,
+                in_use=trade != 0,
+                may_be_infinite=True,
+                is_listed=name in setup.settings.table("elasticities"),
+            )
+        none = np.zeros(sam.count, dtype=bool)
+        setup.variable("world_export_price", 1, none, size=flows.exports)
+        setup.variable("world_import_price", 1, none, size=flows.imports)
+        floats = is_open and not self.is_pegged
+        is_held = floats and not self._rate_matters()
+        setup.adjustment(
+            "exchange_rate", 1, floats, sam.world, kind="price", is_nominal=True, is_held=is_held
         )
-        size, floats = total(sam.sizes[sam.world]), is_open and not self.is_pegged
-        self.variables = keyed(
-            Variable("world_export_price", ones, each, False, size=flows.exports),
-            Variable("world_import_price", ones, each, False, size=flows.imports),
-            Variable(
-                "exchange_rate",
-                np.ones(1),
-                (),
-                floats,
-                size=size,
-                kind="price",
-                is_nominal=True,
-                condition_index=(sam.world,),
-            ),
-            Variable(
-                "foreign_saving",
-                saving,
-                (),
-                self.is_pegged,
-                size=size,
-                kind="money",
-                condition_index=(sam.world,),
-            ),
-        )
-        paid = self.institutions.paid
-        is_abroad = sam.has("world")[paid.payer] | sam.has("world")[paid.payee]
-        in_home_money = sam.has(*MARKETS, "factor", *TAX_ROLES)
-        self.rate_matters = bool(
-            flows.exports.any()
-            or (sam.cells[sam.world] * in_home_money).any()
-            or (paid.rule[is_abroad] != FOREIGN).any()
+        setup.adjustment("foreign_saving", saving, self.is_pegged, sam.world, kind="money")
+
+    def _rate_matters(self) -> bool:
+        """With no trade, and only payments fixed in foreign money, any exchange rate serves."""
+        sam, transfer = self.sam, self.institutions.transfer
+        is_abroad = sam.has("world")[transfer.payer] | sam.has("world")[transfer.payee]
+        return bool(
+            self.trade.flows.exports.any()
+            or (sam.cells[sam.world] * sam.has(*MARKETS, "factor", *TAX_ROLES)).any()
+            or (transfer.rule[is_abroad] != FOREIGN).any()
         )
 
-    def wakened(self, economy: Economy) -> Iterator[tuple[str, Mask]]:
+    def switched_on(self, economy: Economy) -> Iterator[tuple[str, Mask]]:
         p, flows = economy.p, self.trade.flows
         yield "world_export_price", np.isfinite(p.sigma_export_demand) & (flows.exports != 0)
         yield "world_import_price", np.isfinite(p.sigma_import_supply) & (flows.imports != 0)
-
-    def undetermined(self, economy: Economy) -> Iterator[tuple[str, Mask]]:
-        """With no trade, and only payments fixed in foreign money, any exchange rate serves."""
-        yield "exchange_rate", self.variables["exchange_rate"].mask & (not self.rate_matters)
 
     def offsets(self, economy: Economy, key: str, chosen: Mask) -> Iterator[tuple[str, str]]:
         if key == "foreign_saving" and self.is_pegged:

@@ -7,6 +7,7 @@ from typing import Any
 
 from cgerun.analysis.calibration import Calibration
 from cgerun.model.blocks.demand import Demand
+from cgerun.model.blocks.production import Production
 from cgerun.model.blocks.trade import Trade
 from cgerun.model.indexed import Indexed, by_account
 from cgerun.model.national_accounts import indirect_taxes
@@ -29,7 +30,9 @@ def _families(calibration: Calibration, everything: bool) -> dict[str, Indexed]:
     found: dict[str, Indexed] = {
         key: each.only() for key, each in settable(economy).items() if each.is_listed
     }
-    found |= {each.name: each.only() for each in economy.ask("shares", economy)}
+    activities = economy.parameters["value_added_share"].mask
+    scale = economy.block(Production).inputs.value_added_scale(economy.p)
+    found["value_added_scale"] = by_account("value_added_scale", scale, activities).only()
     inputs = economy.parameters["intermediate_share"]
     return found | ({inputs.name: inputs.only(inputs.values != 0)} if everything else {})
 

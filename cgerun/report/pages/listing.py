@@ -20,9 +20,7 @@ def listing_tables(listing: "Listing", checks: Checks | None) -> list[Table]:
 
     def level(pair: Any) -> float:
         is_slack = (
-            listing.is_bounded(pair)
-            and listing.level(pair) == 0
-            and abs(pair.residual) > TOLERANCE * abs(pair.lhs)
+            pair.is_bounded and pair.level == 0 and abs(pair.residual) > TOLERANCE * abs(pair.lhs)
         )
         return pair.residual if pair.relative > TOLERANCE or is_slack else 0.0
 
@@ -44,7 +42,7 @@ def listing_tables(listing: "Listing", checks: Checks | None) -> list[Table]:
         else [("status", "evaluated at the starting point"), ("iterations", "0")]
     )
     variables = [
-        (p.variable, 0.0 if listing.is_bounded(p) else "-inf", listing.level(p), "inf", level(p))
+        (p.variable, 0.0 if p.is_bounded else "-inf", p.level, "inf", level(p))
         for p in listing.variables
     ]
     equations = [
@@ -52,7 +50,7 @@ def listing_tables(listing: "Listing", checks: Checks | None) -> list[Table]:
             p.name,
             0.0,
             level(p),
-            "inf" if listing.is_bounded(p) else 0.0,
+            "inf" if p.is_bounded else 0.0,
             "INFES" * (not p.relative <= TOLERANCE),
         )
         for p in listing.equations

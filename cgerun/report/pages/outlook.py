@@ -5,11 +5,12 @@ from functools import cached_property
 
 import numpy as np
 
+from cgerun.analysis.outcome import gains
 from cgerun.analysis.years.projection import STOCK, Projection
 from cgerun.errors import listed
 from cgerun.model.national_accounts import GAINS
 from cgerun.report.pages import common, economy, policy
-from cgerun.report.pages.view import View, gains
+from cgerun.report.pages.view import View
 from cgerun.report.pages.words import Words, percent
 from cgerun.report.parts import Percent
 

@@ -135,7 +135,7 @@ def _in_the_end(words: Words, given: Sequence[Shock], place: int) -> str:
         return ", before what is added to balance the budget"
     alike = [each for each in given[: place + 1] if _share(words, shock, each)]
     if len(alike) > 1 and not any(each.date for each in alike):
-        after = shocks.apply(economy, alike, [], debugging=True)
+        after, _ = shocks.apply(economy, alike, [], debugging=True)
         old, new = (_values(each, shock) for each in (economy, after))
         return ", and so stays as it was" * bool(np.allclose(old, new, 1e-12, 1e-12))
     return ""
@@ -185,8 +185,7 @@ def level(words: Words, parameter: Parameter, value: float) -> str:
 
 
 def _values(economy: Economy, shock: Shock) -> Array:
-    chosen = shocks.entries(economy, shock.name, shock.index)
-    return np.concatenate([shocks.value(economy, key)[mask] for key, mask in chosen.items()])
+    return shocks.values_of(economy, shocks.entries(economy, shock.name, shock.index))
 
 
 def _was(words: Words, shock: Shock) -> str:

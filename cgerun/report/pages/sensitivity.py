@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 
 from cgerun import names
+from cgerun.analysis.outcome import gains
 from cgerun.analysis.studies.sensitivity import Sensitivity
 from cgerun.arrays import Array
 from cgerun.errors import counted, listed
 from cgerun.report.pages import common, economy, policy
-from cgerun.report.pages.view import gains
 from cgerun.report.pages.words import Words, figure
 from cgerun.report.parts import Block, Cell, Chart, Format, Report, Table, Text
 

@@ -6,7 +6,7 @@ from math import inf
 from typing import TYPE_CHECKING, Any
 
 from cgerun.analysis.calibration import Calibration
-from cgerun.analysis.outcome import Change, Outcome, Solved, changes
+from cgerun.analysis.outcome import Change, Outcome, Solved, changes, gains
 from cgerun.analysis.overview import overview
 from cgerun.analysis.solving.equilibrium import Checks
 from cgerun.arrays import Array
@@ -14,7 +14,7 @@ from cgerun.errors import listed
 from cgerun.model.core import Economy
 from cgerun.report.pages import common, economy, energy, households, sentences
 from cgerun.report.pages.listing import listing_document, listing_tables
-from cgerun.report.pages.view import View, gains
+from cgerun.report.pages.view import View
 from cgerun.report.pages.words import Words
 from cgerun.report.parts import Block, Cell, Format, Report, Table, Text
 from cgerun.sam import write

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 
 from cgerun import names
+from cgerun.analysis.outcome import gains
 from cgerun.analysis.studies.sweep import Sweep, Varied
 from cgerun.arrays import Array
 from cgerun.errors import counted, listed
 from cgerun.model.language import parse
 from cgerun.report.pages import common, economy, energy, policy, shock
-from cgerun.report.pages.view import gains
 from cgerun.report.pages.words import HEADLINES, Words, capitalised, moves
 from cgerun.report.parts import Block, Cell, Chart, Report, Table, Text, formatted
 from cgerun.settings import spell_infinity

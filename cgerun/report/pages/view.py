@@ -6,36 +6,16 @@ from functools import cached_property
 import numpy as np
 
 from cgerun.analysis.calibration import Calibration
-from cgerun.analysis.outcome import Solved, prepare
+from cgerun.analysis.outcome import Solved, gains, prepare
 from cgerun.analysis.overview import Overview
 from cgerun.arrays import Array, Ints, Mask, ratio
 from cgerun.model.core import Economy
 from cgerun.model.groups import GroupResults
 from cgerun.model.indexed import Indexed
 from cgerun.model.language import parse_all
-from cgerun.model.national_accounts import GAINS
 from cgerun.report.pages.words import Words
 
 _TINY = 0.03  # of the average account
-
-
-def places(calibration: Calibration) -> dict[str, slice]:
-    """Where each result stands among all the values."""
-    ends = np.cumsum([0, *(len(each.values) for each in calibration.results.values())]).tolist()
-    return dict(zip(calibration.results, map(slice, ends, ends[1:])))
-
-
-def gains(calibration: Calibration, values: Array, before: Array | None = None) -> dict[str, Array]:
-    """The parts of the net gain that move beside EV, with the signs that they count by. `values`
-    holds all results, or a row of them for each of several solves."""
-    where, found = places(calibration), {}
-    noise = 1e-9 * calibration.results["real_gdp"].values[0]
-    for name in (name for name in GAINS if name in where):
-        old = calibration.results[name].values if before is None else before[..., where[name]]
-        moved = values[..., where[name]] - old
-        if np.abs(moved).max() > noise:
-            found[name] = GAINS[name] * moved.sum(-1)
-    return found
 
 
 @dataclass(frozen=True)
@@ -82,12 +62,7 @@ class View:
     @cached_property
     def shocked(self) -> Economy:
         """After the ordinary shocks, which may have changed elasticities."""
-        model, shocks = self.calibration, parse_all(self.solved.shocks)
-        return prepare(model, shocks, model.economy, model.results).economy
-
-    @cached_property
-    def _places(self) -> dict[str, slice]:
-        return places(self.calibration)
+        return prepare(self.calibration, parse_all(self.solved.shocks)).economy
 
     @cached_property
     def noise(self) -> float:
@@ -106,14 +81,15 @@ class View:
         return None if persons is None else persons * self.overview.scale
 
     def has(self, name: str) -> bool:
-        return name in self._places or name == "consumer_price"
+        return name in self.calibration.results or name == "consumer_price"
 
     def values(self, name: str) -> tuple[Array, Array]:
         """Before and after."""
         if name == "consumer_price":
             prices = self.overview.consumer_prices.values
             return np.ones(len(prices)), prices
-        return self.overview.before[self._places[name]], self.solved.values[self._places[name]]
+        where = self.calibration.slices[name]
+        return self.overview.before[where], self.solved.values[where]
 
     def total(self, name: str) -> tuple[float, float]:
         """Summed over accounts. What was zero stays so, if it is mere rounding."""
@@ -130,13 +106,13 @@ class View:
         """The change in a total, in percent."""
         return 100 * self.added(name) / (self.total(name)[0] or np.inf)
 
-    def _result(self, name: str) -> tuple[Indexed, Array | None]:
+    def _result(self, name: str) -> Indexed:
         prices = self.overview.consumer_prices
-        result = prices if name == prices.name else self.calibration.results[name]
-        return result, result.weights
+        return prices if name == prices.name else self.calibration.results[name]
 
     def movers(self, name: str) -> Movers:
-        (result, weights), (old, new) = self._result(name), self.values(name)
+        result, (old, new) = self._result(name), self.values(name)
+        weights = result.weights
         size = np.maximum(np.abs(old), np.abs(new)) if weights is None else np.abs(weights)
         return Movers(result.index, old, new, size)
 
@@ -144,8 +120,8 @@ class View:
         """Before and after, for each group with members among a result's accounts."""
         if not self.has(name) or not self.words.labels.groups:
             return {}
-        result, weights = self._result(name)
-        grouping = GroupResults(result, weights, self.words.labels)
+        result = self._result(name)
+        grouping = GroupResults(result, self.words.labels)
         old, new = (grouping.of(result.holding(each)).values for each in self.values(name))
         entries = grouping.of(result).accounts()
         pairs = zip(entries, zip(old.tolist(), new.tolist()))
