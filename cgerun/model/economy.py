@@ -30,7 +30,7 @@ from cgerun.model.groups import described, groups_of
 from cgerun.model.indexed import select
 from cgerun.model.nesting import Nesting
 from cgerun.model.parts import Parameter
-from cgerun.model.prepare import prepare
+from cgerun.model.prepare import prepare, without_residue
 from cgerun.model.withdrawals import supply_from_stocks
 from cgerun.sam.matrix import Places, Sam
 from cgerun.sam.roles.payments import GOODS
@@ -65,7 +65,8 @@ def calibrate(
     """Mistakes in the settings are added to `problems`, and make the economy useless."""
     whole = described(sam, settings, problems)
     prepared = prepare(whole, notices)
-    sam = supply_from_stocks(prepared, notices)
+    supplied = supply_from_stocks(prepared, notices)
+    sam, stocks_supply = without_residue(supplied, whole), supplied is not prepared
     kinds = [kind for kind in BLOCKS if kind.is_wanted(settings)]
     new = {kind: list(kind.new_accounts(sam, settings)) for kind in kinds}
     groups = groups_of(whole, sam, list(chain(*new.values())), settings, problems)
@@ -76,7 +77,7 @@ def calibrate(
             f"`rebate` has no effect: under government = {closure.government}, no lump sum is paid."
         )
     nesting = Nesting(benchmark, settings.table("nests"), problems)
-    setup = Setup(benchmark, settings, closure, nesting, notices, problems, sam is not prepared)
+    setup = Setup(benchmark, settings, closure, nesting, notices, problems, stocks_supply)
     for kind in kinds:
         setup.blocks[kind] = kind(setup)
     # `scale` is the size of the economy, relative to the SAM's year. Fixed quantities follow it.

@@ -21,6 +21,14 @@ def prepare(sam: Sam, notices: list[str]) -> Sam:
     return sam
 
 
+def without_residue(sam: Sam, original: Sam) -> Sam:
+    """Entries that cancel, such as errors and omissions, leave only their rounding in stocks."""
+    is_residue = sam.has("stocks") & (sam.sizes <= 1e-10 * original.sizes @ original.has("stocks"))
+    if not is_residue.any():
+        return sam
+    return Sam(sam.accounts, sam.values * np.outer(~is_residue, ~is_residue))
+
+
 def _pays(sam: Sam, *roles: str) -> Mask:
     return np.count_nonzero(sam.values[sam.has(*roles)], axis=0) > 0
 
@@ -77,7 +85,8 @@ def _fold(sam: Sam, notices: list[str]) -> Sam:
     for account in sam.where("pass_through"):
         values[account, account] = 0
         receipts, payments = values[account].copy(), values[:, account].copy()
-        if receipts.any() and abs(payments.sum()) <= 1e-9 * np.abs(receipts).sum():
+        size = max(np.abs(receipts).sum(), np.abs(payments).sum())
+        if size and abs(payments.sum()) <= 1e-9 * size:
             raise InputError(
                 f"{sam.names[account]} cannot be a pass_through account, because its payments add "
                 "up to zero. Give it another role under [roles] in the settings."

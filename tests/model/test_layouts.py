@@ -108,6 +108,31 @@ def test_layout_replicates_and_solves(layout):
     assert 1.5 < result["real_gdp"].percent_change < 2.6
 
 
+CANCELLING = {
+    "a row": "hh>eo 0.1, gov>eo 0.2, row>eo -0.3, hh>inv -0.1, gov>inv -0.2, row>inv 0.3",
+    "a column": "eo>hh 0.1, eo>gov 0.2, eo>inv -0.3, hh>inv 0.1, gov>inv 0.2",
+    "with investment": "hh>eo 0.1, gov>eo 0.2, inv>eo -0.3, hh>inv -0.1, gov>inv -0.2",
+    "pooled": "eo>agr 0.3, inv>eo 0.3, dstk>agr -0.1, dstk>agr -0.2, inv>dstk -0.3",
+}
+
+
+@pytest.mark.parametrize("case", CANCELLING)
+def test_errors_and_omissions_count_as_the_saving_that_they_offset(case):
+    plain = cgerun.calibrate(from_payments(OPEN)).shock("productivity[man] *= 1.1")
+    sam = from_payments(f"{OPEN}, {CANCELLING[case]}")
+    model = cgerun.calibrate(sam, {"roles": {"stocks": ["eo"]}})
+    assert model.replicate().ok
+    result = model.shock("productivity[man] *= 1.1")
+    for name in "total_ev", "output[agr]", "investment":
+        assert result[name].value == pytest.approx(plain[name].value, rel=1e-9)
+
+
+def test_payments_that_cancel_cannot_be_passed_through():
+    sam = from_payments(f"{OPEN}, {CANCELLING['a column']}")
+    with pytest.raises(cgerun.InputError, match="eo cannot be a pass_through account"):
+        cgerun.calibrate(sam, {"roles": {"pass_through": ["eo"]}})
+
+
 def test_a_cell_with_no_home_is_refused_by_name():
     sam = from_payments(CLOSED + ", agr>hh 2, hh>agr 2")
     with pytest.raises(

@@ -18,8 +18,9 @@ ROLES = {"roles": {"commodity": ["c-*"], "activity": ["a-*"], "stocks": ["dstk"]
         "hh>c-ore 6, dstk>c-ore -6, s-i>dstk -6, hh>s-i -6",
         "hh>c-ore 6, dstk>c-ore -8, c-ore>a-agr -2, c-agr>a-agr 2, hh>c-agr 2, s-i>dstk -8,"
         "hh>s-i -8",
+        "hh>c-ore 0.3, dstk>c-ore -0.3, hh>dstk -0.1, hh>dstk -0.2",
     ],
-    ids=["no supply", "negative output"],
+    ids=["no supply", "negative output", "nothing else in stock"],
 )
 def test_a_good_that_comes_only_out_of_stocks_is_supplied_from_investment(payments):
     model = cgerun.calibrate(from_payments(f"{BASE}, {payments}"), ROLES)
