@@ -1,8 +1,9 @@
 import numpy as np
 import pytest
 from economies import random_sam
-from helpers import SAMS, save
+from helpers import SAMS, from_payments, save
 
+import cgerun
 from cgerun.analysis import calibration
 from cgerun.analysis.loading.load import load
 from cgerun.analysis.replication import replicate as replication
@@ -161,3 +162,13 @@ def test_the_listing_marks_infeasibility_and_marginals(cli):
         pytest.approx(200 - 200 / 3 * 0.25 - 200 * 0.75),
     )
     assert "Did you mean" in cli("replicate", THREE, "--only", "markt", exits=2).text
+
+
+def test_a_rigid_economy_is_checked_after_a_shock_that_it_can_bear():
+    """Fixed proportions that hardly differ: 1% more of one factor cannot be employed."""
+    sam = from_payments(
+        "agr>lab 20, agr>cap 20, man>lab 30.1, man>cap 29.9, lab>hh 50.1, cap>hh 49.9, hh>agr 40,"
+        "hh>man 60"
+    )
+    settings = {"elasticities": {"value_added": 0, "consumption": 0.1}}
+    assert cgerun.calibrate(sam, settings).replicate().ok

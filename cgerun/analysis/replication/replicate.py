@@ -154,11 +154,11 @@ def _solver_checks(economy: Economy, can_run: bool) -> Iterator[Check]:
         return
     random, system = np.random.default_rng(0), System(economy)
     start = system.pack(economy, economy.start)
-    nudged = economy
-    for key, parameter in economy.parameters.items():
-        if parameter.name in ("productivity", "endowment"):
-            values = economy.p[key]
-            nudged = nudged.changed({key: values * random.uniform(1, 1.01, len(values))})
+    nudges = {
+        key: random.uniform(0, 1, len(parameter.values))
+        for key, parameter in economy.parameters.items()
+        if parameter.name in ("productivity", "endowment")
+    }
 
     def solved(system: System, economy: Economy, start: Array) -> Point | None:
         for last_resort in False, True:
@@ -177,7 +177,11 @@ def _solver_checks(economy: Economy, can_run: bool) -> Iterator[Check]:
             for key, each in economy.variables.items()
         )
 
-    away, walras, homogeneity = solved(system, nudged, start), None, None
+    for size in 1e-2, 1e-3, 1e-4:  # a rigid economy may not bear the larger ones
+        nudged = economy.changed({key: economy.p[key] * (1 + size * nudges[key]) for key in nudges})
+        if away := solved(system, nudged, start):
+            break
+    walras = homogeneity = None
     if away:
         walras, twice = float(residuals(away)["income"][system.richest]), System(economy, cpi=2)
         doubled = solved(twice, nudged, twice.pack(nudged, away.in_units_of(1 / 1.9).v))
