@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from cgerun.arrays import Ints, Mask
+from cgerun.arrays import Array, Ints, Mask
+from cgerun.sam.roles.flows import Flows
 from cgerun.sam.roles.kinds import GOODS, NAMES, among
 from cgerun.sam.roles.labels import PIECE
 from cgerun.sam.roles.score import Score
@@ -10,64 +11,113 @@ from cgerun.sam.roles.search import ALIKE, Fit
 
 SURE = 3.0  # the lead, in points, that a role needs over every other
 SURE_UNLABELLED = 4.5  # the same, where the label does not speak for it
+_TIE = 1.5  # flows that lead by less do not tell two roles apart
+_SMALL = 12  # with so few accounts, each has few partners, and many look alike
 _STRAINED = 9.0  # an account whose own flows cost this much fits no role well
-_FACTOR, _TAX, _GOVERNMENT = map(NAMES.index, ("factor", "tax", "government"))
+_FACTOR, _HOUSEHOLD, _TAX, _GOVERNMENT = map(
+    NAMES.index, ("factor", "household", "tax", "government")
+)
 _FEW = among("government investment world")
 
 
-def runners_up(score: Score, fit: Fit, excused: Mask) -> tuple[Ints, Mask]:
-    """Each account's next best kind, and whether it is a real rival. `excused` marks, by account
-    and kind, the rivals that would change nothing."""
-    kinds, support = fit.kinds, score.support(fit.kinds)
-    is_named = support >= PIECE
+def runners_up(score: Score, fit: Fit, excused: Mask, is_trusted: Mask) -> tuple[Ints, Mask]:
+    """Each account's next best kind; and by account and kind, the real rivals. `excused` marks
+    those that would change nothing, and `is_trusted` the labels that are hardly false."""
+    kinds, flows = fit.kinds, score.flows
+    is_named = score.support(kinds) >= PIECE
     extra = np.where(ALIKE[kinds] | excused, np.inf, fit.extra)
-    is_close = extra < np.where(is_named, SURE, SURE_UNLABELLED)[:, None]
-    # What a label says is a guess if the flows, on their own, are sure of something else. The
-    # worse they fit the label, the less is asked of them.
-    by_flows = extra - score.labels - support[:, None]
-    by_flows[kinds == _TAX, _FACTOR] = np.inf  # which they never are between these two
-    is_close |= by_flows < np.clip(fit.strain - 5, -SURE, SURE)[:, None]
-    is_close |= _twins(score, kinds, np.any(is_close, axis=1)) & ~is_named[:, None] & ~excused
-    # There is seldom more than one of these, so a doubt about who it is touches two accounts.
+    rivals = extra < np.where(is_named, SURE, SURE_UNLABELLED)[:, None]
+    lead = extra - score.labels - score.support(kinds)[:, None]  # by the flows alone
+    # Nothing tells a tax from a factor, unless it passes the government by.
+    is_public = kinds == _GOVERNMENT
+    is_bypass = is_public.any() & ~flows.linked[is_public | (kinds == _TAX)].any(0)
+    lead[(kinds == _TAX) & ~is_bypass, _FACTOR] = np.inf
+    # The worse the flows fit a label, the less clearly they need to say something else.
+    needed = np.where(fit.strain < _STRAINED, np.clip(fit.strain - 5, -SURE, SURE), 2 * SURE)
+    rivals |= lead < needed[:, None]
+    rivals |= _ties(score, kinds, lead) & ~(is_trusted & is_named)[:, None]
+    # Doubt spreads, but only to accounts that no label speaks for.
     is_near = (extra < 2 * SURE_UNLABELLED) & ~is_named[:, None]
+    for _ in range(2):
+        rivals |= _twins(flows, kinds, rivals) & ~is_named[:, None] & ~excused
+        rivals |= is_near & (_unfilled(flows, kinds, rivals) | _leaning(flows, kinds, rivals))
+    is_adrift = flows.size @ rivals.any(1) > 0.5
+    is_odd = np.flatnonzero(((fit.strain >= _STRAINED) | is_adrift) & ~is_named)
+    best = np.lexsort((extra, ~rivals))[:, 0]
+    rivals[is_odd, best[is_odd]] = True
+    return best, rivals
+
+
+def _ties(score: Score, kinds: Ints, lead: Array) -> Mask:
+    """The ties that a short, lone label cannot break: ROW may be a region. `lead` is that of the
+    flows alone."""
+    flows, count = score.flows, np.bincount(kinds, minlength=len(NAMES))
+    is_tied = lead < (SURE if len(kinds) > _SMALL else _TIE)
+    # It would leave the economy without a government, investment or world; or give it a second.
+    ties = np.where(_FEW[kinds, None], lead < _TIE, is_tied) & _FEW & (count == 0)
+    uncrowded = lead - score.crowd * score.support(kinds)[:, None]
+    for kind in np.flatnonzero(_FEW & (count > 1)):
+        tied = uncrowded[kinds == kind] < _TIE
+        ties[kinds == kind] |= tied | tied.any(0) & _FEW & (count == 0)  # either may be the one
+    # The flows favour another role for one of those, for a tax, or for a good with only one buyer.
+    ties |= (_FEW[kinds] | among(GOODS)[kinds] & (flows.linked.sum(1) == 1))[:, None] & (lead < 0)
+    ties[:, _FACTOR] |= (kinds == _TAX) & (lead[:, _FACTOR] < 0)
+    # It names as saving what lives on factor income, or on a government alone.
+    lives_on_factors = _share_from(flows, among("factor enterprise")[kinds]) > 0.8
+    is_saving = among("investment stocks")[kinds]
+    ties[:, _HOUSEHOLD] |= is_saving & lives_on_factors & (lead[:, _HOUSEHOLD] < _TIE)
+    ties[:, _GOVERNMENT] |= is_saving & (_share_from(flows, kinds == _GOVERNMENT) > 0.999)
+    return ties
+
+
+def _unfilled(flows: Flows, kinds: Ints, rivals: Mask) -> Mask:
+    """There is seldom more than one government, investment or world, so a doubt about who it is,
+    or whether there is one, touches each account that might be it."""
+    found = np.zeros_like(rivals)
+    is_good, is_guess, homes = among(GOODS)[kinds], rivals.any(1), kinds == _HOUSEHOLD
+    from_homes = _share_from(flows, homes)
     for kind in np.flatnonzero(_FEW):
-        rivals = is_close[kinds == kind].any(0) & ~among(GOODS)
-        is_close[rivals[kinds] & is_near[:, kind], kind] = True
-    # A government that takes its taxes straight from producers can pass for a good, or the world.
-    if not ((kinds == _GOVERNMENT) & ~is_close.any(1)).any():
-        is_paid_twice = _paid_by(score, kinds, GOODS) & _paid_by(score, kinds, "household")
-        is_large = len(kinds) > 12  # in a small SAM, every good is paid like that
-        is_close[is_near[:, _GOVERNMENT] & is_paid_twice & is_large, _GOVERNMENT] = True
-    # Nothing is sure that leans on guesses: for most of its income, or for most of all flows.
-    from_guesses = score.flows.gross @ is_close.any(1).astype(np.float32) * score.flows.per_receipt
-    is_close |= is_near & ((from_guesses > 0.5) & ~among(GOODS)[kinds])[:, None]
-    is_adrift = score.flows.size @ is_close.any(1) > 0.5
-    is_rival = is_close.any(1) | ((fit.strain >= _STRAINED) | is_adrift) & ~is_named
-    return np.lexsort((extra, ~is_close))[:, 0], is_rival
+        found[(rivals[kinds == kind].any(0) & ~among(GOODS))[kinds], kind] = True
+        if not ((kinds == kind) & ~is_guess).any():
+            found[(homes | _FEW[kinds]) & (from_homes > 0.5), kind] = True
+    # A government that takes its taxes straight from producers can pass for a good.
+    if not ((kinds == _GOVERNMENT) & ~is_guess).any():
+        is_paid_twice = (_share_from(flows, is_good) > 0) & (from_homes > 0)
+        # In a small SAM, every good is paid like that.
+        is_telling = flows.linked[homes].any(0) | (len(kinds) > _SMALL)
+        found[is_paid_twice & is_telling, _GOVERNMENT] = True
+    return found
 
 
-def _paid_by(score: Score, kinds: Ints, payers: str) -> Mask:
-    return score.flows.gross @ among(payers)[kinds].astype(np.float32) > 0
+def _leaning(flows: Flows, kinds: Ints, rivals: Mask) -> Mask:
+    """Nothing is sure that leans on guesses for most of its income, or of its spending."""
+    is_guess = np.count_nonzero(rivals, axis=1) > 0
+    spent = (is_guess & ~among(GOODS)[kinds]).astype(np.float32) @ flows.gross * flows.per_payment
+    leans = (_share_from(flows, is_guess) > 0.5) | (spent > 0.5) & among("enterprise")[kinds]
+    return (leans & ~among(GOODS)[kinds])[:, None]
 
 
-def _twins(score: Score, kinds: Ints, is_guess: Mask) -> Mask:
-    """By account and kind: the readings that have the same flows, so that only a label can tell."""
-    flows = score.flows
+def _twins(flows: Flows, kinds: Ints, rivals: Mask) -> Mask:
+    """The readings that have the same flows, so that only a label can tell."""
 
     def of(names: str) -> Mask:
         return among(names)[kinds]
 
     def only_from(payers: Mask) -> Mask:
-        return flows.gross @ payers.astype(np.float32) > 0.999 * flows.receipts
+        return _share_from(flows, payers) > 0.999
 
-    twins = np.zeros((len(kinds), len(NAMES)), dtype=bool)
-    from_producers, value_added = only_from(of(GOODS)), flows.receipts[of("factor")].sum()
+    twins = np.zeros_like(rivals)
     # Without a government, a tax on producers goes to households, as a small factor's income does.
-    is_small = flows.receipts < value_added / 3
-    is_handed_back = not (of("government") & ~is_guess).any()
+    is_handed_back = not (of("government") & ~rivals.any(1)).any()
+    from_producers = only_from(of(GOODS) | (rivals @ among(GOODS)))
+    is_small = flows.receipts < flows.receipts[of("factor")].sum() / 3
     twins[of("factor") & from_producers & is_small & is_handed_back, _TAX] = True
     # A charge on producers alone may be the rent of what the government owns.
     twins[of("tax") & only_from(of("producer")), _FACTOR] = True
     # What only a government pays for may be a service that it buys, or a branch of it.
-    twins[of(GOODS) & only_from(of("government")), _GOVERNMENT] = True
+    twins[of(GOODS) & only_from(of("government") | rivals[:, _GOVERNMENT]), _GOVERNMENT] = True
     return twins
+
+
+def _share_from(flows: Flows, payers: Mask) -> Array:
+    return flows.gross @ payers.astype(np.float32) * flows.per_receipt

@@ -115,20 +115,21 @@ def _findings(
     for i, (role, _) in goods.items():  # a named buyer's basket might as well be a part of it
         if role == "pass_through":
             excused[i, fit.kinds[score.flows.linked[i] & is_agreed]] = True
-    rivals, is_guess = runners_up(score, fit, excused)
+    next_best, rivals = runners_up(score, fit, excused, labels.trusted(sam, fit.kinds))
+    is_guess = np.count_nonzero(rivals, axis=1) > 0
     findings = {}
     for i in sam.where("").tolist():
-        kind, rival = KINDS[NAMES[fit.kinds[i]]], KINDS[NAMES[rivals[i]]].role
+        kind, rival = KINDS[NAMES[fit.kinds[i]]], KINDS[NAMES[next_best[i]]].role
         role, reason = goods.get(i, (kind.role, kind.does))
         role = margin_role(meanings[i]) if role == "margin" else role
         if role == "tax" != kind.role and is_agreed[i]:  # its label speaks of a good
             is_agreed[i], is_guess[i], rival = False, True, kind.role
-        if i in naming.shared_baskets and not meanings[i]:
+        if i in naming.shared_baskets and "pass_through" not in meanings[i]:
             is_guess[i], rival = True, "commodity"
         runner_up = rival if is_guess[i] and rival != role else ""
         findings[i] = _Finding(role, reason + "; its label agrees" * int(is_agreed[i]), runner_up)
     placed = sam.with_roles({i: found.role for i, found in findings.items()})
-    may_trade = any(found.runner_up == "world" for found in findings.values())
+    may_trade = bool(rivals[:, among("world")].any())
     taxes = Taxes(placed, meanings, among("tax subsidy")[fit.kinds], may_trade)
     is_guessed_buyer = is_guess & among("investment stocks")[fit.kinds]
     for i, found in findings.items():

@@ -8,7 +8,7 @@ from functools import cache
 
 import numpy as np
 
-from cgerun.arrays import Array, Ints
+from cgerun.arrays import Array, Ints, Mask
 from cgerun.sam import words
 from cgerun.sam.matrix import Account, Sam
 from cgerun.sam.roles.kinds import GOODS, NAMES, among
@@ -37,6 +37,7 @@ _GIVEN = {
 }
 _NUMBER = re.compile(r"(?<=\D{3})\d+$")
 _HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})")
+_LONGEST_CODE = 8
 _ALSO = {"stocks": "investment", "investment": "stocks"}
 
 
@@ -80,6 +81,15 @@ def company(sam: Sam, assigned: Ints) -> Array:
         odds = (goods + 1) / (others + 0.5) * ((~is_good).sum() + 0.5) / (is_good.sum() + 1)
         points = np.maximum(points, (1.5 * np.log(odds)).clip(0, LETTER) * (odds > 3) * (goods > 7))
     return np.outer(points * sam.has(""), among(GOODS))
+
+
+def trusted(sam: Sam, assigned: Ints) -> Mask:
+    """The labels that hardly name a role by chance: those that are spelled out, and those that
+    begin like another of their kind, as hh1 and hh2 do."""
+    stems = [(words.tokens(a.name)[:1], kind) for a, kind in zip(sam.accounts, assigned.tolist())]
+    count = Counter(stems)
+    is_spelled = [max(len(a.code), len(a.description)) > _LONGEST_CODE for a in sam.accounts]
+    return np.array([count[stem] > 1 for stem in stems]) | is_spelled
 
 
 def meanings(account: Account, legend: str = "") -> Meanings:

@@ -34,9 +34,9 @@ class Score:
         self.flows, self.labels, self.by_layout = flows, labels.astype(np.float32), by_layout
         # What many partners do alike is one fact, though each adds to the cost. So a label that
         # names an account outright keeps its weight against them, however large the SAM.
-        crowd = 2 * np.maximum(flows.leaning / _CROWD - 1, 0)[:, None]
+        self.crowd = 2 * np.maximum(flows.leaning / _CROWD - 1, 0)[:, None]
         self.own = (
-            labels + crowd * labels * (labels <= -WHOLE) + by_layout + flows.traits @ _TRAITS
+            labels + self.crowd * labels * (labels <= -WHOLE) + by_layout + flows.traits @ _TRAITS
         ).astype(np.float32)
         # An account with an empty row or column is not asked what that side holds.
         has_side = np.where(_PAYS, flows.payments[:, None], flows.receipts[:, None]) > 0

@@ -29,7 +29,7 @@ class Taxes:
         self, sam: Sam, meanings: Sequence[Meanings], taxes: Mask, may_trade: bool
     ) -> None:
         """`sam` has all its roles, but for the kinds of `taxes`. `may_trade` says that the world
-        is the runner-up for some account."""
+        is a rival for some account's role."""
         self.sam, self.meanings, self.may_trade = sam, meanings, may_trade
         values, world = sam.values, sam.has("world")
         self.goods = sam.has(*GOODS, "pass_through")
@@ -59,7 +59,8 @@ class Taxes:
         if is_product_tax:
             points["consumption_tax"] = max(points["consumption_tax"], points["sales_tax"])
         about = ("indirect", "produced") if on_goods else ("labour", "capital", "factor")
-        plain = max(said.get(word, 0) for word in about)
+        is_called_tax = any(word in said for word in ("tax", "duty", "payroll", *TAXES))
+        plain = max(said.get(word, 0) for word in about) * bool(on_goods or is_called_tax)
         found: list[Choice] = [(-min(plain, PART - 0.5), "tax", "", _COLLECTS)]
         for role in ("output_tax", "sales_tax") if on_goods else ("income_tax", "lump_sum_tax"):
             found += [(-points[role], role, "", _COLLECTS)] * bool(points[role])
@@ -133,7 +134,9 @@ class Taxes:
         enough for certainty, since the model would spread the tax over them all."""
         hired = self.sam.values[self.factors]
         rates = np.linalg.lstsq(hired[:, paid != 0].T, paid[paid != 0], rcond=None)[0]
-        bases = [hired[rates > rates.max(initial=0) / 2].sum(0), *(hired.sum(0) - hired)]
+        is_labour = ["labour" in self.meanings[f] for f in self.factors]
+        kinds = rates > rates.max(initial=0) / 2, np.array(is_labour, dtype=bool)
+        bases = [*(hired[chosen].sum(0) for chosen in kinds), *(hired.sum(0) - hired)]
         return 2.5 * any(_exactly(paid, base, self.sam.sizes) for base in bases)
 
     def _named_after(self, i: int) -> list[int]:
