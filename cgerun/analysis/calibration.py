@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from cgerun import names
+from cgerun.analysis.loading.advice import advice
 from cgerun.analysis.loading.data import Data
 from cgerun.analysis.loading.emissions import with_emissions
 from cgerun.analysis.loading.identify import imbalance
@@ -126,6 +127,7 @@ def calibrate(data: Data, settings: Settings) -> Calibration:
         if data.unbalanced:  # the gaps are the likelier cause
             raise imbalance(data.unbalanced) from None
         with reporting(replace(settings, problems=tuple(problems))):
-            raise InputError(f"{data.source.name}: {error}") from None
+            remedy = advice(data.table, settings) if data.table else ""
+            raise InputError(f"{data.source.name}: {error}{remedy}") from None
     refuse_mistakes(settings, problems or shocks.invalid(economy, ()))
     return Calibration(data, settings, economy, tuple(notices))

@@ -113,7 +113,7 @@ def multipliers(
     demand: Demand = None,
 ) -> Study:
     """They need no calibration, so an input-output table that the model refuses has them too."""
-    data, chosen = load.load(source_of(sam), *settings_of(settings), for_model=False)
+    data, chosen = load.load(source_of(sam), *settings_of(settings))
     refuse_mistakes(chosen, data.problems)
     return multipliers_of(data, chosen, households, demand)
 

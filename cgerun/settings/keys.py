@@ -96,6 +96,7 @@ PLAIN_KEYS: dict[str, Rule] = {
     "range": _TEXT,
     "transpose": _SWITCH,
     "balance": _SWITCH,
+    "reroute": _SWITCH,
     "decimal": _one_of(".", ","),
     "encoding": _TEXT,
     "leave_out": _LINES,

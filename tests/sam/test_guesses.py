@@ -51,6 +51,13 @@ def test_no_role_is_both_wrong_and_sure(style):
         (4361, "hidden"),  # the one good that is consumed looks like a basket
         (205, "misleading"),  # a sector called GOV
         (124, "misleading"),  # a government called ROW
+        (12413, "misleading"),  # the only household, called INV
+        (12492, "misleading"),  # investment called State, where there is no government
+        (12587, "misleading"),  # the world called State
+        (13349, "misleading"),  # a margin called ROW, in a closed economy
+        *((seed, "misleading") for seed in (4063, 4290, 5130, 6010, 6157, 6214, 6350, 10020)),
+        *((seed, "abbreviated") for seed in (10133, 10266, 11219, 11505, 11657, 11682)),
+        *((seed, "hidden") for seed in (10268, 10639, 10819, 11675, 11676)),
     ],
 )
 def test_look_alikes_are_guesses(seed, style):
@@ -103,26 +110,6 @@ def test_init_writes_the_line_that_confirms_a_guess(cli, unnamed):
 def test_a_shock_to_a_missing_tax_names_its_look_alikes(cli, unnamed):
     Path("sam.toml").write_text('[roles]\ntax = ["T2"]')
     assert re.search(r"no tariff\. If [^.]*T2", cli("shock", unnamed, "--set", "tariff = 0").text)
-
-
-@pytest.mark.parametrize(
-    "name, account, role",
-    [("hosoe", "GOV", "factor"), ("auta", "SAL", "factor"), ("auta", "AGR", "tax")],
-)
-def test_one_round_of_a_refusals_advice_is_enough(cli, name, account, role):
-    save("sam.csv", frame(name))
-    Path("sam.toml").write_text(f'[roles]\n{role} = ["{account}"]')
-    said = cli("calibrate", "sam.csv", exits=2).text
-    assert f"the role of {account}" in said
-    Path("sam.toml").write_text("[roles]\n" + re.search(r"with (.*) under \[roles\]", said)[1])
-    assert "guesses" not in cli("replicate", "sam.csv").text
-
-
-def test_a_misplaced_cell_does_not_bend_roles_that_labels_bear_out(cli):
-    sam = frame("hosoe")
-    sam.loc["LAB", "CAP"] = sam.loc["CAP", "LAB"] = 2
-    said = cli("calibrate", save("sam.csv", sam), exits=2).text
-    assert "cell D5 (LAB from CAP)" in said and "runs with" not in said
 
 
 def test_a_sam_is_called_transposed_only_if_it_then_runs(cli):

@@ -36,7 +36,11 @@ class Data:
     notices: tuple[str, ...] = ()
     evidence: list[str] = field(default_factory=list)
     problems: tuple[str, ...] = ()  # in the settings' roles
-    unbalanced: Table | None = None
+    table: Table | None = None  # unless it came from a model file
+
+    @property
+    def unbalanced(self) -> Table | None:
+        return self.table if self.table and not self.table.balanced else None
 
 
 def describe(table: Table) -> Source:

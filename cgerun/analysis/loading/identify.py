@@ -13,8 +13,9 @@ from cgerun.errors import CheckError, InputError, listed
 from cgerun.sam.matrix import Sam, Table
 from cgerun.sam.mend import balance
 from cgerun.sam.mend.gaps import large_gaps
+from cgerun.sam.roles.detours import rerouted
 from cgerun.sam.roles.infer import Roles, infer
-from cgerun.settings import Settings, to_toml
+from cgerun.settings import Settings
 
 
 def roles_of(table: Table, settings: Settings) -> Roles:
@@ -24,9 +25,7 @@ def roles_of(table: Table, settings: Settings) -> Roles:
     return found
 
 
-def identify(
-    table: Table, settings: Settings, allow_unbalanced: bool = False, for_model: bool = True
-) -> Data:
+def identify(table: Table, settings: Settings, allow_unbalanced: bool = False) -> Data:
     """Balance the table as the settings allow, and give every account a role."""
     as_read = table
     with reporting(settings):
@@ -40,58 +39,51 @@ def identify(
         if found.transposed:
             refuse_mistakes(settings, found.problems)
             raise InputError(transposed(table))
-        for name, role in found.remedies if for_model else ():
-            refuse_mistakes(settings, found.problems)
-            raise InputError(
-                f"{table.file}: {_refusal(table, found.sam)}\nIf the cells are right, the cause is "
-                f"the role of {name}. The SAM runs with {role} = {to_toml([name])} under [roles]."
-            )
     if table.balanced and not as_read.balanced:
         table = table.doubting(*large_gaps(as_read, found.sam))
+    sam, detours = found.sam, list[str]()
+    if table.balanced and settings.get("reroute"):
+        sam, detours = rerouted(sam)
     return Data(
-        found.sam,
-        describe(table.doubting(*guesses(found))),
+        sam,
+        describe(table.doubting(*guesses(found), *detours)),
         table.places,
         table.notices,
         found.evidence,
         tuple(found.problems),
-        None if table.balanced else table,
+        table,
     )
 
 
 def _inferred(table: Table, settings: Settings) -> Roles:
-    """A SAM is called transposed only if it then runs."""
+    """A SAM is called transposed only if it then runs, and not if it is plain as it stands and
+    only the settings' roles turn it round."""
     chosen = settings.table("roles")
     found = infer(table, chosen)
     if found.transposed:
         turned = table.with_values(table.sam.values.T * table.sign)
-        if not _refusal(turned, infer(turned, chosen).sam):
+        free = infer(table, {}) if chosen else found
+        if (free.transposed or free.unsure) and not refusal(turned, infer(turned, chosen).sam):
             return found
         found = replace(found, transposed=False)
     return _runnable(table, chosen, found)
 
 
 def _runnable(table: Table, chosen: Mapping[str, Any], found: Roles) -> Roles:
-    """A guess that the model refuses gives way to another that it accepts. A role that was sure
-    stays, and keeps as its remedy only one that is known to work."""
-    if not found.remedies or not _refusal(table, found.sam):
-        return replace(found, remedies=())
-    for name, role in found.remedies:
+    """A guess that the model refuses gives way to another that it accepts."""
+    options = [(name, role) for name, role in found.remedies if name in found.unsure]
+    for name, role in options if options and refusal(table, found.sam) else ():
         other = infer(table, chosen, {name: role})
-        if _refusal(table, other.sam):
+        if refusal(table, other.sam):
             continue
-        i = found.sam.names.index(name)
-        if name not in found.unsure:
-            return replace(found, remedies=[(name, other.sam.accounts[i].role)])
-        other.evidence[i] = "the SAM does not run with a likelier role"
+        other.evidence[found.sam.names.index(name)] = "the SAM does not run with a likelier role"
         pairs = zip(found.sam.accounts, other.sam.accounts)
         moved = {old.name: old.role for old, new in pairs if old.role != new.role}
-        unsure = {**found.unsure, **other.unsure, **moved}
-        return replace(other, unsure=unsure, remedies=(), transposed=False)
-    return replace(found, remedies=())
+        return replace(other, unsure={**found.unsure, **other.unsure, **moved}, transposed=False)
+    return found
 
 
-def _refusal(table: Table, sam: Sam) -> str:
+def refusal(table: Table, sam: Sam) -> str:
     """Why the model cannot be calibrated with these roles, if it cannot."""
     from cgerun.model.economy import calibrate
 

@@ -47,7 +47,6 @@ def load(
     named: Path | None,
     overrides: Settings,
     allow_unbalanced: bool = False,
-    for_model: bool = True,
 ) -> tuple[Data, Settings]:
     """A SAM or model file's data, and its settings with the overrides applied."""
     if isinstance(source, Path) and source.suffix.lower() == ".json":
@@ -56,7 +55,9 @@ def load(
         data, stored = store.read(source)
         given = find_settings(None, named).overridden(overrides)
         if fixed := [
-            key for key in (*settings_file.READING, "balance", "roles") if key in overrides.values
+            key
+            for key in (*settings_file.READING, "balance", "reroute", "roles")
+            if key in overrides.values
         ]:
             raise InputError(
                 f"{source} is already read and calibrated, so {listed(fixed)} cannot apply. Name "
@@ -68,4 +69,4 @@ def load(
             )
         return data, stored.overridden(given)
     settings = find_settings(source, named).overridden(overrides)
-    return identify(read(source, settings), settings, allow_unbalanced, for_model), settings
+    return identify(read(source, settings), settings, allow_unbalanced), settings

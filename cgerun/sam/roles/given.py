@@ -9,6 +9,8 @@ from cgerun.names import matching
 from cgerun.sam.matrix import Account, Sam
 from cgerun.settings import ROLES
 
+CHOSEN = "set in the settings"
+
 
 def given_roles(sam: Sam, chosen: Mapping[str, Any]) -> tuple[Sam, list[str], list[str]]:
     """The SAM with those roles, where each came from, and any mistakes in the settings."""
@@ -51,5 +53,5 @@ def _from_settings(
             )
         for i in found:
             accounts[i] = replace(accounts[i], role=role, factor=sam.names[tied[0]] if tied else "")
-            evidence[i] = "set in the settings"
+            evidence[i] = CHOSEN
     return Sam(tuple(accounts), sam.values)

@@ -39,8 +39,8 @@ def may_move(score: Score, kinds: Ints) -> Mask:
 
 
 def remedies(sam: Sam, score: Score, fit: Fit, cells: Ints) -> list[tuple[str, str]]:
-    """Accounts and other roles for them, the likeliest first. An empty role withdraws one that the
-    settings gave. Only an account with a part in every one of the cells can mend them all."""
+    """Accounts and other roles for them, the likeliest first. Only an account with a part in
+    every one of the cells can mend them all."""
     is_common = np.bincount(cells.ravel(), minlength=len(sam.names)) >= max(len(cells), 1)
     wanted = is_common[:, None] & may_move(score, fit.kinds) & (fit.extra < _FAR)
     for vital in among("factor"), among("household"):
@@ -48,6 +48,5 @@ def remedies(sam: Sam, score: Score, fit: Fit, cells: Ints) -> list[tuple[str, s
             wanted = np.outer(sam.has(""), vital)
     accounts, kinds = np.nonzero(wanted & ~ALIKE[fit.kinds])
     order = np.argsort(fit.extra[accounts, kinds], kind="stable")
-    options = [(sam.names[i], "") for i in np.flatnonzero(is_common & ~sam.has(""))]
-    options += [(sam.names[i], _ROLES[kind]) for i, kind in zip(accounts[order], kinds[order])]
+    options = [(sam.names[i], _ROLES[kind]) for i, kind in zip(accounts[order], kinds[order])]
     return list(dict.fromkeys(options))[:4]

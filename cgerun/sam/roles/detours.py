@@ -1,0 +1,55 @@
+"""Send each payment that the template has no home for along payments that it has."""
+
+import numpy as np
+
+from cgerun.arrays import Mask, ratio
+from cgerun.errors import listed
+from cgerun.sam.matrix import Sam, amount
+from cgerun.sam.roles.payments import PRODUCERS, has_home
+
+_STEP = 10.0  # a further step is worth a payment that is e^10 times as large a share
+
+
+def rerouted(sam: Sam) -> tuple[Sam, list[str]]:
+    """The SAM, still balanced, and a caution if any payment was moved. Each takes the shortest
+    chain of payments from its payer to its receiver, and among those the one that most money takes.
+    """
+    from scipy.sparse.csgraph import dijkstra
+
+    is_stray = _strays(sam)
+    receivers, payers = np.nonzero(is_stray)
+    usable = sam.values.clip(0) * ~is_stray
+    shares = ratio(usable, usable.sum(0))
+    lengths = (_STEP - np.log(np.where(shares > 0, shares, 1))) * (shares > 0)
+    before = dijkstra(lengths.T, indices=payers, return_predecessors=True)[1]
+    values, moves = sam.values.copy(), []
+    for receiver, payer, previous in zip(receivers, payers, before):
+        if previous[receiver] < 0:
+            continue
+        chain, paid = [receiver], sam.values[receiver, payer]
+        while chain[0] != payer:
+            chain.insert(0, previous[chain[0]])
+        values[receiver, payer] -= paid
+        values[chain[1:], chain[:-1]] += paid
+        first, *between, last = (sam.names[i] for i in chain)
+        moves.append((abs(paid), f"{amount(paid)} from {first} to {last} by {listed(between)}"))
+    if not moves:
+        return sam, []
+    share = sum(size for size, _ in moves) / max(sam.values[sam.has("factor")].sum(), 1e-300)
+    return Sam(sam.accounts, values), [
+        f"Payments worth {share:.2%} of factor income were rerouted: "
+        f"{listed((text for _, text in sorted(moves, reverse=True)), 3)}."
+    ]
+
+
+def _strays(sam: Sam) -> Mask:
+    roles, place = np.unique([account.role for account in sam.accounts], return_inverse=True)
+    homes = np.array([[has_home(to, by) for by in roles] for to in roles])
+    is_stray = ~homes[np.ix_(place, place)] & (sam.values != 0)
+    # A row of payments from producers to an owner is a surplus; a lone one has no home.
+    producers = sam.has(*PRODUCERS)
+    surplus = np.outer(sam.has("household", "enterprise", "investment"), producers)
+    surplus &= sam.values != 0
+    is_stray |= surplus & (surplus.sum(1) < min(2, producers.sum()))[:, None]
+    np.fill_diagonal(is_stray, False)
+    return is_stray
