@@ -2,6 +2,7 @@
 
 A layout lists its rows under the sectors and its columns beside them, each as `label = formula`.
 The formulas add up the economy's parts, so the right reading is known beforehand.
+Functions take a layout by its name, or as a pair of such lists.
 """
 
 import re
@@ -145,7 +146,9 @@ def _value(formula, parts):
 
 def economy(rng, count, layout):
     """The parts by column (sectors, then final uses) and by row (sectors, then costs)."""
-    rows, columns = ("; ".join(f for _, f in _entries(text)) for text in LAYOUTS[layout])
+    rows, columns = (
+        "; ".join(f for _, f in _entries(text)) for text in LAYOUTS.get(layout, layout)
+    )
     named = set(re.findall(r"\w+", f"{rows} {columns}"))
     named |= {word for key in ("pay", "gos", "exp") for word in SUMS[key].split()}
     size = rng.lognormal(0, 0.8, count) * 3000
@@ -170,7 +173,7 @@ def economy(rng, count, layout):
 def table(rng, count, layout):
     """The labels of the further rows and columns, the cells, and the figures to be found."""
     flows, costs, uses = economy(rng, count, layout)
-    rows, columns = map(_entries, LAYOUTS[layout])
+    rows, columns = map(_entries, LAYOUTS.get(layout, layout))
     spent = np.array([uses[name].sum() for name in USES])
     by_users = {name: np.zeros(len(USES)) for name in costs}
     for name, most in ("vat", 0.1), ("bought", 0.2):

@@ -14,7 +14,7 @@ _WORD, _MARK = re.compile(r"[^\W\d_]+"), re.compile(r"[\W_]+")
 @cache
 def tokens(label: str) -> tuple[str, ...]:
     """The words of a label: lower case, without digits or accents on Latin letters."""
-    label = re.sub(r"\([RC]\d+\)", "", label) if "(" in label else label  # a line's number
+    label = re.sub(r"\(([RC]\d+|row)\)", "", label) if "(" in label else label  # which line it is
     if not label.isascii():
         bare = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", label))
         label = unicodedata.normalize("NFC", bare)
@@ -24,7 +24,9 @@ def tokens(label: str) -> tuple[str, ...]:
 @cache
 def hints(label: str) -> dict[str, float]:
     """The strength of each suggestion in a label."""
-    official = vocabulary()["official"].get(_MARK.sub("", label).casefold(), ())
+    code, codes = _MARK.sub("", label).casefold(), vocabulary()["official"]
+    official = codes.get(code) or codes.get(f"{code[:3]}*") or codes.get(f"{code[:2]}*") or ()
+    official = official if len(code) < 8 else ()
     return _hints(tokens(label)) | dict.fromkeys(official, WHOLE)
 
 
@@ -73,7 +75,7 @@ def _anywhere(span: str) -> tuple[str, ...]:
 @cache
 def _index() -> tuple[set[str], set[str], set[str]]:
     """The words that open a phrase, and the letters that stems start and endings end with."""
-    entries = [entry for each in vocabulary().values() for entry in each]
+    entries = [entry for kind in ("words", "codes", "labels") for entry in vocabulary()[kind]]
     return (
         {entry.partition(" ")[0] for entry in entries if " " in entry},
         {entry[:3] for entry in entries if entry.endswith("*")},

@@ -124,6 +124,7 @@ def test_a_third_dimension_gives_a_sheet_for_each_region():
         ("\n;", "\nlab       35\n;", "line 8 gives a second value for lab under food"),
         ("\n;", "\n$include more.inc\n;", r"line 8: \$include more.inc"),
         (BODY, "$ondelim\n$include sam.csv\n$offdelim\n", r"\$include sam.csv.*Give cgerun"),
+        (TABLE, f"$ontext\n{TABLE}\n$offtext", "its Table, on line 2, is in a comment"),
         (TABLE, "$gdxin sam.gdx\n$load SAM", "a GAMS program with no Table"),
     ],
 )

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import downloads
 import numpy as np
 import offices
 import pandas as pd
@@ -324,3 +325,49 @@ def test_large_gaps_name_the_line_with_the_wrong_sign():
     table = read(written(SECTORS.format("Households,Imports", *uses) + ADDED), subtract="Imports")
     (caution,) = large_gaps(table, table.sam)
     assert "Suspect Imports (column F): if it has the wrong sign" in caution
+
+
+@pytest.mark.parametrize("digits, name", [(6, "t.csv"), (0, "t.xlsx")])
+@pytest.mark.parametrize("download", downloads.FILES)
+def test_files_as_the_offices_hand_them_out(download, digits, name):
+    rows, expected = download(np.random.default_rng(digits), digits)
+    table = read(save(name, rows))
+    assert not [caution for caution in table.cautions if "lines of 2020" not in caution]
+    for figure, found in figures(table.sam).items():
+        assert found == pytest.approx(expected[figure], abs=21 / 10**digits), figure
+
+
+def test_a_sector_with_two_labels_may_be_named_like_a_tax():
+    text = """\
+,Crops,Metal,Public services,Repair,Households
+Crops,10,30,0,5,55
+Metal,15,40,10,35,100
+Tax offices,0,5,0,5,40
+Repair,20,25,10,60,185
+Wages,55,100,30,195
+"""
+    assert figures(read(written(text)).sam)["output"].tolist() == [100, 200, 50, 300]
+
+
+def test_purchases_abroad_are_households_spending_though_called_imports():
+    heads = "Households,Direct purchases abroad by residents (imports),Exports,Imports"
+    table = read(written(SECTORS.format(heads, "45,2,15,7", "60,4,90,44", "200,6,25,36") + ADDED))
+    assert roles(table)[heads.split(",")[1]] == "pass_through"
+    assert figures(table.sam)["imports"] == 87 and not table.cautions
+
+
+def test_a_last_sector_that_sells_no_inputs_may_be_named_like_income_and_final_demand():
+    text = SECTORS.format("Households as employers,Consumption", "0,55", "0,110", "0,195")
+    text += "Salaried home help,0,0,0,0,20\nWages,55,105,200,20\n"
+    assert figures(read(written(text)).sam)["output"].tolist() == [100, 200, 300, 20]
+
+
+def test_value_added_and_final_demand_are_no_sector_for_standing_between_paired_lines():
+    text = SECTORS.format("Households,Scrap,Repairs abroad", "52,2,1", "105,3,2", "190,1,4")
+    text += "Wages,50,101,196,1,2\nScrap,3,1,1\nRepairs abroad,2,3,3\n"
+    assert roles(read(written(text)))["Wages"] == "factor"
+
+
+def test_the_letter_of_a_code_means_nothing():
+    table = read(written(SECTORS.format("C,G001", "50,5", "100,10", "190,5") + ADDED))
+    assert roles(table)["G001"] == "pass_through" and "G001" in table.cautions[0]

@@ -45,3 +45,16 @@ def test_a_code_in_two_groups_is_described_only_if_the_groups_run_side_by_side()
     table = read(workbook(SAM=[[None, None, *groups], [None, None, *codes], *body], Notes=notes))
     assert table.legend["J.oil"] == table.legend["I.oil"] == "All about oil"
     assert "AG.cap" not in table.legend
+
+
+@pytest.mark.parametrize("between", [[], [None], [7], [7, 20, None]])
+def test_descriptions_may_stand_before_the_codes(between):
+    rows = [[text, *between, *row] for text, row in zip(MEANINGS.values(), SAM[1:])]
+    table = read(save("s.csv", [[None] * (1 + len(between)) + SAM[0], *rows]))
+    assert [account.description for account in table.sam.accounts] == list(MEANINGS.values())
+
+
+def test_some_codes_may_have_no_description():
+    texts = [None, *list(MEANINGS.values())[1:]]
+    table = read(save("s.csv", [[text, *row] for text, row in zip([None, *texts], SAM)]))
+    assert [account.description or None for account in table.sam.accounts] == texts

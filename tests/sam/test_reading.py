@@ -214,12 +214,6 @@ def test_long_tables(heads, payer_first):
     assert assert_reads(save("s.csv", [["A title"], *head, *rows])).layout == "long"
 
 
-def test_a_long_table_of_two_years_is_not_added_up():
-    rows = [[year, r, c, v] for year in (2015, 2016) for (r, c), v in AUTA.stack().items() if v]
-    with pytest.raises(cgerun.InputError, match="same payment twice"):
-        read(save("s.csv", [["year", "row", "col", "value"], *rows]))
-
-
 def test_an_input_output_table_is_closed_by_a_household(cli):
     done = cli("shock", SAMS / "input_output.xlsx", "--set", "endowment *= 1.1", "--json")
     assert "one household" in done.err and done.value("real_gdp") == pytest.approx(1848)
@@ -325,3 +319,36 @@ def test_damaged_files_raise_only_our_errors(cli, name):
             ).code
         )
     assert 2 in codes and codes <= {0, 1, 2}
+
+
+def test_two_columns_of_like_labels_do_not_make_a_long_table():
+    rows = [[name and name.lower(), name, *(v or 0 for v in row)] for name, *row in rows_of(AUTA)]
+    table = read(save("s.csv", rows))
+    assert table.layout == "square" and table.total == AUTA.sum().sum()
+
+
+def test_totals_with_unknown_labels_may_be_rounded_apart_from_their_parts():
+    sam = AUTA * 100
+    sam["dust"], sam.loc["dust"] = 0.0, 0.0
+    sam.loc["dust", "SAL"] = sam.loc["SAL", "dust"] = 3.0
+    totals = [*sam.sum()[:-1], 4]
+    rows = [[*row, total] for row, total in zip(rows_of(sam), ["Receipts", *totals])]
+    assert len(assert_reads(save("s.csv", [*rows, ["Outlays", *totals]]), sam).left_out) == 2
+
+
+def test_a_mark_is_zero_in_a_sam_that_adds_up_but_for_rounding():
+    sam = AUTA.copy()
+    sam.loc["AGR", "SAL"] += 1
+    rows = [
+        [".." if cell is None and i else cell for cell in r] for i, r in enumerate(rows_of(sam))
+    ]
+    assert "if '..' is zero" in assert_reads(save("s.csv", rows), sam).notices[0]
+
+
+@pytest.mark.parametrize("label, is_doubted", [("Net exports", False), ("Saldo", True)])
+def test_an_account_that_adds_up_to_zero_needs_one_line(label, is_doubted):
+    sam = AUTA.copy()
+    sam.loc[["AGR", "MAN"], "SAL"] += [-20, 20]
+    sam[label] = pd.Series({"AGR": 20.0, "MAN": -20.0}).reindex(sam.index, fill_value=0.0)
+    table = assert_reads(save("s.csv", sam), sam.reindex(sam.columns, fill_value=0.0))
+    assert table.layout == "square" and bool(table.cautions) == is_doubted

@@ -70,7 +70,9 @@ def _plain(sheet: Grid, settings: Settings) -> Iterator[_Attempt]:
         outcome = error
     if outcome:
         yield _Attempt(outcome, sheet.sheet, sheet.doubtful)
+    if isinstance(outcome, Table):
         return
+    is_long = bool(outcome)  # or only like one, if it holds a sound table of another kind
     sheet = sheet.flipped() if settings.get("transpose") else sheet
     found = list(regions.find(sheet))
     yield from () if found else _realigned(sheet, settings)
@@ -79,7 +81,8 @@ def _plain(sheet: Grid, settings: Settings) -> Iterator[_Attempt]:
             outcome = layouts.interpret(sheet, region, settings)
         except InputError as error:
             outcome = error
-        yield _Attempt(outcome, sheet.sheet, sheet.doubtful, (Panel(sheet, region),))
+        if not is_long or (isinstance(outcome, Table) and _is_sound(outcome)):
+            yield _Attempt(outcome, sheet.sheet, sheet.doubtful, (Panel(sheet, region),))
 
 
 def _joined(every_panel: list[Panel], settings: Settings) -> Iterator[_Attempt]:

@@ -148,6 +148,8 @@ def _lines(axis: Axis, naming: int) -> list[Line]:
             groups.append(level)  # written on every line, so a blank means no group
         else:  # written once a group, or merged
             groups.append(list(np.array(level, dtype=object)[_last_filled(level)]))
+            if sum(map(bool, level)) > 0.6 * count:  # or descriptions, though not of every line
+                descriptions.append([a * bool(b) for a, b in itertools.pairwise([*level, "end"])])
     lines = []
     for i, position in enumerate(axis.positions):
         group = " ".join(level[i] for level in groups).strip()

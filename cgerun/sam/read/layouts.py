@@ -9,6 +9,7 @@ from cgerun.errors import InputError, listed
 from cgerun.sam.matrix import MARKET, MAX_ACCOUNTS, Sam, Table, unique
 from cgerun.sam.read import reading
 from cgerun.sam.read.input_output import accounts as input_output
+from cgerun.sam.read.input_output import meanings
 from cgerun.sam.read.labels import Line
 from cgerun.sam.read.lines import Lines, classify
 from cgerun.sam.read.reading import Pair, Reading
@@ -147,7 +148,7 @@ def _signed(lines: Lines, rows: tuple[Line, ...], columns: tuple[Line, ...]) -> 
 def _square(lines: Lines, rows: tuple[Line, ...], columns: tuple[Line, ...]) -> Reading | None:
     _, single_rows, single_columns = _split(rows, columns)
     if len(single_rows) != len(single_columns):
-        return None
+        return _with_net_accounts(lines, rows, columns)
     row_of = {column: column.partner for column in columns}
     notices = []
     if single_rows:
@@ -173,6 +174,28 @@ def _square(lines: Lines, rows: tuple[Line, ...], columns: tuple[Line, ...]) -> 
     return Reading("square", pairs, sam, float(sam.values.sum()), tuple(notices))
 
 
+def _with_net_accounts(
+    lines: Lines, rows: tuple[Line, ...], columns: tuple[Line, ...]
+) -> Reading | None:
+    """An account whose one line adds up to zero, as net exports may, needs no other."""
+    paired, single_rows, single_columns = _split(rows, columns)
+    singles = single_rows + single_columns
+    before = (axis[: x.index] for axis in (lines.rows, lines.columns) for x in singles if x in axis)
+    if len(singles) > 2 or any(line.kind == "total" for each in before for line in each):
+        return None  # a line of gaps would balance any table
+    pairs: list[Pair] = [(column.partner, column) for column in paired]
+    pairs += [(line, None) if line in single_rows else (None, line) for line in singles]
+    sam = Sam(tuple(reading.accounts(pairs)), reading.matrix(lines, pairs))
+    if len(paired) < 4 or not Table(sam, "square", 0).balanced:
+        return None
+    named = listed(sam.names[len(paired) :])
+    said = (f"Read as an account with only one line, which adds up to zero: {named}.",)
+    if all(meanings.says(line, "world", "exported", "imported", "stocks") for line in singles):
+        return Reading("square", pairs, sam, float(sam.values.sum()), said)
+    doubt = f"{said[0]} If it only shows the gaps, name it under leave_out in the settings."
+    return Reading("square", pairs, sam, float(sam.values.sum()), cautions=(doubt,))
+
+
 def _not_square(
     grid: Grid, lines: Lines, rows: tuple[Line, ...], columns: tuple[Line, ...]
 ) -> ShapeError:
@@ -191,7 +214,8 @@ def _not_square(
         f"it has {len(rows)} rows and {len(columns)} "
         f"columns{''.join('; ' + cause for cause in causes)}. "
         "Give each account one row and one column with the same label, above and to the left of "
-        "the numbers, or choose the cells with --range."
+        "the numbers. Or choose the cells with --range, or name the lines that are no accounts "
+        "under leave_out in the settings."
     )
     error.size = len(paired)
     return error

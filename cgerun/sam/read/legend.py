@@ -24,8 +24,8 @@ def described(table: Table, sheets: Iterable[Texts]) -> Table:
     codes = {code for code, each in groups.items() if len(each) == 1 or alike[tuple(each)] > 4}
     lists = [found for texts in sheets for found in _lists(texts, codes)]
     meanings: dict[str, str] = {}
-    for found in sorted(lists, key=len):  # the longest list has the last word
-        meanings |= found
+    for _, found in sorted(lists, key=lambda each: (each[0], len(each[1]))):
+        meanings |= found  # the longest list to the right of the codes has the last word
     legend = {a.name: meanings[key] for key, a in zip(keys, accounts) if key in meanings}
     if not legend:
         return table
@@ -35,22 +35,26 @@ def described(table: Table, sheets: Iterable[Texts]) -> Table:
     return replace(table, sam=Sam(accounts, table.sam.values), legend=legend)
 
 
-def _lists(texts: Texts, codes: set[str]) -> Iterator[dict[str, str]]:
-    """Each column of codes that has a column of phrases to its right. Several codes may stand
-    before one phrase, as an activity's and its commodity's do."""
+def _lists(texts: Texts, codes: set[str]) -> Iterator[tuple[bool, dict[str, str]]]:
+    """Each column of codes that has a column of phrases beside it. Several codes may stand before
+    one phrase, as an activity's and its commodity's do. Phrases to the left may be headings of
+    groups, unless nearly every code has one."""
     is_code = {text: fold(text) in codes for text in set(texts.values())}
-    columns: dict[int, dict[str, str]] = defaultdict(dict)
+    columns: dict[tuple[int, int], dict[str, str]] = defaultdict(dict)
+    counts: Counter[int] = Counter()
     for (row, column), code in texts.items():
         if is_code[code]:
-            beside = texts.get((row, column + 1), "")
-            if is_code.get(beside):
-                beside = texts.get((row, column + 2), "")
-            if beside and not is_code[beside] and not is_fault(beside):
-                columns[column].setdefault(fold(code), beside)
-    for found in columns.values():
+            counts[column] += 1
+            right = 1 + is_code.get(texts.get((row, column + 1), ""), False)
+            for step in right, -1, -2, -3, -4:
+                beside = texts.get((row, column + step))
+                if beside and not is_code[beside] and not is_fault(beside):
+                    columns[min(step, 1), column].setdefault(fold(code), beside)
+    for (step, column), found in sorted(columns.items()):
         phrases = set(filter(_is_phrase, found.values()))
-        if len(phrases) >= max(_FEWEST, 0.6 * len(found)):
-            yield found
+        is_full = step > 0 or len(found) >= 0.8 * counts[column]
+        if is_full and len(phrases) >= max(_FEWEST, 0.6 * len(found)):
+            yield step > 0, found
 
 
 def _is_phrase(text: str) -> bool:

@@ -13,7 +13,7 @@ from cgerun.errors import InputError, listed
 from cgerun.names import fold
 from cgerun.sam import words
 from cgerun.sam.matrix import MAX_ACCOUNTS, Account, Places, Sam, Table, letters
-from cgerun.sam.read import pivot
+from cgerun.sam.read import pivot, repeats
 from cgerun.sam.read.lines import overruled
 from cgerun.sam.roles.direction import is_transposed
 from cgerun.sam.sheets.grid import Grid
@@ -59,20 +59,47 @@ def _read(
         return None
     heading = {c: "" if header is None else grid.label(header, c) for c in sorted(wordy + numeric)}
     value = _value_column(grid, rows, numeric, heading)
-    direction = _direction(*(words.hints(heading[c]) for c in pair))
+    if len(set(zip(*(labels[c] for c in pair)))) < len(rows):
+        rest = {c: [grid.label(r, c) for r in rows] for c in numeric if c != value}
+        labels = repeats.qualified(dict(sorted((labels | rest).items())), pair)
+        name = None if grid.sheet else settings.get("sheet")
+        kept, choice = repeats.one_table(labels, pair, name)
+        if kept:
+            part = {c: [labels[c][i] for i in kept] for c in wordy}
+            found = _either_way(grid, settings, [rows[i] for i in kept], part, pair, value, heading)
+            remedy = " For another, keep its lines only." if grid.sheet else " Choose with --sheet."
+            if name or found.misfit < 0.05:
+                return found.doubting(choice + remedy) if choice else found
+    return _either_way(grid, settings, rows, {c: labels[c] for c in wordy}, pair, value, heading)
+
+
+def _either_way(
+    grid: Grid,
+    settings: Settings,
+    rows: list[int],
+    labels: dict[int, list[str]],
+    pair: tuple[int, int],
+    value: int,
+    heading: dict[int, str],
+) -> Table:
+    """With the one of the pair of columns that receives, by the headings or else by the flows."""
+    direction, is_told = _direction(*(heading[c] for c in pair))
     transpose = bool(settings.get("transpose"))
     receiver, payer = pair if (direction >= 0) != transpose else pair[::-1]
     table = _table(grid, rows, labels, (receiver, payer, value), heading, settings)
-    if direction == 0 and not transpose and is_transposed(table.sam):
+    if not is_told and not transpose and is_transposed(table.sam):
         receiver, payer = payer, receiver
         table = _table(grid, rows, labels, (receiver, payer, value), heading, settings)
-    for axes in [(receiver, payer), (payer, receiver)][: 1 if direction or transpose else 2]:
+    readings = {}
+    for axes in [(receiver, payer), (payer, receiver)][: 1 if is_told or transpose else 2]:
         if not table.balanced and set(labels[receiver]) != set(labels[payer]):
             whole = _table(grid, rows, labels, (*axes, value), heading, settings, totals=True)
             found = pivot.input_output(whole, settings)
             if found and found.misfit < table.misfit:
-                table, (receiver, payer) = found, axes
-                break
+                readings[axes] = found
+    if readings:  # the identity holds both ways round, but the labels fit only one
+        receiver, payer = min(readings, key=lambda axes: len("".join(readings[axes].cautions)))
+        table = readings[receiver, payer]
     named = [
         f"{grid.line(1, c)}" + (f" ({heading[c]})" if heading[c] else "")
         for c in (receiver, payer, value)
@@ -80,7 +107,7 @@ def _read(
     return table.noting(
         f"This is a long table: {named[0]} receives, {named[1]} pays, and {named[2]} is the value."
         + " The headings do not say which way payments go; --transpose swaps the two."
-        * (direction == 0)
+        * (not is_told)
     )
 
 
@@ -90,7 +117,7 @@ def _account_columns(labels: dict[int, list[str]]) -> tuple[int, int] | None:
     for first, second in combinations(labels, 2):
         one, other = kinds[first], kinds[second]
         # An input-output table has many labels on one side only, but it fills most of its cells.
-        is_full = len(labels[first]) >= 0.5 * len(one) * len(other) > 8
+        is_full = len(labels[first]) >= 0.3 * len(one) * len(other) + 4 > 8
         is_shared = len(one & other) >= max(2, (0.1 if is_full else 0.6) * len(one | other))
         if is_shared and sum(map(ne, labels[first], labels[second])) > len(labels[first]) / 3:
             pairs = set(zip(labels[first], labels[second]))
@@ -113,10 +140,13 @@ def _value_column(grid: Grid, rows: list[int], numeric: list[int], heading: dict
     return found[0]
 
 
-def _direction(first: dict[str, float], second: dict[str, float]) -> float:
-    """Positive if the first heading is the receiver's, negative if the payer's, else zero."""
-    leans = [found.get("receiver", 0) - found.get("payer", 0) for found in (first, second)]
-    return leans[0] - leans[1]
+def _direction(*headings: str) -> tuple[float, bool]:
+    """Negative if the first heading is the payer's, and whether that is more than a hint. Letters
+    such as c and r may be the names of any sets, and one alone says nothing."""
+    first, second = (h.get("receiver", 0) - h.get("payer", 0) for h in map(words.hints, headings))
+    if max(map(len, headings)) <= 2:
+        return (first - second) * (first * second < 0), False
+    return first - second, first != second
 
 
 def _table(
@@ -143,7 +173,7 @@ def _table(
         raise InputError(f"the table is over the limit of {MAX_ACCOUNTS:,} accounts. Aggregate it.")
     values = np.zeros((len(names), len(names)))
     cells: dict[str, dict[str, str]] = defaultdict(dict)
-    faults, left_out, repeats = [], [], []
+    faults, left_out, twice = [], [], []
     place = {label: index.get(fold(label)) for label in every}
     column, figures = letters(value), grid.numbers[rows, value].tolist()
     for row, to, by, figure in zip(rows, labels[receiver], labels[payer], figures):
@@ -153,14 +183,14 @@ def _table(
         elif not isnan(figure):
             in_row, cell = cells[names[r]], f"{column}{row + 1}"
             if names[c] in in_row:
-                repeats.append(f"{in_row[names[c]]} and {cell} ({to} from {by})")
+                twice.append(f"{in_row[names[c]]} and {cell} ({to} from {by})")
             values[r, c], in_row[names[c]] = figure, cell
         elif (row, value) in grid.texts:
             faults.append(grid.fault(row, value))
-    if repeats:
+    if twice:
         faults.append(
-            f"cells {repeats[0]} give the same payment twice. Add such lines up, or, if the file "
-            "holds several years or regions, choose one with --range."
+            f"cells {twice[0]} give the same payment twice. Add such lines up, or, if the file "
+            "holds several tables, keep the lines of one."
         )
     turned = np.array([fold(name) in subtracted for name in names], dtype=bool)
     values[turned[:, None] | turned] *= -1

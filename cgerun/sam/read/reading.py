@@ -98,7 +98,7 @@ def as_table(grid: Grid, region: Region, lines: Lines, reading: Reading) -> Tabl
 
 def _adds_up(reading: Reading) -> bool:
     table = Table(reading.sam, reading.layout, 0)
-    return table.misfit < 2e-3 if reading.layout == "input-output" else table.balanced
+    return table.misfit < 2e-3 or table.balanced
 
 
 def _others(

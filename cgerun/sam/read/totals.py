@@ -37,7 +37,7 @@ def _sums(lines: list[Line], cells: Array, values: Array, others: list[Line]) ->
     found: set[Line] = set()
     overall, recent = np.zeros(values.shape[1]), np.zeros(values.shape[1])
     counts = {"overall": 0, "recent": 0}
-    line_sums = (values @ np.bincount(across, minlength=values.shape[1])).tolist()
+    line_sums = (values @ [bool(x.kind == "data" and x.partner) for x in others]).tolist()
     sums = {"overall": 0.0, "recent": 0.0}
     for line in lines:
         i, at_end = line.index, line.index >= len(lines) - 4
@@ -50,10 +50,8 @@ def _sums(lines: list[Line], cells: Array, values: Array, others: list[Line]) ->
             )
             if line.kind in ("data", "unlabelled") and counts[name] >= 2 and plausible:
                 # A line with no label, or with a sum for a partner, may be stale or rounded.
-                share = (
-                    0.6 if at_end and name == "overall" and (line.partner or not line.label) else 1
-                )
-                if _adds_up(cells[i, across], running[across], share):
+                is_last = at_end and name == "overall" and bool(line.partner or not line.label)
+                if _adds_up(cells[i, across], running[across], may_be_stale=is_last):
                     found.add(line)
                     is_total = is_total or not line.partner or counts[name] > 2
         if is_total and not (line.partner and line.kind == "data" and at_end):
@@ -92,10 +90,11 @@ def _subtotals(lines: list[Line], values: Array, others: list[Line]) -> set[Line
     return found
 
 
-def _adds_up(line: Array, expected: Array, share: float) -> bool:
+def _adds_up(line: Array, expected: Array, may_be_stale: bool) -> bool:
     stated = ~np.isnan(line) & ((line != 0) | (expected != 0))
-    close = np.abs(line - expected)[stated] <= (1e-3 if share == 1 else 2e-2) * np.abs(
-        expected[stated]
-    )
-    enough = max(2, np.count_nonzero(expected) / 2)
-    return bool(close.sum() >= enough and close.mean() >= share)
+    off, sizes = np.abs(line - expected)[stated], np.abs(expected[stated])
+    close = off <= 2e-2 * sizes
+    if close.sum() < max(2, np.count_nonzero(expected) / 2):
+        return False
+    # Rounding may put a small figure far off, but not the line as a whole.
+    return bool(close.mean() >= 0.6 if may_be_stale else off.sum() <= 1e-3 * sizes.sum())

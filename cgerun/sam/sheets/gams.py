@@ -89,6 +89,9 @@ def read(text: str, sheet: str | None, notices: list[str]) -> list[Grid]:
         for name, entries in statements
         if entries.outside and not entries.cells
     ]
+    if not statements and (hidden := re.search(rf"(?im)^\W*table\s+\w+\s*{_DOMAIN}", text)):
+        number = text.count("\n", 0, hidden.end()) + 1
+        raise InputError(f"its Table, on line {number}, is in a comment. Take it out of that.")
     if not found or (elsewhere and not any(map(gams_data.shares_labels, found))):
         raise InputError(
             (elsewhere[0] if elsewhere else "it is a GAMS program with no Table of numbers.")

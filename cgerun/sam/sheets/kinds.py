@@ -17,7 +17,7 @@ _OTHERS = (
         rb"\x04\0\0\0[ -~]{4}\x04\0\0\0|\xfd\x10[ -~]{4}\x14",
         "a GEMPACK header array (HAR) file",
         "Find the SAM's header in ViewHAR, write it out with `har2csv FILE.har sam.csv HEADER`, "
-        "and give cgerun sam.csv.",
+        "and give cgerun sam.csv. The manual's page on file formats has a way without GEMPACK.",
     ),
     (rb"%PDF-", "a PDF document", f"Copy the table to a spreadsheet. {_SAVE}"),
     (rb"\x1f\x8b\x08|\xfd7zXZ|BZh\d1AY", "compressed, or R data", f"Unpack or load it. {_SAVE}"),

@@ -1,8 +1,10 @@
 """What labels and sums say about the lines, before the identity is asked."""
 
+from itertools import compress
+
 import numpy as np
 
-from cgerun.arrays import Array, Mask
+from cgerun.arrays import Array, Ints, Mask
 from cgerun.sam.read.input_output import meanings
 from cgerun.sam.read.input_output.identity import MOST_LINES, Quadrants
 from cgerun.sam.read.labels import Line
@@ -15,6 +17,8 @@ _ASIDE = (0.0, 2.0, np.inf)  # it seems to be a total or a note
 _ASIDE_DEDUCTION = (0.0, 2.0, 2.0)
 _SUM = (0.0, np.inf, np.inf)  # of lines that can stand in for it
 _ORDERED = (np.inf, 0.0, np.inf)  # by the settings
+_REACH = 8  # how far from a sum its parts may be scattered
+_SUBSETS = (np.arange(2**_REACH)[:, None] >> np.arange(_REACH) & 1).astype(float)
 
 Sums = dict[Line, list[Line]]  # each sum, with the further lines that it adds up
 
@@ -57,16 +61,48 @@ def _runs(lines: list[Line], values: Array, first: Line, sectors: Array, cells: 
     return sums
 
 
+def _asides(cells: Quadrants, rows: list[Line], columns: list[Line], sums: Sums) -> set[Line]:
+    """Notes and sums. A sum's parts may be scattered, and the lines among them are then asides too:
+    a second breakdown of it, or a part of a part."""
+    found: set[Line] = set()
+    for lines, values in (rows, cells.primary), (columns, cells.final):
+        passed = np.array([line in sums or _is_aside(line) for line in lines])
+        among: set[int] = set()
+        counted: set[int] = set()
+        for i in np.argsort(np.abs(values).sum(1)).tolist() * (len(lines) <= MOST_LINES):
+            others = np.flatnonzero(~passed)
+            for near in others[others < i][::-1][:_REACH], others[others > i][:_REACH]:
+                if lines[i] not in sums and len(parts := _parts(values[near], values[i], cells)):
+                    passed[i] = True
+                    among.update(near[: parts[-1]].tolist())
+                    counted.update(near[parts].tolist())
+                    break
+        found.update(compress(lines, passed), (lines[i] for i in among - counted))
+    return found
+
+
+def _parts(near: Array, line: Array, cells: Quadrants) -> Ints:
+    """Which of the lines near one add up to it, by figures too clear for chance."""
+    clear = np.flatnonzero(np.abs(line) > 40 * cells.rounding)[:5]
+    subsets = _SUBSETS[: 2 ** len(near), : len(near)]
+    if len(clear) > 2:
+        off = np.abs(subsets @ near[:, clear] - line[clear])
+        for subset in subsets[(off <= 2 * cells.rounding[clear]).all(1)][::-1]:
+            if subset.sum() > 1 and cells.equal(subset @ near, line):
+                return np.flatnonzero(subset)
+    return np.zeros(0, dtype=int)
+
+
 def _is_aside(line: Line) -> bool:
-    return line.kind != "data" or meanings.says(line, "memo_line")
+    return line.kind != "data" or meanings.is_memo(line)
 
 
 def prices(cells: Quadrants, rows: list[Line], columns: list[Line], sums: Sums) -> Array:
     """For each row and then each column, the price of each of its weights."""
-    clear = 40 * cells.rounding
+    clear, asides = 40 * cells.rounding, _asides(cells, rows, columns, sums)
     found = np.array(
-        _prices(rows, cells.primary, sums, clear, "subsidy_line")
-        + _prices(columns, cells.final, sums, clear, "imports_line", "imported", "tariff")
+        _prices(rows, cells.primary, sums, asides, clear, "subsidy_line")
+        + _prices(columns, cells.final, sums, asides, clear, "imports_line", "imported", "tariff")
     )
     # A row that rivals all intermediate inputs is no subsidy, and could only cancel a total.
     is_large = cells.primary.sum(1) > 0.5 * cells.intermediate.sum()
@@ -75,13 +111,15 @@ def prices(cells: Quadrants, rows: list[Line], columns: list[Line], sums: Sums) 
 
 
 def _prices(
-    lines: list[Line], values: Array, sums: Sums, clear: Array, *deductions: str
+    lines: list[Line], values: Array, sums: Sums, asides: set[Line], clear: Array, *deductions: str
 ) -> list[tuple[float, ...]]:
     last_total = max((line.index for line in lines if line.kind == "total"), default=np.inf)
     found: list[tuple[float, ...]] = []
     for line, figures in zip(lines, values):
         is_deduction = meanings.says(line, *deductions) and figures.sum() > 0
-        is_deduction &= not meanings.says(line, "exported", "exports_line", "net_line")
+        is_deduction &= not meanings.says(
+            line, "exported", "exports_line", "net_line", "abroad_line"
+        )
         price = _DEDUCTION if is_deduction else _AFTERTHOUGHT if line.index > last_total else _PART
         if line.is_subtracted:
             price = _ORDERED
@@ -89,7 +127,7 @@ def _prices(
             price = (np.inf, *price[1:])
         elif line in sums and (_is_aside(line) or _is_beyond_chance(figures, clear, sums[line])):
             price = _SUM
-        elif line in sums or _is_aside(line):
+        elif line in asides:
             price = _ASIDE_DEDUCTION if is_deduction else _ASIDE
         found.append(price)
     return found

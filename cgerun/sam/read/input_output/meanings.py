@@ -13,6 +13,7 @@ from cgerun.sam.read.labels import Line
 IMPORTS = "imports"  # no role: which role imports have depends on where they stand
 _TAXES = ("tax", "tax_line", "output_tax", "sales_tax", "consumption_tax", "factor_tax")
 _CONSUMPTION = ("household_line", "household", "consumption")
+_STRENGTHS = (words.WHOLE, words.PART, words.WHOLE / 2), (words.WHOLE, words.PART)
 # The first entry that a label suggests is its meaning: "taxes on imports" are no imports.
 _ROWS = (
     ("factor", ("contributions_line",)),
@@ -24,7 +25,8 @@ _ROWS = (
     ("factor", ("income_line", "labour", "capital", "factor")),
 )
 _COLUMNS = (
-    ("tariff", ("tariff",)),
+    ("pass_through", ("abroad_line",)),
+    ("tariff", ("tariff", "duty")),
     ("tax", _TAXES),
     ("world", ("exports_line", "exported")),
     (IMPORTS, ("imports_line", "imported")),
@@ -54,8 +56,6 @@ def of_column(line: Line) -> str:
     meaning = _meaning(line, _COLUMNS)
     if meaning == "investment" and says(line, "consumption") and says(line, "government"):
         return "government"  # its consumption and investment together
-    if meaning in ("tax", "world") and says(line, "abroad_line"):
-        return "pass_through"
     return meaning
 
 
@@ -90,14 +90,24 @@ def is_trade_or_tax(row: Line) -> bool:
     return is_whole and of_row(row) in (IMPORTS, "tax", "tariff")
 
 
+def is_memo(line: Line) -> bool:
+    """P1 is output to Eurostat and wages to the ABS, so a code counts only where no words do."""
+    return any("memo_line" in _suggested(text) for text in _worded(line)) or (
+        says(line, "memo_line") and not of_row(line)
+    )
+
+
+def _worded(line: Line) -> list[str]:
+    return [text for text in line.texts if " " in text or not re.search(r"\d", text)]
+
+
 def says(line: Line, *meanings: str) -> bool:
     return any(_suggested(text) & set(meanings) for text in line.texts)
 
 
 def _meaning(line: Line, entries: tuple[tuple[str, tuple[str, ...]], ...]) -> str:
     """Words count before codes, which differ from office to office, and those before a group."""
-    codes = [text for text in line.texts if " " not in text and re.search(r"\d", text)]
-    for texts in [text for text in line.texts if text not in codes], codes, [line.group]:
+    for texts in _worded(line), line.texts, [line.group]:
         suggested = set().union(*map(_suggested, texts))
         for meaning, signs in entries:
             if suggested.intersection(signs):
@@ -106,7 +116,9 @@ def _meaning(line: Line, entries: tuple[tuple[str, tuple[str, ...]], ...]) -> st
 
 
 def _suggested(text: str) -> set[str]:
-    return {meaning for meaning, strength in words.hints(text).items() if strength >= words.PART}
+    """G may stand for government, but the letter of a code such as T001 stands for nothing."""
+    hints, is_code = words.hints(text), bool(re.search(r"\d", text))
+    return {m for m, strength in hints.items() if strength in _STRENGTHS[is_code]}
 
 
 def guess_rows(roles: list[str], paid: Array, by_final: Array) -> list[str]:

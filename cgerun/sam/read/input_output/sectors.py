@@ -31,7 +31,9 @@ def candidates(lines: Lines, by_label: bool) -> Iterator[tuple[list[Sector], boo
         last_row = max((row for row, _ in sectors), key=lambda row: row.index)
         more = list(zip(_after(last_row, lines.rows), _after(sectors[-1][1], lines.columns)))
     for count in range(len(more), max(len(more) - _MOST_TRIES, 0), -1):
-        if len(sectors) + count >= 2 and not _is_no_sector(*more[count - 1]):
+        row, column = more[count - 1]
+        is_input = _is_no_sector(row, column) and lines.filled[row.index, : column.index].any()
+        if len(sectors) + count >= 2 and not is_input:
             yield sectors + more[:count], False
     if len(sectors) >= 2:
         yield sectors, True
@@ -69,7 +71,7 @@ def _filled_in(matched: list[Sector], rows: list[Line], columns: list[Line]) -> 
     for row, column in matched:
         faced = list(zip(row_runs[row], column_runs[column]))
         is_even = len(row_runs[row]) == len(column_runs[column])
-        if is_even and (sectors or not any(_is_no_sector(*pair) for pair in faced)):
+        if is_even and not (all if sectors else any)(_is_no_sector(*pair) for pair in faced):
             sectors += faced
         sectors.append((row, column))
     return sectors
