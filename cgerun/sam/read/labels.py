@@ -149,7 +149,8 @@ def _lines(axis: Axis, naming: int) -> list[Line]:
         else:  # written once a group, or merged
             groups.append(list(np.array(level, dtype=object)[_last_filled(level)]))
             if sum(map(bool, level)) > 0.6 * count:  # or descriptions, though not of every line
-                descriptions.append([a * bool(b) for a, b in itertools.pairwise([*level, "end"])])
+                alone = zip(level, [*level[1:], "end"], map(fold, labels))
+                descriptions.append([a * bool(after and fold(a) != own) for a, after, own in alone])
     lines = []
     for i, position in enumerate(axis.positions):
         group = " ".join(level[i] for level in groups).strip()
