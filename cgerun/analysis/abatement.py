@@ -87,7 +87,7 @@ def _for_old_makers(at: Point, by_technology: Array) -> Array | float:
         return 0.0
     supply, count = at.economy.block(Supply), len(by_technology)
     by_product = total_by(at.economy.block(Technologies).product, by_technology, count)
-    share = supply.values / supply.trade.flows.output[supply.product]
+    share = supply.delivery0 / supply.trade.benchmark.output[supply.product]
     return total_by(supply.maker, share * by_product[supply.product], count)
 
 

@@ -50,9 +50,10 @@ def _size(old: Economy, new: Economy) -> float:
     sam, sizes = new.sam, [0.0]
     for key in new.moved(old):
         parameter, before, after = new.parameters[key], old.p[key], new.p[key]
+        is_on_goods = parameter.kind == "duty" and parameter.index  # which are priced at 1
         if parameter.kind == "quantity":
             sizes.append(np.abs(after - before).sum() / sam.factor_income)
-        elif parameter.kind in ("tax", "rate", "resource", "level") or key == "excise":
+        elif parameter.kind in ("tax", "rate", "resource", "level") or is_on_goods:
             base = before if parameter.kind in ("resource", "level") else 1 + before
             weights = (after != before) * (sam.sizes[parameter.index[0]] if parameter.index else 1)
             sizes.append(

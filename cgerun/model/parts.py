@@ -89,12 +89,18 @@ class Variable(Indexed):
 
 
 class Condition(NamedTuple):
-    """left = right; or left ≥ right, where the variable that it determines is zero."""
+    """left = right; or left ≥ right, where the variable that it determines is zero. Both sides are
+    in the SAM's units, so those of a price are multiplied by a benchmark quantity."""
 
     name: str
     left: Array
     right: Array
     variable: str
+
+    def unless(self, where: Mask, left: Array, right: Array) -> "Condition":
+        """The same, with other sides for these entries."""
+        left, right = np.where(where, left, self.left), np.where(where, right, self.right)
+        return Condition(self.name, left, right, self.variable)
 
 
 class Flow(NamedTuple):

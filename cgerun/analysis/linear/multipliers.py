@@ -80,7 +80,7 @@ def _emissions(data: Data, settings: Settings, sam: Sam) -> Array:
     from cgerun.model.blocks.emissions import Emissions
 
     emissions = calibrate(data, settings).economy.block(Emissions)
-    amounts = dict(zip(emissions.sam.data.names, emissions.benchmark.tolist()))
+    amounts = dict(zip(emissions.sam.data.names, emissions.emissions0.tolist()))
     return np.array([amounts.get(name, 0.0) for name in sam.names])
 
 

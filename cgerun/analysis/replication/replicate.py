@@ -102,7 +102,7 @@ def _planted(
                 )
             economy, _ = shocks.apply(economy, [shock], notices, debugging=True)
             continue
-        unit = or_one(economy.block(Demand).budget) if shock.name in _LEVELS else 1.0
+        unit = or_one(economy.block(Demand).spending0) if shock.name in _LEVELS else 1.0
         for key, chosen in select(variables, name, shock.index, economy.labels, "variable").items():
             start[key] = shock.applied(start[key] * unit, chosen) / unit
     return economy, start

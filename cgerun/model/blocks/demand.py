@@ -12,7 +12,7 @@ from cgerun.model.block import Block, equation
 from cgerun.model.block_setup import Setup
 from cgerun.model.blocks.taxes import Taxes
 from cgerun.model.blocks.trade import Trade
-from cgerun.model.core import Economy, Point
+from cgerun.model.core import Economy, Point, Values
 from cgerun.model.indexed import Indexed, by_account, scalar
 from cgerun.model.nesting import TOP, Branch
 from cgerun.model.nests import log
@@ -38,19 +38,21 @@ class Demand(Block):
     meanings = {"price_index": "cpi measures the cost of the households' benchmark utility"}
     applies_to = {"consumption_tax": "commodities that a household buys"}
 
+    def values(self, p: Values) -> Array:
+        """v: the spending on each purchase at benchmark prices, tax included."""
+        others = np.where(self.is_public, p.government_demand, p.investment_demand)
+        others = np.where(self.is_stocked, p.stock_change, others) * (1 + self.tax.rate0)
+        return np.where(self.is_private, p.consumption_share * self.spending0[self.buyer], others)
+
     @equation
     def preferences(self, economy: Economy) -> Preferences:
-        """(D1), which needs parameters alone. For any other buyer, η and −frisch are 1."""
-        p, buyer, private = economy.p, self.buyer, self.is_private
-        others = np.where(self.is_public, p.government_demand, p.investment_demand)
-        others = np.where(self.is_stocked, p.stock_change, others) * (1 + self.tax.rates)
-        values = np.where(private, p.consumption_share * self.budget[buyer], others)
+        """For a buyer that is no household, η and −frisch are 1."""
+        p, values = economy.p, self.values(economy.p)
         positive = np.maximum(values, 0) * ~self.is_stocked
-        proportional = (values - positive) * (private | self.is_public)
-        # Income elasticities are rescaled to a weighted mean of one.
-        weighted = positive * p.income_elasticity
-        rescale = self.by_buyer(positive) / or_one(self.by_buyer(weighted))
-        nested = weighted * (rescale / -p.frisch)[buyer]
+        mean_eta = self.by_buyer(positive * p.income_elasticity) / or_one(self.by_buyer(positive))
+        eta = p.income_elasticity / or_one(mean_eta)[self.buyer]
+        nested = positive * eta / -p.frisch[self.buyer]  # (D1)
+        proportional = (values - positive) * (self.is_private | self.is_public)
         tree = Tree(self.shape, nested, self._sigmas(economy))
         return Preferences(nested, proportional, values - nested - proportional, tree)
 
@@ -58,7 +60,7 @@ class Demand(Block):
     def buyers_price(self, at: Point) -> Array:
         """(T4): with tax and duty, relative to the benchmark."""
         paid = at.price[self.good] * (1 + at.p.consumption_tax) + at.duty(self.good, self.buyer)
-        return paid / (1 + self.tax.rates)
+        return paid / (1 + self.tax.rate0)
 
     @equation
     def choice(self, at: Point) -> Choice:
@@ -98,7 +100,7 @@ class Demand(Block):
 
     @equation
     def quantity(self, at: Point) -> Array:
-        return self.real_purchases(at) / (1 + self.tax.rates)
+        return self.real_purchases(at) / (1 + self.tax.rate0)
 
     @equation
     def spending(self, at: Point) -> Array:
@@ -115,7 +117,7 @@ class Demand(Block):
     def conditions(self, at: Point) -> Iterator[Condition]:
         subsistence = self.preferences(at.economy).fixed * self.is_private * self.buyers_price(at)
         cost = total(self.unit_cost(at) * self.households) + total(subsistence)  # (D3)
-        yield Condition("price_index", at.cpi * self.benchmark_cost, cost, "cpi")
+        yield Condition("price_index", at.cpi * self.living_cost0, cost, "cpi")
 
     def taxes(self, at: Point) -> Iterator[Flow]:
         yield self.tax.on(at.price[self.good] * self.quantity(at), at.p.consumption_tax)
@@ -134,7 +136,7 @@ class Demand(Block):
         yield by_account("cv", gain * self.unit_cost(at), self.households)
         yield scalar("total_ev", gain @ old_cost)
         yield scalar("cpi", at.cpi)
-        yield by_account("utility", at.v.utility, self.households, weights=self.budget)
+        yield by_account("utility", at.v.utility, self.households, weights=self.spending0)
         yield Indexed("consumption", self.quantity(at), (self.good, self.buyer), self.is_private)
         size = preferences.tree.total + self.by_buyer(preferences.proportional)
         real = self.level(at) * size + self.by_buyer(self.fixed(at))
@@ -145,7 +147,7 @@ class Demand(Block):
     def consumer_prices(self, at: Point, base: Point) -> Indexed:
         """What all households pay for each good, relative to `base`. Each household's price is
         weighted by its benchmark purchases."""
-        weight = np.maximum(self.bought, 0) * (1 + self.tax.rates) * self.is_private
+        weight = np.maximum(self.quantity0, 0) * (1 + self.tax.rate0) * self.is_private
         old, new = (self.sam.total_by(self.good, weight * self.buyers_price(p)) for p in (base, at))
         bought = self.sam.total_by(self.good, self.real_purchases(base) * self.is_private)
         exists = self.sam.among(self.good[weight > 0])
@@ -154,8 +156,8 @@ class Demand(Block):
     def signs(self, at: Point) -> Iterator[tuple[str, Indexed]]:
         yield "the consumption of {0}", by_account("", at.v.utility, self.households)
         yield "the spending of {0}", by_account("", self.level(at), ~self.households)
-        bought = self.quantity(at) / or_one(self.bought)
-        is_positive = self.is_private & (self.bought > 0)
+        bought = self.quantity(at) / or_one(self.quantity0)
+        is_positive = self.is_private & (self.quantity0 > 0)
         yield "{1}'s consumption of {0}", Indexed("", bought, (self.good, self.buyer), is_positive)
         yield "the numeraire's price", scalar("", at.numeraire / at.cpi)
 
@@ -173,62 +175,62 @@ class Demand(Block):
         self.buyers = sam.has("household", "investment", "stocks") | sam.has("government") & buys
         buyers = np.flatnonzero(self.buyers)
         values = sam.between(goods, buyers)
-        could_buy = self.trade.flows.has_price[goods, None] & ~self.households[buyers]
+        could_buy = self.trade.benchmark.has_price[goods, None] & ~self.households[buyers]
         column, row = np.nonzero(((values != 0) | could_buy).T)
-        self.good, self.buyer, self.bought = goods[row], buyers[column], values[row, column]
+        self.good, self.buyer, self.quantity0 = goods[row], buyers[column], values[row, column]
         self.is_private = self.households[self.buyer]
         self.is_public, self.is_invested, self.is_stocked = (
             sam.has(role)[self.buyer] for role in ("government", "investment", "stocks")
         )
         pays_tax = self.is_private | setup[Taxes].paid("consumption_tax")[:, self.buyer].any(0)
         is_taxed = sam.has(*MARKETS)[self.good] & pays_tax
-        self.tax = setup[Taxes].calibrate("consumption_tax", self.bought, is_taxed, self.buyer)
-        spent = self.bought * (1 + self.tax.rates)
-        self.budget = self.by_buyer(spent)
-        self.benchmark_cost = total(self.budget * self.households)
+        self.tax = setup[Taxes].calibrate("consumption_tax", self.quantity0, is_taxed, self.buyer)
+        spent = self.quantity0 * (1 + self.tax.rate0)
+        self.spending0 = self.by_buyer(spent)
+        self.living_cost0 = total(self.spending0 * self.households)
         self._check()
         self._treat_negative_purchases(setup)
         kind = self.nesting.kind_of(self.good, self.buyer)
         self.shape = self.nesting.shape(kind, self.buyer, ~self.is_stocked)
-        has_choice = self.nesting.shape(kind, self.buyer, self.bought > 0).inputs[TOP] > 1
+        has_choice = self.nesting.shape(kind, self.buyer, self.quantity0 > 0).inputs[TOP] > 1
 
-        shares, private = spent / or_one(self.budget)[self.buyer], self.is_private
+        shares, private = spent / or_one(self.spending0)[self.buyer], self.is_private
         by_purchase = partial(setup.parameter, index=(self.good, self.buyer))
         by_good = partial(setup.parameter, index=(self.good,))
-        by_purchase("consumption_tax", self.tax.rates, is_taxed, "tax", Range.TAX)
+        by_purchase("consumption_tax", self.tax.rate0, is_taxed, "tax", Range.TAX)
         by_purchase("consumption_share", shares, private & (kind == TOP), "share")
         by_purchase("income_elasticity", 1, private, "preference", Range.NOT_NEGATIVE)
         setup.parameter("frisch", -1, self.households, "preference", Range.NEGATIVE)
-        by_purchase("government_demand", self.bought, self.is_public, "quantity", grows=True)
-        by_good("investment_demand", self.bought, self.is_invested, "quantity", grows=True)
-        by_good("stock_change", self.bought, self.is_stocked, "quantity", grows=True)
+        by_purchase("government_demand", self.quantity0, self.is_public, "quantity", grows=True)
+        by_good("investment_demand", self.quantity0, self.is_invested, "quantity", grows=True)
+        by_good("stock_change", self.quantity0, self.is_stocked, "quantity", grows=True)
         setup.elasticity("consumption", self.households, in_use=has_choice)
         setup.elasticity("government", self.buyers & sam.has("government"), in_use=has_choice)
         invests = bool(len(sam.investment))
         setup.elasticity("investment", invests, in_use=bool(has_choice[sam.investment].any()))
-        setup.price("cpi", True, size=self.benchmark_cost, kind="price", is_held=True)
+        setup.price("cpi", True, size=self.living_cost0, kind="price", is_held=True)
 
     def _check(self) -> None:
         sam = self.sam
         sam.refuse(
-            self.buyer[self.tax.rates <= -1], "its consumption subsidy is as large as its purchases"
+            self.buyer[self.tax.rate0 <= -1], "its consumption subsidy is as large as its purchases"
         )
         must_buy = self.buyers & ~sam.has("stocks", "investment") & ~sam.among(sam.government)
-        sam.refuse(must_buy & (self.budget <= 0), "its purchases are zero or negative in total")
-        buys = sam.among(self.buyer[self.bought > 0])
+        sam.refuse(must_buy & (self.spending0 <= 0), "its purchases are zero or negative in total")
+        buys = sam.among(self.buyer[self.quantity0 > 0])
         sam.refuse(sam.has("investment") & ~buys, "it collects saving but buys no goods")
 
     def _treat_negative_purchases(self, setup: Setup) -> None:
-        sam, is_negative = self.sam, (self.bought < 0) & ~self.is_stocked
+        sam, is_negative = self.sam, (self.quantity0 < 0) & ~self.is_stocked
         self.has_negative = bool(is_negative.any())
         if self.has_negative:
             cells = listed(map(sam.cell, self.good[is_negative], self.buyer[is_negative]), 3)
             setup.notices.append(f"Negative purchases are held outside their nests: {cells}.")
-        is_withdrawn = (self.bought < 0) & (self.is_stocked | self.is_invested)
+        is_withdrawn = (self.quantity0 < 0) & (self.is_stocked | self.is_invested)
         is_withdrawn &= setup.stocks_supply
-        withdrawn = sam.total_by(self.good, -self.bought * is_withdrawn)
-        is_short = withdrawn > self.trade.flows.composite
-        self.follows_supply = is_withdrawn & (is_short & self.trade.flows.has_price)[self.good]
+        withdrawn = sam.total_by(self.good, -self.quantity0 * is_withdrawn)
+        is_short = withdrawn > self.trade.benchmark.composite
+        self.follows_supply = is_withdrawn & (is_short & self.trade.benchmark.has_price)[self.good]
         if self.follows_supply.any():
             setup.notices.append(
                 "Withdrawals from stocks that exceed a good's supply keep their proportion to it: "
@@ -248,7 +250,7 @@ class Demand(Block):
             yield user, self.nesting.tree(user, values, sigma[:, user])
 
     def mistakes(self, economy: Economy) -> Iterator[str]:
-        if ((economy.p.government_demand < 0) & (self.bought >= 0)).any():
+        if ((economy.p.government_demand < 0) & (self.quantity0 >= 0)).any():
             yield "government_demand cannot be made negative."
         elif not self.preferences(economy).tree.total[self.households].all():
             yield "income_elasticity must be above zero for at least one good of each household."

@@ -118,7 +118,7 @@ class Emissions(Block):
             )
         self.fuels, by_fuel = emitters.from_fuels(setup)
         process = emitters.from_processes(setup)
-        self.benchmark = by_fuel.sum(0) + process
+        self.emissions0 = by_fuel.sum(0) + process
         # The last row is for all goods that are no fuel.
         self.intensities = np.vstack([ratio(by_fuel, sam.cells[self.fuels]), np.zeros(sam.count)])
         self.row = np.full(sam.count, len(self.fuels))
@@ -127,10 +127,10 @@ class Emissions(Block):
         if technologies := setup.blocks.get(Technologies):
             self.process_intensity += technologies.emissions
             self.is_user[technologies.accounts] = True
-        if not (self.benchmark.any() or self.process_intensity.any() or setup.problems):
+        if not (self.emissions0.any() or self.process_intensity.any() or setup.problems):
             setup.problems.append("emissions: nothing emits. Give `fuels`, `process` or `file`.")
 
-        self.size = total(self.benchmark) + (not self.benchmark.any())
+        self.size = total(self.emissions0) + (not self.emissions0.any())
         setup.parameter("carbon_tax", 0, True, "duty")
         setup.parameter("carbon_coverage", 1, self.is_user, "preference", Range.PART)
         off: dict[str, Any] = {"may_be_infinite": True, "is_listed": False}
@@ -151,10 +151,10 @@ class Emissions(Block):
         yield "permit_price", np.isfinite(economy.p.emissions_cap)
 
     def starts_from(self, economy: Economy) -> Iterator[tuple[str, Array]]:
-        yield "emissions_cap", total(economy.p.carbon_coverage * self.benchmark)
+        yield "emissions_cap", total(economy.p.carbon_coverage * self.emissions0)
 
     def mistakes(self, economy: Economy) -> Iterator[str]:
         p = economy.p
-        emits = (self.benchmark + self.process_intensity) > 0
+        emits = (self.emissions0 + self.process_intensity) > 0
         if np.isfinite(p.emissions_cap[0]) and not p.carbon_coverage[emits].any():
             yield "emissions_cap covers nothing: carbon_coverage is 0 for all that emit."

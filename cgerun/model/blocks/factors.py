@@ -44,7 +44,7 @@ class Factors(Block):
 
     @equation
     def income(self, at: Point) -> Array:
-        """(F1). A factor's transfers are its receipts from abroad."""
+        """(F1). Earnings include capacity rents; transfers are the receipts from abroad."""
         return at.earnings + at.transfers * self.sam.has("factor")
 
     def conditions(self, at: Point) -> Iterator[Condition]:
@@ -54,11 +54,11 @@ class Factors(Block):
         if not self.has_floor.any():
             return
         p, rate, size = at.p, at.v.unemployment, self.sam.sizes
-        curve = exp(p.wage_curve * log(rate / or_one(self.usual_rate)))
+        curve = exp(p.wage_curve * log(rate / or_one(self.unemployment0)))
         # The reference wage is 1, except over years: there it is the baseline's real wage.
         wage, least = at.v.factor_price, at.cpi * p.reference_wage * curve  # (E5)
         if p.unemployment_is_held[0]:  # on the baseline, u = u₀
-            wage, least = 1 + rate, np.add(1, self.usual_rate)
+            wage, least = 1 + rate, np.add(1, self.unemployment0)
         name = "wage_curve" if self.has_curve[self.has_floor].all() else "wage_floor"
         yield Condition(name, size * wage, size * least, "unemployment")
 
@@ -70,12 +70,11 @@ class Factors(Block):
         yield Flow(self.owner, self.owned, self.ownership * after_tax[self.owned])  # (F2)
 
     def results(self, at: Point, base: Point) -> Iterator[Indexed]:
-        v, supply, production = at.v, self.endowment, self.production
-        pay, pairs = supply * (1 - self.usual_rate), (production.factor, production.employer)
+        v, supply, production = at.v, self.endowment0, self.production
+        pay, pairs = supply * (1 - self.unemployment0), (production.factor, production.employer)
         yield by_account("factor_price", v.factor_price, self.is_mobile, weights=pay)
-        yield Indexed(
-            "factor_price", v.specific_price, pairs, production.is_specific, production.pay
-        )
+        pay = production.factor_demand0
+        yield Indexed("factor_price", v.specific_price, pairs, production.is_specific, weights=pay)
         yield by_account("unemployment", v.unemployment, self.has_floor, weights=supply)
 
     def corners(self, at: Point) -> Iterator[str]:
@@ -94,7 +93,7 @@ class Factors(Block):
                 "taxes and inputs take the whole value of output, and factor earnings fall to zero"
             )
         rate, next_rate = last.v.unemployment, further.v.unemployment
-        if ((next_rate > rate) & (rate >= self.usual_rate)).any():
+        if ((next_rate > rate) & (rate >= self.unemployment0)).any():
             yield (
                 "output can no longer pay the wage floor; unemployment had reached "
                 f"{rate.max():.0%}"
@@ -108,7 +107,7 @@ class Factors(Block):
         closure, factors, institutions = setup.closure, sam.has("factor"), setup[Institutions]
         self.income_tax, self.is_mobile = institutions.income_tax, factors & ~closure.specific
         self.owner, self.owned, paid = sam.nonzero(~sam.has(*TAX_ROLES), factors)
-        self.ownership = ratio(paid, institutions.income_after_tax[self.owned])
+        self.ownership = ratio(paid, institutions.after_tax0[self.owned])
         sam.refuse(
             factors & (sam.total_by(self.owned, self.ownership) == 0), "this factor pays no owner"
         )
@@ -120,23 +119,25 @@ class Factors(Block):
         self.has_floor = ~np.isnan(closure.unemployment)
         self.has_curve = ~np.isnan(closure.wage_curve)
         self.has_specific = not self.is_mobile[production.factor].all()
-        self.usual_rate = np.nan_to_num(closure.unemployment)  # u₀
-        self.endowment = employed / (1 - self.usual_rate)
+        self.unemployment0 = np.nan_to_num(closure.unemployment)
+        self.endowment0 = employed / (1 - self.unemployment0)
         self.is_bought = sam.among(setup[Demand].good)
 
         is_specific, pairs = production.is_specific, (production.factor, production.employer)
-        specific, curve = production.pay * is_specific, np.nan_to_num(closure.wage_curve)
+        specific, curve = production.factor_demand0 * is_specific, np.nan_to_num(closure.wage_curve)
         endowment = partial(
             setup.parameter, "endowment", kind="resource", valid=Range.POSITIVE, grows=True
         )
         price = partial(setup.price, "factor_price", at_zero=IS_FREE)
-        endowment(self.endowment, self.is_mobile)
+        endowment(self.endowment0, self.is_mobile)
         setup.parameter("wage_curve", curve, self.has_curve, "preference", Range.NOT_POSITIVE)
         setup.parameter("reference_wage", 1, factors, "hidden")
         setup.parameter("unemployment_is_held", 0, True, "hidden")
         endowment(specific, is_specific, index=pairs, key="specific_endowment")
-        price(self.is_mobile, size=self.endowment)
-        setup.variable("unemployment", self.usual_rate, self.has_floor, size=sam.sizes, kind="rate")
+        price(self.is_mobile, size=self.endowment0)
+        setup.variable(
+            "unemployment", self.unemployment0, self.has_floor, size=sam.sizes, kind="rate"
+        )
         price(is_specific, size=specific, index=pairs, key="specific_price")
 
     def may_vanish(self, economy: Economy) -> Iterator[tuple[str, Mask]]:

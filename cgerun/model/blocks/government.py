@@ -28,8 +28,8 @@ class Government(Block):
     def adjustments(self, p: Values, v: Values) -> Iterator[tuple[str, Array]]:
         for tax, chosen in self.equal_yield.items():
             yield tax, p[tax] + chosen * v.tax_adjustment
-        if self.saving.any():
-            yield "transfer", np.where(self.saving, v.government_saving, p.transfer)
+        if self.is_saving.any():
+            yield "transfer", np.where(self.is_saving, v.government_saving, p.transfer)
 
     def balancing_tax(self, at: Point) -> Array:
         """Each household's share of the lump sum that balances the budget."""
@@ -82,7 +82,7 @@ class Government(Block):
         self.final_demand, self.institutions = setup[Demand], setup[Institutions]
         self.households, self.rebate = sam.where("household"), setup.closure.rebate
         transfers, rule = self.institutions.transfer, setup.closure.government
-        self.saving = transfers.adjusts  # the transfer that is its saving, if that adjusts
+        self.is_saving = transfers.adjusts  # the transfer that is its saving, if that adjusts
         self.equal_yield: dict[str, Mask] = {}  # the rates that get the same points added
         if setup.closure.equal_yield:
             name, index, _ = names.split(rule)
@@ -96,10 +96,10 @@ class Government(Block):
 
         adjustment = partial(setup.adjustment, balances=sam.government)
         tax_kind = "money" if "lump_sum_tax" in self.equal_yield else "number"
-        saved = float(transfers.amount @ self.saving)
+        saved = float(transfers.amount @ self.is_saving)
         adjustment("lump_sum_adjustment", 0, rule == "lump_sum", kind="money", raises_money=True)
         adjustment("tax_adjustment", 0, setup.closure.equal_yield, kind=tax_kind, raises_money=True)
-        adjustment("government_saving", saved, bool(self.saving.any()), kind="money")
+        adjustment("government_saving", saved, bool(self.is_saving.any()), kind="money")
         self.adjusted = [name for name in _ADJUSTMENTS if setup.variables[name].exists]
 
     def offsets(self, economy: Economy, key: str, chosen: Mask) -> Iterator[tuple[str, str]]:
@@ -112,7 +112,7 @@ class Government(Block):
                 if rule == "spending"
                 else "Only the largest government can be set",
             )
-        if key == "transfer" and (self.saving & chosen).any():
+        if key == "transfer" and (self.is_saving & chosen).any():
             yield (
                 "Government saving adjusts to its budget, which undoes {}",
                 "Use --closure government=lump_sum",

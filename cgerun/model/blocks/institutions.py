@@ -100,13 +100,13 @@ class Institutions(Block):
         pays_lump_sum = sam.has("household") | lump_sum.any(0)
         self.income_tax = taxes.calibrate("income_tax", income, pays_tax)
         self.lump_sum_tax = taxes.calibrate("lump_sum_tax", np.ones(sam.count), pays_lump_sum)
-        self.income_after_tax = income - income_tax.sum(0) - lump_sum.sum(0)
+        self.after_tax0 = income - income_tax.sum(0) - lump_sum.sum(0)
         saving = sam.cells[sam.investment].sum(0) * private
         # A government that buys goods gives shares of its income; the others, of what is left.
         self.shares_income = sam.has("government") & self.final_demand.buyers
         self.transfer = transfer = Transfers(setup, taxes.is_tax, self.final_demand.buyers)
         fixed = self.by_payer(transfer.amount * (transfer.rule != SHARE))
-        base = np.where(self.shares_income, income, self.income_after_tax - saving - fixed)
+        base = np.where(self.shares_income, income, self.after_tax0 - saving - fixed)
         has_no_base = np.abs(base) <= 1e-9 * sam.sizes
         transfer.rule[(transfer.rule == SHARE) & has_no_base[transfer.payer]] = REAL
         is_fixed = transfer.rule != SHARE
@@ -119,11 +119,11 @@ class Institutions(Block):
                     'payments must follow its income. Make it a "share".'
                 )
 
-        saves, rate = private & bool(len(sam.investment)), ratio(saving, self.income_after_tax)
+        saves, rate = private & bool(len(sam.investment)), ratio(saving, self.after_tax0)
         amount, pairs = transfer.amount * is_fixed, (transfer.payer, transfer.payee)
-        setup.parameter("income_tax", self.income_tax.rates, pays_tax, "tax", Range.FRACTION)
+        setup.parameter("income_tax", self.income_tax.rate0, pays_tax, "tax", Range.FRACTION)
         setup.parameter(
-            "lump_sum_tax", self.lump_sum_tax.rates, pays_lump_sum, "quantity", grows=True
+            "lump_sum_tax", self.lump_sum_tax.rate0, pays_lump_sum, "quantity", grows=True
         )
         setup.parameter("saving_rate", rate, saves, "rate", Range.FRACTION)
         setup.parameter("transfer", amount, is_fixed, "quantity", index=pairs, grows=True)

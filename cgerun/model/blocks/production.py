@@ -21,8 +21,8 @@ from cgerun.sam.roles.payments import PRODUCERS
 
 
 class Production(Block):
-    """Arrays are by account, by factor payment, or by input. The inputs are the factor payments and
-    then the purchases of goods, except for those that are in an activity's bundle (P4)."""
+    """An input is one factor or good used by one activity. Goods that cost all activities the same
+    are not listed among the inputs: each activity buys them as one bundle (P4)."""
 
     meanings = {"zero_profit": "the cost of output, with tax, is at least the revenue from it"}
     applies_to = {
@@ -49,7 +49,7 @@ class Production(Block):
     def input_price(self, at: Point) -> Array:
         """(P1): what a unit of each input's services costs, relative to the benchmark."""
         good, user = self.structure(at.economy).goods
-        factors = self.wage(at) * ((1 + at.p.factor_tax) / (1 + self.factor_tax.rates))
+        factors = self.wage(at) * ((1 + at.p.factor_tax) / (1 + self.factor_tax.rate0))
         goods = at.price[good] + at.duty(good, user)
         return np.concatenate([factors, goods]) / self.services(at.economy)
 
@@ -60,37 +60,37 @@ class Production(Block):
 
     @equation
     def choice(self, at: Point) -> Choice:
-        """(N1) up each activity's tree, and (N2) down it. Its leaves are inputs, then bundles."""
+        """(N1) up each activity's tree, and (N2) down it."""
         log_prices = np.concatenate([log(self.input_price(at)), self.log_bundle_price(at)])
         return self.structure(at.economy).tree.at(log_prices)
 
     @equation
     def cost(self, at: Point) -> Array:
-        """(P2), times the benchmark output."""
+        """(P2) · output₀."""
         inputs = self.structure(at.economy)
-        cost = inputs.tree.total * self.choice(at).price + at.output_duty * self.output
+        cost = inputs.tree.total * self.choice(at).price + at.output_duty * self.output0
         if inputs.negative.any():
             cost = cost + self.sam.total_by(inputs.user, inputs.negative * self.input_price(at))
         return cost
 
     @equation
     def level(self, at: Point) -> Array:
-        return at.v.output / or_one(self.output)
+        """output / output₀."""
+        return at.v.output / or_one(self.output0)
 
     @equation
     def use(self, at: Point) -> Array:
         """(P3): the quantity of each input."""
         inputs, services = self.structure(at.economy), self.services(at.economy)
-        per_unit = self.choice(at).use[: len(services)]
+        per_unit = self.choice(at).use[self.of_inputs]
         return inputs.quantity / services * self.level(at)[inputs.user] * per_unit
 
     def factor_demand(self, at: Point) -> Array:
-        return self.use(at)[: len(self.factor)]
+        return self.use(at)[self.of_factors]
 
     def bundles(self, at: Point) -> tuple[Array, Array, Array]:
         """(P4): the level and log price of each bundle, and the log prices of the goods in it."""
-        activities = self.inputs.activities
-        level = self.level(at)[activities] * self.choice(at).use[-len(activities) :]
+        level = self.level(at)[self.inputs.activities] * self.choice(at).use[self.of_bundles]
         return level, self.log_bundle_price(at), log(at.price[self.inputs.goods])
 
     def produced(self, at: Point) -> Iterator[Array]:
@@ -102,20 +102,19 @@ class Production(Block):
         yield self.sam.total_by(self.inputs.goods, inputs.bundles.demand(*self.bundles(at)))
 
     def purchases(self, at: Point) -> Iterator[Purchases]:
-        yield Purchases(*self.structure(at.economy).goods, self.use(at)[len(self.factor) :])
+        yield Purchases(*self.structure(at.economy).goods, self.use(at)[self.of_goods])
 
     def conditions(self, at: Point) -> Iterator[Condition]:
         cost = self.cost(at) * (1 + at.p.output_tax)
-        yield Condition("zero_profit", cost, at.activity_price * self.output, "output")  # (E1)
+        yield Condition("zero_profit", cost, at.activity_price * self.output0, "output")  # (E1)
 
     def taxes(self, at: Point) -> Iterator[Flow]:
         yield self.output_tax.on(self.cost(at) * self.level(at), at.p.output_tax)
         yield self.factor_tax.on(self.wage(at) * self.factor_demand(at), at.p.factor_tax)
 
     def sales(self, at: Point) -> Iterator[Flow]:
-        yield Flow(
-            self.factor, self.employer, self.wage(at) * self.factor_demand(at), self.wage(at)
-        )
+        wage = self.wage(at)
+        yield Flow(self.factor, self.employer, wage * self.factor_demand(at), wage)
         for good, user, quantity in self.purchases(at):
             yield Flow(good, user, at.price[good] * quantity, at.price[good])
         goods = self.inputs.goods[:, None]
@@ -132,32 +131,35 @@ class Production(Block):
     def __init__(self, setup: Setup) -> None:
         self.sam = sam = setup.sam
         taxes, activities = setup[Taxes], sam.has(*PRODUCERS)
-        self.factor, self.employer, self.pay = sam.nonzero(sam.has("factor"), activities)
-        self.is_specific = setup.closure.specific[self.factor] & (self.pay > 0)
-        self.has_no_market = setup.closure.specific[self.factor] & (self.pay < 0)
-        self.factor_tax = taxes.calibrate(
-            "factor_tax", self.pay, self.pay != 0, self.employer, self.factor
-        )
-        factors = Purchases(self.factor, self.employer, self.pay)
-        self.inputs = inputs = Inputs(sam, setup.nesting, factors, self.factor_tax.rates)
-        cost = sam.total_by(self.employer, self.pay * (1 + self.factor_tax.rates))
+        self.factor, self.employer, pay = sam.nonzero(sam.has("factor"), activities)
+        self.factor_demand0 = pay
+        self.is_specific = setup.closure.specific[self.factor] & (pay > 0)
+        self.has_no_market = setup.closure.specific[self.factor] & (pay < 0)
+        self.factor_tax = taxes.calibrate("factor_tax", pay, pay != 0, self.employer, self.factor)
+        factors = Purchases(self.factor, self.employer, pay)
+        self.inputs = inputs = Inputs(sam, setup.nesting, factors, self.factor_tax.rate0)
+        cost = sam.total_by(self.employer, pay * (1 + self.factor_tax.rate0))
         cost[activities] += inputs.bought.sum(0)
         sam.refuse(activities & (cost <= 0), "its costs are zero or negative")
-        is_free = self.factor_tax.rates <= -1
+        is_free = self.factor_tax.rate0 <= -1
         sam.refuse(self.employer[is_free], "a factor subsidy is as large as the factor's pay")
         self.output_tax = taxes.calibrate("output_tax", cost, activities)
-        sam.refuse(self.output_tax.rates <= -1, "its subsidy is as large as its costs")
+        sam.refuse(self.output_tax.rate0 <= -1, "its subsidy is as large as its costs")
         sold = sam.cells.sum(1) * sam.has("activity")
-        self.output = np.where(sam.has("sector"), cost * (1 + self.output_tax.rates), sold)
+        self.output0 = np.where(sam.has("sector"), cost * (1 + self.output_tax.rate0), sold)
         self._tell_of_negative_inputs(setup)
+        # The leaves of the trees are the factors, the listed goods, and then the bundles.
+        bundles = len(inputs.activities)
+        self.of_factors, self.of_goods = slice(len(pay)), slice(len(pay), None)
+        self.of_inputs, self.of_bundles = slice(-bundles), slice(-bundles, None)
 
         is_input = (sam.cells > 0) & activities
         is_input &= (sam.among(inputs.goods) | sam.has("factor"))[:, None]
         ones, is_left = np.broadcast_to(1.0, is_input.shape), inputs.factor_kind == VALUE_ADDED
         by_payment = partial(setup.parameter, index=(self.factor, self.employer))
         by_cell = partial(setup.parameter, index=np.ix_(sam.every, sam.every), is_listed=False)
-        setup.parameter("output_tax", self.output_tax.rates, activities, "tax", Range.TAX)
-        by_payment("factor_tax", self.factor_tax.rates, True, "tax", Range.TAX)
+        setup.parameter("output_tax", self.output_tax.rate0, activities, "tax", Range.TAX)
+        by_payment("factor_tax", self.factor_tax.rate0, True, "tax", Range.TAX)
         setup.parameter("productivity", 1, activities, "resource", Range.POSITIVE)
         by_cell("efficiency", ones, is_input, "resource", Range.POSITIVE)
         setup.parameter("value_added_share", inputs.value_added_share, activities, "share")
@@ -169,7 +171,9 @@ class Production(Block):
             setup.elasticity(nest, activities, in_use=has_choice)
         for own_nest in setup.nesting.elasticities():
             setup.elasticity(*own_nest)
-        setup.variable("output", self.output, activities, size=self.output, at_zero="{} shuts down")
+        setup.variable(
+            "output", self.output0, activities, size=self.output0, at_zero="{} shuts down"
+        )
 
     @equation
     def structure(self, economy: Economy) -> Structure:
@@ -194,9 +198,10 @@ class Production(Block):
 
     def _tell_of_negative_inputs(self, setup: Setup) -> None:
         row, column = np.nonzero(self.inputs.bought < 0)
+        is_negative = self.factor_demand0 < 0
         negative = [
             *zip(self.inputs.goods[row], self.inputs.activities[column]),
-            *zip(self.factor[self.pay < 0], self.employer[self.pay < 0]),
+            *zip(self.factor[is_negative], self.employer[is_negative]),
         ]
         if negative:
             cells = listed((self.sam.cell(*cell) for cell in negative), 3)

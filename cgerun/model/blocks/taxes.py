@@ -24,7 +24,7 @@ class Tax:
     entry's revenue from its payer to a collecting account."""
 
     kind: str
-    rates: Array  # at the benchmark
+    rate0: Array
     entry: Ints
     payer: Ints
     collector: Ints

@@ -75,13 +75,13 @@ class Technologies(Block):
         revenue = size * self.product_price(at)
         # Any capacity that is far from binding counts alike, so that an unlimited one is finite.
         capacity = np.minimum(at.p.capacity, 2 * output + size)
-        # With no capacity at all, the two conditions trade places: the first can never hold as an
-        # equality, so there is no output, and the rent is what a first unit would earn.
-        is_open = at.p.capacity > 0
-        left = np.where(is_open, cost, 2 * revenue + output)
-        yield Condition("zero_profit", left, revenue, "technology_output")  # (E11)
-        left, right = np.where(is_open, capacity, cost), np.where(is_open, output, revenue)
-        yield Condition("capacity", left, right, "capacity_rent")  # (E12)
+        zero_profit = Condition("zero_profit", cost, revenue, "technology_output")  # (E11)
+        within_capacity = Condition("capacity", capacity, output, "capacity_rent")  # (E12)
+        # With no capacity at all, (E11) can never hold as an equality, so there is no output; and
+        # the rent is what a first unit would earn.
+        is_barred = at.p.capacity <= 0
+        yield zero_profit.unless(is_barred, 2 * revenue + output, revenue)
+        yield within_capacity.unless(is_barred, cost, revenue)
         if self.can_all_stop(at.economy).any():
             yield from self._rival_makers(at)
 
@@ -94,22 +94,16 @@ class Technologies(Block):
         supply, nests = self.supply, self.supply.nests(at.economy)
         usual = {each.variable: each for each in supply.conditions(at)}
         can_stop, product = self.can_all_stop(at.economy), supply.main_product
-        made, price = self.trade.flows.output, self.trade.frontier(at).price
-        log_cost = log(self.production.cost(at) * (1 + at.p.output_tax) / or_one(supply.output))
+        made, price = self.trade.benchmark.output, self.trade.frontier(at).price
+        log_cost = log(self.production.cost(at) * (1 + at.p.output_tax) / or_one(supply.output0))
         log_blend = nests.blend.index(log_cost[supply.maker])
         sigma = np.where(can_stop, at.p.sigma_supply, 0)[product]
         level = (at.v.home_output / or_one(made))[product]
         taken = level * exp(sigma * (log(price)[product] - log_cost))
         in_proportion = at.activity_price * exp((log_blend - log(price))[product] - log_cost)
-
-        def restated(variable: str, where: Mask, left: Array, right: Array) -> Condition:
-            old = usual[variable]
-            left, right = np.where(where, left, old.left), np.where(where, right, old.right)
-            return Condition(old.name, left, right, variable)
-
-        size, left = supply.output, supply.delivered(at) + in_proportion
-        yield restated("activity_price", can_stop[product], size * left, size * (taken + 1))
-        yield restated("home_output", can_stop, made * exp(log_blend), made * price)
+        size, left = supply.output0, supply.delivered(at) + in_proportion
+        yield usual["activity_price"].unless(can_stop[product], size * left, size * (taken + 1))
+        yield usual["home_output"].unless(can_stop, made * exp(log_blend), made * price)
 
     def taxes(self, at: Point) -> Iterator[Flow]:
         yield self.tax.on(self.cost(at) * at.v.technology_output, at.p.technology_tax)
@@ -157,7 +151,7 @@ class Technologies(Block):
         costs: list[tuple[int, int, float]] = []
         for account, (name, entry) in zip(self.accounts, setup.settings.table(self.needs).items()):
             key = f"technologies.{name}"
-            made = _one(setup, f"{key}.makes", entry["makes"], self.trade.flows.output > 0)
+            made = _one(setup, f"{key}.makes", entry["makes"], self.trade.benchmark.output > 0)
             shares, factors = self._costs(setup, f"{key}.costs", entry["costs"])
             costs += [(good, account, share) for good, share in shares.items()]
             self.product[account] = made[0] if made else account
@@ -168,7 +162,7 @@ class Technologies(Block):
         self.input, self.user = (np.array([cost[i] for cost in costs], dtype=int) for i in (0, 1))
         self.share = np.array([share for _, _, share in costs])
         self.is_factor, exists = sam.has("factor")[self.input], sam.among(self.accounts)
-        self.size = np.where(exists, self.trade.flows.output[self.product], 1.0)
+        self.size = np.where(exists, self.trade.benchmark.output[self.product], 1.0)
         self.tax = setup[Taxes].calibrate("output_tax", np.zeros(sam.count), exists)
         has_choice = np.bincount(self.user, minlength=sam.count) > 1
 
@@ -188,7 +182,7 @@ class Technologies(Block):
         is_mobile, known = self.sam.has("factor") & ~setup.closure.specific, len(setup.problems)
         whole, shares = sum(costs.values()), dict[int, float]()
         for pattern, share in costs.items():
-            for good in _one(setup, key, pattern, self.trade.flows.has_price | is_mobile):
+            for good in _one(setup, key, pattern, self.trade.benchmark.has_price | is_mobile):
                 shares |= {good: shares.get(good, 0) + share / whole} if share else {}
         factors = [each for each in shares if is_mobile[each]]
         if not factors and len(setup.problems) == known:

@@ -19,9 +19,11 @@ from cgerun.sam.roles.payments import MARKETS
 
 
 class Trade(Block):
-    """`flows` holds the benchmark values. Prices and levels are relative to the benchmark, where
-    they are 1. A commodity is a composite only if imports or margins stand between its makers and
-    its buyers; otherwise the home price is the buyers' price less sales tax."""
+    """Prices and levels are relative to the benchmark, where they are 1. So each price below is a
+    value at benchmark quantities, divided by that value in the SAM.
+
+    A commodity is a composite only if imports or margins stand between its makers and its buyers;
+    otherwise the home price is the buyers' price less sales tax."""
 
     meanings = {
         "market": "supply is at least demand",
@@ -40,7 +42,7 @@ class Trade(Block):
     @equation
     def before_tax(self, at: Point) -> Array:
         """(C1), solved for the composite price."""
-        return at.v.price * (1 + self.sales_tax.rates) / (1 + at.p.sales_tax)
+        return at.v.price * (1 + self.sales_tax.rate0) / (1 + at.p.sales_tax)
 
     @equation
     def home_price(self, at: Point) -> Array:
@@ -48,12 +50,12 @@ class Trade(Block):
         return np.where(self.is_composite, at.v.home_price, self.before_tax(at))
 
     @equation
-    def import_price(self, at: Point) -> Array:
-        """At the border, in home money."""
+    def import_border_price(self, at: Point) -> Array:
+        """In home money."""
         return at.exchange_rate * at.p.import_price * at.v.world_import_price
 
     @equation
-    def export_price(self, at: Point) -> Array:
+    def export_border_price(self, at: Point) -> Array:
         return at.exchange_rate * at.p.export_price * at.v.world_export_price
 
     @equation
@@ -62,23 +64,27 @@ class Trade(Block):
         return self.margins.cost(at.v.price)
 
     @equation
-    def armington(self, at: Point) -> Pair:
-        """(C4): its price is the composite price."""
-        flows, margin = self.flows, self.margin(at)
-        home = flows.home * self.home_price(at) + margin.home
-        imported = (
-            flows.imports * self.import_price(at) * (1 + at.p.tariff) + margin.imports
-        )  # (C2)
-        return self.armington_nests(at.economy).at(
-            home=home / or_one(flows.home_value) + (flows.home_value == 0),
-            foreign=imported / or_one(flows.import_value),
-        )
+    def import_cost(self, at: Point) -> Array:
+        """(C2): PM, what buyers pay for a unit."""
+        with_tariff = self.benchmark.imports * self.import_border_price(at) * (1 + at.p.tariff)
+        return (with_tariff + self.margin(at).imports) / or_one(self.benchmark.import_value)
 
     @equation
     def export_earnings(self, at: Point) -> Array:
         """(C3): PE, what makers keep of a unit."""
-        after_tax = self.flows.exports * self.export_price(at) * (1 - at.p.export_tax)
-        return (after_tax - self.margin(at).exports) / or_one(self.flows.export_value)
+        after_tax = self.benchmark.exports * self.export_border_price(at) * (1 - at.p.export_tax)
+        return (after_tax - self.margin(at).exports) / or_one(self.benchmark.export_value)
+
+    def home_cost(self, at: Point) -> Array:
+        """PD + m; 1 where there are no home sales."""
+        cost = self.benchmark.home * self.home_price(at) + self.margin(at).home
+        return cost / or_one(self.benchmark.home_value) + (self.benchmark.home_value == 0)
+
+    @equation
+    def armington(self, at: Point) -> Pair:
+        """(C4): its price is the composite price."""
+        nests = self.armington_nests(at.economy)
+        return nests.at(home=self.home_cost(at), foreign=self.import_cost(at))
 
     @equation
     def frontier(self, at: Point) -> Pair:
@@ -89,15 +95,14 @@ class Trade(Block):
     @equation
     def output_level(self, at: Point) -> Array:
         """X/X₀."""
-        return at.home_output / or_one(self.flows.output)
+        return at.home_output / or_one(self.benchmark.output)
 
     @equation
     def composite_level(self, at: Point) -> Array:
         """The supply to buyers at home."""
-        composite = at.v.composite / or_one(self.flows.composite)
-        return np.where(
-            self.is_composite, composite, self.output_level(at) * self.frontier(at).home
-        )
+        composite = at.v.composite / or_one(self.benchmark.composite)
+        home_sales = self.output_level(at) * self.frontier(at).home
+        return np.where(self.is_composite, composite, home_sales)
 
     @equation
     def levels(self, at: Point) -> ByFlow:
@@ -109,26 +114,27 @@ class Trade(Block):
     @equation
     def traded(self, at: Point) -> tuple[Array, Array]:
         """The value of imports and of exports at the border, without re-exports."""
-        imports = self.import_price(at) * self.flows.imports * self.levels(at).imports
-        exports = self.export_price(at) * self.flows.exports * self.levels(at).exports
+        imports = self.import_border_price(at) * self.benchmark.imports * self.levels(at).imports
+        exports = self.export_border_price(at) * self.benchmark.exports * self.levels(at).exports
         return imports, exports
 
     def demand(self, at: Point) -> Iterator[Array]:
-        yield self.margins.demand(self.levels(at)) + self.flows.re_exports * at.p.scale
+        yield self.margins.demand(self.levels(at)) + self.benchmark.re_exports * at.p.scale
 
     def conditions(self, at: Point) -> Iterator[Condition]:
-        flows = self.flows
-        supply = flows.composite * self.composite_level(at)
+        benchmark = self.benchmark
+        supply = benchmark.composite * self.composite_level(at)
         yield Condition("market", supply, at.demand, "price")  # (E2)
-        cost = flows.before_tax * self.armington(at).price * (1 + at.p.sales_tax)
-        yield Condition("composite_cost", cost, flows.composite * at.v.price, "composite")  # (E7)
-        home_sales = flows.home * self.output_level(at) * self.frontier(at).home
-        home_demand = flows.home * self.levels(at).home
+        cost = benchmark.before_tax * self.armington(at).price * (1 + at.p.sales_tax)
+        revenue = benchmark.composite * at.v.price
+        yield Condition("composite_cost", cost, revenue, "composite")  # (E7)
+        home_sales = benchmark.home * self.output_level(at) * self.frontier(at).home
+        home_demand = benchmark.home * self.levels(at).home
         yield Condition("home_market", home_sales, home_demand, "home_price")  # (E8)
 
     def taxes(self, at: Point) -> Iterator[Flow]:
         price = np.where(self.is_composite, self.armington(at).price, self.before_tax(at))
-        sold = self.flows.before_tax * price * self.composite_level(at)
+        sold = self.benchmark.before_tax * price * self.composite_level(at)
         imports, exports = self.traded(at)
         yield self.sales_tax.on(sold, at.p.sales_tax)
         yield self.tariff.on(imports, at.p.tariff)
@@ -139,23 +145,25 @@ class Trade(Block):
 
     def is_unsold(self, at: Point) -> Mask:
         """A good with no market at home is thrown away, if exporting it would cost money."""
-        return (self.flows.home == 0) & (self.flows.exports > 0) & (self.export_earnings(at) <= 0)
+        is_only_exported = self.has_no_home_sales & (self.benchmark.exports > 0)
+        return is_only_exported & (self.export_earnings(at) <= 0)
 
     def exports_stop(self, at: Point) -> Mask:
         """Whether margins and tax take all that exports would earn."""
-        return (self.flows.exports > 0) & (self.frontier(at).foreign < 1e-30) | self.is_unsold(at)
+        has_stopped = (self.benchmark.exports > 0) & (self.frontier(at).foreign < 1e-30)
+        return has_stopped | self.is_unsold(at)
 
     def results(self, at: Point, base: Point) -> Iterator[Indexed]:
-        flows, levels = self.flows, self.levels(at)
+        benchmark, levels = self.benchmark, self.levels(at)
         # A good that is only exported has no buyers' price.
-        price = np.where(flows.has_price, at.v.price, self.frontier(at).price)
-        value = np.where(flows.has_price, flows.composite, flows.output)
+        price = np.where(benchmark.has_price, at.v.price, self.frontier(at).price)
+        value = np.where(benchmark.has_price, benchmark.composite, benchmark.output)
         yield by_account("price", price, self.sam.has(*MARKETS), weights=value)
-        imports = flows.imports * levels.imports + flows.transit * at.p.scale
-        yield by_account("imports", imports, flows.imports != 0)
-        fixed = flows.re_exports + flows.transit
-        exports = flows.exports * levels.exports * ~self.exports_stop(at) + fixed * at.p.scale
-        yield by_account("exports", exports, flows.exports + fixed != 0)
+        imports = benchmark.imports * levels.imports + benchmark.transit * at.p.scale
+        yield by_account("imports", imports, benchmark.imports != 0)
+        fixed = benchmark.re_exports + benchmark.transit
+        exports = benchmark.exports * levels.exports * ~self.exports_stop(at) + fixed * at.p.scale
+        yield by_account("exports", exports, benchmark.exports + fixed != 0)
 
     def corners(self, at: Point) -> Iterator[str]:
         for label in self.sam.labels_of(self.exports_stop(at)):
@@ -167,36 +175,39 @@ class Trade(Block):
         self.sam = sam = setup.sam
         taxes, commodities = setup[Taxes], sam.has(*MARKETS)
         delivered = sam.cells[sam.has("activity")].sum(0) * sam.has("commodity")
-        output = np.where(sam.has("sector"), setup[Production].output, delivered)
-        self.flows = flows = TradeFlows(sam, output, taxes, setup.notices)
-        self.margins = Margins(sam, flows)
-        self.is_composite = (flows.imports > 0) | flows.margins[HOME].any(0)
-        imported, exported, is_sold = flows.imports != 0, flows.exports != 0, flows.home > 0
-        self.sales_tax = taxes.calibrate("sales_tax", flows.before_tax, flows.has_price)
-        self.tariff = taxes.calibrate("tariff", flows.imports, imported)
-        self.export_tax = taxes.calibrate("export_tax", flows.exports, exported)
+        output = np.where(sam.has("sector"), setup[Production].output0, delivered)
+        self.benchmark = benchmark = TradeFlows(sam, output, taxes, setup.notices)
+        self.margins = Margins(sam, benchmark)
+        self.is_composite = (benchmark.imports > 0) | benchmark.margins[HOME].any(0)
+        imported, exported = benchmark.imports != 0, benchmark.exports != 0
+        is_sold, self.has_no_home_sales = benchmark.home > 0, benchmark.home == 0
+        self.sales_tax = taxes.calibrate("sales_tax", benchmark.before_tax, benchmark.has_price)
+        self.tariff = taxes.calibrate("tariff", benchmark.imports, imported)
+        self.export_tax = taxes.calibrate("export_tax", benchmark.exports, exported)
 
-        setup.parameter("sales_tax", self.sales_tax.rates, flows.has_price, "tax", Range.TAX)
-        setup.parameter("tariff", self.tariff.rates, imported, "tax", Range.TAX)
-        setup.parameter("export_tax", self.export_tax.rates, exported, "tax", Range.FRACTION)
+        setup.parameter("sales_tax", self.sales_tax.rate0, benchmark.has_price, "tax", Range.TAX)
+        setup.parameter("tariff", self.tariff.rate0, imported, "tax", Range.TAX)
+        setup.parameter("export_tax", self.export_tax.rate0, exported, "tax", Range.FRACTION)
         setup.parameter("import_price", 1, imported, "level", Range.POSITIVE)
         setup.parameter("export_price", 1, exported, "level", Range.POSITIVE)
         setup.elasticity("imports", commodities, in_use=is_sold & imported)
         setup.elasticity("exports", commodities, in_use=is_sold & exported)
-        setup.price("price", flows.has_price, size=flows.composite, at_zero=IS_FREE)
-        setup.variable("composite", flows.composite, self.is_composite, size=flows.composite)
+        setup.price("price", benchmark.has_price, size=benchmark.composite, at_zero=IS_FREE)
+        setup.variable(
+            "composite", benchmark.composite, self.is_composite, size=benchmark.composite
+        )
         at_zero = f"the home output of {IS_FREE}"
-        setup.price("home_price", self.is_composite & is_sold, size=flows.home, at_zero=at_zero)
+        setup.price("home_price", self.is_composite & is_sold, size=benchmark.home, at_zero=at_zero)
 
     @equation
     def armington_nests(self, economy: Economy) -> HomeOrForeign:
-        flows = self.flows
-        return HomeOrForeign(flows.home_value, flows.import_value, economy.p.sigma_imports)
+        benchmark = self.benchmark
+        return HomeOrForeign(benchmark.home_value, benchmark.import_value, economy.p.sigma_imports)
 
     @equation
     def frontier_nests(self, economy: Economy) -> HomeOrForeign:
-        exports = self.flows.export_value * (self.flows.exports != 0)
-        return HomeOrForeign(self.flows.home, exports, -economy.p.sigma_exports)
+        exports = self.benchmark.export_value * (self.benchmark.exports != 0)
+        return HomeOrForeign(self.benchmark.home, exports, -economy.p.sigma_exports)
 
     def remarks(self, economy: Economy, key: str, chosen: Mask) -> Iterator[str]:
         if key == "sales_tax":

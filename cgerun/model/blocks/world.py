@@ -36,27 +36,29 @@ class World(Block):
     @equation
     def trade_values(self, at: Point) -> tuple[Array, Array]:
         """Imports and exports in home money, with re-exports, which bear no trade taxes."""
-        flows, (imports, exports) = self.trade.flows, self.trade.traded(at)
-        transit = flows.transit * at.p.scale * self.trade.import_price(at)
-        return imports + transit, exports + transit + flows.re_exports * at.p.scale * at.v.price
+        benchmark, (imports, exports) = self.trade.benchmark, self.trade.traded(at)
+        transit = benchmark.transit * at.p.scale * self.trade.import_border_price(at)
+        return imports + transit, exports + transit + benchmark.re_exports * at.p.scale * at.v.price
 
     def conditions(self, at: Point) -> Iterator[Condition]:
         if not len(self.world):
             return
-        p, v, flows, levels = at.p, at.v, self.trade.flows, self.trade.levels(at)
+        p, v, benchmark, levels = at.p, at.v, self.trade.benchmark, self.trade.levels(at)
         imports, exports = map(total, self.trade_values(at))
-        transfers = self.institutions.by_payer(self.institutions.fixed_transfers(at))[self.world]
-        earned = exports + transfers + at.exchange_rate * self.foreign_saving(at)
+        # Transfers and factor income, in each direction.
+        from_abroad = self.institutions.by_payer(self.institutions.fixed_transfers(at))[self.world]
+        paid_abroad = at.receipts[self.world]
+        earned = exports + from_abroad + at.exchange_rate * self.foreign_saving(at)
         adjusts = "foreign_saving" if self.is_pegged else "exchange_rate"
-        yield Condition("market", earned, imports + at.receipts[self.world], adjusts)  # (E9)
+        yield Condition("market", earned, imports + paid_abroad, adjusts)  # (E9)
+
         # E₀ and M₀ grow with the scale of the economy.
         bid = exp(-log(levels.exports / p.scale) / p.sigma_export_demand)  # (W1)
+        left, right = benchmark.exports * v.world_export_price, benchmark.exports * bid
+        yield Condition("export_demand", left, right, "world_export_price")
         asked = exp(log(levels.imports / p.scale) / p.sigma_import_supply)  # (W2)
-        for name, size, variable, price in (
-            ("export_demand", flows.exports, "world_export_price", bid),
-            ("import_supply", flows.imports, "world_import_price", asked),
-        ):
-            yield Condition(name, size * v[variable], size * price, variable)
+        left, right = benchmark.imports * v.world_import_price, benchmark.imports * asked
+        yield Condition("import_supply", left, right, "world_import_price")
 
     def incomes(self, at: Point) -> Iterator[Flow]:
         if len(self.world) and len(self.sam.investment):
@@ -66,8 +68,8 @@ class World(Block):
         if len(self.world):
             goods, (imports, exports) = self.sam.where(*MARKETS), self.trade_values(at)
             abroad = self.world.repeat(len(goods))
-            yield Flow(abroad, goods, imports[goods], self.trade.import_price(at)[goods])
-            yield Flow(goods, abroad, exports[goods], self.trade.export_price(at)[goods])
+            yield Flow(abroad, goods, imports[goods], self.trade.import_border_price(at)[goods])
+            yield Flow(goods, abroad, exports[goods], self.trade.export_border_price(at)[goods])
 
     def results(self, at: Point, base: Point) -> Iterator[Indexed]:
         if len(self.world):
@@ -83,11 +85,17 @@ class World(Block):
         self.sam = sam = setup.sam
         self.trade, self.institutions, self.world = setup[Trade], setup[Institutions], sam.world
         self.is_pegged, is_open = setup.closure.fixed_exchange_rate, bool(len(sam.world))
-        flows, saving = self.trade.flows, total(sam.between(sam.investment, sam.world).ravel())
+        benchmark, saving = (
+            self.trade.benchmark,
+            total(sam.between(sam.investment, sam.world).ravel()),
+        )
         lends = is_open and bool(len(sam.investment))
         setup.parameter("foreign_saving", saving, lends, "quantity", grows=True)
         setup.parameter("exchange_rate_peg", 1, is_open, "level", Range.POSITIVE)
-        for name, trade in ("export_demand", flows.exports), ("import_supply", flows.imports):
+        for name, trade in (
+            ("export_demand", benchmark.exports),
+            ("import_supply", benchmark.imports),
+        ):
             setup.parameter(
                 f"sigma_{name}",
                 np.inf,
@@ -99,8 +107,8 @@ class World(Block):
                 is_listed=name in setup.settings.table("elasticities"),
             )
         none = np.zeros(sam.count, dtype=bool)
-        setup.variable("world_export_price", 1, none, size=flows.exports)
-        setup.variable("world_import_price", 1, none, size=flows.imports)
+        setup.variable("world_export_price", 1, none, size=benchmark.exports)
+        setup.variable("world_import_price", 1, none, size=benchmark.imports)
         floats = is_open and not self.is_pegged
         is_held = floats and not self._rate_matters()
         setup.adjustment(
@@ -113,15 +121,15 @@ class World(Block):
         sam, transfer = self.sam, self.institutions.transfer
         is_abroad = sam.has("world")[transfer.payer] | sam.has("world")[transfer.payee]
         return bool(
-            self.trade.flows.exports.any()
+            self.trade.benchmark.exports.any()
             or (sam.cells[sam.world] * sam.has(*MARKETS, "factor", *TAX_ROLES)).any()
             or (transfer.rule[is_abroad] != FOREIGN).any()
         )
 
     def switched_on(self, economy: Economy) -> Iterator[tuple[str, Mask]]:
-        p, flows = economy.p, self.trade.flows
-        yield "world_export_price", np.isfinite(p.sigma_export_demand) & (flows.exports != 0)
-        yield "world_import_price", np.isfinite(p.sigma_import_supply) & (flows.imports != 0)
+        p, benchmark = economy.p, self.trade.benchmark
+        yield "world_export_price", np.isfinite(p.sigma_export_demand) & (benchmark.exports != 0)
+        yield "world_import_price", np.isfinite(p.sigma_import_supply) & (benchmark.imports != 0)
 
     def offsets(self, economy: Economy, key: str, chosen: Mask) -> Iterator[tuple[str, str]]:
         if key == "foreign_saving" and self.is_pegged:

@@ -82,7 +82,7 @@ def _gdp(calibration: Calibration) -> Table:
     state, results = calibration.benchmark, calibration.results
 
     def spent(*roles: str) -> float:
-        return float(state.economy.block(Demand).budget @ state.economy.sam.has(*roles))
+        return float(state.economy.block(Demand).spending0 @ state.economy.sam.has(*roles))
 
     def total(name: str) -> float:
         return float(results[name].values.sum()) if name in results else 0.0
@@ -127,9 +127,9 @@ def _tables(calibration: Calibration, families: dict[str, Indexed]) -> Iterator[
         }
         return Table(title, forms, rows * bool(used), weights=size[1].values.tolist())
 
-    flows = economy.block(Trade).flows
+    trade = economy.block(Trade).benchmark
     supply = by_account(
-        "", flows.before_tax + flows.exports, economy.sam.has("commodity", "sector")
+        "", trade.before_tax + trade.exports, economy.sam.has("commodity", "sector")
     ).only()
     production = {
         "Value added share": "value_added_share",
