@@ -107,6 +107,12 @@ class Point:
         }
         return Point(self.economy, self.v.having(nominal))
 
+    def settled(self, key: str) -> Array:
+        """A variable as it is reported: zero if it is mere rounding, so that no change is measured
+        against that."""
+        noise = 1e-10 * self.economy.variables[key].magnitude
+        return np.where(np.abs(self.v[key]) > noise, self.v[key], 0.0)
+
     price = _total("price")
     activity_price = _total("activity_price")
     exchange_rate = _total("exchange_rate")

@@ -15,7 +15,7 @@ from cgerun.model.indexed import select
 from cgerun.model.language import Shock
 from cgerun.model.parts import Parameter, Range
 from cgerun.sam.roles.payments import PRODUCERS
-from cgerun.settings import to_toml
+from cgerun.settings import TAXES, to_toml
 
 GROSS = "gross_output_tax"  # output_tax, stated as a share of the price
 
@@ -201,9 +201,10 @@ def _why_idle(economy: Economy, shock: Shock) -> Iterator[str]:
         yield "It is zero, and stays zero when multiplied; use = or +=."
     elif shock.operator == "*=" and np.isinf(values).all():
         yield "It is infinite, and stays so when multiplied; use =."
-    tax = economy.parameters.get(shock.name)
-    is_absent = tax and tax.kind == "tax" and not economy.p[shock.name].any() and not shock.index
-    if tax and is_absent and (accounts := economy.block(Taxes).lookalikes(tax.on_axis(-1))):
+    if shock.name not in TAXES or shock.index or economy.p[shock.name].any():
+        return
+    tax = economy.parameters[shock.name]
+    if tax.kind == "tax" and (accounts := economy.block(Taxes).lookalikes(tax.on_axis(-1))):
         yield (
             f"The SAM seems to have no {shock.name}. If {' or '.join(accounts[:4])} is one, say so "
             f"under [roles] in the settings: {shock.name} = {to_toml(accounts[:1])}."

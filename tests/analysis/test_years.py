@@ -205,3 +205,17 @@ def test_welfare_over_years_does_not_depend_on_the_numeraire():
     assert second["cpi@2022"].benchmark < 0.95
     for name in "present_value_ev", "net_gain@2022", "ev[hh1]@2022":
         assert second[name].value == pytest.approx(first[name].value, rel=1e-6)
+
+
+@pytest.mark.parametrize(
+    "closure, name",
+    [
+        ({}, "lump_sum_adjustment"),
+        ({"government": "sales_tax"}, "tax_adjustment"),
+        ({"investment": "fixed"}, "saving_adjustment"),
+    ],
+)
+def test_no_percentage_is_taken_of_an_adjustment_that_balanced_growth_does_not_need(closure, name):
+    model = cgerun.calibrate(SIX, {"closure": closure})
+    change = model.project("tariff = 0", years=(2020, 2024))[f"{name}@2024"]
+    assert change.benchmark == 0 and change.value != 0 and change.percent_change is None

@@ -61,7 +61,7 @@ class Government(Block):
         yield scalar("tax_revenue", revenue)
         raised = revenue - at.revenues["balancing"]
         yield scalar("revenue_before_lump_sum", raised, "lump_sum_adjustment" in self.adjusted)
-        yield from (scalar(variable, at.v[variable]) for variable in self.adjusted)
+        yield from (scalar(variable, at.settled(variable)) for variable in self.adjusted)
 
     def signs(self, at: Point) -> Iterator[tuple[str, Indexed]]:
         for tax in self.equal_yield.keys() - {"lump_sum_tax"}:

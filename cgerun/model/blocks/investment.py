@@ -31,7 +31,7 @@ class Investment(Block):
             yield Flow(self.stocks, self.sam.investment, spent[self.stocks])
 
     def results(self, at: Point, base: Point) -> Iterator[Indexed]:
-        yield scalar("saving_adjustment", at.v.saving_adjustment, self.is_fixed)
+        yield scalar("saving_adjustment", at.settled("saving_adjustment"), self.is_fixed)
 
     # Calibration
 
