@@ -20,7 +20,7 @@ ROWS = rows_of(SAM)
         ([row[1:] for row in ROWS], "C8"),
         ([["A title"], *(row[1:] for row in ROWS)], "C9"),
         (ROWS[1:], "D7"),
-        ([ROWS[0][1:], *ROWS[1:]], "D8"),
+        ([[*ROWS[0][1:], None], *ROWS[1:]], "D8"),
         ([[*row[1:], row[0]] for row in ROWS], "C8"),
         ([[row[1], row[0], *row[2:]] for row in ROWS], "D8"),
         ([*ROWS[1:], ROWS[0]], "D7"),

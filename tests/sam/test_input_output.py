@@ -371,3 +371,75 @@ def test_value_added_and_final_demand_are_no_sector_for_standing_between_paired_
 def test_the_letter_of_a_code_means_nothing():
     table = read(written(SECTORS.format("C,G001", "50,5", "100,10", "190,5") + ADDED))
     assert roles(table)["G001"] == "pass_through" and "G001" in table.cautions[0]
+
+
+OPEN = SECTORS.format("Households,Government,Exports", "40,5,10", "50,20,40", "120,60,15") + ADDED
+
+
+@pytest.mark.parametrize("marks", ["$m,$m,$m,$m,$m,$m", "J,K,L,M,N,O", ",,,$m,,"])
+def test_units_and_letters_under_the_headings_mean_nothing(marks):
+    table = read(written(OPEN.replace("\n", f"\n,{marks}\n", 1)))
+    assert (figures(table.sam)["government"], figures(table.sam)["exports"]) == (85, 65)
+    assert not table.cautions
+
+
+def test_the_corner_may_be_left_out():
+    assert figures(read(written(OPEN[1:])).sam)["output"].tolist() == [100, 200, 300]
+
+
+def test_a_table_that_is_turned_is_doubted_with_its_remedy():
+    pd.read_csv(written(OPEN), index_col=0).T.to_csv("t.csv")
+    assert "--transpose" in read("t.csv").cautions[0]
+    assert not read("t.csv", transpose=True).cautions
+
+
+def test_a_table_with_no_primary_inputs_is_refused_with_its_remedy():
+    with pytest.raises(cgerun.InputError, match="add a row of value added"):
+        read(written(PLAIN))
+
+
+JOINED = """\
+,Grain,Nails,Trade,Farms,Works,Shops,Households,Government,Investment,Stocks,Exports
+Grain,,,,5,40,3,42,0,0,2,20
+Nails,,,,12,28,10,70,10,40,-1,15
+Trade,,,,3,2,4,6,20,0,0,0
+Farms,80,5
+Works,,130,2
+Shops,,,61
+Imports,20,20
+Trade and transport margins,8,20,-28
+Taxes less subsidies on products,4,9
+Compensation of employees,,,,40,40,30
+Other taxes on production,,,,1,2,1
+Gross operating surplus,,,,24,20,13
+"""
+AT_PURCHASERS_PRICES = (
+    SECTORS.format("Households,Exports,Imports,Trade margins", *("{}",) * 3).format(
+        "58,15,-10,-8", "120,30,-20,-20", "152,15,0,28"
+    )
+    + ADDED
+)
+
+
+@pytest.mark.parametrize("text", [JOINED, AT_PURCHASERS_PRICES])
+def test_goods_pay_the_margins_that_a_line_takes_off_trade(text):
+    table = read(written(text))
+    (margin,) = table.sam.where("margin")
+    assert table.sam.values[margin, :3].tolist() == [8, 20, 0] and table.balanced
+    assert table.sam.values[:3, margin].tolist() == [0, 0, 28] and not table.cautions
+    result = cgerun.calibrate("t.csv").shock("productivity *= 1.02")
+    assert result["gdp"].benchmark == pytest.approx(184 if text is JOINED else 360)
+
+
+def test_the_cell_where_two_sums_of_the_sectors_meet_may_be_blank():
+    rows, columns, cells, expected = offices.table(np.random.default_rng(0), 5, "ons")
+    cells[5, 5:] = cells[5:, 5] = 0
+    names = [f"Sector {letter}" for letter in "ABCDE"] + ["Selected"]
+    path = save("t.csv", pd.DataFrame(cells, names + rows[1:], names + columns[1:]))
+    assert figures(read(path).sam)["output"] == pytest.approx(expected["output"])
+
+
+def test_a_sector_whose_flows_equal_two_others_by_chance_is_no_total():
+    text = ",A,B,C,Households,Government,Exports,Stocks\nA,10,20,30,20,9,9,2\nB,20,40,60,50,9,9,2\n"
+    text += "C,30,60,90,40,9,9,2\nWages,20,40,30\nProfits,9,9,9\nRent,6,16,11\nTaxes,5,5,10\n"
+    assert figures(read(written(text)).sam)["output"].tolist() == [100, 190, 240]

@@ -244,3 +244,12 @@ def test_a_bad_mapping_is_refused(cli, lines, said):
         said
         in cli("aggregate", SAMS / "auta.csv", "--map", "map.csv", "--out", "s.csv", exits=2).text
     )
+
+
+def test_cells_that_were_rounded_to_nothing_are_no_typo():
+    rng, blamed = np.random.default_rng(0), 0
+    for _ in range(20):
+        sam = random_sam(rng, 30, spread=2, split=True)
+        rounded = (sam * 6 / np.median(sam.to_numpy()[sam != 0])).round()
+        blamed += bool(diagnose(read_frame(rounded, Settings())).suspects)
+    assert blamed <= 1

@@ -352,3 +352,32 @@ def test_an_account_that_adds_up_to_zero_needs_one_line(label, is_doubted):
     sam[label] = pd.Series({"AGR": 20.0, "MAN": -20.0}).reindex(sam.index, fill_value=0.0)
     table = assert_reads(save("s.csv", sam), sam.reindex(sam.columns, fill_value=0.0))
     assert table.layout == "square" and bool(table.cautions) == is_doubted
+
+
+def with_subtotals(sam, is_before):
+    """Of the activities, of the commodities, and of both, under labels that do not say so."""
+    for _ in "rows", "columns":
+        parts = [sam.iloc[:, :6], sam.iloc[:, 6:12]]
+        groups = [[part.sum(axis=1).rename(name), part] for part, name in zip(parts, "AB")]
+        nested = [[sam.iloc[:, :12].sum(axis=1).rename("AB")], *groups]
+        if not is_before:
+            nested = [group[::-1] for group in (*groups, nested[0])]
+        sam = pd.concat([*(each for group in nested for each in group), sam.iloc[:, 12:]], axis=1).T
+    return sam
+
+
+@pytest.mark.parametrize("is_before", [True, False])
+def test_nested_subtotals_may_be_rounded_apart_from_their_parts(is_before):
+    sam = frame("six_sectors")
+    assert_reads(save("s.csv", with_subtotals(sam, is_before).round(1)), sam.round(1))
+
+
+@pytest.mark.parametrize("label", ["Total labour", "Error", "Target group"])
+def test_an_account_may_sound_like_a_total_or_a_check(label):
+    sam = AUTA.rename(index={"SAL": label}, columns={"SAL": label})
+    assert len(assert_reads(save("s.csv", with_totals(sam, "Total")), sam).left_out) == 2
+
+
+def test_a_column_with_the_year_is_left_out():
+    rows = [[name, 2019 if name else "Year", *row] for name, *row in rows_of(AUTA)]
+    assert assert_reads(save("s.csv", rows)).left_out == ("column B (Year)",)

@@ -22,7 +22,9 @@ def find_rounding(sam: Sam) -> tuple[float, Array]:
     # Standard deviations of a sum of errors that are each within half a unit: three, or more where
     # one of many accounts would pass that by chance.
     deviations = max(3, np.sqrt(2 * np.log(10 * len(gaps))))
-    limits = deviations * unit * np.sqrt((filled.sum(0) + filled.sum(1)) / 12)
+    # Where cells were rounded to one unit, about as many were rounded to nothing, unseen.
+    counts, unseen = filled.sum(0) + filled.sum(1), 2 * np.sum(cells < 1.5 * unit) / len(gaps)
+    limits = deviations * unit * np.sqrt((counts + unseen * (counts > 0)) / 12)
     # Rounding leaves gaps all over a table, where a typo leaves two.
     touched = (gaps > unit / 2) & (gaps <= limits)
     return (unit, limits) if touched.sum() >= np.count_nonzero(limits) / 8 else exact

@@ -152,10 +152,11 @@ def _lines(axis: Axis, naming: int) -> list[Line]:
                 alone = zip(level, [*level[1:], "end"], map(fold, labels))
                 descriptions.append([a * bool(after and fold(a) != own) for a, after, own in alone])
     lines = []
+    telling = [level for level in axis.levels if level is labels or len(set(level)) > 1]  # no units
     for i, position in enumerate(axis.positions):
         group = " ".join(level[i] for level in groups).strip()
         description = " ".join(level[i] for level in descriptions).strip()
-        texts = tuple(level[i] for level in axis.levels if level[i])
+        texts = tuple(level[i] for level in telling if level[i])
         label = labels[i] or max(texts[::-1], key=lambda text: not text.isdigit(), default="")
         lines.append(Line(i, position, label, group, description, texts))
     return lines

@@ -2,10 +2,12 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from operator import attrgetter
 
 import numpy as np
 
 from cgerun.errors import InputError, listed
+from cgerun.sam import words
 from cgerun.sam.matrix import MARKET, MAX_ACCOUNTS, Sam, Table, unique
 from cgerun.sam.read import reading
 from cgerun.sam.read.input_output import accounts as input_output
@@ -17,6 +19,7 @@ from cgerun.sam.read.regions import Region
 from cgerun.sam.sheets.grid import Grid
 from cgerun.settings import Settings
 
+_INDEX = attrgetter("index")
 NO_TABLE = (
     "no table was found. A SAM needs the same account labels above its columns and to the left of "
     "its rows; --sheet and --range (labels included) say where it is."
@@ -92,6 +95,24 @@ def _readings(
     found = _square(lines, rows, columns) if len(rows) > 2 else None
     if found and Table(found.sam, found.layout, 0).balanced:
         yield found
+    elif found:
+        yield from _with_misnamed(lines, rows, columns, np.abs(found.sam.gaps).sum())
+
+
+def _with_misnamed(
+    lines: Lines, rows: tuple[Line, ...], columns: tuple[Line, ...], gaps: float
+) -> Iterator[Reading]:
+    """With an account that only sounds like a total or a check, such as 'Error': it has both
+    receipts and payments, which a line of gaps has not, and it closes the gaps."""
+    for column in lines.columns:
+        row, is_total = column.partner, words.hints(column.label).get("total") == words.WHOLE
+        if row and row.kind == column.kind in ("total", "aside") and not is_total:
+            both = lines.take([row], columns), lines.take(rows, [column])
+            if all(each.sum() > 0.5 * np.abs(each).sum() for each in both):
+                more = (sorted(x, key=_INDEX) for x in ((*rows, row), (*columns, column)))
+                found = _square(lines, *map(tuple, more))
+                if found and np.abs(found.sam.gaps).sum() < 0.1 * gaps:
+                    yield found
 
 
 def _extents(lines: list[Line]) -> list[tuple[Line, ...]]:
@@ -208,14 +229,16 @@ def _not_square(
         for axis, (single, other) in enumerate([(single_rows, "column"), (single_columns, "row")])
         if single
     ]
+    lacks_inputs = not single_rows and any(map(meanings.of_column, single_columns))
     error = ShapeError(
         f"the table at {grid.address(lines.rows[0].position, lines.columns[0].position)} is not "
-        "square: "
-        f"it has {len(rows)} rows and {len(columns)} "
+        f"square: it has {len(rows)} rows and {len(columns)} "
         f"columns{''.join('; ' + cause for cause in causes)}. "
         "Give each account one row and one column with the same label, above and to the left of "
         "the numbers. Or choose the cells with --range, or name the lines that are no accounts "
         "under leave_out in the settings."
+        + " If it is an input-output table, add a row of value added: output less inputs."
+        * lacks_inputs
     )
     error.size = len(paired)
     return error

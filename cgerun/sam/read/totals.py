@@ -13,11 +13,23 @@ def mark(rows: list[Line], columns: list[Line], cells: Array, values: Array, fil
         for line in lines:
             if line.kind == "data":
                 line.kind = _kind_by_label(line, bool(used[line.index]))
-    row_sums = _sums(rows, cells, values, columns) | _subtotals(rows, values, columns)
-    column_sums = _sums(columns, cells.T, values.T, rows) | _subtotals(columns, values.T, rows)
-    for line in row_sums | column_sums:
-        if not line.partner or {line, line.partner} <= row_sums | column_sums:
+    for lines, figures in (rows, cells), (columns, cells.T):
+        if lines[0].kind == "data" and not lines[0].partner and _is_constant(figures[0]):
+            lines[0].kind = "aside"
+    unit = last_digit(values[:60, :60])
+    sums = _sums(rows, cells, values, columns) | _sums(columns, cells.T, values.T, rows)
+    while True:  # subtotals may be nested
+        sums |= _subtotals(rows, values, columns, unit) | _subtotals(columns, values.T, rows, unit)
+        found = [x for x in sums if x.kind != "total" and (not x.partner or x.partner in sums)]
+        for line in found:
             line.kind = "total"
+        if not any(line.partner for line in found):
+            return
+
+
+def _is_constant(figures: Array) -> bool:
+    """As the year is, on every line."""
+    return len(figures) > 5 and bool((figures == figures[0]).all() and figures[0])
 
 
 def _kind_by_label(line: Line, used: bool) -> str:
@@ -37,21 +49,24 @@ def _sums(lines: list[Line], cells: Array, values: Array, others: list[Line]) ->
     found: set[Line] = set()
     overall, recent = np.zeros(values.shape[1]), np.zeros(values.shape[1])
     counts = {"overall": 0, "recent": 0}
-    line_sums = (values @ [bool(x.kind == "data" and x.partner) for x in others]).tolist()
+    paired = np.array([bool(x.kind == "data" and x.partner) for x in others])
+    line_sums = (values @ paired).tolist()
     sums = {"overall": 0.0, "recent": 0.0}
     for line in lines:
         i, at_end = line.index, line.index >= len(lines) - 4
         is_total = line.kind == "total"
         for name, running in ("overall", overall), ("recent", recent):
-            plausible = (
-                not line.partner
-                or at_end
-                or abs(line_sums[i] - sums[name]) < 1e-3 * abs(sums[name])
-            )
+            plausible = not line.partner or at_end
+            if line.partner and not plausible:  # the corner where two sums meet may be blank
+                corner = values[i, line.partner.index] - running[line.partner.index]
+                plausible = abs(line_sums[i] - sums[name] - corner) < 1e-3 * abs(sums[name])
             if line.kind in ("data", "unlabelled") and counts[name] >= 2 and plausible:
                 # A line with no label, or with a sum for a partner, may be stale or rounded.
                 is_last = at_end and name == "overall" and bool(line.partner or not line.label)
-                if _adds_up(cells[i, across], running[across], may_be_stale=is_last):
+                judged = across
+                if line.partner and not at_end:  # a sum of sectors may be blank beyond them
+                    judged = across[paired[across] | ~np.isnan(cells[i, across])]
+                if _adds_up(cells[i, judged], running[judged], may_be_stale=is_last):
                     found.add(line)
                     is_total = is_total or not line.partner or counts[name] > 2
         if is_total and not (line.partner and line.kind == "data" and at_end):
@@ -65,29 +80,40 @@ def _sums(lines: list[Line], cells: Array, values: Array, others: list[Line]) ->
     return found
 
 
-def _subtotals(lines: list[Line], values: Array, others: list[Line]) -> set[Line]:
-    """The lines that are exactly the sum of two or more lines next to them, on either side."""
+def _subtotals(lines: list[Line], values: Array, others: list[Line], unit: float) -> set[Line]:
+    """The lines that are the sum of two or more lines next to them, on either side: exactly, or
+    but for rounding if they have a partner, which must then be a sum too."""
     data = [line for line in lines if line.kind == "data"]
     across = np.array([other.kind == "data" for other in others])
     # One number for each line, by which sums are sought before whole lines are compared.
     marks = (values @ (across * np.sqrt(np.arange(2, len(others) + 2)))).tolist()
     found = set()
     for place, line in enumerate(data):
+        size, slack = abs(marks[line.index]), unit * bool(line.partner)
         for side in data[place + 1 : place + 200], data[max(place - 200, 0) : place][::-1]:
-            members, rest, size = [], marks[line.index], abs(marks[line.index])
+            members, rest = [], marks[line.index]
+            least, count = (0.02 if slack else 1e-7) * size, 0
             for other in side:
                 if not 1e-7 * size < abs(rest) < 1.5 * size:
                     break
                 members += [other.index] * bool(marks[other.index])
                 rest -= marks[other.index]
-            if len(members) >= 2 and abs(rest) <= 1e-7 * size:
-                total = values[members].sum(0)
-                found |= (
-                    {line}
-                    if np.allclose(total[across], values[line.index, across], atol=0)
-                    else set()
-                )
+                if abs(rest) < least:
+                    least, count = abs(rest), len(members)
+            if count >= 2:
+                stated, total = values[line.index, across], values[members[:count]].sum(0)[across]
+                is_near = np.abs(total - stated).sum() <= 0.03 * np.abs(stated).sum()
+                if is_near and np.allclose(total, stated, atol=slack * (count + 1) / 2):
+                    found.add(line)
     return found
+
+
+def last_digit(values: Array) -> float:
+    """The unit that the figures are printed to, or zero if they have many digits."""
+    for unit in 1.0, 0.1, 0.01, 0.001, 0.0001:
+        if np.allclose(values / unit, np.round(values / unit), rtol=0, atol=1e-6):
+            return unit
+    return 0.0
 
 
 def _adds_up(line: Array, expected: Array, may_be_stale: bool) -> bool:

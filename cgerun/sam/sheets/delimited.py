@@ -38,6 +38,8 @@ def read(text: str, decimal: str | None = None) -> grid.Grid:
             decimal = "."
     counts = Counter(width for width in widths if width > 1)
     usual, count = (counts.most_common(1) or [(0, 0)])[0]
+    if widths[:2] == [usual - 1, usual] and texts.get((0, 0), 0) == texts.get((1, 0), 1):
+        return read(separator + "\n".join(lines), decimal)  # R leaves out the corner
     uneven = {
         row: f"Line {row + 1} has {width} fields where most have {usual}: a '{separator}' may be "
         f"{'missing' if width < usual else 'extra'}."

@@ -32,6 +32,7 @@ def read(lines: Lines, by_label: bool) -> Reading | None:
     values[added] *= np.array([weights.get(row, 1) for row in rows])[:, None]
     values[:, added.stop :] *= [weights[column] for column in columns]
     total = float(values.sum())
+    _route_margins(rows + columns, values, count)
     roles = ["sector" if costs.any() else "commodity" for costs in values.T[:count]]
     if found.products.any():
         roles = np.where(found.products, "commodity", "activity").tolist()
@@ -56,6 +57,17 @@ def read(lines: Lines, by_label: bool) -> Reading | None:
             *doubts.about_figures(sam, count),
         ),
     )
+
+
+def _route_margins(further: list[Line], values: Array, count: int) -> None:
+    """A line of margins adds to the value of goods what it takes off trade and transport. In a SAM,
+    the goods pay it and it buys those services."""
+    for i, line in enumerate(further, count):
+        paid = values[i, :count] - values[:count, i]
+        cancels = abs(paid.sum()) < 0.02 * np.abs(paid).sum() and np.sign(paid).sum() >= 0
+        if cancels and (line.role == "margin" if line.role else meanings.says(line, "margin")):
+            line.role = "margin"
+            values[i, :count], values[:count, i] = np.maximum(paid, 0), np.maximum(-paid, 0)
 
 
 def _explain_parts(found: Selection) -> None:

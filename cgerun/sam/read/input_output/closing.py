@@ -22,7 +22,7 @@ def close(sam: Sam, sectors: int) -> Sam:
     last = [world, government, investment]  # they take up the gaps of the others
     for account in [*(i for i in range(sectors, household) if i not in last), *last]:
         role, gap = sam.accounts[account].role, values[account].sum() - values[:, account].sum()
-        if account == household:
+        if account == household or role == "margin":
             continue
         if role == "pass_through" and abs(gap) < 1e-6 * abs(values[:, account]).sum():
             values[:, household] += values[:, account]  # nothing could be handed on pro rata
@@ -56,6 +56,7 @@ def describe(sam: Sam, sectors: int, in_file: int) -> str:
         "Government": government + f", which receives {taxes}" * bool(government and taxes),
         "Investment": named("investment"),
         "Fixed quantities, as stocks": named("stocks"),
+        "Margins": named("margin"),
         "Trade with the world": named("world"),
         "Inputs bought abroad": named("commodity"),
     }

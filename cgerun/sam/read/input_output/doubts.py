@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from cgerun.errors import listed
+from cgerun.sam import words
 from cgerun.sam.matrix import Account, Sam
 from cgerun.sam.read.input_output import meanings
 from cgerun.sam.read.input_output.selection import Selection
@@ -16,6 +17,14 @@ def about_labels(
     rows: list[Line], columns: list[Line], accounts: tuple[Account, ...]
 ) -> Iterator[str]:
     """A lone row can only be value added, and a lone column final demand."""
+    pays = [
+        c.label for c in columns if meanings.of_row(c) == "factor" and not meanings.of_column(c)
+    ]
+    if pays and not any(row.role or meanings.says(row, "income_line", "labour") for row in rows):
+        yield (
+            f"Value added is named on columns ({listed(pays, 3)}) and on no row. If the table is "
+            "laid out so, add --transpose."
+        )
     known = [len(rows) == 1 or bool(row.role or meanings.of_row(row)) for row in rows]
     known += [len(columns) == 1 or bool(c.role) or _is_told(c, columns) for c in columns]
     meant = {"pass_through": "household spending", "commodity": "inputs bought abroad"}
@@ -36,6 +45,8 @@ def _is_told(column: Line, columns: list[Line]) -> bool:
     """Of two columns of consumption, one may be a government's, unless another column is."""
     if meanings.of_column(column) != "pass_through" or not meanings.says(column, "consumption"):
         return bool(meanings.of_column(column))
+    if words.hints(column.label).keys() & {"final_line", "consumption"} == {"final_line"}:
+        return True
     roles = [other.role or meanings.of_column(other) for other in columns]
     is_alone = "government" in roles or roles.count("pass_through") == 1
     return is_alone or meanings.says(column, "household", "household_line")

@@ -11,6 +11,7 @@ from functools import cached_property
 import numpy as np
 
 from cgerun.arrays import Array, Mask
+from cgerun.sam.read.totals import last_digit
 
 WEIGHTS = np.array([0, 1, -1])  # a line's price for each stands in this order
 _BREADTH = 200  # how many partial choices the search keeps
@@ -41,7 +42,7 @@ class Quadrants:
         """The gap that rounding for print may leave in each sector."""
         filled = self.intermediate != 0
         count = filled.sum(0) + filled.sum(1) + np.count_nonzero(self.lines, axis=0)
-        unit = _last_digit(np.append(self.intermediate[:60, :60], self.primary[:1]))
+        unit = last_digit(np.append(self.intermediate[:60, :60], self.primary[:1]))
         return (
             0.3 * unit * np.sqrt(count)
             + (1e-5 + self.slack) * self.sizes
@@ -120,10 +121,3 @@ def _search(table: Quadrants, prices: Array, scale: Array) -> Array:
         options, misfit = options[kept // 3], tried.ravel()[kept]
         options[:, i] = kept % 3
     return options[np.isfinite(misfit)][:, np.argsort(order)]
-
-
-def _last_digit(values: Array) -> float:
-    for unit in 1.0, 0.1, 0.01, 0.001, 0.0001:
-        if np.allclose(values / unit, np.round(values / unit), rtol=0, atol=1e-6):
-            return unit
-    return 0.0

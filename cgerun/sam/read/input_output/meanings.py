@@ -1,6 +1,7 @@
 """What a row of primary inputs or a column of final demand is, by its labels or its figures."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -13,6 +14,7 @@ from cgerun.sam.read.labels import Line
 IMPORTS = "imports"  # no role: which role imports have depends on where they stand
 _TAXES = ("tax", "tax_line", "output_tax", "sales_tax", "consumption_tax", "factor_tax")
 _CONSUMPTION = ("household_line", "household", "consumption")
+_LETTER = re.compile(r"[^\w]*[A-Za-z][^\w]*")
 _STRENGTHS = (words.WHOLE, words.PART, words.WHOLE / 2), (words.WHOLE, words.PART)
 # The first entry that a label suggests is its meaning: "taxes on imports" are no imports.
 _ROWS = (
@@ -98,16 +100,22 @@ def is_memo(line: Line) -> bool:
 
 
 def _worded(line: Line) -> list[str]:
-    return [text for text in line.texts if " " in text or not re.search(r"\d", text)]
+    return [text for text in _texts(line) if " " in text or not re.search(r"\d", text)]
+
+
+def _texts(line: Line) -> Sequence[str]:
+    """M alone is imports, but beside words that mean something it only marks the line."""
+    longer = [text for text in line.texts if not _LETTER.fullmatch(text)]
+    return longer if len(longer) < len(line.texts) and any(map(_suggested, longer)) else line.texts
 
 
 def says(line: Line, *meanings: str) -> bool:
-    return any(_suggested(text) & set(meanings) for text in line.texts)
+    return any(_suggested(text) & set(meanings) for text in _texts(line))
 
 
 def _meaning(line: Line, entries: tuple[tuple[str, tuple[str, ...]], ...]) -> str:
     """Words count before codes, which differ from office to office, and those before a group."""
-    for texts in _worded(line), line.texts, [line.group]:
+    for texts in _worded(line), _texts(line), [line.group]:
         suggested = set().union(*map(_suggested, texts))
         for meaning, signs in entries:
             if suggested.intersection(signs):
