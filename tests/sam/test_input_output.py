@@ -316,8 +316,8 @@ def test_a_signed_matrix_with_a_wrong_cell_is_no_input_output_table(name, cell):
 
 
 def test_a_label_that_the_figures_belie_is_doubted():
-    table = read(written(PLAIN + ADDED.replace("Operating surplus", "Surplus before tax")))
-    assert "Surplus before tax was read as a tax" in table.cautions[0]
+    table = read(written(PLAIN + ADDED.replace("Operating surplus", "Taxes and surplus")))
+    assert "Taxes and surplus was read as a tax" in table.cautions[0]
 
 
 def test_large_gaps_name_the_line_with_the_wrong_sign():
@@ -443,3 +443,27 @@ def test_a_sector_whose_flows_equal_two_others_by_chance_is_no_total():
     text = ",A,B,C,Households,Government,Exports,Stocks\nA,10,20,30,20,9,9,2\nB,20,40,60,50,9,9,2\n"
     text += "C,30,60,90,40,9,9,2\nWages,20,40,30\nProfits,9,9,9\nRent,6,16,11\nTaxes,5,5,10\n"
     assert figures(read(written(text)).sam)["output"].tolist() == [100, 190, 240]
+
+
+@pytest.mark.parametrize(
+    "old, new, role",
+    [
+        ("Wages", "Compensation of employees (including payroll taxes)", "factor"),
+        ("Operating surplus", "Profits before tax and after subsidies", "factor"),
+        ("Exports", "Exports net of duties", "world"),
+        ("Households", "Household consumption incl. VAT", "pass_through"),
+        ("Households", "Non-government consumption", "pass_through"),
+        ("Government", "Gross fixed capital formation and inventories", "investment"),
+    ],
+)
+def test_a_line_is_not_what_its_label_only_mentions(old, new, role):
+    table = read(written(OPEN.replace(old, new) + "Imports,0,0,0,1\n"))
+    assert roles(table)[new] == role and not table.cautions
+
+
+@pytest.mark.parametrize(
+    "label, role", [("Import duties", "tariff"), ("Taxes on products and imports", "sales_tax")]
+)
+def test_a_tax_on_supply_is_a_tariff_if_it_is_on_imports_alone(label, role):
+    table = read(written(JOINED.replace("Taxes less subsidies on products", label)))
+    assert roles(table)[label] == role

@@ -107,7 +107,7 @@ def _row_roles(found: Selection, rows: list[Line], paid: Array, final: Array) ->
         elif row.role or role == "factor":
             continue
         elif on_supply:
-            roles[i] = "tariff" if role == "tariff" else "sales_tax"
+            roles[i] = "tariff" if role == "tariff" or meanings.is_on_imports(row) else "sales_tax"
         else:  # sectors pay it as part of their costs, and final buyers on their purchases
             roles[i] = "consumption_tax" if final[i].any() else "tax"
     return roles

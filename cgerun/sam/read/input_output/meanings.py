@@ -13,6 +13,7 @@ from cgerun.sam.read.labels import Line
 
 IMPORTS = "imports"  # no role: which role imports have depends on where they stand
 _TAXES = ("tax", "tax_line", "output_tax", "sales_tax", "consumption_tax", "factor_tax")
+_ON_HOME_GOODS = ("sales_tax", "output_tax", "indirect", "produced")
 _CONSUMPTION = ("household_line", "household", "consumption")
 _LETTER = re.compile(r"[^\w]*[A-Za-z][^\w]*")
 _STRENGTHS = (words.WHOLE, words.PART, words.WHOLE / 2), (words.WHOLE, words.PART)
@@ -27,7 +28,7 @@ _ROWS = (
     ("factor", ("income_line", "labour", "capital", "factor")),
 )
 _COLUMNS = (
-    ("pass_through", ("abroad_line",)),
+    ("pass_through", ("abroad_line", "private_line")),
     ("tariff", ("tariff", "duty")),
     ("tax", _TAXES),
     ("world", ("exports_line", "exported")),
@@ -58,6 +59,8 @@ def of_column(line: Line) -> str:
     meaning = _meaning(line, _COLUMNS)
     if meaning == "investment" and says(line, "consumption") and says(line, "government"):
         return "government"  # its consumption and investment together
+    if meaning == "stocks" and "fixed_line" in words.hints(line.description or line.label):
+        return "investment"
     return meaning
 
 
@@ -90,6 +93,10 @@ def is_trade_or_tax(row: Line) -> bool:
     """As opposed to a sector such as 'Import agents' or 'Tax advice'."""
     is_whole = words.WHOLE in words.hints(row.label).values() and not institution(row)
     return is_whole and of_row(row) in (IMPORTS, "tax", "tariff")
+
+
+def is_on_imports(tax: Line) -> bool:
+    return says(tax, "imported", "imports_line") and not says(tax, *_ON_HOME_GOODS)
 
 
 def is_memo(line: Line) -> bool:
@@ -126,7 +133,17 @@ def _meaning(line: Line, entries: tuple[tuple[str, tuple[str, ...]], ...]) -> st
 def _suggested(text: str) -> set[str]:
     """G may stand for government, but the letter of a code such as T001 stands for nothing."""
     hints, is_code = words.hints(text), bool(re.search(r"\d", text))
+    if "qualifier" in hints:
+        hints = words.hints(_before_qualifier(text)) or hints
     return {m for m, strength in hints.items() if strength in _STRENGTHS[is_code]}
+
+
+def _before_qualifier(text: str) -> str:
+    tokens = words.tokens(text)
+    tails = (" ".join(tokens[i:]) for i in range(len(tokens)))
+    last = sum("qualifier" in words.hints(tail) for tail in tails) - 1
+    head = " ".join(tokens[:last])
+    return _before_qualifier(head) if "qualifier" in words.hints(head) else head
 
 
 def guess_rows(roles: list[str], paid: Array, by_final: Array) -> list[str]:
