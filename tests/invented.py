@@ -163,6 +163,109 @@ class Economy:
         return pd.DataFrame(np.where(np.abs(values) > 1e-9, values, 0), index=names, columns=names)
 
 
+class Elaborate(Economy):
+    """With some of the further accounts that national and regional SAMs have."""
+
+    def __init__(self, seed, goods=None):
+        super().__init__(seed, goods)
+        for step, probability in (
+            (self.tax_exports, 0.3),
+            (self.subsidise, 0.3),
+            (self.split_margins, 0.4),
+            (self.gather_property_income, 0.25),
+            (self.keep_capital_accounts, 0.2),
+            (self.bundle_consumption, 0.15),
+            (self.receive_tourists, 0.15),
+            (self.split_world, 0.3),
+            (self.split_investment, 0.25),
+        ):
+            if self.chance(probability):
+                step()
+
+    def divert(self, payers, payees, low, high):
+        """Give the payees a share of all that each payer spends."""
+        for payer in payers if payees else []:
+            kept = 1 - self.rng.uniform(low, high)
+            self.shares[payer] = {name: kept * s for name, s in self.shares[payer].items()}
+            self.pay([payer], payees, 1, 1)
+
+    def between(self, payers, payees, account):
+        """What the payers paid the payees goes through the account."""
+        for payer in payers:
+            paid = {name: self.shares[payer].pop(name, 0) for name in payees}
+            self.shares[payer][account] = sum(paid.values())
+
+    def split(self, account, role, labels):
+        """Replace an account by several that each spend a little differently."""
+        spent = self.shares.pop(account)
+        del self.roles[account]
+        for label in labels:
+            parts = np.array(list(spent.values())) * self.rng.lognormal(0, 0.3, len(spent))
+            self.shares[label] = dict(zip(spent, parts / parts.sum()))
+            self.add(role, label)
+        for paid in self.shares.values():
+            parts = paid.pop(account, 0) * self.rng.dirichlet([3] * len(labels))
+            paid |= dict(zip(labels, parts))
+
+    def tax_exports(self):
+        if self.world and self.state and self.has_tax_accounts:
+            sam = self.sam()
+            tax = self.tax("export_tax", "export tax", 1)
+            for good in self.exported:
+                share = 0.1 * sam.loc[good, self.world[0]] / sam.loc[good].sum()
+                self.divert([good], tax, 0, share)
+
+    def subsidise(self):
+        """As a negative tax, or as an account that the government funds."""
+        if self.state:
+            subsidies = self.add("tax", "subsidies")
+            if self.chance(0.5):
+                self.divert(self.makers[::2], subsidies, -0.05, -0.005)
+                self.pay(subsidies, self.state, 1, 1)
+            else:
+                self.divert(self.state, subsidies, 0.02, 0.1)
+                self.pay(subsidies, self.makers, 1, 1, self.some(0.5))
+
+    def split_margins(self):
+        for margin in self.margin:
+            self.split(margin, "margin", ["trade margins", "transport margins"])
+
+    def gather_property_income(self):
+        if self.firms:
+            account = self.add("pass_through", "property income")
+            self.divert([*self.firms, *self.state, *self.world], account, 0.02, 0.3)
+            self.pay(account, [*self.homes, *self.firms, *self.state, *self.world], 1, 1)
+
+    def keep_capital_accounts(self):
+        """Each institution saves into an account of its own, which finances investment."""
+        for owners, name in (self.homes, "private"), (self.state, "public"):
+            if self.saving and owners:
+                account = self.add("investment", f"{name} capital account")
+                self.between(owners, self.saving, account[0])
+                self.pay(account, self.saving, 1, 1)
+
+    def bundle_consumption(self):
+        """Households buy kinds of consumption, which are made of goods."""
+        if len(self.goods) > 3 and len(self.homes) > 1:
+            for i, account in enumerate(self.add("sector", "consumption category", 3)):
+                self.between(self.homes, self.goods[i::3], account)
+                self.pay([account], self.goods[i::3], 1, 1)
+
+    def receive_tourists(self):
+        if self.world:
+            account = self.add("sector", "tourism")
+            self.divert(self.world, account, 0.03, 0.2)
+            self.pay(account, self.goods, 1, 1, self.some(0.5))
+
+    def split_world(self):
+        for world in self.world:
+            self.split(world, "world", ["rest of country", "rest of world"])
+
+    def split_investment(self):
+        for saving in self.saving:
+            self.split(saving, "investment", ["private investment", "public investment"])
+
+
 def hidden(names, rng):
     return [f"zq{k}" for k in rng.permutation(len(names))]
 
@@ -197,10 +300,10 @@ LABELS = {
 }
 
 
-def labelled(seed, style, goods=None):
+def labelled(seed, style, goods=None, kind=Economy):
     """A SAM with labels of that style, and the true role of each account. Hidden accounts are
     shuffled too."""
-    drawn = (Economy([seed, attempt] if attempt else seed, goods) for attempt in attempts())
+    drawn = (kind([seed, attempt] if attempt else seed, goods) for attempt in attempts())
     economy = next(each for each in drawn if each.sam().sum().min() >= 0)
     sam, rng = economy.sam(), economy.rng
     sam = sam.loc[sam.any(axis=1), sam.any(axis=1)]

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 from economies import dense_sam
 from helpers import frame, from_payments, save
-from invented import LABELS, labelled
+from invented import LABELS, Economy, Elaborate, labelled
 
 import cgerun
 from cgerun.analysis.loading.identify import roles_of
@@ -18,9 +18,9 @@ SAME = {"activity": "sector", "commodity": "sector", "stocks": "investment"}
 SAME |= dict.fromkeys(["output_tax", "sales_tax", "income_tax", "lump_sum_tax"], "tax")
 
 
-def mistaken(seed, style):
+def mistaken(seed, style, kind=Economy):
     """The accounts with a wrong role, and the result of inference."""
-    sam, truth = labelled(seed, style)
+    sam, truth = labelled(seed, style, kind=kind)
     found = roles_of(read_frame(sam, Settings()), Settings())
     pairs = {a.name: (a.role, truth[a.name]) for a in found.sam.accounts}
     return {name for name, (a, b) in pairs.items() if SAME.get(a, a) != SAME.get(b, b)}, found
@@ -63,6 +63,55 @@ def test_no_role_is_both_wrong_and_sure(style):
 def test_look_alikes_are_guesses(seed, style):
     names, found = mistaken(seed, style)
     assert names <= set(found.unsure)
+
+
+@pytest.mark.parametrize("style", LABELS)
+def test_nor_in_economies_with_further_accounts(style):
+    for seed in range(10, 20):
+        names, found = mistaken(seed, style, Elaborate)
+        assert names <= set(found.unsure), seed
+
+
+@pytest.mark.parametrize("seed", [10, 25, 196])
+def test_institutions_may_keep_capital_accounts_of_their_own(seed):
+    roles = {a.name: a.role for a in mistaken(seed, "plain", Elaborate)[1].sam.accounts}
+    assert roles["public capital account"] == roles["investment"] == "investment"
+
+
+OPEN = (
+    "agr>lab 30, agr>cap 10, man>lab 20, man>cap 40, lab>hh 50, cap>hh 50, hh>agr 13, hh>man 52,"
+    "hh>gov 20, gov>man 20, hh>inv 15, inv>agr 15, man>row 12, row>agr 12"
+)
+
+
+@pytest.mark.parametrize(
+    "errors",
+    [
+        "hh>zq 3, gov>zq -1, row>zq -2, hh>inv -3, gov>inv 1, row>inv 2",
+        "zq>hh 0.1, zq>gov 0.2, zq>row -0.3, hh>inv 0.1, gov>inv 0.2, row>inv -0.3",
+    ],
+)
+def test_errors_and_omissions_are_no_tax(errors):
+    sam = from_payments(f"{OPEN}, {errors}")
+    assert cgerun.check(sam).to_frame().set_index("name").role["zq"] == "stocks"
+    assert cgerun.calibrate(sam).replicate().ok
+
+
+def test_a_sales_tax_that_only_activities_pay_is_an_output_tax():
+    sam = from_payments(
+        "act1>lab 60, act2>lab 30, act1>stax 6, act2>stax 1, com1>act1 66, com2>act2 31,"
+        "lab>hh 90, stax>gov 7, hh>com1 62, hh>com2 28, gov>com1 4, gov>com2 3"
+    )
+    assert cgerun.check(sam).to_frame().set_index("name").role["stax"] == "output_tax"
+
+
+def test_a_few_prohibitive_rates_do_not_hide_a_tariff():
+    sam = from_payments(
+        f"{OPEN}, agr>row 0.1, row>agr 0.1, agr>zq 0.3,"  # a rate of 300%
+        "man>zq 4, zq>gov 4.3, gov>man 4, gov>agr 0.3"
+    )
+    account = cgerun.check(sam).to_frame().set_index("name").loc["zq"]
+    assert "tariff" in (account.role, account.runner_up)
 
 
 def test_a_guess_that_cannot_run_gives_way():

@@ -14,8 +14,8 @@ SURE_UNLABELLED = 4.5  # the same, where the label does not speak for it
 _TIE = 1.5  # flows that lead by less do not tell two roles apart
 _SMALL = 12  # with so few accounts, each has few partners, and many look alike
 _STRAINED = 9.0  # an account whose own flows cost this much fits no role well
-_FACTOR, _HOUSEHOLD, _TAX, _GOVERNMENT = map(
-    NAMES.index, ("factor", "household", "tax", "government")
+_STAGE, _FACTOR, _HOUSEHOLD, _TAX, _GOVERNMENT = map(
+    NAMES.index, ("stage", "factor", "household", "tax", "government")
 )
 _FEW = among("government investment world")
 
@@ -35,13 +35,13 @@ def runners_up(score: Score, fit: Fit, excused: Mask, is_trusted: Mask) -> tuple
     # The worse the flows fit a label, the less clearly they need to say something else.
     needed = np.where(fit.strain < _STRAINED, np.clip(fit.strain - 5, -SURE, SURE), 2 * SURE)
     rivals |= lead < needed[:, None]
-    rivals |= _ties(score, kinds, lead) & ~(is_trusted & is_named)[:, None]
+    rivals |= _ties(score, kinds, lead) & ~(is_trusted & (score.support(kinds) > PIECE))[:, None]
     # Doubt spreads, but only to accounts that no label speaks for.
     is_near = (extra < 2 * SURE_UNLABELLED) & ~is_named[:, None]
     for _ in range(2):
         rivals |= _twins(flows, kinds, rivals) & ~is_named[:, None] & ~excused
         rivals |= is_near & (_unfilled(flows, kinds, rivals) | _leaning(flows, kinds, rivals))
-    is_adrift = flows.size @ rivals.any(1) > 0.5
+    is_adrift = _adrift(flows, kinds, rivals)
     is_odd = np.flatnonzero(((fit.strain >= _STRAINED) | is_adrift) & ~is_named)
     best = np.lexsort((extra, ~rivals))[:, 0]
     rivals[is_odd, best[is_odd]] = True
@@ -52,16 +52,24 @@ def _ties(score: Score, kinds: Ints, lead: Array) -> Mask:
     """The ties that a short, lone label cannot break: ROW may be a region. `lead` is that of the
     flows alone."""
     flows, count = score.flows, np.bincount(kinds, minlength=len(NAMES))
+    # It names a government, investment or world, or a good with only one buyer.
+    is_lone = _FEW[kinds] | among(GOODS)[kinds] & (flows.linked.sum(1) == 1)
+    ties = is_lone[:, None] & (lead < _TIE * _FEW)
+    # It would leave the economy without one of those three; or give it a second.
     is_tied = lead < (SURE if len(kinds) > _SMALL else _TIE)
-    # It would leave the economy without a government, investment or world; or give it a second.
-    ties = np.where(_FEW[kinds, None], lead < _TIE, is_tied) & _FEW & (count == 0)
+    ties |= ~_FEW[kinds, None] & _FEW & (count == 0) & is_tied
     uncrowded = lead - score.crowd * score.support(kinds)[:, None]
     for kind in np.flatnonzero(_FEW & (count > 1)):
         tied = uncrowded[kinds == kind] < _TIE
         ties[kinds == kind] |= tied | tied.any(0) & _FEW & (count == 0)  # either may be the one
-    # The flows favour another role for one of those, for a tax, or for a good with only one buyer.
-    ties |= (_FEW[kinds] | among(GOODS)[kinds] & (flows.linked.sum(1) == 1))[:, None] & (lead < 0)
+    # It names a tax that looks more like a factor; or a small factor, where taxes go to households.
     ties[:, _FACTOR] |= (kinds == _TAX) & (lead[:, _FACTOR] < 0)
+    if (kinds == _TAX).any() and not count[_GOVERNMENT]:
+        ties[:, _TAX] |= _small_factors(flows, kinds)
+    # It names as households several that earn nothing: they may be kinds of consumption.
+    is_kept = _share_from(flows, among("household enterprise")[kinds]) > 0.999
+    is_kept &= kinds == _HOUSEHOLD
+    ties[:, _STAGE] |= is_kept & (is_kept.sum() > 1)
     # It names as saving what lives on factor income, or on a government alone.
     lives_on_factors = _share_from(flows, among("factor enterprise")[kinds]) > 0.8
     is_saving = among("investment stocks")[kinds]
@@ -76,10 +84,11 @@ def _unfilled(flows: Flows, kinds: Ints, rivals: Mask) -> Mask:
     found = np.zeros_like(rivals)
     is_good, is_guess, homes = among(GOODS)[kinds], rivals.any(1), kinds == _HOUSEHOLD
     from_homes = _share_from(flows, homes)
+    from_savers = _share_from(flows, homes | is_guess & ~is_good | among("fund enterprise")[kinds])
     for kind in np.flatnonzero(_FEW):
         found[(rivals[kinds == kind].any(0) & ~among(GOODS))[kinds], kind] = True
         if not ((kinds == kind) & ~is_guess).any():
-            found[(homes | _FEW[kinds]) & (from_homes > 0.5), kind] = True
+            found[(homes | _FEW[kinds]) & (from_savers > 0.5), kind] = True
     # A government that takes its taxes straight from producers can pass for a good.
     if not ((kinds == _GOVERNMENT) & ~is_guess).any():
         is_paid_twice = (_share_from(flows, is_good) > 0) & (from_homes > 0)
@@ -93,8 +102,16 @@ def _leaning(flows: Flows, kinds: Ints, rivals: Mask) -> Mask:
     """Nothing is sure that leans on guesses for most of its income, or of its spending."""
     is_guess = np.count_nonzero(rivals, axis=1) > 0
     spent = (is_guess & ~among(GOODS)[kinds]).astype(np.float32) @ flows.gross * flows.per_payment
-    leans = (_share_from(flows, is_guess) > 0.5) | (spent > 0.5) & among("enterprise")[kinds]
-    return (leans & ~among(GOODS)[kinds])[:, None]
+    leans = (_share_from(flows, is_guess) > 0.5) & ~among(GOODS)[kinds]
+    leans |= (spent > 0.5) & among("enterprise government transfer fund")[kinds]
+    return leans[:, None]
+
+
+def _adrift(flows: Flows, kinds: Ints, rivals: Mask) -> Mask:
+    """Where much is guessed, the whole circle of payments may have been misread."""
+    is_guess, is_other = np.count_nonzero(rivals, axis=1) > 0, ~among(GOODS)[kinds]
+    is_shaken = (is_guess & is_other).sum() > max(3, is_other.sum() / 4)
+    return (flows.size @ is_guess > 0.5) | is_shaken & is_other
 
 
 def _twins(flows: Flows, kinds: Ints, rivals: Mask) -> Mask:
@@ -110,13 +127,17 @@ def _twins(flows: Flows, kinds: Ints, rivals: Mask) -> Mask:
     # Without a government, a tax on producers goes to households, as a small factor's income does.
     is_handed_back = not (of("government") & ~rivals.any(1)).any()
     from_producers = only_from(of(GOODS) | (rivals @ among(GOODS)))
-    is_small = flows.receipts < flows.receipts[of("factor")].sum() / 3
-    twins[of("factor") & from_producers & is_small & is_handed_back, _TAX] = True
+    twins[_small_factors(flows, kinds) & from_producers & is_handed_back, _TAX] = True
     # A charge on producers alone may be the rent of what the government owns.
     twins[of("tax") & only_from(of("producer")), _FACTOR] = True
     # What only a government pays for may be a service that it buys, or a branch of it.
     twins[of(GOODS) & only_from(of("government") | rivals[:, _GOVERNMENT]), _GOVERNMENT] = True
     return twins
+
+
+def _small_factors(flows: Flows, kinds: Ints) -> Mask:
+    is_factor = kinds == _FACTOR
+    return is_factor & (flows.receipts < flows.receipts[is_factor].sum() / 3)
 
 
 def _share_from(flows: Flows, payers: Mask) -> Array:

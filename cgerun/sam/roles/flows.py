@@ -28,7 +28,11 @@ class Flows:
         self.leaning = self.weights.sum(0) + self.weights.sum(1)
         self.partners = self._partners()
         turnover = self.receipts + self.payments + negative * (1 - _NEGATIVE_WEIGHT)
-        self.traits = self._traits(negative * _inverse(turnover), pays_itself)
+        # As with errors and omissions, one side is empty and the other adds up to nothing.
+        is_one_sided = (np.minimum(self.receipts, self.payments) == 0) & (
+            negative > 0.45 * turnover
+        )
+        self.traits = self._traits(negative * _inverse(turnover), pays_itself, is_one_sided)
 
     def _weights(self) -> Array:
         """A payment's share of its row, plus its share of its column. Each is averaged with a
@@ -60,7 +64,7 @@ class Flows:
             (payer, payee, gross[payee, payer] * self.per_payment[payer]),
         ]
 
-    def _traits(self, negative: Array, pays_itself: Mask) -> Array:
+    def _traits(self, negative: Array, pays_itself: Mask, is_one_sided: Mask) -> Array:
         """In the order of kinds.TRAITS, which says what each one means."""
         count, gross = len(self.gross), self.gross
         (to, by, received), (payer, payee, paid) = self.partners
@@ -87,6 +91,7 @@ class Flows:
             spreading * _ramp(gathering, 0.9, 0.6),
             _ramp(np.log10(self.size + 1e-9), -2, -3),
             _ramp(self.size * count, 1.5, 5),
+            is_one_sided,
         )
         return np.stack(traits, axis=1)
 

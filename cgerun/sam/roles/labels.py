@@ -17,13 +17,15 @@ from cgerun.settings import MARGINS, TAXES
 Meanings = Mapping[str, float]
 
 WHOLE, PART, LETTER, PIECE = 7.0, 4.5, 3.5, 2.5
+_SPELLED_TAX = 10.0
 BARRED = 200.0
 _POINTS = {words.WHOLE: WHOLE, words.PART: PART, words.WHOLE / 2: LETTER, words.PART / 2: 2.0}
 _KINDS_OF = {
     **dict.fromkeys(("goods", "activity", "commodity"), GOODS),
     **dict.fromkeys(("factor", "labour", "capital"), "factor"),
     **dict.fromkeys(("tax", "duty", "indirect", "payroll", *TAXES), "tax subsidy"),
-    **{name: name for name in ("household", "enterprise", "government", "investment", "stocks")},
+    **{name: name for name in ("household", "enterprise", "government", "stocks")},
+    "investment": "investment fund",
     **{name: name for name in ("margin", "world", "transfer")},
     "pass_through": GOODS,
     "domestic": "market",
@@ -33,6 +35,7 @@ _GIVEN = {
     **dict.fromkeys(("tax", *TAXES), "tax subsidy"),
     **dict.fromkeys(MARGINS, "margin"),
     "commodity": "market stage",
+    "investment": "investment fund",
     "pass_through": f"transfer {GOODS}",
 }
 _NUMBER = re.compile(r"(?<=\D{3})\d+$")
@@ -50,6 +53,8 @@ def costs(sam: Sam, found: Sequence[Meanings]) -> Array:
     distinct = {tuple(each.items()): each for each in found}
     supports = {key: support(each) for key, each in distinct.items()}
     points = np.array([supports[tuple(each.items())] for each in found])
+    # "Public administration" may be a sector, but "production tax" is hardly anything else.
+    points[(points == WHOLE) & np.outer(_spelled_out(sam), among("tax subsidy"))] = _SPELLED_TAX
     codes = Counter(account.code for account in sam.accounts)
     for i, account in enumerate(sam.accounts):
         if account.role:
@@ -88,8 +93,11 @@ def trusted(sam: Sam, assigned: Ints) -> Mask:
     begin like another of their kind, as hh1 and hh2 do."""
     stems = [(words.tokens(a.name)[:1], kind) for a, kind in zip(sam.accounts, assigned.tolist())]
     count = Counter(stems)
-    is_spelled = [max(len(a.code), len(a.description)) > _LONGEST_CODE for a in sam.accounts]
-    return np.array([count[stem] > 1 for stem in stems]) | is_spelled
+    return np.array([count[stem] > 1 for stem in stems]) | _spelled_out(sam)
+
+
+def _spelled_out(sam: Sam) -> Mask:
+    return np.array([max(len(a.code), len(a.description)) > _LONGEST_CODE for a in sam.accounts])
 
 
 def meanings(account: Account, legend: str = "") -> Meanings:
@@ -113,7 +121,7 @@ def support(found: Meanings) -> list[float]:
         if meaning in _ALSO:
             points[_ALSO[meaning]] = max(points[_ALSO[meaning]], strength / 2)
     # In "labour tax" and "government saving", the other word only says whose.
-    for heads in ("tax", "subsidy"), ("investment", "stocks"):
+    for heads in ("tax", "subsidy"), ("investment", "stocks", "fund"):
         if max((found[m] for m in found if heads[0] in _KINDS_OF.get(m, "")), default=0) >= PART:
             return [value if kind in heads else value / 4 for kind, value in points.items()]
     return list(points.values())

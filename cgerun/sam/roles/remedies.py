@@ -4,6 +4,7 @@ import numpy as np
 
 from cgerun.arrays import Ints, Mask
 from cgerun.sam.matrix import Sam
+from cgerun.sam.roles.doubts import SURE_UNLABELLED
 from cgerun.sam.roles.flows import Flows
 from cgerun.sam.roles.kinds import HOMES, KINDS, among
 from cgerun.sam.roles.labels import PIECE
@@ -22,7 +23,7 @@ def homeless(flows: Flows, kinds: Ints) -> Ints:
         down, across = np.nonzero(flows.linked.take(columns, 1).take(rows, 0))
         cells.append(np.column_stack([rows[down], columns[across]]))
     # A row of payments from producers to an owner is a surplus; a lone one has no home.
-    owners = np.flatnonzero(among("household enterprise investment")[kinds])
+    owners = np.flatnonzero(among("household enterprise investment fund")[kinds])
     is_producer = among("producer")[kinds]
     paid = flows.linked[owners] & is_producer
     down, across = np.nonzero(paid & (paid.sum(1) < min(2, is_producer.sum()))[:, None])
@@ -42,7 +43,9 @@ def remedies(sam: Sam, score: Score, fit: Fit, cells: Ints) -> list[tuple[str, s
     """Accounts and other roles for them, the likeliest first. Only an account with a part in
     every one of the cells can mend them all."""
     is_common = np.bincount(cells.ravel(), minlength=len(sam.names)) >= max(len(cells), 1)
-    wanted = is_common[:, None] & may_move(score, fit.kinds) & (fit.extra < _FAR)
+    # One cell may be a slip; several of one account are likelier a second government or world.
+    is_open = may_move(score, fit.kinds) | (len(cells) > 1) & (fit.extra < SURE_UNLABELLED)
+    wanted = is_common[:, None] & is_open & (fit.extra < _FAR)
     for vital in among("factor"), among("household"):
         if not vital[fit.kinds].any():
             wanted = np.outer(sam.has(""), vital)

@@ -11,9 +11,10 @@ from cgerun.sam.roles.score import Score
 
 _ONE_HOT = np.eye(len(NAMES), dtype=np.float32)
 _PRODUCER, _FACTOR, _HOUSEHOLD = map(NAMES.index, ("producer", "factor", "household"))
-_IS_GOOD, _IS_TAX = among(GOODS), among("tax subsidy")
+_IS_GOOD = among(GOODS)
 _IS_FEW = ~among("producer market factor household tax")
-ALIKE = (_ONE_HOT > 0) | np.outer(_IS_GOOD, _IS_GOOD) | np.outer(_IS_TAX, _IS_TAX)
+_FAMILIES = np.array([among(kinds) for kinds in (GOODS, "tax subsidy", "investment fund")])
+ALIKE = (_ONE_HOT > 0) | _FAMILIES.T @ _FAMILIES
 _QUICKLY, _SLOWLY = (1, 1, 1.5, 3), (0.5, 0.5, 0.7, 0.7, 1, 1, 1, 1.5, 2, 2, 3, 4)
 
 

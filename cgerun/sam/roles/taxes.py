@@ -55,6 +55,9 @@ class Taxes:
         if not on_goods and self.sam.values[self.goods, i].any():  # a subsidy, paid out
             on_goods = 1
         points = {role: _points(said, role) for role in TAXES}
+        if shares[self.sam.has("activity")].sum() > 0.999:  # no commodity pays it
+            points["output_tax"] = max(points["output_tax"], points["sales_tax"])
+            points["sales_tax"] = 0
         is_product_tax = bool(points["sales_tax"]) and not shares[~self.buyers].any()
         if is_product_tax:
             points["consumption_tax"] = max(points["consumption_tax"], points["sales_tax"])
@@ -77,7 +80,9 @@ class Taxes:
         astray = shares[(np.abs(paid) > 2 * self.imports) & ~self._is_all(paid, self.imports)].sum()
         if points:
             return min(20 * astray, _UNFIT) - points, "tariff", "", _COLLECTS
-        cost = (6 if self.has_tariff else 2) + _UNFIT * (astray > 1e-3)
+        # Published tariffs do exceed the imports of a few goods; but no other good pays them.
+        is_on_others = shares[self.imports == 0].sum() > 1e-3
+        cost = (6 if self.has_tariff else 2) + _UNFIT * is_on_others + min(8 * astray, _UNFIT)
         evidence = self._follows(paid, self.imports * self.goods)
         return cost - evidence, "tariff", "", "only imported goods pay it, and it follows imports"
 
@@ -157,7 +162,8 @@ class Taxes:
     def _consumption_tax(self, shares: Array, points: Meanings) -> list[Choice]:
         if points["consumption_tax"]:
             return [(-points["consumption_tax"], "consumption_tax", "", _COLLECTS)]
-        if shares[~self.buyers & ~self.goods].sum() > 0.3 or not shares[self.buyers].any():
+        private = self.households | self.investment  # what only a government pays is a subsidy
+        if shares[~self.buyers & ~self.goods].sum() > 0.3 or not shares[private].any():
             return []
         role = "sales_tax" if shares[self.goods].any() else "consumption_tax"
         if shares[self.investment].sum() > 0.01:
