@@ -110,8 +110,8 @@ def _leaning(flows: Flows, kinds: Ints, rivals: Mask) -> Mask:
 def _adrift(flows: Flows, kinds: Ints, rivals: Mask) -> Mask:
     """Where much is guessed, the whole circle of payments may have been misread."""
     is_guess, is_other = np.count_nonzero(rivals, axis=1) > 0, ~among(GOODS)[kinds]
-    is_shaken = (is_guess & is_other).sum() > max(3, is_other.sum() / 4)
-    return (flows.size @ is_guess > 0.5) | is_shaken & is_other
+    is_shaken = is_other & ((is_guess & is_other).sum() > max(3, is_other.sum() / 4))
+    return is_shaken | (flows.size @ is_guess > 0.5)
 
 
 def _twins(flows: Flows, kinds: Ints, rivals: Mask) -> Mask:

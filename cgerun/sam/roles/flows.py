@@ -28,10 +28,9 @@ class Flows:
         self.leaning = self.weights.sum(0) + self.weights.sum(1)
         self.partners = self._partners()
         turnover = self.receipts + self.payments + negative * (1 - _NEGATIVE_WEIGHT)
-        # As with errors and omissions, one side is empty and the other adds up to nothing.
-        is_one_sided = (np.minimum(self.receipts, self.payments) == 0) & (
-            negative > 0.45 * turnover
-        )
+        # One side is empty and the other cancels, as with net exports, or errors and omissions.
+        is_one_sided = np.minimum(self.receipts, self.payments) == 0
+        is_one_sided &= negative > 0.45 * turnover
         self.traits = self._traits(negative * _inverse(turnover), pays_itself, is_one_sided)
 
     def _weights(self) -> Array:

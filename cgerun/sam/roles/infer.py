@@ -129,7 +129,8 @@ def _findings(
         runner_up = rival if is_guess[i] and rival != role else ""
         findings[i] = _Finding(role, reason + "; its label agrees" * int(is_agreed[i]), runner_up)
     placed = sam.with_roles({i: found.role for i, found in findings.items()})
-    may_trade = bool(rivals[:, among("world")].any())
+    is_world = among("world")
+    may_trade = bool(rivals[:, is_world].any() and is_guess[is_world[fit.kinds]].all())
     taxes = Taxes(placed, meanings, among("tax subsidy")[fit.kinds], may_trade)
     is_guessed_buyer = is_guess & among("investment stocks")[fit.kinds]
     for i, found in findings.items():
@@ -149,6 +150,6 @@ def _kind_of_tax(taxes: Taxes, i: int, found: _Finding) -> _Finding:
         if cost < least + SURE and not (role in PLAIN and other in PLAIN)
     ]
     # A label that names a tax which the flows rule out leaves the account in doubt.
-    rivals += [r for r in ("tariff", "export_tax") if role == "tax" and r in taxes.meanings[i]]
+    rivals += [r for r in ("tariff", "export_tax") if role == "tax" and taxes.is_called(i, r)]
     agrees = found.reason.partition(";")[1:]
     return _Finding(role, reason + "".join(agrees), [*rivals, ""][0] or found.runner_up, factor)

@@ -28,8 +28,8 @@ class Taxes:
     def __init__(
         self, sam: Sam, meanings: Sequence[Meanings], taxes: Mask, may_trade: bool
     ) -> None:
-        """`sam` has all its roles, but for the kinds of `taxes`. `may_trade` says that the world
-        is a rival for some account's role."""
+        """`sam` has all its roles, but for the kinds of `taxes`. `may_trade` says that no account
+        is surely the world, and that some other might be."""
         self.sam, self.meanings, self.may_trade = sam, meanings, may_trade
         values, world = sam.values, sam.has("world")
         self.goods = sam.has(*GOODS, "pass_through")
@@ -70,11 +70,14 @@ class Taxes:
         if self.is_open and on_goods > 0.5:
             found += [self._tariff(paid, shares, points["tariff"])]
             found += [self._export_tax(paid, shares, points["export_tax"])]
-        elif self.may_trade and on_goods > 0.5:
+        if self.may_trade and on_goods > 0.5:
             found += [(2.5, "tariff", "", _COLLECTS)]
         if on_goods:
             found += self._factor_tax(i, paid, shares, points["factor_tax"])
         return sorted(found + self._consumption_tax(shares, points), key=lambda choice: choice[0])
+
+    def is_called(self, i: int, role: str) -> bool:
+        return role in self.meanings[i] or _points(self.meanings[i], role) >= PART
 
     def _tariff(self, paid: Array, shares: Array, points: float) -> Choice:
         astray = shares[(np.abs(paid) > 2 * self.imports) & ~self._is_all(paid, self.imports)].sum()
