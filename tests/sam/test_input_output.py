@@ -467,3 +467,29 @@ def test_a_line_is_not_what_its_label_only_mentions(old, new, role):
 def test_a_tax_on_supply_is_a_tariff_if_it_is_on_imports_alone(label, role):
     table = read(written(JOINED.replace("Taxes less subsidies on products", label)))
     assert roles(table)[label] == role
+
+
+TWO_FACED = """Code,Farming,Industry,Services,Households,{column},Investment,Exports,Total
+Farming,10,30,5,30,6,5,14,100
+Industry,20,50,30,40,15,30,15,200
+Services,10,20,40,70,25,5,10,180
+Imports,5,25,9,,,,,
+{row},25,45,60,,,,,
+Operating surplus,30,30,36,,,,,
+Total,100,200,180,,,,,
+"""
+
+
+@pytest.mark.parametrize("column", ["Duty-free exports", "Household consumption of imports"])
+def test_a_column_that_adds_to_demand_is_not_quietly_a_deduction(cli, column):
+    Path("io.csv").write_text(TWO_FACED.format(column=column, row="Wages"))
+    assert f"The label of {column} speaks of imports" in cli("check", "io.csv").text
+    Path("io.toml").write_text(f'[roles]\npass_through = ["{column}"]')
+    assert "speaks of imports" not in cli("check", "io.csv").text
+
+
+@pytest.mark.parametrize("row", ["Foreign labour", "Export sector wages"])
+def test_wages_are_value_added_wherever_they_go(cli, row):
+    Path("io.csv").write_text(TWO_FACED.format(column="Government", row=row))
+    accounts = cli("check", "io.csv", "--json").json["accounts"]
+    assert {a["name"]: a["role"] for a in accounts}[row] == "factor"

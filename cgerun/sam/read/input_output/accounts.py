@@ -53,6 +53,7 @@ def read(lines: Lines, by_label: bool) -> Reading | None:
         (closing.describe(sam, count, len(pairs)), *_notices(found)),
         (
             *doubts.about_labels(rows, columns, accounts[count:]),
+            *doubts.about_signs(columns, values[:count, added.stop :]),
             *doubts.about_lines(found),
             *doubts.about_figures(sam, count),
         ),

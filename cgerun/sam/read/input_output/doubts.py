@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from cgerun.arrays import Array
 from cgerun.errors import listed
 from cgerun.sam import words
 from cgerun.sam.matrix import Account, Sam
@@ -68,6 +69,17 @@ def about_figures(sam: Sam, count: int) -> Iterator[str]:
             f"{listed(sam.names[i] for i in np.flatnonzero(hiring))}. A sector needs the same "
             "label on its row and its column."
         )
+
+
+def about_signs(columns: list[Line], sales: Array) -> Iterator[str]:
+    """Imports and their duties take away from demand. `sales` has the columns as they count."""
+    for column, sold in zip(columns, sales.T):
+        is_deduction = meanings.of_column(column) in (meanings.IMPORTS, "tariff")
+        if is_deduction and not column.role and sold.min() >= 0 < sold.max():
+            yield (
+                f"The label of {column.label} speaks of imports or duties, but the column adds to "
+                "demand. Give it its role under [roles] in the settings, or name it in subtract."
+            )
 
 
 def about_lines(found: Selection) -> Iterator[str]:

@@ -22,10 +22,11 @@ _ROWS = (
     ("factor", ("contributions_line",)),
     ("tariff", ("tariff",)),
     ("tax", _TAXES),
+    ("factor", ("labour",)),
     (IMPORTS, ("imports_line", "imported")),
     ("tax", ("adjustment_line",)),
     (IMPORTS, ("world",)),
-    ("factor", ("income_line", "labour", "capital", "factor")),
+    ("factor", ("income_line", "capital", "factor")),
 )
 _COLUMNS = (
     ("pass_through", ("abroad_line", "private_line")),
