@@ -66,7 +66,8 @@ def test_look_alikes_are_guesses(seed, style):
 
 
 @pytest.mark.parametrize("style", LABELS)
-def test_nor_in_economies_with_further_accounts(style):
+def test_nor_in_these_economies_with_further_accounts(style):
+    """It does not hold for every seed: docs/roles.md gives the rates."""
     for seed in range(10, 20):
         names, found = mistaken(seed, style, Elaborate)
         assert names <= set(found.unsure), seed
