@@ -20,6 +20,7 @@ class Benchmark:
     def __init__(
         self,
         sam: Sam,
+        as_read: Sam,
         new: Mapping[type, Sequence[Account]],
         groups: Mapping[str, Ints],
         places: Places,
@@ -43,7 +44,7 @@ class Benchmark:
         self.idle = np.diag(self.cells) * ~self.has(*GOODS)  # payments to oneself
         self.cells[self.every, self.every] -= self.idle
         self.turned = self._turn_round(notices)
-        self._refuse_homeless(balanced)
+        self._refuse_homeless(as_read, balanced)
         for role, kinds in ("sector", PRODUCERS), ("factor", ["factor"]), ("household", []):
             if not self.has(role, *kinds).any():
                 raise InputError(f"The SAM has no {role}. Name one under [roles] in the settings.")
@@ -152,7 +153,7 @@ class Benchmark:
         rows, columns = np.concatenate([np.zeros((2, 0), dtype=int), *turned], axis=1)
         return rows, columns
 
-    def _refuse_homeless(self, balanced: bool) -> None:
+    def _refuse_homeless(self, as_read: Sam, balanced: bool) -> None:
         """In a SAM that does not balance such a cell may be the typo, and replication shows it."""
         problems = []
         for receivers, payers in PAYERS:
@@ -160,10 +161,13 @@ class Benchmark:
             r, c = np.nonzero(self.cells[np.ix_(down, across)])
             for row, column in zip(down[r][:20], across[c]):
                 roles = [self.data.accounts[i].role for i in (column, row)]
+                to, by = (np.isin(as_read.names, self.data.names[i]) for i in (row, column))
+                cell = self.cell(row, column)
+                if not as_read.values[np.ix_(to, by)].any():
+                    cell = f"with accounts merged, {self.labels[row]} from {self.labels[column]}"
                 problems.append(
-                    f"{self.cell(row, column)} is {amount(self.cells[row, column])}, but the "
-                    f"template has no payment from {roles[0]} to {roles[1]}. Correct the cell, "
-                    "or [roles] in the settings."
+                    f"{cell} is {amount(self.cells[row, column])}, but the template has no payment "
+                    f"from {roles[0]} to {roles[1]}. Correct the cell, or [roles] in the settings."
                 )
             self.cells[down[r], across[c]] = 0
         if balanced:

@@ -70,7 +70,7 @@ def calibrate(
     kinds = [kind for kind in BLOCKS if kind.is_wanted(settings)]
     new = {kind: list(kind.new_accounts(sam, settings)) for kind in kinds}
     groups = groups_of(whole, sam, list(chain(*new.values())), settings, problems)
-    benchmark = Benchmark(sam, new, groups, places, notices, balanced)
+    benchmark = Benchmark(sam, whole, new, groups, places, notices, balanced)
     closure = closures.choose(benchmark, settings, problems)
     if closure.is_targeted and closure.government not in ("", "lump_sum"):
         notices.append(

@@ -103,3 +103,47 @@ def test_a_rerouted_payment_gives_the_sam_that_one_would_write(cli, stray, by_ha
 def test_reroute_leaves_a_sam_alone_that_needs_none():
     model = cgerun.calibrate(frame("hosoe"), {"reroute": True})
     assert model.notices == cgerun.calibrate(frame("hosoe")).notices
+
+
+SPLIT = (
+    "a1>labour 35, a1>capital 25, a2>labour 30, a2>capital 55, a3>labour 20, a3>capital 5,"
+    "a1>c2 10, c1>a1 70, c2>a2 85, c3>a3 25, c1>row 12, row>c2 9, row>household 3,"
+    "labour>household 85, capital>household 85, household>c1 82, household>c2 66, household>c3 25,"
+)
+
+
+def test_a_commodity_that_pays_a_factor_does_not_turn_all_goods_into_sectors():
+    sam = from_payments(SPLIT + "c2>labour 1, labour>household 1, household>c2 1")
+    roles = cgerun.check(sam).to_frame().set_index("name").role
+    assert set(roles[["c1", "c2", "c3"]]) == {"commodity"}
+    with pytest.raises(cgerun.InputError, match="reroute = true"):
+        cgerun.calibrate(sam)
+    assert "from c2 to labour by a2" in cgerun.calibrate(sam, {"reroute": True}).notices[0]
+
+
+def test_a_refinery_with_little_value_added_is_still_a_sector():
+    sam = from_payments(
+        "B06>labour 20, B06>capital 60, C19>B06 80, C19>labour 3, G46>labour 40, G46>capital 9,"
+        "labour>household 63, capital>household 69, household>C19 83, household>G46 49"
+    )
+    assert cgerun.check(sam).to_frame().set_index("name").role["C19"] == "sector"
+
+
+def test_a_payment_at_home_is_not_rerouted_abroad():
+    sam = from_payments(SPLIT + "c1>household 2, household>c1 2")
+    said = " ".join(cgerun.calibrate(sam, {"reroute": True}).notices)
+    assert "from c1 to household by a1 and labour" in said
+
+
+def test_every_rerouted_payment_is_listed():
+    strays = [f"{a}>{f} 1, {f}>{a} 1" for a in ("a1", "a2") for f in ("labour", "capital")]
+    sam = from_payments(SPLIT + ",".join(strays))
+    assert " ".join(cgerun.calibrate(sam, {"reroute": True}).notices).count("1 from") == 4
+
+
+def test_a_refusal_gives_no_address_for_a_cell_that_the_file_lacks(cli):
+    stray = "c1>margins 2, c2>margins 3, margins>c3 4, margins>labour 1, labour>household 1,"
+    spent = "household>c1 2, household>c2 3, household>c3 -4"
+    save("sam.csv", from_payments(SPLIT + stray + spent))
+    Path("sam.toml").write_text('[roles]\nmargin = ["margins"]')
+    assert "with accounts merged, labour from c1" in cli("calibrate", "sam.csv", exits=2).text

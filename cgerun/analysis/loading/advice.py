@@ -15,6 +15,7 @@ from cgerun.sam.roles.payments import TAX_ROLES
 from cgerun.settings import Settings, to_toml
 
 Changes = dict[str, str]  # a new role by account
+_MOST = 6  # guesses whose runners-up are tried
 
 
 def advice(table: Table, settings: Settings) -> str:
@@ -30,8 +31,8 @@ def advice(table: Table, settings: Settings) -> str:
             return _changing(changes)
     if not settings.get("reroute") and not refusal(table, rerouted(found.sam)[0]):
         return (
-            "\nIf the cells and roles are right, the SAM runs with reroute = true in the settings, "
-            "which sends such a payment by way of other accounts."
+            "\nIf the cells and roles are right, the SAM runs with reroute = true at the top of "
+            "the settings, which sends such a payment by way of other accounts."
         )
     return ""
 
@@ -60,8 +61,11 @@ def _candidates(
     yield {a.name: a.role for a in disputed if re.search(rf"\b{re.escape(a.label)}\b", problem)}
     yield {a.name: a.role for a in disputed}
     yield from ({name: role} for name, role in found.remedies)
-    # An account that cannot work in its role may still hand on what it gets, or be a tax.
+    # If an account cannot work in its role, the cause may be a guess about another.
     named = re.match(r"(.*?): [^:]*Correct the cells or", problem)
+    guesses = sorted(found.unsure, key=lambda name: name not in problem)
+    yield from ({name: found.unsure[name]} for name in guesses[:_MOST] if named)
+    # Failing that, it may still hand on what it gets, or be a tax.
     culprits = re.split(", | and ", named[1]) if named else []
     for role in "pass_through", "tax":
         yield {a.name: role for a in found.sam.accounts if a.label in culprits}

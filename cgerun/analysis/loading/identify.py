@@ -46,9 +46,9 @@ def identify(table: Table, settings: Settings, allow_unbalanced: bool = False) -
         sam, detours = rerouted(sam)
     return Data(
         sam,
-        describe(table.doubting(*guesses(found), *detours)),
+        describe(table.doubting(*guesses(found), *detours[:1])),
         table.places,
-        table.notices,
+        (*table.notices, *detours[1:]),
         found.evidence,
         tuple(found.problems),
         table,

@@ -49,7 +49,8 @@ _FEWEST_GOODS = 3  # in a SAM for which anything is proposed
 def settings_text(roles: Roles, settings: Settings) -> str:
     sam = roles.sam.only(roles.sam.sizes > 0)
     lines = ["# Settings for cgerun. Every line is optional. To use one, remove the # before it."]
-    lines += [_entry(key, settings.get(key)) for key in READING if settings.get(key)]
+    kept = *READING, "balance", "reroute"
+    lines += [_entry(key, settings.get(key)) for key in kept if settings.get(key)]
     is_small = sam.has(*MARKETS).sum() < _FEWEST_GOODS
     lines += [_offer("unit", "UNIT", 'what the figures are in, such as "million rand"')] * (
         not is_small

@@ -5,14 +5,15 @@ import numpy as np
 from cgerun.arrays import Mask, ratio
 from cgerun.errors import listed
 from cgerun.sam.matrix import Sam, amount
-from cgerun.sam.roles.payments import PRODUCERS, has_home
+from cgerun.sam.roles.payments import PRODUCERS, TAX_ROLES, has_home
 
+_SHOWN = 3
 _STEP = 10.0  # a further step is worth a payment that is e^10 times as large a share
 
 
 def rerouted(sam: Sam) -> tuple[Sam, list[str]]:
-    """The SAM, still balanced, and a caution if any payment was moved. Each takes the shortest
-    chain of payments from its payer to its receiver, and among those the one that most money takes.
+    """The SAM, still balanced, and what was moved: a caution, then any further notice. Each payment
+    takes the shortest chain from its payer to its receiver, and of those the one most money takes.
     """
     from scipy.sparse.csgraph import dijkstra
 
@@ -20,7 +21,9 @@ def rerouted(sam: Sam) -> tuple[Sam, list[str]]:
     receivers, payers = np.nonzero(is_stray)
     usable = sam.values.clip(0) * ~is_stray
     shares = ratio(usable, usable.sum(0))
-    lengths = (_STEP - np.log(np.where(shares > 0, shares, 1))) * (shares > 0)
+    # A way through these would change trade, tax rates or investment, so it counts as longer.
+    steps = 1 + 3 * sam.has("world", "investment", "stocks", *TAX_ROLES)[:, None]
+    lengths = (_STEP * steps - np.log(np.where(shares > 0, shares, 1))) * (shares > 0)
     before = dijkstra(lengths.T, indices=payers, return_predecessors=True)[1]
     values, moves = sam.values.copy(), []
     for receiver, payer, previous in zip(receivers, payers, before):
@@ -36,10 +39,13 @@ def rerouted(sam: Sam) -> tuple[Sam, list[str]]:
     if not moves:
         return sam, []
     share = sum(size for size, _ in moves) / max(sam.values[sam.has("factor")].sum(), 1e-300)
-    return Sam(sam.accounts, values), [
-        f"Payments worth {share:.2%} of factor income were rerouted: "
-        f"{listed((text for _, text in sorted(moves, reverse=True)), 3)}."
-    ]
+    texts = [text for _, text in sorted(moves, reverse=True)]
+    caution = (
+        f"Payments worth {share:.2%} of factor income were rerouted, and the accounts on the way "
+        f"grew by as much: {listed(texts, _SHOWN)}."
+    )
+    rest = [f"Also rerouted: {'; '.join(texts[_SHOWN:])}."] * (len(texts) > _SHOWN)
+    return Sam(sam.accounts, values), [caution, *rest]
 
 
 def _strays(sam: Sam) -> Mask:

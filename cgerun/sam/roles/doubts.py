@@ -5,7 +5,7 @@ import numpy as np
 from cgerun.arrays import Array, Ints, Mask
 from cgerun.sam.roles.flows import Flows
 from cgerun.sam.roles.kinds import GOODS, NAMES, among
-from cgerun.sam.roles.labels import PIECE
+from cgerun.sam.roles.labels import PART, PIECE
 from cgerun.sam.roles.score import Score
 from cgerun.sam.roles.search import ALIKE, Fit
 
@@ -38,6 +38,7 @@ def runners_up(score: Score, fit: Fit, excused: Mask, is_trusted: Mask) -> tuple
     rivals |= _ties(score, kinds, lead) & ~(is_trusted & (score.support(kinds) > PIECE))[:, None]
     # Doubt spreads, but only to accounts that no label speaks for.
     is_near = (extra < 2 * SURE_UNLABELLED) & ~is_named[:, None]
+    rivals |= is_near & (score.labels <= -PART)  # the label was overruled, but not by far
     for _ in range(2):
         rivals |= _twins(flows, kinds, rivals) & ~is_named[:, None] & ~excused
         rivals |= is_near & (_unfilled(flows, kinds, rivals) | _leaning(flows, kinds, rivals))

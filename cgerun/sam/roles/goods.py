@@ -42,6 +42,7 @@ class Goods:
         self.goods[list(passing)] = False
         makers = self.goods & (self.hires | self.sam.has("activity", "sector"))
         makers &= ~self.sam.has("commodity")
+        makers &= ~self._markets_that_hire(makers)
         passing |= self._value_added(makers)
         activities = self._activities(makers)
         markets = self.goods & ~makers & ~activities
@@ -59,6 +60,18 @@ class Goods:
         ):
             named |= dict.fromkeys(np.flatnonzero(accounts).tolist(), (role, reason))
         return named | passing | self._sources(markets & ~supplied & ~imported, markets, imported)
+
+    def _markets_that_hire(self, makers: Mask) -> Mask:
+        """Among other commodities, one with a small payment to a factor is still a commodity. Were
+        it a sector, its suppliers would be too, and their output would be counted twice."""
+        sales = self.gross @ (~self.abroad).astype(np.float32)
+        sellers = np.flatnonzero(makers & (self.gross.max(1) > 0.5 * sales))
+        outlets = self.gross[sellers].argmax(1)  # each takes most of its seller's sales
+        supplied = np.bincount(outlets, self.gross[sellers, outlets], len(sales))
+        hired = self.gross[self.of("factor")].sum(0)
+        found = makers & self.free & (supplied > 10 * hired) & ~self.called("activity")
+        markets = self.goods & ~makers & (supplied > 0)
+        return found & (markets.sum() >= max(found.sum(), makers.sum() / 3))
 
     def _activities(self, makers: Mask) -> Mask:
         markets = self.goods & ~makers

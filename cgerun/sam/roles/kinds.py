@@ -56,7 +56,7 @@ transfer      9   9   9   9   3  .5  .5   0   2   9   2   3   9   0   9
 investment    5   9   6   - 2.5   0   0   1   3   9   2   0   2   0   0
 stocks        9   9   9   -   -   2   2   2   -   -   9   0   2   3   1
 world         0   0   0 3.5 3.5   3 1.5 2.5   8   9   0   0   3   2  .5
-fund          9   9   9   - 2.5   0   0   0   4   9   9  .5   6  .5   6
+fund          5   9   9   - 2.5   0   0   0   4   9   9  .5   6  .5   6
 """
 
 # What each kind needs: a least share of its receipts or payments, and the cost of having none.
@@ -81,7 +81,7 @@ NEEDS = (
     ("investment", "pays", f"stocks investment {GOODS}", 0.3, 5),
     ("stocks", "receives", "investment fund", 0.5, 4),
     ("stocks", "pays", GOODS, 0.8, 5),
-    ("fund", "receives", "household enterprise government", 0.5, 8),
+    ("fund", "receives", "household enterprise government factor producer", 0.5, 8),
     ("fund", "pays", "investment", 0.6, 8),
     ("world", "receives", GOODS, 0.4, 4),
     ("world", "pays", GOODS, 0.15, 4),
