@@ -147,3 +147,14 @@ def test_a_refusal_gives_no_address_for_a_cell_that_the_file_lacks(cli):
     save("sam.csv", from_payments(SPLIT + stray + spent))
     Path("sam.toml").write_text('[roles]\nmargin = ["margins"]')
     assert "with accounts merged, labour from c1" in cli("calibrate", "sam.csv", exits=2).text
+
+
+def test_a_stray_payment_of_a_pass_through_account_is_rerouted():
+    sam = from_payments(
+        CORE + "capital>firms 10, capital>household -10, firms>dividends 10, dividends>household 9,"
+        "dividends>labour 1, labour>household 1"
+    )
+    roles = {"enterprise": ["firms"], "pass_through": ["dividends"]}
+    with pytest.raises(cgerun.InputError, match="reroute = true"):
+        cgerun.calibrate(sam, {"roles": roles})
+    assert cgerun.calibrate(sam, {"roles": roles, "reroute": True}).replicate().ok

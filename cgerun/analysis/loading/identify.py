@@ -42,7 +42,7 @@ def identify(table: Table, settings: Settings, allow_unbalanced: bool = False) -
     if table.balanced and not as_read.balanced:
         table = table.doubting(*large_gaps(as_read, found.sam))
     sam, detours = found.sam, list[str]()
-    if table.balanced and settings.get("reroute"):
+    if table.balanced and settings.get("reroute") and refusal(table, sam):
         sam, detours = rerouted(sam)
     return Data(
         sam,

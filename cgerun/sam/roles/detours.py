@@ -51,7 +51,10 @@ def rerouted(sam: Sam) -> tuple[Sam, list[str]]:
 def _strays(sam: Sam) -> Mask:
     roles, place = np.unique([account.role for account in sam.accounts], return_inverse=True)
     homes = np.array([[has_home(to, by) for by in roles] for to in roles])
-    is_stray = ~homes[np.ix_(place, place)] & (sam.values != 0)
+    is_barred = ~homes[np.ix_(place, place)]
+    for i in sam.where("pass_through"):  # it pays on behalf of those who pay it
+        is_barred[:, i] = is_barred[:, sam.values[i] != 0].any(1)
+    is_stray = is_barred & (sam.values != 0)
     # A row of payments from producers to an owner is a surplus; a lone one has no home.
     producers = sam.has(*PRODUCERS)
     surplus = np.outer(sam.has("household", "enterprise", "investment"), producers)
