@@ -6,7 +6,7 @@ import numpy as np
 from cgerun.arrays import Mask
 from cgerun.errors import listed
 from cgerun.sam.matrix import Account, Sam
-from cgerun.sam.roles.payments import GOODS, PRODUCERS
+from cgerun.sam.roles.payments import GOODS, PRODUCERS, is_lone
 
 
 def named(sam: Sam, accounts: Mask) -> str:
@@ -35,7 +35,7 @@ def _surplus_as_factor(sam: Sam, notices: list[str]) -> Sam:
     producers = sam.has(*PRODUCERS)
     for owner in sam.where("household", "enterprise", "investment"):
         paid = sam.values[owner, : len(producers)] * producers
-        is_row = np.count_nonzero(paid) >= min(2, producers.sum()) and paid.any()
+        is_row = paid.any() and not is_lone(paid, producers)
         if not is_row or (np.abs(sam.gaps) > 1e-6 * sam.sizes).any():
             continue
         role = "factor" if paid.max() > 0 else "output_tax"

@@ -52,7 +52,8 @@ def _candidates(
     table: Table, chosen: Mapping[str, Any], found: Roles, problem: str
 ) -> Iterator[Changes]:
     # The settings' roles that the flows dispute; at first, only those that the refusal names.
-    accounts = zip(found.sam.accounts, infer(table, {}).sam.accounts, found.evidence)
+    by_flows = infer(table, {}) if chosen else found
+    accounts = zip(found.sam.accounts, by_flows.sam.accounts, found.evidence)
     disputed = [
         free
         for given, free, evidence in accounts

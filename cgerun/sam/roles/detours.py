@@ -5,7 +5,7 @@ import numpy as np
 from cgerun.arrays import Mask, ratio
 from cgerun.errors import listed
 from cgerun.sam.matrix import Sam, amount
-from cgerun.sam.roles.payments import PRODUCERS, TAX_ROLES, has_home
+from cgerun.sam.roles.payments import PRODUCERS, TAX_ROLES, has_home, is_lone
 
 _SHOWN = 3
 _STEP = 10.0  # a further step is worth a payment that is e^10 times as large a share
@@ -55,10 +55,9 @@ def _strays(sam: Sam) -> Mask:
     for i in sam.where("pass_through"):  # it pays on behalf of those who pay it
         is_barred[:, i] = is_barred[:, sam.values[i] != 0].any(1)
     is_stray = is_barred & (sam.values != 0)
-    # A row of payments from producers to an owner is a surplus; a lone one has no home.
     producers = sam.has(*PRODUCERS)
     surplus = np.outer(sam.has("household", "enterprise", "investment"), producers)
     surplus &= sam.values != 0
-    is_stray |= surplus & (surplus.sum(1) < min(2, producers.sum()))[:, None]
+    is_stray |= surplus & is_lone(surplus, producers)[:, None]
     np.fill_diagonal(is_stray, False)
     return is_stray

@@ -4,7 +4,7 @@ import numpy as np
 
 from cgerun.arrays import Array, Ints, Mask
 from cgerun.sam.roles.flows import Flows
-from cgerun.sam.roles.kinds import GOODS, NAMES, among
+from cgerun.sam.roles.kinds import FEW, GOODS, NAMES, among
 from cgerun.sam.roles.labels import PART, PIECE
 from cgerun.sam.roles.score import Score
 from cgerun.sam.roles.search import ALIKE, Fit
@@ -17,7 +17,6 @@ _STRAINED = 9.0  # an account whose own flows cost this much fits no role well
 _STAGE, _FACTOR, _HOUSEHOLD, _TAX, _GOVERNMENT = map(
     NAMES.index, ("stage", "factor", "household", "tax", "government")
 )
-_FEW = among("government investment world")
 
 
 def runners_up(score: Score, fit: Fit, excused: Mask, is_trusted: Mask) -> tuple[Ints, Mask]:
@@ -54,15 +53,15 @@ def _ties(score: Score, kinds: Ints, lead: Array) -> Mask:
     flows alone."""
     flows, count = score.flows, np.bincount(kinds, minlength=len(NAMES))
     # It names a government, investment or world, or a good with only one buyer.
-    is_lone = _FEW[kinds] | among(GOODS)[kinds] & (flows.linked.sum(1) == 1)
-    ties = is_lone[:, None] & (lead < _TIE * _FEW)
+    is_lone = FEW[kinds] | among(GOODS)[kinds] & (flows.linked.sum(1) == 1)
+    ties = is_lone[:, None] & (lead < _TIE * FEW)
     # It would leave the economy without one of those three; or give it a second.
     is_tied = lead < (SURE if len(kinds) > _SMALL else _TIE)
-    ties |= ~_FEW[kinds, None] & _FEW & (count == 0) & is_tied
+    ties |= ~FEW[kinds, None] & FEW & (count == 0) & is_tied
     uncrowded = lead - score.crowd * score.support(kinds)[:, None]
-    for kind in np.flatnonzero(_FEW & (count > 1)):
+    for kind in np.flatnonzero(FEW & (count > 1)):
         tied = uncrowded[kinds == kind] < _TIE
-        ties[kinds == kind] |= tied | tied.any(0) & _FEW & (count == 0)  # either may be the one
+        ties[kinds == kind] |= tied | tied.any(0) & FEW & (count == 0)  # either may be the one
     # It names a tax that looks more like a factor; or a small factor, where taxes go to households.
     ties[:, _FACTOR] |= (kinds == _TAX) & (lead[:, _FACTOR] < 0)
     if (kinds == _TAX).any() and not count[_GOVERNMENT]:
@@ -86,10 +85,10 @@ def _unfilled(flows: Flows, kinds: Ints, rivals: Mask) -> Mask:
     is_good, is_guess, homes = among(GOODS)[kinds], rivals.any(1), kinds == _HOUSEHOLD
     from_homes = _share_from(flows, homes)
     from_savers = _share_from(flows, homes | is_guess & ~is_good | among("fund enterprise")[kinds])
-    for kind in np.flatnonzero(_FEW):
+    for kind in np.flatnonzero(FEW):
         found[(rivals[kinds == kind].any(0) & ~among(GOODS))[kinds], kind] = True
         if not ((kinds == kind) & ~is_guess).any():
-            found[(homes | _FEW[kinds]) & (from_savers > 0.5), kind] = True
+            found[(homes | FEW[kinds]) & (from_savers > 0.5), kind] = True
     # A government that takes its taxes straight from producers can pass for a good.
     if not ((kinds == _GOVERNMENT) & ~is_guess).any():
         is_paid_twice = (_share_from(flows, is_good) > 0) & (from_homes > 0)

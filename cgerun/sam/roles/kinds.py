@@ -121,4 +121,5 @@ def numbers(table: str) -> np.ndarray:
     )
 
 
+FEW = among("government investment world")  # an economy seldom has more than one of each
 HOMES = np.array([[has_home(to.role, by.role) for by in KINDS.values()] for to in KINDS.values()])

@@ -11,7 +11,7 @@ import numpy as np
 from cgerun.arrays import Array, Ints, Mask
 from cgerun.sam import words
 from cgerun.sam.matrix import Account, Sam
-from cgerun.sam.roles.kinds import GOODS, NAMES, among
+from cgerun.sam.roles.kinds import FEW, GOODS, NAMES, among
 from cgerun.settings import MARGINS, TAXES
 
 Meanings = Mapping[str, float]
@@ -63,7 +63,7 @@ def costs(sam: Sam, found: Sequence[Meanings]) -> Array:
             rest = support(meanings(replace(account, name="")))
             points[i] = np.maximum(rest, np.minimum(points[i], 1))
     # A letter hardly names a second government, investment or world beside one named in full.
-    is_taken = among("government investment world") & (points.max(0) == WHOLE)
+    is_taken = FEW & (points.max(0) == WHOLE)
     return -np.where(is_taken & (points > 0) & (points < PART), 0, points)
 
 

@@ -1,5 +1,8 @@
 """Who pays whom in an economy."""
 
+import numpy as np
+
+from cgerun.arrays import Array, Mask
 from cgerun.settings import INSTITUTIONS, MARGINS, TAXES
 
 PRODUCERS = ("activity", "sector")
@@ -37,3 +40,9 @@ def has_home(receiver: str, payer: str) -> bool:
     return "pass_through" in (receiver, payer) or any(
         receiver in receivers and payer in payers for receivers, payers in (*PAYERS, *MOVED)
     )
+
+
+def is_lone(paid: Array | Mask, producers: Mask) -> Mask:
+    """For each row of payments from producers straight to an owner: whether it has too few cells
+    to be a surplus. Then it is likelier a slip, and has no home."""
+    return np.count_nonzero(paid, axis=-1) < min(2, np.count_nonzero(producers))

@@ -6,8 +6,9 @@ from cgerun.arrays import Ints, Mask
 from cgerun.sam.matrix import Sam
 from cgerun.sam.roles.doubts import SURE_UNLABELLED
 from cgerun.sam.roles.flows import Flows
-from cgerun.sam.roles.kinds import HOMES, KINDS, among
+from cgerun.sam.roles.kinds import FEW, HOMES, KINDS, among
 from cgerun.sam.roles.labels import PIECE
+from cgerun.sam.roles.payments import is_lone
 from cgerun.sam.roles.score import Score
 from cgerun.sam.roles.search import ALIKE, Fit
 
@@ -22,11 +23,10 @@ def homeless(flows: Flows, kinds: Ints) -> Ints:
         rows, columns = np.flatnonzero(kinds == kind), np.flatnonzero(~HOMES[kind, kinds])
         down, across = np.nonzero(flows.linked.take(columns, 1).take(rows, 0))
         cells.append(np.column_stack([rows[down], columns[across]]))
-    # A row of payments from producers to an owner is a surplus; a lone one has no home.
     owners = np.flatnonzero(among("household enterprise investment fund")[kinds])
     is_producer = among("producer")[kinds]
     paid = flows.linked[owners] & is_producer
-    down, across = np.nonzero(paid & (paid.sum(1) < min(2, is_producer.sum()))[:, None])
+    down, across = np.nonzero(paid & is_lone(paid, is_producer)[:, None])
     cells.append(np.column_stack([owners[down], across]))
     return np.concatenate(cells)
 
@@ -35,7 +35,7 @@ def may_move(score: Score, kinds: Ints) -> Mask:
     """By account and kind: the moves that a cell with no home may bring about. Where labels bear
     the roles out, it is the cell that is wrong."""
     is_named = score.support(kinds) >= PIECE
-    is_taken = among("government investment world") & np.isin(range(len(KINDS)), kinds[is_named])
+    is_taken = FEW & np.isin(range(len(KINDS)), kinds[is_named])
     return np.outer(~is_named, ~is_taken)
 
 
