@@ -1,48 +1,17 @@
 """Input-output tables, in the layouts of statistics offices and with their quirks."""
 
-from pathlib import Path
-
 import downloads
 import numpy as np
 import offices
 import pandas as pd
 import pytest
 from helpers import DATA, SAMS, frame, read, save
+from small_tables import ADDED, JOINED, OPEN, PLAIN, SECTORS, figures, roles, written
 
 import cgerun
 from cgerun.sam.mend.gaps import large_gaps
 
 pytestmark = pytest.mark.usefixtures("cli")  # for its empty folder
-SECTORS = """\
-,Crops,Metal,Repair,{}
-Crops,10,30,5,{}
-Metal,15,40,35,{}
-Repair,20,25,60,{}
-"""
-PLAIN = SECTORS.format("Final demand", 55, 110, 195)
-ADDED = "Wages,30,60,120\nOperating surplus,25,45,80\n"
-
-
-def written(text, name="t.csv"):
-    Path(name).write_text(text, encoding="utf-8")
-    return name
-
-
-def roles(table):
-    return {account.name: account.role for account in table.sam.accounts}
-
-
-def figures(sam):
-    sectors, values = sam.has("sector"), sam.values
-    trade = values[np.ix_(sectors, sam.has("world"))]
-    return {
-        "output": values[:, sectors].sum(0),
-        "factor": values[sam.has("factor")].sum(),
-        "government": values[np.ix_(sectors, sam.has("government"))].sum(),
-        "investment": values[np.ix_(sectors, sam.has("investment"))].sum(),
-        "exports": trade[trade > 0].sum(),
-        "imports": -trade[trade < 0].sum(),
-    }
 
 
 def published(seed, hidden):
@@ -275,19 +244,6 @@ VALU,55,95,0,0
     assert [roles(table)[name] for name in ("DOM_1", "IMP_1")] == ["sector", "commodity"]
 
 
-def test_a_part_means_what_its_subtotal_does():
-    uses = "40,9,6,15", "60,20,30,50", "170,5,20,25"
-    table = read(written(SECTORS.format("Households,Near,Far,Exports", *uses) + ADDED))
-    assert not table.cautions and figures(table.sam)["exports"] == 90
-
-
-def test_households_may_head_both_wages_and_consumption():
-    text = SECTORS.format("Households,Government,Exports", "40,5,10", "60,20,30", "170,5,20")
-    table = read(written(text + "Households,40,70,150,,9\nGovernment,5,15,20\nImports,10,20,30\n"))
-    assert table.balanced and figures(table.sam)["output"].tolist() == [100, 200, 300]
-    assert (figures(table.sam)["factor"], roles(table)["Government"]) == (269, "tax")
-
-
 def test_a_column_that_adds_up_to_zero_is_not_lost():
     text = SECTORS.format("Households,Trade margins", "50,5", "100,10", "210,-15") + ADDED
     result = cgerun.calibrate(written(text)).shock("productivity *= 1.02")
@@ -315,11 +271,6 @@ def test_a_signed_matrix_with_a_wrong_cell_is_no_input_output_table(name, cell):
     assert read(save("s.csv", matrix)).layout == read(SAMS / f"{name}.csv").layout
 
 
-def test_a_label_that_the_figures_belie_is_doubted():
-    table = read(written(PLAIN + ADDED.replace("Operating surplus", "Taxes and surplus")))
-    assert "Taxes and surplus was read as a tax" in table.cautions[0]
-
-
 def test_large_gaps_name_the_line_with_the_wrong_sign():
     uses = "60,-5", "150,-40", "225,-30"
     table = read(written(SECTORS.format("Households,Imports", *uses) + ADDED), subtract="Imports")
@@ -337,50 +288,10 @@ def test_files_as_the_offices_hand_them_out(download, digits, name):
         assert found == pytest.approx(expected[figure], abs=21 / 10**digits), figure
 
 
-def test_a_sector_with_two_labels_may_be_named_like_a_tax():
-    text = """\
-,Crops,Metal,Public services,Repair,Households
-Crops,10,30,0,5,55
-Metal,15,40,10,35,100
-Tax offices,0,5,0,5,40
-Repair,20,25,10,60,185
-Wages,55,100,30,195
-"""
-    assert figures(read(written(text)).sam)["output"].tolist() == [100, 200, 50, 300]
-
-
-def test_purchases_abroad_are_households_spending_though_called_imports():
-    heads = "Households,Direct purchases abroad by residents (imports),Exports,Imports"
-    table = read(written(SECTORS.format(heads, "45,2,15,7", "60,4,90,44", "200,6,25,36") + ADDED))
-    assert roles(table)[heads.split(",")[1]] == "pass_through"
-    assert figures(table.sam)["imports"] == 87 and not table.cautions
-
-
-def test_a_last_sector_that_sells_no_inputs_may_be_named_like_income_and_final_demand():
-    text = SECTORS.format("Households as employers,Consumption", "0,55", "0,110", "0,195")
-    text += "Salaried home help,0,0,0,0,20\nWages,55,105,200,20\n"
-    assert figures(read(written(text)).sam)["output"].tolist() == [100, 200, 300, 20]
-
-
 def test_value_added_and_final_demand_are_no_sector_for_standing_between_paired_lines():
     text = SECTORS.format("Households,Scrap,Repairs abroad", "52,2,1", "105,3,2", "190,1,4")
     text += "Wages,50,101,196,1,2\nScrap,3,1,1\nRepairs abroad,2,3,3\n"
     assert roles(read(written(text)))["Wages"] == "factor"
-
-
-def test_the_letter_of_a_code_means_nothing():
-    table = read(written(SECTORS.format("C,G001", "50,5", "100,10", "190,5") + ADDED))
-    assert roles(table)["G001"] == "pass_through" and "G001" in table.cautions[0]
-
-
-OPEN = SECTORS.format("Households,Government,Exports", "40,5,10", "50,20,40", "120,60,15") + ADDED
-
-
-@pytest.mark.parametrize("marks", ["$m,$m,$m,$m,$m,$m", "J,K,L,M,N,O", ",,,$m,,"])
-def test_units_and_letters_under_the_headings_mean_nothing(marks):
-    table = read(written(OPEN.replace("\n", f"\n,{marks}\n", 1)))
-    assert (figures(table.sam)["government"], figures(table.sam)["exports"]) == (85, 65)
-    assert not table.cautions
 
 
 def test_the_corner_may_be_left_out():
@@ -398,21 +309,6 @@ def test_a_table_with_no_primary_inputs_is_refused_with_its_remedy():
         read(written(PLAIN))
 
 
-JOINED = """\
-,Grain,Nails,Trade,Farms,Works,Shops,Households,Government,Investment,Stocks,Exports
-Grain,,,,5,40,3,42,0,0,2,20
-Nails,,,,12,28,10,70,10,40,-1,15
-Trade,,,,3,2,4,6,20,0,0,0
-Farms,80,5
-Works,,130,2
-Shops,,,61
-Imports,20,20
-Trade and transport margins,8,20,-28
-Taxes less subsidies on products,4,9
-Compensation of employees,,,,40,40,30
-Other taxes on production,,,,1,2,1
-Gross operating surplus,,,,24,20,13
-"""
 AT_PURCHASERS_PRICES = (
     SECTORS.format("Households,Exports,Imports,Trade margins", *("{}",) * 3).format(
         "58,15,-10,-8", "120,30,-20,-20", "152,15,0,28"
@@ -443,53 +339,3 @@ def test_a_sector_whose_flows_equal_two_others_by_chance_is_no_total():
     text = ",A,B,C,Households,Government,Exports,Stocks\nA,10,20,30,20,9,9,2\nB,20,40,60,50,9,9,2\n"
     text += "C,30,60,90,40,9,9,2\nWages,20,40,30\nProfits,9,9,9\nRent,6,16,11\nTaxes,5,5,10\n"
     assert figures(read(written(text)).sam)["output"].tolist() == [100, 190, 240]
-
-
-@pytest.mark.parametrize(
-    "old, new, role",
-    [
-        ("Wages", "Compensation of employees (including payroll taxes)", "factor"),
-        ("Operating surplus", "Profits before tax and after subsidies", "factor"),
-        ("Exports", "Exports net of duties", "world"),
-        ("Households", "Household consumption incl. VAT", "pass_through"),
-        ("Households", "Non-government consumption", "pass_through"),
-        ("Government", "Gross fixed capital formation and inventories", "investment"),
-    ],
-)
-def test_a_line_is_not_what_its_label_only_mentions(old, new, role):
-    table = read(written(OPEN.replace(old, new) + "Imports,0,0,0,1\n"))
-    assert roles(table)[new] == role and not table.cautions
-
-
-@pytest.mark.parametrize(
-    "label, role", [("Import duties", "tariff"), ("Taxes on products and imports", "sales_tax")]
-)
-def test_a_tax_on_supply_is_a_tariff_if_it_is_on_imports_alone(label, role):
-    table = read(written(JOINED.replace("Taxes less subsidies on products", label)))
-    assert roles(table)[label] == role
-
-
-TWO_FACED = """Code,Farming,Industry,Services,Households,{column},Investment,Exports,Total
-Farming,10,30,5,30,6,5,14,100
-Industry,20,50,30,40,15,30,15,200
-Services,10,20,40,70,25,5,10,180
-Imports,5,25,9,,,,,
-{row},25,45,60,,,,,
-Operating surplus,30,30,36,,,,,
-Total,100,200,180,,,,,
-"""
-
-
-@pytest.mark.parametrize("column", ["Duty-free exports", "Household consumption of imports"])
-def test_a_column_that_adds_to_demand_is_not_quietly_a_deduction(cli, column):
-    Path("io.csv").write_text(TWO_FACED.format(column=column, row="Wages"))
-    assert f"The label of {column} speaks of imports" in cli("check", "io.csv").text
-    Path("io.toml").write_text(f'[roles]\npass_through = ["{column}"]')
-    assert "speaks of imports" not in cli("check", "io.csv").text
-
-
-@pytest.mark.parametrize("row", ["Foreign labour", "Export sector wages"])
-def test_wages_are_value_added_wherever_they_go(cli, row):
-    Path("io.csv").write_text(TWO_FACED.format(column="Government", row=row))
-    accounts = cli("check", "io.csv", "--json").json["accounts"]
-    assert {a["name"]: a["role"] for a in accounts}[row] == "factor"
