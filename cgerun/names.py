@@ -8,7 +8,9 @@ from functools import cache
 
 from cgerun.errors import InputError
 
-_INDEX = re.compile(r"""\s*(?:"((?:[^"]|"")*)"|'([^']*)'|([^,\[\]]*?))\s*([,\]])""")
+_INDEX = re.compile(
+    r"""\s*(?:"((?:[^"]|"")*)"|'([^']*)'|(not\s+"(?:[^"]|"")*"|[^,\[\]]*?))\s*([,\]])"""
+)
 _NAME = re.compile(r"\s*([^\W\d]\w*|\*)\s*")
 _NUMBER = re.compile(r"([-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?|inf)\s*(%?)", re.ASCII)
 
@@ -64,6 +66,25 @@ def matching(pattern: str, labels: Sequence[str]) -> list[int]:
         return found or [i for i, label in enumerate(labels) if _fits(parts, fold(label))]
     found = [i for i, label in enumerate(labels) if fold(label) == fold(pattern)]
     return found if len({labels[i] for i in found}) == 1 else []
+
+
+def negated(pattern: str, labels: Sequence[str]) -> str | None:
+    """NAME, if the pattern is `not NAME` and no label is itself called that."""
+    word, _, rest = pattern.strip().partition(" ")
+    if word.lower() != "not" or not rest or any(fold(each) == fold(pattern) for each in labels):
+        return None
+    rest = rest.strip()
+    return rest[1:-1].replace('""', '"') if rest[0] == rest[-1] == '"' else rest
+
+
+def matching_any(patterns: Sequence[str], labels: Sequence[str]) -> list[int]:
+    """The places of the labels that a list names. Its `not` entries are taken from its others, or
+    from all if it has no others."""
+    left_out = [negated(pattern, labels) for pattern in patterns]
+    wanted = [pattern for pattern, name in zip(patterns, left_out) if name is None]
+    wanted = ["*"] if patterns and not wanted else wanted
+    places = {i for pattern in wanted for i in matching(pattern, labels)}
+    return sorted(places - {i for name in left_out if name for i in matching(name, labels)})
 
 
 def fold(text: str) -> str:

@@ -36,7 +36,7 @@ class Freed(NamedTuple):
 @dataclass(frozen=True)
 class Overview:
     before: Array  # the results that the new ones are compared with
-    scale: float  # of the economy, relative to the SAM's year
+    population: float  # relative to the SAM's year
     spending: Array  # of each household, before, in real money
     consumer_prices: Indexed  # what households pay for each good, relative to before
     budget: list[Line]
@@ -61,7 +61,7 @@ def overview(found: Outcome) -> Overview:
     )
     return Overview(
         found.calibration.flat(found.before),
-        float(economy.p.scale[0]),
+        float(economy.p.population[0]),
         demand.spending(base)[sam.has("household")] / base.cpi,
         prices,
         _compare(_budget(base), _budget(point)) if len(sam.government) else [],

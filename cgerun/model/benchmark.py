@@ -36,6 +36,7 @@ class Benchmark:
         self.labels = Labels(
             [*(account.label for account in self.data.accounts), *groups],
             dict(enumerate(groups.values(), self.count)),
+            [account.role for account in self.data.accounts],
         )
         roles = np.array([account.role for account in self.data.accounts])
         roles[self.own :][~self.data.has(*TAX_ROLES)[self.own :]] = ""
@@ -89,6 +90,18 @@ class Benchmark:
             problems.append(f"{key}: {self.labels.missing(pattern, np.flatnonzero(among))}")
         return found
 
+    def find_all(self, key: str, patterns: Sequence[str], among: Mask, problems: list[str]) -> Mask:
+        """Those that a list stands for. Its `not` entries are taken from its others, or from all
+        if it has no others."""
+        negations = [pattern for pattern in patterns if self.labels.negated(pattern)]
+        chosen = among & (0 < len(negations) == len(patterns))
+        for pattern in patterns:
+            if pattern not in negations:
+                chosen |= self.among(self.find(key, pattern, among, problems))
+        for pattern in negations:
+            chosen &= self.among(self.find(key, pattern, among, problems))
+        return chosen
+
     def assign(
         self, key: str, value: object, among: Mask, values: Array, problems: list[str]
     ) -> Array:
@@ -99,8 +112,10 @@ class Benchmark:
                 values[self.find(key, pattern, among, problems)] = float(number)
         return values
 
-    def rank(self, pattern: str) -> int:
-        """A name overrides a group, and a group a wildcard."""
+    def rank(self, pattern: str) -> float:
+        """A name overrides a group, a group overrides `not`, and `not` a wildcard."""
+        if self.labels.negated(pattern):
+            return 0.5
         return 1 if self.labels.group(pattern) is not None else 0 if "*" in pattern else 2
 
     def ranked(self, table: Mapping[str, Any]) -> list[tuple[str, Any]]:

@@ -73,9 +73,8 @@ def _factor_markets(
     sam: Benchmark, chosen: Mapping[str, Any], problems: list[str]
 ) -> tuple[Mask, Array, Array]:
     factors, none = sam.has("factor"), np.full(sam.count, np.nan)
-    specific = np.zeros(sam.count, dtype=bool)
-    for pattern in as_list(chosen.get("specific_factors", [])):
-        specific[sam.find("closure.specific_factors", pattern, factors, problems)] = True
+    patterns = as_list(chosen.get("specific_factors", []))
+    specific = sam.find_all("closure.specific_factors", patterns, factors, problems)
     unemployment, curve = (
         sam.assign(f"closure.{key}", chosen.get(key, {}), factors, none, problems)
         for key in ("unemployment", "wage_curve")
@@ -113,9 +112,7 @@ def _rebate(sam: Benchmark, chosen: Any, population: Array | None, problems: lis
     if isinstance(chosen, dict):
         weights = sam.assign("closure.rebate", chosen, households, 0 * weights, problems)
     elif chosen is not None:
-        named = sam.assign(
-            "closure.rebate", dict.fromkeys(as_list(chosen), 1), households, 0 * weights, problems
-        )
+        named = sam.find_all("closure.rebate", as_list(chosen), households, problems)
         weights = named * (weights if population is None else population)
     if not weights.sum() > 0:
         problems.append("closure.rebate needs a weight above zero for at least one household.")

@@ -1,5 +1,6 @@
 """How an economy goes from one year to the next: growth, and capital. Equations (Y1) to (Y3)."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -33,6 +34,7 @@ class Dynamics:
         self.growth, self.depreciation = table.get("growth", 0.02), table.get("depreciation", 0.05)
         self.mobility, self.discount = table.get("mobility", 1), table.get("discount", 0.05)
         self.gdp_growth = self._forecast(table.get("gdp_growth"), problems)
+        self.grows_with_gdp = bool(self.gdp_growth and table.get("grow_with_gdp"))
         self.factors = self._capital_factors(table, problems)
         self.is_capital = {
             key: self.factors[economy.parameters[key].index[0]] & economy.parameters[key].mask
@@ -58,7 +60,9 @@ class Dynamics:
         p, age = self.economy.p, year - self.years[0]
         grown: dict[str, Array] = {}
         if age:
-            grown = {key: p[key] * (1 + rate) ** age for key, rate in self.rates.items()}  # (Y1)
+            gdp = math.prod(1 + rate for each, rate in self.gdp_growth.items() if each <= year)
+            for key, rate in self.rates.items():
+                grown[key] = p[key] * np.where(np.isnan(rate), gdp, (1 + rate) ** age)  # (Y1)
             for key, is_capital in self.is_capital.items():
                 grown[key] = np.where(is_capital, capital[key], grown[key])
         if multiplier != 1:
@@ -92,9 +96,8 @@ class Dynamics:
         sam, known = self.economy.sam, len(problems)
         factors = sam.has("factor")
         chosen = factors & [is_labelled_capital(account) for account in sam.data.accounts]
-        chosen &= "capital" not in table
-        for pattern in as_list(table.get("capital", [])):
-            chosen[sam.find("dynamics.capital", pattern, factors, problems)] = True
+        if "capital" in table:
+            chosen = sam.find_all("dynamics.capital", as_list(table["capital"]), factors, problems)
         if not chosen.any() and len(problems) == known:
             problems.append(
                 f"No factor is labelled as capital; the factors are {sam.named(factors)}. Name it "
@@ -103,9 +106,14 @@ class Dynamics:
         return chosen
 
     def _rates(self, table: Mapping[str, float], problems: list[str]) -> dict[str, Array]:
-        """The yearly growth of each parameter that has any."""
-        economy = self.economy
-        rates = {key: np.array(self.growth) for key, p in economy.parameters.items() if p.grows}
+        """The yearly growth of each parameter that has any; NaN where it follows the forecast."""
+        rates = {}
+        for key, parameter in self.economy.parameters.items():
+            if parameter.grows:
+                is_people = parameter.kind == "resource" or key == "population"
+                rates[key] = np.array(
+                    np.nan if self.grows_with_gdp and not is_people else self.growth
+                )
         for text, rate in sorted(table.items(), key=lambda entry: self._rank(entry[0])):
             try:
                 for key, chosen in self._entries(text).items():
@@ -114,7 +122,7 @@ class Dynamics:
                 problems.append(f'dynamics.rates."{text}": {error}')
         return rates
 
-    def _rank(self, text: str) -> int:
+    def _rank(self, text: str) -> float:
         """Wildcards, then groups, then names, so that each overrides those before it."""
         index = text.partition("[")[2].rstrip("] ").split(",")
         return sum(self.economy.sam.rank(pattern.strip() or "*") for pattern in index)

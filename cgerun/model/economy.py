@@ -80,8 +80,10 @@ def calibrate(
     setup = Setup(benchmark, settings, closure, nesting, notices, problems, stocks_supply)
     for kind in kinds:
         setup.blocks[kind] = kind(setup)
-    # `scale` is the size of the economy, relative to the SAM's year. Fixed quantities follow it.
+    # Both are relative to the SAM's year. Subsistence follows the population, and other fixed
+    # quantities the scale of the economy.
     setup.parameter("scale", 1, True, "hidden", grows=True)
+    setup.parameter("population", 1, True, "hidden", grows=True)
     parameters = setup.parameters
     for table, prefix in ("elasticities", "sigma_"), ("demand", ""):
         for key, value in settings.table(table).items():

@@ -34,13 +34,14 @@ def groups_of(
     technologies = {a.name: i for i, a in enumerate(new, len(labels)) if a.role == "activity"}
     problems += _clashes(known, settings)
     groups = {}
-    for name, patterns in settings.table("groups").items():
-        members = {i for pattern in as_list(patterns) for i in names.matching(pattern, labels)}
-        members |= {technologies[each] for each in as_list(patterns) if each in technologies}
+    for name, listed in settings.table("groups").items():
+        patterns = as_list(listed)
+        members = set(names.matching_any(patterns, labels))
+        members |= {technologies[each] for each in patterns if each in technologies}
         groups[name] = np.array(sorted(members), dtype=int)
         problems += [
             f"groups.{name}: there is no account '{pattern}'. {nearest(pattern, known)}"
-            for pattern in as_list(patterns)
+            for pattern in (names.negated(each, known) or each for each in patterns)
             if not names.matching(pattern, [*known, *labels]) and pattern not in technologies
         ]
     return groups

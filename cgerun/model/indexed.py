@@ -20,6 +20,7 @@ class Labels:
 
     texts: Sequence[str]
     groups: Mapping[int, Ints] = field(default_factory=dict)  # the members, by the group's number
+    roles: Sequence[str] = ()  # of the accounts
 
     def __getitem__(self, number: SupportsIndex) -> str:
         return self.texts[number.__index__()]
@@ -38,16 +39,37 @@ class Labels:
                 return number
         return None
 
+    def negated(self, pattern: str) -> str | None:
+        """NAME, if the pattern is `not NAME`."""
+        return names.negated(pattern, self.texts)
+
     def find(self, pattern: str, among: Ints) -> Ints:
-        """The accounts that a name, a group or a wildcard stands for, in that order of rank."""
+        """The accounts that a name, a group or a wildcard stands for, in that order of rank. With
+        `not`, all the others; but none if it spares nothing of their kind, which is a mistake."""
+        if name := self.negated(pattern):
+            is_known = len(self.find(name, self._akin(among)))
+            return np.setdiff1d(among, self.find(name, among)) if is_known else among[:0]
         found = among[names.matching(pattern, self.of(among))]
         group = self.group(pattern)
         if group is None or (len(found) and "*" not in pattern):
             return found
         return np.intersect1d(self.groups[group], among)
 
+    def _akin(self, accounts: Ints) -> Ints:
+        """These, and all others in their roles. A sector is both an activity and a commodity."""
+        roles = {self.roles[i] for i in accounts}
+        if roles & {"activity", "commodity"}:
+            roles.add("sector")
+        elif "sector" in roles:
+            roles |= {"activity", "commodity"}
+        return np.flatnonzero(np.isin(self.roles, list(roles)))
+
     def missing(self, pattern: str, among: Ints) -> str:
         """Why `find` found nothing, and what might be meant."""
+        if name := self.negated(pattern):
+            if len(self.find(name, among)):
+                return f"'{pattern}' leaves no account that it applies to."
+            return self.missing(name, among)
         if self.group(pattern) is not None:
             return f"it applies to no member of the group {pattern}."
         everyone = np.arange(len(self.texts))

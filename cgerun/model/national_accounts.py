@@ -12,6 +12,8 @@ Results = dict[str, Indexed]
 
 # The parts of the net gain beside total_ev, and their signs.
 GAINS = {"government_consumption": 1, "investment": 1, "stock_building": 1, "foreign_saving": -1}
+# In an open economy, the net gain by where it comes from.
+SOURCES = ("home_gain", "terms_of_trade_gain", "foreign_income_gain")
 
 
 def payments(at: Point) -> Array:
@@ -80,6 +82,9 @@ def results(at: Point, base: Point | None = None, before: Results | None = None)
         scalar("gdp", at.earnings.sum() + indirect_taxes(at)),  # (R3)
     ]
     found |= {each.name: each for each in summaries}
+    if "terms_of_trade_gain" in found:
+        at_home = total("net_gain") - total("terms_of_trade_gain") - total("foreign_income_gain")
+        found["home_gain"] = scalar("home_gain", at_home)  # (R7)
     first = [name for name in _FIRST if name in found]
     return {name: found[name] for name in [*first, *found]}
 

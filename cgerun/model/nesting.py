@@ -18,6 +18,7 @@ from cgerun.settings import as_list
 # The first kinds of nest. TOP is `output` for an activity, and the whole bundle for a buyer.
 TOP, VALUE_ADDED, INTERMEDIATE = range(3)
 BUILT_IN = ("output", "value_added", "intermediate")
+MOST_NESTS = 200  # far more than any published model has, and few enough to calibrate at once
 
 
 @dataclass(frozen=True)
@@ -49,6 +50,9 @@ class Nesting:
             kind: self._read(name, chosen[name], problems)
             for kind, name in enumerate(chosen, len(BUILT_IN))
         }
+        if len(chosen) > MOST_NESTS:
+            problems.append(f"nests: there are {len(chosen)}. Keep to {MOST_NESTS} or fewer.")
+            self.names, self.nests = list(BUILT_IN), {}
         self.parent = self._parents(problems)
         self.sigma = {kind: self._elasticity(kind, problems) for kind in self.nests}
         if len(problems) > known:  # calibration goes on, to find the other mistakes
@@ -59,7 +63,9 @@ class Nesting:
         sam, key = self.sam, f"nests.{name}"
         accounts, nests = np.zeros(sam.count, dtype=bool), []
         inputs = sam.where(*GOODS, "factor")
-        for pattern in as_list(entry["inputs"]):
+        patterns = as_list(entry["inputs"])
+        negations = [pattern for pattern in patterns if sam.labels.negated(pattern)]
+        for pattern in (pattern for pattern in patterns if pattern not in negations):
             kinds = names.matching(pattern, self.names[1:]) if "*" not in pattern else []
             found = sam.labels.find(pattern, inputs)
             if kinds and pattern not in sam.labels.of(found):
@@ -72,10 +78,13 @@ class Nesting:
                     f"{key}.inputs: '{pattern}' is no good, factor or nest. "
                     f"{nearest(pattern, choices)}"
                 )
-        users = self.is_activity * ("users" not in entry)
-        for pattern in as_list(entry.get("users", [])):
+        if negations:
+            others = sam.find_all(f"{key}.inputs", negations, sam.among(inputs), problems)
+            accounts = others if negations == patterns else accounts & others
+        users = self.is_activity
+        if "users" in entry:
             among = sam.has(*PRODUCERS, "household")
-            users[sam.find(f"{key}.users", pattern, among, problems)] = True
+            users = sam.find_all(f"{key}.users", as_list(entry["users"]), among, problems)
         within = BUILT_IN.index(entry["within"]) if "within" in entry else None
         return _Nest(accounts, nests, users, within)
 

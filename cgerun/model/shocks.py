@@ -69,7 +69,7 @@ def entries(
         )
     for block in (block for block in BLOCKS if name in block.brings and not kinds):
         raise InputError(f"{name} needs [{block.needs}] in the settings.")
-    is_named = bool(index) and "*" not in index[0]
+    is_named = bool(index) and "*" not in index[0] and not economy.labels.negated(index[0])
     known = {
         key: each
         for key, each in known.items()

@@ -9,6 +9,7 @@ from cgerun.sam.roles.payments import MARKETS
 from cgerun.settings import MARGINS
 
 HOME, IMPORTS, EXPORTS = range(3)
+_MOST_IN_TRANSIT = 0.9  # of a good's imports, so that some remain to bear its tariff
 
 
 class TradeFlows:
@@ -36,11 +37,11 @@ class TradeFlows:
                 "Plain margins would take all export earnings, so they fall on home purchases "
                 f"alone: {sam.named(earns_nothing)}."
             )
-        self._split_exports(exports, export_tax, notices)
+        tariff = taxes.paid("tariff").sum(0)
+        self._split_exports(exports, export_tax, tariff, notices)
         self.margins[IMPORTS] += self.margins[HOME] * (self.home == 0)
         self.margins[HOME] *= self.home != 0
         self.home_value = self.home + self.margins[HOME].sum(0)
-        tariff = taxes.paid("tariff").sum(0)
         self.import_value = self.imports + tariff + self.margins[IMPORTS].sum(0)
         self.before_tax = self.home_value + self.import_value
         self.composite = self.before_tax + taxes.paid("sales_tax").sum(0)
@@ -68,16 +69,22 @@ class TradeFlows:
             margins[flow, is_named] = paid[is_named]
         return margins
 
-    def _split_exports(self, exports: Array, export_tax: Array, notices: list[str]) -> None:
-        """Exports that home output cannot cover are fixed quantities: imports in `transit`,
-        untaxed, as far as imports go, and then `re_exports` bought on the home market."""
+    def _split_exports(
+        self, exports: Array, export_tax: Array, tariff: Array, notices: list[str]
+    ) -> None:
+        """A good whose exports exceed its home output keeps a share of its sales at home. The
+        exports that are then left over are fixed quantities: imports in `transit`, untaxed, as far
+        as imports go, and then `re_exports` bought on the home market."""
         output, is_bought = self.output, self.is_bought
         net_exports = exports - self.margins[EXPORTS].sum(0)
         is_short: Mask = net_exports - export_tax > output * (1 - 1e-9)
         purchases = np.zeros(len(output))
         purchases[is_short] = np.maximum(self.sam.cells[is_short], 0).sum(1) - exports[is_short]
         kept = np.minimum(output / 2, np.maximum(purchases, output / 100))
-        kept *= is_bought & (self.imports == 0)
+        # With imports, home output serves home and foreign buyers in proportion to their purchases.
+        supply = output + self.imports
+        home_use = np.maximum(supply - (net_exports - export_tax), 0)
+        kept = np.where(self.imports > 0, output * ratio(home_use, supply), kept) * is_bought
         covered = ratio(output - kept + export_tax, net_exports)
         own = np.where(is_short & (is_bought | (self.imports > 0)), covered, 1.0)
         own[np.abs(own - 1) < 1e-9] = 1
@@ -87,7 +94,12 @@ class TradeFlows:
                 "Exports beyond home output are fixed quantities of re-exports: "
                 f"{self.sam.named(beyond != 0)}."
             )
-        self.transit = np.minimum(beyond, 0.9 * self.imports).clip(0)
+        self.transit = np.minimum(beyond, _MOST_IN_TRANSIT * self.imports).clip(0)
+        if (doubles := (tariff != 0) & (2 * self.transit >= self.imports)).any():
+            notices.append(
+                "Tariffs fall only on the imports that stay at home, which at least doubles their "
+                f"rate on {self.sam.named(doubles)}."
+            )
         self.imports, self.re_exports = self.imports - self.transit, beyond - self.transit
         self.margins[HOME] += self.margins[EXPORTS] * (1 - own)
         self.margins[EXPORTS] *= own

@@ -33,8 +33,18 @@ class Transfers:
         # With no bundle, only shares can balance a government's budget.
         self.rule = np.where((government & buyers)[self.payer], REAL, SHARE)
         self.rule[world[self.payer] | world[self.payee]] = FOREIGN
+        # What a factor pays abroad is a share of its income, unless the settings fix it.
+        _, factor, paid = sam.nonzero(world, has("factor"))
+        self.payer = np.append(self.payer, factor)
+        self.payee = np.append(self.payee, sam.world.repeat(len(factor)))
+        self.amount = np.append(self.amount, paid)
+        self.rule = np.append(self.rule, np.full(len(factor), SHARE))
         for pair, rule in setup.settings.table("transfers").items():
             self._set_rule(setup, pair, rule)
+        kept = ~has("factor")[self.payer] | (self.rule == FOREIGN)
+        self.payer, self.payee, self.amount, self.rule = (
+            each[kept] for each in (self.payer, self.payee, self.amount, self.rule)
+        )
         self.adjusts = is_main[self.payer] & has("investment")[self.payee] & saving_adjusts
         self.rule[self.adjusts] = REAL
 
@@ -48,6 +58,9 @@ class Transfers:
             sam.find(key, each, sam.every < sam.own, problems) for each in (first, second)
         )
         chosen = np.isin(self.payer, payers) & np.isin(self.payee, payees)
+        is_factor = sam.has("factor")[self.payer]
+        if (chosen & ~is_factor).any():  # "* -> row" is about institutions
+            chosen &= ~is_factor
         if len(payers) and len(payees) and not chosen.any():
             problems.append(
                 f"{key}: the SAM has no such transfer (taxes, private saving and purchases are "
@@ -55,6 +68,8 @@ class Transfers:
             )
         elif rule == "foreign" and not len(sam.world):
             problems.append(f'{key} cannot be "foreign": the SAM has no world account.')
+        elif is_factor[chosen].any() and rule not in ("share", "foreign"):
+            problems.append(f'{key}: what a factor pays abroad must be a "share" or "foreign".')
         elif rule == "share" and sam.has("world")[self.payer[chosen]].any():
             problems.append(f'{key} cannot be a "share": the world has no income in the model.')
         else:

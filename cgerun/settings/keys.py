@@ -178,6 +178,7 @@ TABLE_KEYS: dict[str, dict[str, Rule]] = {
         "discount": _GROWTH,
         "rate_of_return": _POSITIVE,
         "gdp_growth": (_each(_is_growth), f"{_GROWTH[1]}, or a table of them by year"),
+        "grow_with_gdp": _SWITCH,
         "rates": (_table(_is_growth), "a table of yearly rates, such as { productivity = 0.01 }"),
     },
 }

@@ -12,10 +12,11 @@ from cgerun.errors import InputError, listed
 from cgerun.model import shocks
 from cgerun.model.core import Economy
 from cgerun.model.language import Shock
+from cgerun.model.national_accounts import SOURCES
 from cgerun.model.parts import Range
 
 # These are differences of large sums, so their precision is relative to GDP.
-_BALANCES = ("ev", "cv", "total_ev", "net_gain", "lump_sum_adjustment", "trade_balance")
+_BALANCES = ("ev", "cv", "total_ev", "net_gain", "lump_sum_adjustment", "trade_balance", *SOURCES)
 
 
 @dataclass(frozen=True)

@@ -83,9 +83,9 @@ class Demand(Block):
 
     @equation
     def fixed(self, at: Point) -> Array:
-        """Subsistence grows with the economy. Withdrawals that stand in for a good's supply keep
+        """Subsistence grows with the population. Withdrawals that stand in for a good's supply keep
         their proportion to it."""
-        fixed = self.preferences(at.economy).fixed * np.where(self.is_private, at.p.scale, 1)
+        fixed = self.preferences(at.economy).fixed * np.where(self.is_private, at.p.population, 1)
         if not self.follows_supply.any():
             return fixed
         supply = self.trade.composite_level(at)[self.good] / at.p.scale

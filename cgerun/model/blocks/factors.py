@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 from cgerun.arrays import Array, Mask, or_one, ratio
+from cgerun.errors import InputError
 from cgerun.model.block import Block, equation
 from cgerun.model.block_setup import Setup
 from cgerun.model.blocks.demand import Demand
@@ -67,7 +68,8 @@ class Factors(Block):
 
     def incomes(self, at: Point) -> Iterator[Flow]:
         after_tax = self.income(at) * (1 - at.p.income_tax)
-        yield Flow(self.owner, self.owned, self.ownership * after_tax[self.owned])  # (F2)
+        shared = after_tax - self.institutions.by_payer(self.institutions.fixed_transfers(at))
+        yield Flow(self.owner, self.owned, self.ownership * shared[self.owned])  # (F2)
 
     def results(self, at: Point, base: Point) -> Iterator[Indexed]:
         v, supply, production = at.v, self.endowment0, self.production
@@ -107,7 +109,16 @@ class Factors(Block):
         closure, factors, institutions = setup.closure, sam.has("factor"), setup[Institutions]
         self.income_tax, self.is_mobile = institutions.income_tax, factors & ~closure.specific
         self.owner, self.owned, paid = sam.nonzero(~sam.has(*TAX_ROLES), factors)
-        self.ownership = ratio(paid, institutions.after_tax0[self.owned])
+        self.institutions = institutions
+        fixed_abroad = institutions.by_payer(institutions.transfer.amount) * factors
+        is_shared = ~sam.has("world")[self.owner] | (fixed_abroad[self.owned] == 0)
+        shared = institutions.after_tax0 - fixed_abroad
+        self.ownership = ratio(paid * is_shared, shared[self.owned])
+        if (is_foreign := (fixed_abroad != 0) & ~sam.among(self.owned[is_shared])).any():
+            raise InputError(
+                f"transfers: {sam.named(is_foreign)} has no owner at home to take what is left, so "
+                'what it pays abroad cannot be "foreign". Leave it a "share".'
+            )
         sam.refuse(
             factors & (sam.total_by(self.owned, self.ownership) == 0), "this factor pays no owner"
         )

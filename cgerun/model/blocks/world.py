@@ -40,14 +40,17 @@ class World(Block):
         transit = benchmark.transit * at.p.scale * self.trade.import_border_price(at)
         return imports + transit, exports + transit + benchmark.re_exports * at.p.scale * at.v.price
 
+    def other_payments(self, at: Point) -> tuple[Array, Array]:
+        """Transfers, taxes and factor income, from abroad and to it, in home money."""
+        paid_by = self.institutions.by_payer(self.institutions.fixed_transfers(at))
+        return paid_by[self.world], at.receipts[self.world]
+
     def conditions(self, at: Point) -> Iterator[Condition]:
         if not len(self.world):
             return
         p, v, benchmark, levels = at.p, at.v, self.trade.benchmark, self.trade.levels(at)
         imports, exports = map(total, self.trade_values(at))
-        # Transfers and factor income, in each direction.
-        from_abroad = self.institutions.by_payer(self.institutions.fixed_transfers(at))[self.world]
-        paid_abroad = at.receipts[self.world]
+        from_abroad, paid_abroad = self.other_payments(at)
         earned = exports + from_abroad + at.exchange_rate * self.foreign_saving(at)
         adjusts = "foreign_saving" if self.is_pegged else "exchange_rate"
         yield Condition("market", earned, imports + paid_abroad, adjusts)  # (E9)
@@ -78,6 +81,21 @@ class World(Block):
             yield scalar("exchange_rate", at.exchange_rate)
             yield scalar("trade_balance", 0.0 if is_balanced else exports - imports)
             yield scalar("foreign_saving", self.foreign_saving(at))
+            yield scalar("terms_of_trade_gain", self._terms_of_trade_gain(at, base))
+            yield scalar("foreign_income_gain", self._foreign_income_gain(at, base))
+
+    def _terms_of_trade_gain(self, at: Point, base: Point) -> float:
+        """(R5). Imports in transit leave at the price that they came at, so they do not count."""
+        (exports, imports), (old_exports, old_imports) = map(_world_prices, (at, base))
+        benchmark, levels = self.trade.benchmark, self.trade.levels(at)
+        earned = (exports - old_exports) @ (benchmark.exports * levels.exports)
+        return float(earned - (imports - old_imports) @ (benchmark.imports * levels.imports))
+
+    def _foreign_income_gain(self, at: Point, base: Point) -> float:
+        """(R6), in foreign money. Zero if it is mere rounding."""
+        new, old = (np.ravel(self.other_payments(p) / p.exchange_rate) for p in (at, base))
+        gain = float(np.subtract(*(new - old)))
+        return gain if abs(gain) > 1e-12 * np.abs(old).sum() else 0.0
 
     # Calibration
 
@@ -120,9 +138,10 @@ class World(Block):
         """With no trade, and only payments fixed in foreign money, any exchange rate serves."""
         sam, transfer = self.sam, self.institutions.transfer
         is_abroad = sam.has("world")[transfer.payer] | sam.has("world")[transfer.payee]
+        follows_prices = sam.has(*MARKETS, "factor", *TAX_ROLES) & ~sam.among(transfer.payer)
         return bool(
             self.trade.benchmark.exports.any()
-            or (sam.cells[sam.world] * sam.has(*MARKETS, "factor", *TAX_ROLES)).any()
+            or (sam.cells[sam.world] * follows_prices).any()
             or (transfer.rule[is_abroad] != FOREIGN).any()
         )
 
@@ -142,3 +161,8 @@ class World(Block):
                 "The exchange rate is flexible, so {} has no effect",
                 "Use --closure exchange_rate=fixed",
             )
+
+
+def _world_prices(at: Point) -> tuple[Array, Array]:
+    """Of exports and of imports, in foreign money."""
+    return at.p.export_price * at.v.world_export_price, at.p.import_price * at.v.world_import_price

@@ -76,9 +76,9 @@ class View:
 
     @property
     def population(self) -> Array | None:
-        """By account. Over years, it grows with the economy."""
+        """By account. Over years, it grows."""
         persons = self.calibration.economy.closure.population
-        return None if persons is None else persons * self.overview.scale
+        return None if persons is None else persons * self.overview.population
 
     def has(self, name: str) -> bool:
         return name in self.calibration.results or name == "consumer_price"

@@ -5,9 +5,9 @@ from dataclasses import replace
 from typing import Any
 
 from cgerun.errors import nearest
-from cgerun.names import matching
+from cgerun.names import matching, matching_any, negated
 from cgerun.sam.matrix import Account, Sam
-from cgerun.settings import ROLES
+from cgerun.settings import ROLES, as_list
 
 CHOSEN = "set in the settings"
 
@@ -39,19 +39,27 @@ def _from_settings(
     entries = [
         (pattern, role, value[pattern] if isinstance(value, dict) else "")
         for role, value in chosen.items()
-        for pattern in ([value] if isinstance(value, str) else value)
+        for pattern in (as_list(value))
     ]
     accounts = list(sam.accounts)
-    for pattern, role, factor in sorted(entries, key=lambda entry: "*" not in entry[0]):
+    is_exact = {
+        pattern: "*" not in pattern and not negated(pattern, sam.names) for pattern, _, _ in entries
+    }
+    for pattern, role, factor in sorted(entries, key=lambda entry: is_exact[entry[0]]):
         found, tied = (
-            matching(pattern, sam.names),
+            matching(negated(pattern, sam.names) or pattern, sam.names),
             matching(factor, sam.names)[:1] if factor else [],
         )
         for missing in [pattern] * (not found) + [factor] * bool(factor and not tied):
             problems.append(
                 f"roles.{role}: there is no account '{missing}'. {nearest(missing, sam.names)}"
             )
-        for i in found:
+        allowed = matching_any(as_list(chosen[role]), sam.names)
+        if negated(pattern, sam.names):
+            found = (
+                allowed if all(negated(each, sam.names) for each in as_list(chosen[role])) else []
+            )
+        for i in set(found).intersection(allowed):
             accounts[i] = replace(accounts[i], role=role, factor=sam.names[tied[0]] if tied else "")
             evidence[i] = CHOSEN
     return Sam(tuple(accounts), sam.values)
