@@ -14,6 +14,7 @@ class CgerunError(Exception):
     """The base of every error that cgerun raises."""
 
     exit_code = 2
+    notices: tuple[str, ...] = ()  # what was noted on the way, which may explain the error
 
     @property
     def status(self) -> str:
@@ -58,13 +59,14 @@ def counted(count: int, noun: str, plural: str = "") -> str:
     return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
 
 
-def nearest(word: str, choices: Iterable[str]) -> str:
-    """A sentence that offers the choices most like `word`."""
-    known = {choice.casefold(): choice for choice in choices}
-    close = difflib.get_close_matches(word.casefold()[:80], known, n=3, cutoff=0.5)
+def nearest(word: str, choices: Iterable[str], most: int = 30) -> str:
+    """A sentence that offers the choices most like `word`; or the first `most`, if none is."""
+    known, word = {choice.casefold(): choice for choice in choices}, word.casefold()[:80]
+    close = difflib.get_close_matches(word, known, n=3, cutoff=0.5)
+    close = close or [key for key in known if len(word) > 2 and word in key][:3]
     if close:
         return f"Did you mean {' or '.join(known[key] for key in close)}?"
-    return f"The choices are {listed(known.values(), 30)}." if known else "There are none."
+    return f"The choices are {listed(known.values(), most)}." if known else "There are none."
 
 
 def attempt(

@@ -1,14 +1,20 @@
 """The excess burden of a tax: welfare lost for each unit of real revenue raised."""
 
+from collections import defaultdict
 from dataclasses import replace
+
+import numpy as np
 
 from cgerun.analysis import outcome
 from cgerun.analysis.calibration import Calibration, calibrate
 from cgerun.analysis.outcome import Outcome
 from cgerun.analysis.solving.equilibrium import Options
+from cgerun.arrays import Array
 from cgerun.errors import CgerunError
 from cgerun.model.core import Point
 from cgerun.settings import Settings
+
+_SMALL = 0.1  # of the taxes that moved: a ratio to less revenue than this means nothing
 
 
 def with_excess_burden(found: Outcome, options: Options | None) -> Outcome:
@@ -30,10 +36,20 @@ def with_excess_burden(found: Outcome, options: Options | None) -> Outcome:
         except CgerunError:
             return found
     raised = _revenue(held.point) - _revenue(held.base)
-    is_material = abs(raised) > 1e-9 * held.before["real_gdp"].values[0]
+    least = max(1e-9 * held.before["real_gdp"].values[0], _SMALL * _taxes_moved(held))
+    is_material = abs(raised) > least
     if not (_is_held(held) and is_material):
         return found
     return replace(found, excess_burden=float(-held.results["total_ev"].values[0] / raised))
+
+
+def _taxes_moved(found: Outcome) -> float:
+    """All rises and cuts together, by kind of tax and payer, before any price or output adjusts."""
+    sam, moved = found.economy.sam, defaultdict[str, Array | float](float)
+    for sign, at in (-1, found.base), (1, Point(found.economy, found.base.v)):
+        for flow in at.taxes:
+            moved[flow.tax] += sign * sam.total_by(flow.payer, flow.value)
+    return float(sum(np.abs(each).sum() for each in moved.values()) / found.base.cpi[0])
 
 
 def _is_held(found: Outcome) -> bool:

@@ -1,5 +1,7 @@
 """From a SAM with roles to an economy that reproduces it, and the names of its results."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -11,17 +13,16 @@ from cgerun.analysis.loading.data import Data
 from cgerun.analysis.loading.emissions import with_emissions
 from cgerun.analysis.loading.identify import imbalance
 from cgerun.analysis.loading.mistakes import refuse_mistakes, reporting
+from cgerun.analysis.replication.solver_checks import Check, solver_checks
 from cgerun.arrays import Array, ratio
-from cgerun.errors import CheckError, InputError
+from cgerun.errors import CgerunError, CheckError, InputError
 from cgerun.model import economy as economies
 from cgerun.model import shocks
 from cgerun.model.core import Economy, Point
 from cgerun.model.groups import GroupResults
 from cgerun.model.indexed import Indexed, Labels, select
-from cgerun.model.national_accounts import Results, rebuild, residuals, results
+from cgerun.model.national_accounts import TOLERANCE, Results, rebuild, residuals, results
 from cgerun.settings import Settings
-
-TOLERANCE = 1e-8
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,20 @@ class Calibration:
                 f"{self.economy.sam.cell(*cell)}. Run `cgerun replicate` on it to see why."
             )
         return at
+
+    @cached_property
+    def failed_checks(self) -> list[Check]:
+        """Among the further checks of `replicate`, which cost a few solves."""
+        return [check for check in solver_checks(self.economy, True) if not check.passed]
+
+    @contextmanager
+    def noting(self) -> Iterator[None]:
+        """An error keeps the notices about the model, which may explain it."""
+        try:
+            yield
+        except CgerunError as error:
+            error.notices = (*self.data.source.cautions, *self.notices)
+            raise
 
     @cached_property
     def results(self) -> Results:

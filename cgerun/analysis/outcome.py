@@ -8,20 +8,26 @@ from typing import NamedTuple
 import numpy as np
 
 from cgerun.analysis.calibration import Calibration
+from cgerun.analysis.cautions import puzzles
+from cgerun.analysis.cautions.fragility import knife_edge, refuse_unless_it_replicates
+from cgerun.analysis.cautions.sign import Sign
+from cgerun.analysis.cautions.swings import swinging, swings
 from cgerun.analysis.solving import targets
 from cgerun.analysis.solving.aiming import Aiming
 from cgerun.analysis.solving.equilibrium import Checks, Equilibrium, Options, solve
 from cgerun.analysis.solving.targets import Target
-from cgerun.analysis.swings import swings
+from cgerun.analysis.words import Words
 from cgerun.arrays import Array
-from cgerun.errors import NoEquilibriumError, attempt, refuse
+from cgerun.errors import NoEquilibriumError, attempt, listed, refuse
 from cgerun.model import shocks
 from cgerun.model.blocks.government import Government
 from cgerun.model.blocks.institutions import Institutions
 from cgerun.model.core import Economy, Point
 from cgerun.model.language import Shock, parse_all
 from cgerun.model.national_accounts import GAINS, Results, rebuild, results
+from cgerun.model.overlaps import Overlaps
 from cgerun.model.transfers import NOMINAL
+from cgerun.notices import Notice, ranked, texts_of
 from cgerun.sam.matrix import Sam
 
 
@@ -63,10 +69,15 @@ class Solved:
     values: Array  # in the order of the calibration's keys
     changed: list[tuple[str, float, float]]  # each parameter's name, and old and new value
     corners: list[str]
-    notices: tuple[str, ...]  # about the shocks
-    warnings: list[str]  # about the results
+    notices: tuple[Notice, ...]  # about the shocks
+    warnings: list[Notice]  # about the equilibrium
     checks: Checks
     excess_burden: float | None
+    readings: tuple[Notice, ...] = ()  # how to read its results
+
+    @property
+    def cautions(self) -> list[Notice]:
+        return ranked([*self.notices, *self.warnings, *self.readings])
 
 
 @dataclass(frozen=True)
@@ -76,8 +87,10 @@ class Experiment:
     shocks: tuple[Shock, ...]
     economy: Economy
     targets: list[Target]
-    notices: tuple[str, ...]
-    idle: dict[str, str]  # those of the notices that say that a shock changed nothing, by its text
+    notices: tuple[Notice, ...]
+    idle: dict[
+        str, Notice
+    ]  # those of the notices that say that a shock changed nothing, by its text
 
 
 @dataclass(frozen=True)
@@ -137,6 +150,7 @@ class Outcome:
             list(self.warnings()),
             self.equilibrium.checks,
             self.excess_burden,
+            tuple(self.readings()),
         )
 
     def parameters_changed(self) -> list[tuple[str, float, float]]:
@@ -157,28 +171,47 @@ class Outcome:
                     yield variable.at_zero.format(" in ".join(self.economy.labels.of(entry)))
         yield from self.economy.ask("corners", self.point)
 
-    def warnings(self) -> Iterator[str]:
+    def warnings(self) -> Iterator[Notice]:
         """What a reader must know before trusting the results."""
         yield from self.equilibrium.notices
+        if response := self.equilibrium.response:
+            yield from knife_edge(self.calibration, self.economy, response)
+        yield from self._closure_warnings()
+        yield from swings(
+            self.calibration, self.base.economy, self.economy, self.before, self.results
+        )
+
+    def _closure_warnings(self) -> Iterator[Notice]:
         closure, sam = self.economy.closure, self.economy.sam
-        least = 1e-9 * self.before["real_gdp"].values[0]
+        least, payers = 1e-9 * self.before["real_gdp"].values[0], sam.labels_of(closure.rebate > 0)
         if closure.is_targeted and abs(usual := self.base.v.lump_sum_adjustment[0]) > 1e5 * least:
-            yield (
+            text = (
                 "The baseline's budget needs a lump sum too, and the households under `rebate` "
                 f"alone {'pay' if usual > 0 else 'get'} it: {abs(usual):,.6g}. To spare them, let "
-                "government_demand grow with GDP, under [dynamics.rates]."
+                "government_demand grow with GDP: see grow_with_gdp and `rates` under [dynamics]."
             )
+            yield Notice("baseline_rebate", text, tuple(payers), "material")
         elif closure.is_targeted and self.refund < -least:
-            yield (
-                f"The rebate is negative: {sam.named(closure.rebate > 0, 4)} alone pay the lump "
-                "sum that balances the budget, rather than receive it."
+            text = (
+                f"The rebate is negative: {listed(payers, 4)} alone pay the lump sum that balances "
+                "the budget, rather than receive it."
             )
+            yield Notice("negative_rebate", text, tuple(payers), "decisive")
         if closure.fixed_exchange_rate or NOMINAL in self.economy.block(Institutions).transfer.rule:
-            yield (
+            text = (
                 f"{'The exchange rate' if closure.fixed_exchange_rate else 'A transfer'} is fixed "
                 "in units of the numeraire, so real results depend on the choice of numeraire."
             )
-        yield from swings(self.base.economy, self.economy, self.before, self.results)
+            yield Notice("numeraire_matters", text)
+
+    def readings(self) -> Iterator[Notice]:
+        """What the results rest on, and what would puzzle a reader."""
+        words = Words(self.calibration)
+        yield from Sign(words, self.economy, self.before, self.results).cautions()
+        if not self.experiment.notices:  # which would give the reason
+            yield from puzzles.neutral_tax(self.base, self.point, self.before, self.results)
+        yield from puzzles.no_damages(self.before, self.results)
+        yield from puzzles.by_products(words, self.base, self.point)
 
 
 def prepare(
@@ -194,8 +227,10 @@ def prepare(
     if len({aim.result for aim in aims}) < len(aims):
         problems.append("Two targets name the same result. Keep one.")
     refuse(problems)
-    ordinary, notices = [shock for shock in given if not shock.by or shock.date], list[str]()
+    ordinary, notices = [shock for shock in given if not shock.by or shock.date], list[Notice]()
     economy, idle = shocks.apply(economy or calibration.economy, ordinary, notices)
+    if not before:  # a projection looks at all its years together
+        notices += Overlaps(economy, ordinary).notices()
     return Experiment(tuple(given), economy, aims, tuple(notices), idle)
 
 
@@ -218,8 +253,12 @@ def conduct(
         else:
             equilibrium, amounts = solve(base, experiment.economy, options, near), np.zeros(0)
     except NoEquilibriumError as error:
-        raise NoEquilibriumError(" ".join([str(error), *experiment.notices])) from None
-    return Outcome(calibration, experiment, equilibrium, base, before, amounts)
+        raise NoEquilibriumError(" ".join([str(error), *texts_of(experiment.notices)])) from None
+    done = Outcome(calibration, experiment, equilibrium, base, before, amounts)
+    # A model that is solved with no Jacobian shows that it is fragile only by its results.
+    if equilibrium.response or swinging(base.economy, done.economy, before, done.results).any():
+        refuse_unless_it_replicates(calibration, equilibrium.response)
+    return done
 
 
 def run(

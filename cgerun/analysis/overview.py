@@ -6,11 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from cgerun.analysis import abatement
+from cgerun.analysis.cautions.swings import swinging, why_it_swings
 from cgerun.analysis.outcome import Outcome
-from cgerun.arrays import Array, Mask
+from cgerun.arrays import Array, Ints, Mask
 from cgerun.model import shocks
 from cgerun.model.blocks.demand import Demand
 from cgerun.model.blocks.emissions import Emissions
+from cgerun.model.blocks.supply import Supply
 from cgerun.model.blocks.world import World
 from cgerun.model.core import Point
 from cgerun.model.indexed import Indexed
@@ -47,6 +49,8 @@ class Overview:
     sources: abatement.Sources | None  # of the change in emissions, if the model has any
     cost_per_tonne: float | None
     technologies: list[abatement.Technology]
+    swings: dict[int, str]  # the activities that swing far after a modest shock, and why if known
+    named: Ints  # the accounts that the shocks single out, with their main makers or products
 
 
 def overview(found: Outcome) -> Overview:
@@ -59,6 +63,8 @@ def overview(found: Outcome) -> Overview:
         indirect_taxes(at) / results["gdp"].values[0]
         for at, results in ((base, found.before), (point, found.results))
     )
+    is_wild = swinging(base.economy, economy, found.before, found.results)
+    wild = found.results["output"].index[0][is_wild]
     return Overview(
         found.calibration.flat(found.before),
         float(economy.p.population[0]),
@@ -72,7 +78,17 @@ def overview(found: Outcome) -> Overview:
         abatement.sources(base, point) if has_emissions else None,
         abatement.cost_per_tonne(found) if has_emissions else None,
         abatement.technologies(point),
+        {activity: why_it_swings(economy, activity) for activity in wild.tolist()},
+        _named(found),
     )
+
+
+def _named(found: Outcome) -> Ints:
+    economy, supply = found.economy, found.economy.block(Supply)
+    named = [shocks.accounts_of(economy, shock) for shock in found.experiment.shocks]
+    is_named = economy.sam.among(np.concatenate([economy.sam.every[:0], *named]))
+    products = economy.sam.among(supply.main_product[is_named])
+    return np.flatnonzero(is_named | is_named[supply.main_product] | products)
 
 
 def _freed(found: Outcome, chosen: dict[str, Mask]) -> Freed:

@@ -83,8 +83,9 @@ class Model:
 
     def shock(self, *shocks: str, closure: Closure = None) -> Result:
         """Solve for the equilibrium after the shocks, such as "output_tax[X] = 0.5"."""
-        found = outcome.run(self._under(closure=closure), texts(shocks), self._options)
-        return Result(found, self._options)
+        model = self._under(closure=closure)
+        with model.noting():
+            return Result(outcome.run(model, texts(shocks), self._options), self._options)
 
     def sweep(
         self, *shocks: str, vary: Texts, closure: Closure = None, jobs: int | None = None
@@ -94,7 +95,8 @@ class Model:
         from cgerun.report.pages.sweep import report
 
         model, ranges = self._under(closure=closure), texts(vary, "range")
-        found = sweep(model, texts(shocks), ranges, self._options.quiet(), self._sharing(jobs))
+        with model.noting():
+            found = sweep(model, texts(shocks), ranges, self._options.quiet(), self._sharing(jobs))
         return Study(lambda title, show, _: report(found, show, title))
 
     def sensitivity(
@@ -110,15 +112,17 @@ class Model:
         from cgerun.analysis.studies.sensitivity import sensitivity
         from cgerun.report.pages.sensitivity import report
 
-        found = sensitivity(
-            self._under(closure=closure),
-            texts(shocks),
-            texts(vary, "range"),
-            whole("draws", draws, 2),
-            whole("seed", seed, 0),
-            self._options.quiet(),
-            self._sharing(jobs),
-        )
+        model = self._under(closure=closure)
+        with model.noting():
+            found = sensitivity(
+                model,
+                texts(shocks),
+                texts(vary, "range"),
+                whole("draws", draws, 2),
+                whole("seed", seed, 0),
+                self._options.quiet(),
+                self._sharing(jobs),
+            )
         return Study(lambda title, show, _: report(found, show, title))
 
     def project(
@@ -128,7 +132,8 @@ class Model:
         from cgerun.analysis.years.projection import project
 
         model = self._under(closure=closure, dynamics=_span(years))
-        return Projection(project(model, texts(shocks), self._options))
+        with model.noting():
+            return Projection(project(model, texts(shocks), self._options))
 
     def multipliers(
         self, households: bool = False, demand: Mapping[str, float] | None = None

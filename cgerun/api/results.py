@@ -13,6 +13,7 @@ from cgerun.api.study import Matrix, Study, document_of, frame_of, in_notebook, 
 from cgerun.arrays import Array
 from cgerun.errors import InputError, listed
 from cgerun.model.core import Point
+from cgerun.notices import Notice, texts_of
 from cgerun.report.parts import Report
 
 if TYPE_CHECKING:
@@ -44,7 +45,12 @@ class Result:
     def __init__(self, found: Outcome, options: Options) -> None:
         self._outcome, self._options = found, options
         cautions = found.calibration.data.source.cautions
-        self.notices = (*cautions, *found.experiment.notices, *found.warnings())
+        self.notices = (*cautions, *texts_of([*found.experiment.notices, *found.warnings()]))
+
+    @cached_property
+    def cautions(self) -> tuple[Notice, ...]:
+        """What could change a reader's conclusion, the weightiest first."""
+        return tuple(self._outcome.summary().cautions)
 
     def __getitem__(self, name: str) -> Change:
         return self._outcome.changes[only(name, self._outcome.calibration.select(name))]

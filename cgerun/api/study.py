@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import orjson
 
 from cgerun.api.arguments import File, Texts, path_of, texts
+from cgerun.notices import Notice
 from cgerun.report.parts import Report, Text
 from cgerun.report.render import formats
 from cgerun.sam.matrix import Sam
@@ -38,6 +39,11 @@ class Study:
         said = (each for each in self._plain.content() if isinstance(each, Text))
         warnings = (each.text.strip() for each in said if each.tone in ("warning", "bad"))
         return tuple(dict.fromkeys([*warnings, *self._plain.notices]))
+
+    @property
+    def cautions(self) -> tuple[Notice, ...]:
+        """What could change a reader's conclusion, the weightiest first."""
+        return tuple(self._plain.cautions)
 
     def __repr__(self) -> str:
         return f"<{self._plain.title}{'' if self.ok else ': failed'}>"

@@ -127,9 +127,14 @@ def run(arguments: list[str]) -> int:
 
 
 def _fail(error: CgerunError, arguments: list[str]) -> int:
+    for notice in error.notices:
+        say(f"Note: {notice}")
     say(f"Error: {error}")
     if "--json" in arguments:
-        print(json.dumps({"format": 1, "status": error.status, "error": str(error)}, indent=2))
+        document = {"format": 1, "status": error.status, "error": str(error)}
+        print(
+            json.dumps(document | ({"notices": error.notices} if error.notices else {}), indent=2)
+        )
     return error.exit_code
 
 

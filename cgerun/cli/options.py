@@ -14,6 +14,7 @@ from cgerun.cli.progress import progress
 from cgerun.cli.startup import defer_imports
 from cgerun.cli.streams import say
 from cgerun.errors import InputError
+from cgerun.notices import texts_of
 
 if TYPE_CHECKING:
     from cgerun.api.model import Model
@@ -180,8 +181,10 @@ class Output:
         from cgerun.report.render import formats
 
         formats.save(report, self.out or [], also)
+        on_screen = texts_of(report.cautions) if sys.stdout.isatty() and not self.json else []
         for notice in [*report.basis.cautions * self.json, *report.notices]:
-            say(f"Note: {notice}")
+            if notice not in on_screen:
+                say(f"Note: {notice}")
         if self.json:
             sys.stdout.write(formats.to_json(report.json()))
         else:

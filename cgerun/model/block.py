@@ -177,9 +177,13 @@ class Block:
         """Where a limit that is off starts, once a shock names it."""
         return ()
 
+    def binds_at(self, at: Point) -> Iterable[tuple[str, Array]]:
+        """For each of its limits, the value at which it would just bind."""
+        return ()
+
     def offsets(self, economy: Economy, key: str, chosen: Mask) -> Iterable[tuple[str, str]]:
         """How the closure undoes a change in these entries of a parameter, with {} for the
-        change; and the remedy."""
+        change; and the remedy, with {} for the accounts that the shock names."""
         return ()
 
     def remarks(self, economy: Economy, key: str, chosen: Mask) -> Iterable[str]:

@@ -11,6 +11,7 @@ from cgerun.arrays import Array, Mask, ratio
 from cgerun.errors import InputError
 from cgerun.model import shocks
 from cgerun.model.core import Economy, Point
+from cgerun.notices import Notice
 from cgerun.sam import words
 from cgerun.sam.matrix import Account
 from cgerun.settings import Settings, as_list
@@ -29,7 +30,7 @@ class Dynamics:
         self, economy: Economy, investment: float, settings: Settings, problems: list[str]
     ) -> None:
         table, sam = settings.table("dynamics"), economy.sam
-        self.economy, self.notices = economy, list[str]()
+        self.economy, self.notices = economy, list[Notice]()
         self.years = _years(table, problems)
         self.growth, self.depreciation = table.get("growth", 0.02), table.get("depreciation", 0.05)
         self.mobility, self.discount = table.get("mobility", 1), table.get("discount", 0.05)
@@ -139,10 +140,11 @@ class Dynamics:
         if ((values == 0) | np.isinf(values)).all() and not any(
             self.economy.parameters[key].grows for key in found
         ):
-            self.notices.append(
+            why = (
                 f"The rate for {text} has no effect: it starts at {values[0]:g}. Use a shock, such "
                 f"as '{text} = 50 from {self.years[-1]} growing 5%'."
             )
+            self.notices.append(Notice("idle_rate", why, weight="material"))
         return others
 
     def _forecast(self, given: Any, problems: list[str]) -> dict[int, float]:

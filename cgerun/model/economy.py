@@ -35,6 +35,7 @@ from cgerun.model.withdrawals import supply_from_stocks
 from cgerun.sam.matrix import Places, Sam
 from cgerun.sam.roles.payments import GOODS
 from cgerun.settings import Settings
+from cgerun.settings.units import scale_of
 
 # Each block may use those before it.
 BLOCKS: tuple[type[Block], ...] = (
@@ -52,6 +53,7 @@ BLOCKS: tuple[type[Block], ...] = (
     Excise,
     Emissions,
 )
+_FEW_PERSONS = 200_000  # for a country, this many are likelier thousands or millions
 
 
 def calibrate(
@@ -75,6 +77,12 @@ def calibrate(
     if closure.is_targeted and closure.government not in ("", "lump_sum"):
         notices.append(
             f"`rebate` has no effect: under government = {closure.government}, no lump sum is paid."
+        )
+    is_scaled = scale_of(settings.get("unit") or "")[0] > 1  # as "billion pesos" is
+    if is_scaled and closure.population is not None and closure.population.sum() < _FEW_PERSONS:
+        notices.append(
+            f"The population is {closure.population.sum():,.6g} persons in all. If [population] is "
+            "in thousands or millions, every sum for each person is that many times too large."
         )
     nesting = Nesting(benchmark, settings.table("nests"), problems)
     setup = Setup(benchmark, settings, closure, nesting, notices, problems, stocks_supply)

@@ -160,7 +160,7 @@ def select(
     named = {key: each for key, each in among.items() if each.name == name}
     present = {key: each for key, each in named.items() if each.mask.any()}
     if not present:
-        choices = nearest(name, [each.name for each in among.values() if each.mask.any()])
+        choices = nearest(name, [each.name for each in among.values() if each.mask.any()], most=8)
         if named:
             raise InputError(f"This SAM has no accounts that {name} applies to. {choices}")
         raise InputError(f"There is no {what} called {name}. {choices}")

@@ -9,6 +9,7 @@ from cgerun.model.indexed import NONE, Indexed, scalar
 from cgerun.sam.matrix import Sam
 
 Results = dict[str, Indexed]
+TOLERANCE = 1e-8  # for every condition and cell, relative to its account
 
 # The parts of the net gain beside total_ev, and their signs.
 GAINS = {"government_consumption": 1, "investment": 1, "stock_building": 1, "foreign_saving": -1}

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from cgerun import names
-from cgerun.arrays import Array, Mask
+from cgerun.arrays import Array, Ints, Mask
 from cgerun.errors import InputError, listed, refuse
 from cgerun.model.blocks.taxes import Taxes
 from cgerun.model.core import Economy
@@ -14,6 +14,7 @@ from cgerun.model.economy import BLOCKS
 from cgerun.model.indexed import select
 from cgerun.model.language import Shock
 from cgerun.model.parts import Parameter, Range
+from cgerun.notices import Notice
 from cgerun.sam.roles.payments import PRODUCERS
 from cgerun.settings import TAXES, to_toml
 
@@ -69,6 +70,8 @@ def entries(
         )
     for block in (block for block in BLOCKS if name in block.brings and not kinds):
         raise InputError(f"{name} needs [{block.needs}] in the settings.")
+    if not kinds:
+        _refuse_account(economy, known, name)
     is_named = bool(index) and "*" not in index[0] and not economy.labels.negated(index[0])
     known = {
         key: each
@@ -83,6 +86,24 @@ def entries(
         raise InputError(f"{error}{advice}") from None
 
 
+def _refuse_account(economy: Economy, known: Mapping[str, Parameter], name: str) -> None:
+    """`labour += 10%` most likely means endowment[labour]."""
+    for account in economy.labels.find(name, economy.sam.every[: economy.sam.own])[:1]:
+        owned = [
+            each
+            for each in known.values()
+            if each.kind in ("resource", "tax", "quantity") and each.index
+            if account in each.on_axis(0) and each.name not in (GROSS, "efficiency")
+        ]
+        owned.sort(key=lambda each: each.kind != "resource")
+        label = economy.labels[account]
+        choices = list(dict.fromkeys(names.join(each.name, label) for each in owned))[:3]
+        raise InputError(
+            f"{label} is an account, and a shock sets a parameter. "
+            + (f"Did you mean {' or '.join(choices)}?" if choices else "Write PARAMETER[ACCOUNT].")
+        )
+
+
 def changed(economy: Economy, key: str, new: Array) -> Economy:
     if key != GROSS:
         return economy.changed({key: new})
@@ -93,8 +114,8 @@ def changed(economy: Economy, key: str, new: Array) -> Economy:
 
 
 def apply(
-    economy: Economy, shocks: Iterable[Shock], notices: list[str], debugging: bool = False
-) -> tuple[Economy, dict[str, str]]:
+    economy: Economy, shocks: Iterable[Shock], notices: list[Notice], debugging: bool = False
+) -> tuple[Economy, dict[str, Notice]]:
     """The economy after the shocks, in order; but a limit that is off starts from where all other
     shocks leave it. Then the notice of each shock that changed nothing, by the shock's text.
     `debugging` allows shares, and any finite value."""
@@ -107,35 +128,53 @@ def apply(
             problems.append(str(error))
             continue
         if economy is before:
-            idle[shock.text] = " ".join(_why_idle(economy, shock))
+            why = " ".join(_why_idle(economy, shock))
+            idle[shock.text] = Notice("idle_shock", why, named_by(economy, shock), "material")
             notices.append(idle[shock.text])
     refuse(problems if debugging else problems or invalid(economy, economy.moved(start)))
     return economy, idle
 
 
-def _apply(economy: Economy, shock: Shock, notices: list[str], debugging: bool) -> Economy:
+def accounts_of(economy: Economy, shock: Shock) -> Ints:
+    """Those that a shock singles out by its first index; none if it has none."""
+    name, index = shock.by or (shock.name, shock.index)
+    if not index or index[0] == "*":
+        return economy.sam.every[:0]
+    chosen = entries(economy, name, index, with_shares=True)
+    parameters = settable(economy)
+    return np.unique(np.concatenate([parameters[k].only(m).index[0] for k, m in chosen.items()]))
+
+
+def named_by(economy: Economy, shock: Shock) -> tuple[str, ...]:
+    return tuple(economy.labels.of(accounts_of(economy, shock)))
+
+
+def _apply(economy: Economy, shock: Shock, notices: list[Notice], debugging: bool) -> Economy:
     if shock.date or shock.by:
         needs = "years: use `cgerun project`" if shock.date else "a solve: use `cgerun shock`"
         raise InputError(
             f"'{shock.text}' has a {'date' if shock.date else 'target'}, which needs {needs}."
         )
-    start, chosen = economy, entries(economy, shock.name, shock.index, debugging)
+    chosen, start = entries(economy, shock.name, shock.index, debugging), economy
     for key, mask in chosen.items():
         parameter, old = settable(economy)[key], starting_value(economy, key)
         new = shock.applied(old, mask)
-        _check(shock, parameter, new[mask])
+        _check(shock, parameter, old[mask], new[mask])
         if (new != value(economy, key)).any():
             if not debugging:
-                notices += _doubts(shock, parameter, old[mask])
-                notices += _consequences(economy, key, mask, shock.text)
+                notices += (
+                    Notice("doubtful_number", doubt, named_by(economy, shock), "material")
+                    for doubt in _doubts(shock, parameter, old[mask])
+                )
+                notices += _consequences(economy, key, mask, shock)
             economy = changed(economy, key, new)
     if economy is start and not debugging:
         for key, mask in chosen.items():
-            notices += _offsets(economy, key, mask, shock.text)
+            notices += _offsets(economy, key, mask, shock)
     return economy
 
 
-def _check(shock: Shock, parameter: Parameter, new: Array) -> None:
+def _check(shock: Shock, parameter: Parameter, old: Array, new: Array) -> None:
     is_rate = parameter.kind in ("tax", "rate", "share")
     if shock.is_percent and (shock.operator == "*=" or not is_rate):
         raise InputError(percentage_refused(shock))
@@ -143,6 +182,12 @@ def _check(shock: Shock, parameter: Parameter, new: Array) -> None:
         raise InputError(
             f"'{shock.text}': only sigma_supply, the elasticities of world prices and a limit may "
             "be set to inf."
+        )
+    if shock.share < 1 and (np.isinf(old) != np.isinf(new)).any():
+        raise InputError(
+            f"'{shock.text}': no equal steps lead from infinity, or to it. Set a finite value "
+            f"first, as in '{names.join(shock.name, *shock.index)} = NUMBER from YEAR', or use "
+            "`from` in the place of `over`."
         )
     if not ((np.abs(new) <= 1e150) | (new == np.inf) & parameter.may_be_infinite).all():
         raise InputError(f"'{shock.text}' gives a number too large to use.")
@@ -180,18 +225,23 @@ def _doubts(shock: Shock, parameter: Parameter, old: Array) -> Iterator[str]:
             )
 
 
-def _consequences(economy: Economy, key: str, chosen: Mask, text: str) -> Iterator[str]:
+def _consequences(economy: Economy, key: str, chosen: Mask, shock: Shock) -> Iterator[Notice]:
     """What a user who changes these entries should know."""
-    key = "output_tax" if key == GROSS else key
-    yield from _offsets(economy, key, chosen, text)
-    yield from (f"'{text}': {remark}" for remark in economy.ask("remarks", economy, key, chosen))
+    key, text = "output_tax" if key == GROSS else key, shock.text
+    yield from _offsets(economy, key, chosen, shock)
+    for remark in economy.ask("remarks", economy, key, chosen):
+        yield Notice("tax_base", f"'{text}': {remark}", named_by(economy, shock), "material")
     if not (economy.parameters[key].in_use & chosen).any():
-        yield f"'{text}' has no effect: those nests have nothing to choose between."
+        why = f"'{text}' has no effect: those nests have nothing to choose between."
+        yield Notice("idle_shock", why, named_by(economy, shock), "material")
 
 
-def _offsets(economy: Economy, key: str, chosen: Mask, text: str) -> Iterator[str]:
+def _offsets(economy: Economy, key: str, chosen: Mask, shock: Shock) -> Iterator[Notice]:
     for effect, remedy in economy.ask("offsets", economy, key, chosen):
-        yield f"{effect.replace('{}', repr(text))}. {remedy}."
+        spared = shock.index[0] if shock.index else "NAME"
+        remedy = remedy.replace("not {}", economy.labels.negated(spared) or f"not {spared}")
+        text = f"{effect.replace('{}', repr(shock.text))}. {remedy}."
+        yield Notice("offset_by_closure", text, named_by(economy, shock), "decisive")
 
 
 def _why_idle(economy: Economy, shock: Shock) -> Iterator[str]:

@@ -9,11 +9,13 @@ from pathlib import Path
 from typing import Any, Literal
 
 from cgerun.errors import STATUSES
+from cgerun.notices import Notice
 
 Cell = str | float | int | None
 Format = Literal["text", "number", "change", "percent", "small", "count"]
 # For the series of a chart, in turn. A lone series of bars shows gains and losses in the first two.
 COLOURS = ("#2B6CA3", "#C8552B", "#3A9B7A", "#E0A526", "#7A5BA6", "#6DB6E3", "#444444", "#D983B0")
+_SMALLEST, _LARGEST = 1e-3, 1e11  # numbers that are printed without an exponent
 _HEADINGS = {"cgerun_version": "cgerun version", "input_sha256": "SHA-256 of the input"}
 
 
@@ -71,6 +73,11 @@ class Table:
 
     def shown(self, most: int) -> Sequence[Sequence[Cell]]:
         return [self.rows[i] for i in self.places(most)]
+
+    def texts(self, rows: Sequence[Sequence[Cell]]) -> list[list[str]]:
+        """These rows in print. The numbers of a column share their decimals."""
+        columns = [_column(cells, form) for cells, form in zip(zip(*rows), self.columns.values())]
+        return [list(row) for row in zip(*columns)]
 
     def aside(self, *remarks: str) -> str:
         """What follows the title: the unit and any remarks, in brackets."""
@@ -177,6 +184,7 @@ class Report:
     exit_code: int = 0
     sam: Callable[[], Iterable[Sequence[Cell]]] | None = None
     sam_first: bool = False  # the SAM is the product, and the report its record
+    cautions: Sequence[Notice] = ()  # about the results, the weightiest first
 
     def content(self) -> list[Block]:
         return [*(Text(caution, "warning") for caution in self.basis.cautions), *self.blocks()]
@@ -187,7 +195,22 @@ class Report:
         return {"format": 1, "status": status, **self.document(), "notices": notices}
 
 
-def formatted(value: Cell, form: Format) -> str:
+def _decimals(size: float) -> int:
+    return 0 if size >= 1e5 else 2 if size >= 10 else 4
+
+
+def _column(cells: Sequence[Cell], form: Format) -> list[str]:
+    """The largest number sets the decimals, and two more are given if the smallest needs them. One
+    that would still show under three digits has its own."""
+    sizes = [abs(each) for each in cells if type(each) is not Percent and isinstance(each, float)]
+    sizes = [size for size in sizes if _SMALLEST <= size < _LARGEST] or [0.0]
+    decimals = _decimals(max(sizes))
+    if min(sizes) < 10.0 ** (2 - decimals):
+        decimals = min(decimals + 2, 4)
+    return [formatted(cell, form, decimals) for cell in cells]
+
+
+def formatted(value: Cell, form: Format, decimals: int | None = None) -> str:
     if value is None or isinstance(value, str):
         return value or ""
     form = "percent" if isinstance(value, Percent) else form
@@ -206,6 +229,8 @@ def formatted(value: Cell, form: Format) -> str:
         )
     if not size:
         return "0"
-    if not 1e-3 <= size < 1e11:
+    if not _SMALLEST <= size < _LARGEST:
         return f"{value:{sign}.3e}"
-    return f"{value:{sign},.{0 if size >= 1e5 else 2 if size >= 10 else 4}f}"
+    if decimals is None or size < 10.0 ** (2 - decimals):
+        decimals = _decimals(size)
+    return f"{value:{sign},.{decimals}f}"

@@ -152,4 +152,6 @@ def spell_infinity(value: Any) -> Any:
     """For JSON, which has no infinity."""
     if isinstance(value, dict):
         return {key: spell_infinity(each) for key, each in value.items()}
+    if isinstance(value, int) and abs(value) >= 2**63:  # nor whole numbers of that size
+        return float(value)
     return "inf" if value == math.inf else value

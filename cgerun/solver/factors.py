@@ -31,6 +31,16 @@ class Factors:
         flips = (self.pivots != np.arange(len(self.lu))).sum() + (self.lu.diagonal() < 0).sum()
         return (-1) ** int(flips)
 
+    def slack_direction(self) -> Array:
+        """For a singular Jacobian: a change in the unknowns that leaves the residuals as they are,
+        with 1 as its largest entry. It is found by inverse iteration."""
+        from scipy.linalg import lapack
+
+        direction = np.random.default_rng(0).normal(size=len(self.lu))
+        for _ in range(2):
+            direction = lapack.dgetrs(self.lu, self.pivots, direction)[0]
+        return direction / np.abs(direction).max()
+
     def nearby(self, scaled: Array) -> "Factors":
         """Those of a like matrix, whose rows are scaled already. They only guide a search, so
         single precision serves, at a third of the cost."""
@@ -42,9 +52,10 @@ class Factors:
         return other
 
     def solve(self, residual: Array) -> Array:
+        """For one residual, or for each row of several."""
         from scipy.linalg import lapack
 
         scaled = residual * self.row_scale
         right = scaled if self.singular is None else scaled @ self.singular
         solver = lapack.dgetrs if self.lu.dtype == float else lapack.sgetrs
-        return solver(self.lu, self.pivots, right, trans=1)[0].astype(float, copy=False)
+        return solver(self.lu, self.pivots, right.T, trans=1)[0].T.astype(float, copy=False)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cgerun.arrays import Array
+from cgerun.solver.factors import Factors
 from cgerun.solver.roots import Finder, Problem
 
 _LEAP = 1 / 128  # over a step this short, a distant root is a jump in the path itself
@@ -19,6 +20,7 @@ class Walk:
     distant: Array | None = None  # a root at 1 that was too far from the path to be trusted at once
     refused: str = ""  # what is wrong with the roots just beyond
     step: float = 0.0  # the one that had failed, if the walk was interrupted
+    opening: Factors | None = None  # of the Jacobian where the walk began
 
 
 @dataclass
@@ -44,6 +46,7 @@ class Path:
         a turning point; that keeps the walk on the branch that it started from."""
         reached, root, distant, refused = begin, start, None, (np.inf, "")
         orientation, slope = self._survey(begin, start, np.zeros(len(start)))
+        opening = self.finder.factors if self.finder.has_jacobian(len(start)) else None
         failures, easy, retreated, failed = 0, 0, False, 0.0
         has_corners = self.corners is not None and np.isfinite(self.corners).any()
         limit = np.inf  # the position at which some room runs out, while it closes in on that
@@ -90,7 +93,7 @@ class Path:
                 limit = np.inf
                 step /= min(8, max(2, 1.25 * miss)) if found is not None else 3 + 4 * (failures > 2)
         why = refused[1] if reached < refused[0] <= reached + 0.01 else ""
-        return Walk(reached, root, slope, distant, why, failed)
+        return Walk(reached, root, slope, distant, why, failed, opening)
 
     def _apart(self, one: Array, other: Array) -> float:
         return self.distance(self.visible(one) - self.visible(other))

@@ -32,7 +32,8 @@ def test_a_closed_economy_has_no_split():
 
 def test_a_wildcard_for_institutions_leaves_factors_their_shares():
     sam = frame("six_sectors")
-    sam.loc["row", "hh3"] = sam.loc["hh3", "row"] = sam.loc["hh3", "row"] + 5
+    sam.loc["row", "hh3"] += 5
+    sam.loc["hh3", "row"] += 5
     plain, wild = (
         cgerun.calibrate(sam, {"transfers": table}).shock("factor_tax[cap] += 0.2")
         for table in ({}, {"* -> row": "foreign"})

@@ -104,7 +104,7 @@ def test_a_numeraire_that_carries_the_tax_is_pointed_out(page, options, is_said)
 def test_groups_come_before_accounts_and_households_keep_their_order(page):
     tables, charts, _ = page("shock", COUNTRY, *VAT)
     order = ["Welfare by household group", "Welfare by household", "Changes by group", "Output"]
-    assert list(tables)[1:5] == order
+    assert list(tables)[2:6] == order
     ev, _, share, each = by_label(tables[order[0]])["poor"]
     assert (share, each) == pytest.approx((100 * ev / (125 + 101), ev * 1e9 / 21e6))
     assert charts[0].labels == ("Rural poor", "Rural better-off", "Urban poor", "Urban better-off")

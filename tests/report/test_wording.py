@@ -5,9 +5,9 @@ import pytest
 from helpers import SAMS
 
 import cgerun
+from cgerun.analysis.words import Words, figure, title_of
 from cgerun.model.shocks import settable
 from cgerun.report.pages import policy
-from cgerun.report.pages.words import Words, figure, title_of
 from cgerun.sam.matrix import Account
 
 COUNTRY = SAMS / "country.csv"

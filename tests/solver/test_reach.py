@@ -9,6 +9,12 @@ import cgerun
 ROLES = {"commodity": ["c*"], "activity": ["a*"], "world": ["row"]}
 
 
+@pytest.fixture
+def unguarded(monkeypatch):
+    """Let the solver have a model whose benchmark is not unique, which users cannot."""
+    monkeypatch.setattr("cgerun.analysis.outcome.refuse_unless_it_replicates", lambda *_: None)
+
+
 def solved(payments, shock, **settings):
     roles = {role: names for role, names in ROLES.items() if role != "world" or "row" in payments}
     result = cgerun.calibrate(from_payments(payments), {"roles": roles, **settings}).shock(shock)
@@ -47,7 +53,7 @@ def test_rival_makers_of_an_export_good_shut_together():
     assert set(result._outcome.corners()) == {"a1 shuts down", "a2 shuts down"}
 
 
-def test_an_export_crop_shuts_under_a_wage_floor_and_a_fixed_exchange_rate():
+def test_an_export_crop_shuts_under_a_wage_floor_and_a_fixed_exchange_rate(unguarded):
     """The floor and the exchange rate fix every price, so capital keeps a2 as it was."""
     found, _ = solved(
         "a1>lab 10, a2>lab 50, a2>kap 40, c1>a1 10, c2>a2 90, row>c1 10, lab>hh 60, kap>hh 40,"
@@ -59,7 +65,7 @@ def test_an_export_crop_shuts_under_a_wage_floor_and_a_fixed_exchange_rate():
     assert found["unemployment[lab]"] == pytest.approx(1 - 0.9 * 50 / 60)
 
 
-def test_a_by_product_becomes_free():
+def test_a_by_product_becomes_free(unguarded):
     """Households take the two goods in fixed proportions, and the government stops buying one."""
     found, result = solved(
         "a1>lab 100, c1>a1 90, c2>a1 10, lab>hh 100, hh>c1 85, hh>c2 5, hh>gov 10, gov>c1 5,"
@@ -83,7 +89,7 @@ def test_home_consumption_outlasts_deliveries_under_a_large_supply_elasticity(su
     assert found["output[a1]"] == pytest.approx(100 * shares[0] / shares.sum())
 
 
-def test_a_free_by_product_of_two_makers_is_still_their_blend():
+def test_a_free_by_product_of_two_makers_is_still_their_blend(unguarded):
     _, result = solved(
         "a1>lab 100, a2>lab 50, c1>a1 90, c2>a1 10, c2>a2 5, c3>a2 45, lab>hh 150, hh>c1 85,"
         "hh>c2 5, hh>c3 45, hh>gov 15, gov>c1 5, gov>c2 10",
@@ -96,7 +102,7 @@ def test_a_free_by_product_of_two_makers_is_still_their_blend():
     assert np.isclose(result._outcome.point.v.home_output, 15 * mean ** (4 / 3), rtol=1e-9).any()
 
 
-def test_uniqueness_is_checked_in_a_large_model_too():
+def test_uniqueness_is_checked_in_a_large_model_too(unguarded):
     """All sectors hire the two factors in one fixed proportion, so any split of pay serves."""
     payments = [f"s{i}>lab {3 * i}, s{i}>kap {i}, hh>s{i} {4 * i}" for i in range(1, 101)]
     sam = from_payments(",".join([*payments, "lab>hh 15150", "kap>hh 5050"]))

@@ -177,11 +177,9 @@ def test_a_solution_that_fails_its_checks_is_never_reported(monkeypatch):
         model.shock("output_tax[agr] = 0.5")
 
 
-def test_prices_that_are_not_pinned_down_get_a_warning():
+def test_prices_that_a_shock_leaves_loose_get_a_warning():
     sam = from_payments("agr>lab 30, agr>cap 10, lab>hh 30, cap>hh 10, hh>agr 40")
-    result = cgerun.calibrate(sam, {"elasticities": {"value_added": 0}}).shock(
-        "productivity *= 1.1"
-    )
+    result = cgerun.calibrate(sam).shock("productivity *= 1.1", "sigma_value_added = 0")
     assert any("not be unique" in notice for notice in result.notices)
 
 

@@ -1,13 +1,13 @@
 """Replication: evaluate the model at the benchmark, and explain whatever fails."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from cgerun.analysis.calibration import TOLERANCE, Calibration, worst_cell
+from cgerun.analysis.calibration import Calibration, worst_cell
 from cgerun.analysis.replication.conditions import Pair, Term, Terms, pairs
-from cgerun.analysis.solving.system import System
+from cgerun.analysis.replication.solver_checks import Check, solver_checks
 from cgerun.arrays import Array, or_one, ratio
 from cgerun.errors import InputError, listed
 from cgerun.model import shocks
@@ -15,20 +15,12 @@ from cgerun.model.blocks.demand import Demand
 from cgerun.model.core import Economy, Point, Values
 from cgerun.model.indexed import Indexed, select
 from cgerun.model.language import Shock, parse_all
-from cgerun.model.national_accounts import residuals
+from cgerun.model.national_accounts import TOLERANCE
+from cgerun.notices import Notice, texts_of
 from cgerun.sam.matrix import amount
 from cgerun.sam.mend import suspects
-from cgerun.solver.roots import Finder
 
 _LEVELS = {"government_consumption": "government_level", "investment": "investment_level"}
-_SAME = 1e-6  # two solves of one system agree to this
-
-
-@dataclass(frozen=True)
-class Check:
-    name: str
-    passed: bool | None  # None if it was not run
-    detail: str
 
 
 @dataclass(frozen=True)
@@ -52,7 +44,7 @@ class Replication:
 
 
 def replicate(calibration: Calibration, texts: Sequence[str] = ()) -> Replication:
-    notices: list[str] = []
+    notices: list[Notice] = []
     economy, start = _planted(calibration.economy, parse_all(texts), notices)
     with np.errstate(all="ignore"):
         at = Point(economy, start)
@@ -73,7 +65,7 @@ def replicate(calibration: Calibration, texts: Sequence[str] = ()) -> Replicatio
     checks = [
         Check("Every condition holds at the benchmark", not failing, residual),
         Check("The rebuilt SAM equals the data, cell by cell", misfit <= TOLERANCE, difference),
-        *_solver_checks(economy, not failing),
+        *solver_checks(economy, not failing),
     ]
     cells_to_blame = []
     if table := calibration.data.unbalanced:
@@ -81,12 +73,19 @@ def replicate(calibration: Calibration, texts: Sequence[str] = ()) -> Replicatio
         diagnosis = [*suspects.explain(table, blamed).splitlines(), *diagnosis]
         cells_to_blame = blamed.suspects
     return Replication(
-        calibration, at, found, explained, checks, diagnosis, cells_to_blame, tuple(notices)
+        calibration,
+        at,
+        found,
+        explained,
+        checks,
+        diagnosis,
+        cells_to_blame,
+        tuple(texts_of(notices)),
     )
 
 
 def _planted(
-    economy: Economy, planted: Sequence[Shock], notices: list[str]
+    economy: Economy, planted: Sequence[Shock], notices: list[Notice]
 ) -> tuple[Economy, Values]:
     """Change parameters and starting levels, without recalibrating."""
     start, variables = economy.start, economy.variables
@@ -141,55 +140,3 @@ def _diagnose(calibrated: Economy, at: Point) -> list[str]:
         opening = "Also" if lines else "Likely cause"
         lines.append(f"{opening}: {kind}{listed(said, 4)}. Putting it back removes {effect}.")
     return lines
-
-
-def _solver_checks(economy: Economy, can_run: bool) -> Iterator[Check]:
-    names = (
-        "Walras' law holds away from the benchmark",
-        "Doubling the numeraire doubles prices and leaves quantities",
-        "The solver comes back from a disturbed start",
-    )
-    if not can_run:
-        yield from (Check(name, None, "the conditions must hold first") for name in names)
-        return
-    random, system = np.random.default_rng(0), System(economy)
-    start = system.pack(economy, economy.start)
-    nudges = {
-        key: random.uniform(0, 1, len(parameter.values))
-        for key, parameter in economy.parameters.items()
-        if parameter.name in ("productivity", "endowment")
-    }
-
-    def solved(system: System, economy: Economy, start: Array) -> Point | None:
-        for last_resort in False, True:
-            root = Finder().root(system.problem(economy), start, last_resort)
-            if root is not None:
-                return system.point(economy, root)
-        return None
-
-    def check(name: str, miss: float | None, limit: float, words: str) -> Check:
-        detail = "the solver found no root" if miss is None else f"{words} {miss:.1e}"
-        return Check(name, miss is not None and miss <= limit, detail)
-
-    def apart(one: Values, other: Values) -> float:
-        return max(
-            float(np.abs((one[key] - other[key]) / each.magnitude).max(initial=0))
-            for key, each in economy.variables.items()
-        )
-
-    for size in 1e-2, 1e-3, 1e-4:  # a rigid economy may not bear the larger ones
-        nudged = economy.changed({key: economy.p[key] * (1 + size * nudges[key]) for key in nudges})
-        if away := solved(system, nudged, start):
-            break
-    walras = homogeneity = None
-    if away:
-        walras, twice = float(residuals(away)["income"][system.richest]), System(economy, cpi=2)
-        doubled = solved(twice, nudged, twice.pack(nudged, away.in_units_of(1 / 1.9).v))
-        homogeneity = apart(doubled.in_units_of(2).v, away.v) if doubled else None
-    yield check(names[0], walras, TOLERANCE, "the omitted condition is off by")
-    yield check(names[1], homogeneity, _SAME, "largest difference")
-    back = solved(system, economy, start + random.uniform(-0.03, 0.03, len(start)))
-    distance = apart(back.v, economy.start) if back else None
-    is_elsewhere = distance is not None and distance > _SAME
-    words = "it found another equilibrium, off by" if is_elsewhere else "largest difference"
-    yield check(names[2], distance, _SAME, words)

@@ -2,14 +2,14 @@
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from cgerun.analysis.solving import routes
 from cgerun.analysis.solving.equilibrium import Equilibrium, Options, solve
-from cgerun.analysis.solving.targets import Target, freed
+from cgerun.analysis.solving.targets import Target, freed, with_limits_on
 from cgerun.arrays import Array
 from cgerun.errors import InputError, NoEquilibriumError, listed
 from cgerun.model import shocks
@@ -18,6 +18,9 @@ from cgerun.model.core import Economy, Point
 _AIM, _ACCEPT = 1e-11, 1e-8  # misses, relative to each target's size
 _MOST_EVALUATIONS = 2500  # for one trial; a failed one only shortens the step
 _MOST_FAILURES = 10  # of trials, which are then at the edge of what the economy can bear
+_SHORT_RADIUS = 0.05  # of a search's first step, in each target's unit
+_ROUNDS = 3  # of meeting the targets in turn
+_TRACE = 1e-3  # of where a result began: it has all but reached zero
 _PROBES = 1e-5, 1e-3, 0.03, 0.3, 1, 4  # steps, in each target's unit
 
 
@@ -48,10 +51,14 @@ class Aiming:
     ) -> tuple[Equilibrium, Array]:
         """The equilibrium, and each target's amount. The ordinary shocks are made first; but if
         they have no equilibrium alone, they are made by steps, and the targets with them."""
+        alone = ""  # what stops the ordinary shocks, if they have no equilibrium alone
         try:
             first, step = solve(origin, end, self.options, near), 1.0
-        except NoEquilibriumError:
-            first, step = solve(origin, origin.economy, self.options), 0.25
+        except NoEquilibriumError as error:
+            first, step, alone = solve(origin, origin.economy, self.options), 0.25, str(error)
+        if not alone and (limited := with_limits_on(end, self.targets, first.point)) is not end:
+            end = limited
+            first = solve(first.point, end, self.options.quiet(), first)
         columns = np.array([(each.goal, each.size, each.unit) for each in self.targets]).T
         (goals, self.sizes, self.units), is_staged = columns, step < 1
         self.places = [target.place for target in self.targets]
@@ -68,21 +75,27 @@ class Aiming:
                 self.options.report(reached)
             elif is_staged and step > 1 / 64:
                 step /= 4
+            elif is_staged:
+                raise NoEquilibriumError(
+                    f"The other shocks have no equilibrium, with the target or without it. {alone} "
+                    f"With the target, {reached:.0%} of them could be made."
+                )
             else:
-                nearest = met if is_staged else self.best
-                partly = f" That was with {reached:.0%} of the other shocks." * is_staged
-                raise NoEquilibriumError(self._out_of_reach(nearest.equilibrium.point, partly))
-        return met.equilibrium, met.amounts * self.units
+                raise NoEquilibriumError(self._out_of_reach(self.best.equilibrium.point, begun))
+        return replace(met.equilibrium, response=first.response), met.amounts * self.units
 
     def _meet(self, last: Trial, guess: Array, has_moved: bool) -> bool:
         """Whether `best` meets the goals. An answer past a turning point, as of a Laffer curve, is
         not the one connected to no change; shorter steps then find that one."""
-        for radius in 1.0, 0.05:
+        for radius in 1.0, _SHORT_RADIUS:
             self.best = last._replace(misses=last.misses + np.inf) if has_moved else last
             self.tried = {} if has_moved else {tuple(last.amounts): last.misses}
             self.turns, self.failures = list[float](), 0
-            with suppress(_Stop):
+            with suppress(_Stop), np.errstate(all="ignore"):
                 self._search(guess, radius)
+            if self.best.distance > _ACCEPT and len(self.targets) > 1 and not has_moved:
+                with suppress(_Stop, NoEquilibriumError), np.errstate(all="ignore"):
+                    self._in_turn(last)
             if self.best.distance > _ACCEPT:
                 return False
             if len(set(self.turns) - {0}) < 2:
@@ -107,6 +120,22 @@ class Aiming:
             max_nfev=40,
         )
         self._between()
+
+    def _in_turn(self, start: Trial) -> None:
+        """Meet each target alone, with the others' amounts held. That crosses the stretches where
+        a corner leaves a result flat, and ends near enough for a joint search."""
+        amounts, near = start.amounts.copy(), start.equilibrium
+        for _ in range(_ROUNDS):
+            for i, target in enumerate(self.targets):
+                amounts[i] = 0
+                economy = freed(self.economy, self.targets, amounts * self.units)
+                alone = Aiming([target], self.measure, self.options.quiet())
+                near, [amount] = alone.reach(near.point, economy, near)
+                amounts[i] = amount / self.units[i]
+        misses = (self.measure(near.point)[self.places] - self.goals) / self.sizes
+        trial = Trial(amounts, misses, near)
+        self.best, self.tried, self.turns, self.failures = trial, {tuple(amounts): misses}, [], 0
+        self._search(amounts, _SHORT_RADIUS)
 
     def _between(self) -> None:
         """Where corners leave one result flat, its answer may still lie between two trials."""
@@ -152,7 +181,7 @@ class Aiming:
         self.turns.append(np.sign(np.linalg.det(slopes)))
         return slopes
 
-    def _out_of_reach(self, at: Point, partly: str) -> str:
+    def _out_of_reach(self, at: Point, begun: Array) -> str:
         values, parts = self.measure(at), []
         for target in self.targets:
             key, chosen = next(iter(target.freed.items()))
@@ -167,4 +196,10 @@ class Aiming:
         advice = "Aim lower, or free another parameter."
         if self.turns == [0]:
             advice = "What is freed has no effect on it. Free another, or change the closure."
-        return f"The target is out of reach: {listed(parts)}.{partly} {advice}"
+        for target, old in zip(self.targets, begun):
+            if not target.goal and 0 < values[target.place] < _TRACE * old:
+                advice = (
+                    f"{target.result} only tends to zero, and no finite value ends it. Aim at a "
+                    "small amount instead."
+                )
+        return f"The target is out of reach: {listed(parts)}. {advice}"

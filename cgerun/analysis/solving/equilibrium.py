@@ -5,25 +5,32 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from cgerun.analysis.calibration import TOLERANCE
 from cgerun.analysis.solving import failure, routes
 from cgerun.analysis.solving.interior import Interior
+from cgerun.analysis.solving.response import Response
 from cgerun.analysis.solving.search import Search
 from cgerun.analysis.solving.system import System
 from cgerun.arrays import Array, ratio
 from cgerun.errors import InputError, NoEquilibriumError, nearest
-from cgerun.model.core import Economy, Point
-from cgerun.model.national_accounts import rebuild, residuals
+from cgerun.model.core import Economy, Point, Values
+from cgerun.model.national_accounts import TOLERANCE, rebuild, residuals
+from cgerun.notices import Notice
 from cgerun.solver.factors import Factors
 from cgerun.solver.roots import METHODS, Finder, OutOfEvaluations
 from cgerun.solver.walk import Walk
 
 Candidate = tuple[System, Array | None, str]  # a root at the end, and what a user should know of it
 
+_JUST_SLACK = 1.001  # times what a limit limits
+_NEARLY_NOTHING = 1e-7
 _NOT_SMOOTH = "the economy cannot move to it smoothly"
 _FULL_EMPLOYMENT = (
     f"This equilibrium has full employment, but {_NOT_SMOOTH} from the benchmark. There may be "
     "others."
+)
+_LEAST_PRICE = (
+    "A limit of zero does not pin its price down: any higher price meets it too. The least price "
+    "that does is shown, with the prices of goods that are no longer made to match."
 )
 _NOT_UNIQUE = (
     "The equilibrium may not be unique: some prices or outputs are not pinned down, as happens "
@@ -65,7 +72,8 @@ class Equilibrium:
     system: System
     unknowns: Array
     factors: Factors | None  # of a Jacobian here, or nearby
-    notices: tuple[str, ...] = ()
+    notices: tuple[Notice, ...] = ()
+    response: Response | None = None  # where the way to it began, if there was a Jacobian
 
 
 @np.errstate(all="ignore")  # trial points may overflow; the checks judge what comes of them
@@ -82,7 +90,8 @@ def solve(
 
     try:
         found = near and _beside(near, end, finder)
-        return found or _walked(_with_preferences(origin, end), end, finder, progress)
+        found = found or _walked(_start(origin, end), end, finder, progress)
+        return _at_least_price(origin, found, finder, progress) or found
     except OutOfEvaluations:
         raise NoEquilibriumError(
             f"No equilibrium was found within {finder.limit} evaluations; the solver had got "
@@ -90,14 +99,44 @@ def solve(
         ) from None
 
 
-def _with_preferences(origin: Point, end: Economy) -> Point:
+def _start(origin: Point, end: Economy) -> Point:
     """The origin with cpi at 1. The benchmark is an equilibrium under any preferences, so there
-    they take their final values at once."""
+    they take their final values at once. A limit that comes on starts where it is just slack."""
     economy = origin.economy
     if not economy.moved():
         preferences = [key for key in end.moved() if end.parameters[key].kind == "preference"]
         economy = economy.changed({key: end.p[key] for key in preferences})
+    for key, level in economy.ask("binds_at", origin):
+        if (comes_on := np.isinf(economy.p[key]) & np.isfinite(end.p[key])).any():
+            slack = np.maximum(_JUST_SLACK * level, end.p[key])
+            economy = economy.changed({key: np.where(comes_on, slack, economy.p[key])})
     return Point(economy, origin.v).in_units_of(origin.cpi)
+
+
+def _at_least_price(
+    origin: Point, found: Equilibrium, finder: Finder, progress: Callable[[float], None]
+) -> Equilibrium | None:
+    """Any price that is high enough meets a limit of zero. The least is that of a limit just above
+    zero, so the last step is taken from there."""
+    end = found.point.economy
+    nearly = {
+        key: np.where(end.p[key] == 0, _NEARLY_NOTHING * level, end.p[key])
+        for key, level in end.ask("binds_at", origin)
+        if ((end.p[key] == 0) & (level > 0)).any()
+    }
+    if not nearly or (found.factors and found.factors.orientation):
+        return None
+    try:
+        beside = _walked(_start(origin, end), end.changed(nearly), finder, progress)
+    except NoEquilibriumError:
+        return None
+    v = Values({key: np.where(found.point.v[key] == 0, 0, beside.point.v[key]) for key in origin.v})
+    guess = Point(end, v).in_units_of(beside.point.cpi).v
+    finder.factors = None
+    root = finder.root(found.system.problem(end), found.system.pack(end, guess))
+    least = None if root is None else _verified(found.system, end, root, finder)
+    notices = (*beside.notices, Notice("least_price", _LEAST_PRICE, weight="material"))
+    return least and replace(least, notices=notices, response=found.response)
 
 
 def _beside(near: Equilibrium, end: Economy, finder: Finder) -> Equilibrium | None:
@@ -116,13 +155,18 @@ def _beside(near: Equilibrium, end: Economy, finder: Finder) -> Equilibrium | No
         if orientation != near.factors.orientation:
             return None
     found = _verified(system, end, root, finder)
-    return found and replace(found, notices=near.notices)
+    return found and replace(found, notices=near.notices, response=near.response)
 
 
 def _walked(
     origin: Point, end: Economy, finder: Finder, progress: Callable[[float], None]
 ) -> Equilibrium:
     search = Search(origin, end, finder, progress)
+    if search.has_many_corners:  # the barrier rounds them all at once, and the walk one by one
+        for each, inside in Interior(search).roots():
+            found = _polished(each, end, inside, finder, True)
+            if found and found.factors and found.factors.orientation:
+                return replace(found, response=search.survey())
     walk = search.run()
     system, last = search.system, search.point(walk.reached, walk.root)
     interior = Interior(search)
@@ -155,8 +199,9 @@ def _walked(
         found = None if root is None else _polished(each, end, root, finder, root is not walk.root)
         if found:
             is_singular = found.factors and not found.factors.orientation
-            notices = notice, _NOT_UNIQUE if is_singular else ""
-            return replace(found, notices=tuple(filter(None, notices)))
+            notices = [Notice("broken_path", notice, weight="decisive")] if notice else []
+            notices += [Notice("not_unique", _NOT_UNIQUE, weight="decisive")] if is_singular else []
+            return replace(found, notices=tuple(notices), response=search.response)
     cause = search.cause
     if interior.cause and not search.gives_way:
         way_on = f"the only way on that was found ends where {interior.cause}"

@@ -6,6 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from cgerun.analysis.solving import failure, routes
+from cgerun.analysis.solving.response import Response, response
 from cgerun.analysis.solving.system import System
 from cgerun.arrays import Array, Mask
 from cgerun.model.core import Economy, Point
@@ -13,6 +14,7 @@ from cgerun.solver.roots import Finder
 from cgerun.solver.walk import Path, Walk
 
 _AHEAD = 0.005  # of the shock: how far the tangent is trusted to show that something runs out
+_MANY_CORNERS = 30  # variables that are zero at the benchmark: two for each technology
 _TINY = 1e-3  # a variable that has got so far in logarithms needs them for its digits
 
 
@@ -33,11 +35,23 @@ class Search:
         self.at_zero, self.system = at_zero, System(origin.economy, end, at_zero=at_zero)
         if (is_zero := self.system.levels(origin.v) == 0).any():
             self.system = self.system.widened(is_zero)
+        self.response: Response | None = None  # at the origin
         self.cause = ""  # of the last stall, if one was confirmed
         self.gives_way = False  # whether that cause is a limit of the economy, not just of the path
 
     def point(self, position: float, root: Array) -> Point:
         return self.system.point(self.economy(position), root)
+
+    @property
+    def has_many_corners(self) -> bool:
+        return int((self.system.bounded_start == 0).sum()) > _MANY_CORNERS
+
+    def survey(self) -> Response:
+        """The response at the origin, without a walk."""
+        economy = self.origin.economy
+        start = self.system.pack(economy, self.origin.v)
+        factors = self.finder.factor(self.system.problem(economy), start)
+        return response(self.system, factors, self.origin)
 
     def run(self) -> Walk:
         start = self.system.pack(self.origin.economy, self.origin.v)
@@ -46,6 +60,8 @@ class Search:
             found = self.finder.root(self.system.problem(self.origin.economy), start)
             start = start if found is None else found
         walk = self._path().walk(start)
+        if walk.opening:
+            self.response = response(self.system, walk.opening, self.origin)
         for _ in range(16):
             if walk.reached == 1:
                 break

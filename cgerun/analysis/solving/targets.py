@@ -10,7 +10,7 @@ from cgerun.analysis.calibration import Calibration
 from cgerun.arrays import Array, Mask
 from cgerun.errors import InputError, listed
 from cgerun.model import shocks
-from cgerun.model.core import Economy
+from cgerun.model.core import Economy, Point
 from cgerun.model.language import Shock
 from cgerun.model.national_accounts import SOURCES
 from cgerun.model.parts import Range
@@ -92,4 +92,14 @@ def _unit(economy: Economy, freed: dict[str, Mask]) -> float:
 def freed(economy: Economy, targets: Sequence[Target], amounts: Array) -> Economy:
     for target, amount in zip(targets, amounts):
         economy = target.applied(economy, amount)
+    return economy
+
+
+def with_limits_on(economy: Economy, targets: Sequence[Target], at: Point) -> Economy:
+    """A limit that a target frees cannot be multiplied if it is infinite. So it starts where it
+    just binds at this point, unless it has a starting value of its own."""
+    for key, level in economy.ask("binds_at", at):
+        chosen = np.any([target.freed.get(key, level < -np.inf) for target in targets], axis=0)
+        if (is_off := chosen & np.isinf(shocks.starting_value(economy, key)) & (level > 0)).any():
+            economy = economy.changed({key: np.where(is_off, level, economy.p[key])})
     return economy

@@ -21,6 +21,8 @@ from cgerun.sam.matrix import unique
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(5)
 _PRECISION, _SHORTEST = 1e-7, 2.0**-16
+_ROUNDING = 1e-5  # the most that differences of nearby solves can be off by
+_CORNER = 1e-8  # how closely one is located
 
 
 def _moves(found: Outcome) -> tuple[Economy, dict[str, dict[str, Array]]]:
@@ -36,7 +38,12 @@ def _moves(found: Outcome) -> tuple[Economy, dict[str, dict[str, Array]]]:
         for i in range(len(ordinary) + 1)
     ]
     for target, amount in zip(experiment.targets, found.amounts):
-        stages.append(target.applied(stages[-1], amount))
+        stage = target.applied(stages[-1], amount)
+        # A freed limit that was off has no amount to go by.
+        off = {key: np.isinf(stage.p[key]) & target.freed.get(key, False) for key in stage.moved()}
+        stages.append(
+            stage.changed({k: np.where(m, found.economy.p[k], stage.p[k]) for k, m in off.items()})
+        )
     with np.errstate(invalid="ignore"):
         moves: list[dict[str, Array]] = [
             {
@@ -82,14 +89,15 @@ def decompose(found: Outcome, options: Options) -> dict[str, Array]:
         v = point(position * together).v
         return [(v[key] == 0).tobytes() for key, each in start.variables.items() if each.is_bounded]
 
-    def divide(low: float, high: float) -> float:
-        """At a corner if there is one, as the derivatives jump there; else in the middle."""
+    def corner(low: float, high: float) -> float | None:
+        """Where a variable reaches zero or leaves it, if any does. The derivatives jump there."""
         margin = (high - low) / 1000
         low, high = low + margin, high - margin
-        if (first := zeros(low)) != zeros(high):
-            while high - low > 1e-8:
-                middle = (low + high) / 2
-                low, high = (middle, high) if zeros(middle) == first else (low, middle)
+        if (first := zeros(low)) == zeros(high):
+            return None
+        while high - low > _CORNER:
+            middle = (low + high) / 2
+            low, high = (middle, high) if zeros(middle) == first else (low, middle)
         return (low + high) / 2
 
     before, after_all = calibration.flat(found.before), found.values
@@ -97,22 +105,29 @@ def decompose(found: Outcome, options: Options) -> dict[str, Array]:
     size = np.where(before == 0, np.maximum(size, 1e-3 * found.results["real_gdp"].values[0]), size)
     together, alone = np.ones(len(moves)), np.eye(len(moves))
 
-    def integrate(low: float, high: float, first: Array, last: Array) -> Array:
+    def quadrature(low: float, high: float) -> Array:
         width, step = high - low, min(1e-4, (high - low) / 50)
-        parts = np.zeros((len(moves), len(first)))
+        parts = np.zeros((len(moves), len(before)))
         for node, weight in zip(low + (_NODES + 1) * width / 2, _WEIGHTS * width / 2):
-            parts += [
-                weight
-                * (at(node * together + step * one) - at(node * together - step * one))
-                / (2 * step)
-                for one in alone
-            ]
-        if (np.abs(parts.sum(0) - (last - first)) <= _PRECISION * size).all() or width <= _SHORTEST:
-            options.report(high)
-            return parts
-        place = divide(low, high)
+            for part, one in zip(parts, alone):
+                rise = at(node * together + step * one) - at(node * together - step * one)
+                part += weight * rise / (2 * step)
+        return parts
+
+    def integrate(low: float, high: float, first: Array, last: Array, gap: float = np.inf) -> Array:
+        """`gap` is what quadrature left over on the interval that this is half of."""
+        place = corner(low, high) if high - low > _SHORTEST else None
+        if place is None:
+            parts = quadrature(low, high)
+            earlier, gap = gap, ratio(np.abs(parts.sum(0) - (last - first)), size).max()
+            # Halving shrinks a true error a thousandfold. One that stays is the solves' rounding.
+            is_rounding = earlier / 8 < gap < _ROUNDING
+            if gap <= _PRECISION or is_rounding or high - low <= _SHORTEST:
+                options.report(high)
+                return parts
+            place = (low + high) / 2
         middle = at(place * together)
-        return integrate(low, place, first, middle) + integrate(place, high, middle, last)
+        return integrate(low, place, first, middle, gap) + integrate(place, high, middle, last, gap)
 
     parts = (
         integrate(0, 1, before, after_all)

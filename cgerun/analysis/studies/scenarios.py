@@ -21,6 +21,7 @@ from cgerun.analysis.years import projection
 from cgerun.analysis.years.baseline import Baseline, assumptions, baseline
 from cgerun.analysis.years.projection import Projection
 from cgerun.errors import STATUSES, CgerunError, InputError, NoEquilibriumError, nearest, refuse
+from cgerun.sam.matrix import Sam
 from cgerun.settings import Settings, is_number, read_toml
 
 _OWN_KEYS = ("title", "sam", "shocks", "tolerance", "expect")
@@ -56,6 +57,7 @@ class Run:
     calibration: Calibration | None = None
     overview: Overview | None = None
     projection: Projection | None = None  # in the place of those two, for a scenario with years
+    sam: Sam | None = None  # after the shock, if it is the only scenario
 
     @property
     def exit_code(self) -> int:
@@ -180,7 +182,9 @@ def run_all(
             runs[file] = Run(
                 scenario, error=InputError(f"{file}: sam is not a usable path ({error}).")
             )
-    for (key, scenario), run in zip(tasks, executor.map(_run, (models, baselines, options), tasks)):
+    for (key, scenario), run in zip(
+        tasks, executor.map(_run, (models, baselines, options, len(files) == 1), tasks)
+    ):
         runs[scenario.file] = replace(run, calibration=models[key])
     return [runs[file] for file in files]
 
@@ -193,10 +197,10 @@ def _baseline(calibration: Calibration, options: Options) -> Baseline | CgerunEr
 
 
 def _run(
-    shared: tuple[dict[str, Calibration], dict[str, Baseline | CgerunError], Options],
+    shared: tuple[dict[str, Calibration], dict[str, Baseline | CgerunError], Options, bool],
     task: tuple[str, Scenario],
 ) -> Run:
-    (models, baselines, options), (key, scenario) = shared, task
+    (models, baselines, options, is_alone), (key, scenario) = shared, task
     try:
         if scenario.has_years:
             return _projected(scenario, baselines[key], options)
@@ -207,7 +211,8 @@ def _run(
     except CgerunError as error:
         return Run(scenario, error=error)
     misses = _misses(scenario, expected, lambda key: found.changes[key].value)
-    return Run(scenario, found.summary(), tuple(misses), overview=overview(found))
+    sam = found.sam if is_alone else None
+    return Run(scenario, found.summary(), tuple(misses), overview=overview(found), sam=sam)
 
 
 def _projected(scenario: Scenario, base: Baseline | CgerunError, options: Options) -> Run:

@@ -2,12 +2,14 @@
 
 import warnings
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 
 from cgerun.analysis import outcome
 from cgerun.analysis.calibration import Calibration
+from cgerun.analysis.outcome import Solved
 from cgerun.analysis.solving.equilibrium import Options
 from cgerun.analysis.studies.centre import Centre
 from cgerun.analysis.studies.executor import Executor
@@ -16,6 +18,7 @@ from cgerun.arrays import Array, ratio
 from cgerun.errors import InputError, NoEquilibriumError
 from cgerun.model.core import Economy
 from cgerun.model.language import parse_all
+from cgerun.notices import Notice, ranked
 
 _BATCH = 16
 
@@ -29,8 +32,27 @@ class Sensitivity:
     drawn: Array  # a row for each draw that solved
     values: Array  # its results
     failures: list[tuple[dict[str, float], str]]
-    notices: tuple[str, ...]
-    warnings: tuple[str, ...] = ()  # about the results at the centre of the ranges
+    notices: tuple[Notice, ...]
+    # With the model's own elasticities; but at the centre of the ranges, if a policy is varied too.
+    central: Solved | None
+    is_own: bool  # which of those two
+    held: list[str]  # the elasticities in use that were not varied
+
+    @property
+    def warnings(self) -> list[Notice]:
+        return self.central.warnings if self.central else []
+
+    @property
+    def cautions(self) -> list[Notice]:
+        central = [*self.warnings, *(self.central.readings if self.central else ())]
+        cautions = [*self.notices, *(each.about("In the central case") for each in central)]
+        if self.failures:
+            text = (
+                f"{len(self.failures)} of {self.draws} draws did not solve, and the figures leave "
+                f"them out. The first: {self.failures[0][1]}"
+            )
+            cautions.append(Notice("failed_draws", text, weight="decisive"))
+        return ranked(cautions)
 
     @property
     def draws(self) -> int:
@@ -67,7 +89,8 @@ def sensitivity(
     preferences = [
         each.name for each in calibration.economy.parameters.values() if each.kind == "preference"
     ]
-    if not fixed and all(each.name.partition("[")[0] in preferences for each in varied):
+    is_own = all(each.name.partition("[")[0] in preferences for each in varied)
+    if not fixed and is_own:
         raise InputError("Elasticities matter only after a shock. Add one with --tax or --set.")
     check_memory(calibration, draws, "draws")
     notices = check_ends(calibration, fixed, varied)
@@ -83,12 +106,11 @@ def sensitivity(
     def economy(numbers: Array) -> Economy:
         return outcome.prepare(calibration, parse_all(texts(numbers))).economy
 
-    try:
+    central = centre = None
+    with suppress(NoEquilibriumError):
         middle = outcome.run(calibration, texts((low + high) / 2), options)
-        doubts = tuple(middle.warnings())
         centre = Centre(middle.equilibrium, low, high, economy if draws > 4 * len(low) else None)
-    except NoEquilibriumError:
-        centre, doubts = None, ()
+        central = (outcome.run(calibration, fixed, options) if is_own else middle).summary()
     batches = [drawn[start : start + _BATCH] for start in range(0, draws, _BATCH)]
     answers = [
         each
@@ -106,8 +128,20 @@ def sensitivity(
             f"None of the {draws} draws has an equilibrium. At the first: {failures[0][1]}"
         )
     values = np.array([each for each in answers if not isinstance(each, str)])
+    named = {each.name.partition("[")[0] for each in varied}
+    held = [name for name in _in_use(experiment.economy) if name not in named]
     return Sensitivity(
-        calibration, tuple(fixed), varied, seed, drawn[solved], values, failures, notices, doubts
+        calibration,
+        tuple(fixed),
+        varied,
+        seed,
+        drawn[solved],
+        values,
+        failures,
+        notices,
+        central,
+        is_own,
+        held,
     )
 
 
@@ -122,17 +156,24 @@ def _range(calibration: Calibration, text: str) -> Varied:
     return varied
 
 
+def _in_use(economy: Economy) -> dict[str, Array]:
+    """The values of each elasticity that has something to choose between."""
+    used = {
+        parameter.name: economy.p[key][parameter.mask & parameter.in_use]
+        for key, parameter in economy.parameters.items()
+        if parameter.name.startswith("sigma_")
+    }
+    return {name: values for name, values in used.items() if len(values)}
+
+
 def _elasticities(economy: Economy) -> list[Varied]:
-    """Each elasticity in use, from half to one and a half times its value; a zero, up to 0.5."""
-    varied = []
-    for key, parameter in economy.parameters.items():
-        name, values = parameter.name, economy.p[key]
-        if name.startswith("sigma_"):
-            used = values[parameter.mask & parameter.in_use & np.isfinite(values)]
-            if used.any():
-                varied.append(Varied(name, "*=", (0.5, 1.5)))
-            elif len(used):
-                varied.append(Varied(name, "+=", (0.0, 0.5)))
+    """Each finite one, from half to one and a half times its value; a zero, up to 0.5."""
+    finite = {name: values[np.isfinite(values)] for name, values in _in_use(economy).items()}
+    varied = [
+        Varied(name, "*=", (0.5, 1.5)) if values.any() else Varied(name, "+=", (0.0, 0.5))
+        for name, values in finite.items()
+        if len(values)
+    ]
     if not varied:
         raise InputError("No elasticity plays a part in this model. Name a parameter with --vary.")
     return varied

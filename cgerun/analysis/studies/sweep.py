@@ -15,8 +15,9 @@ from cgerun.analysis.calibration import Calibration
 from cgerun.analysis.outcome import Solved
 from cgerun.analysis.solving.equilibrium import Options
 from cgerun.analysis.studies.executor import Executor
-from cgerun.errors import InputError, NoEquilibriumError
+from cgerun.errors import InputError, NoEquilibriumError, listed
 from cgerun.model.language import parse, parse_all
+from cgerun.notices import Notice, ranked, recurring
 
 MAX_POINTS = 10_000
 # Results kept at once. A sweep reports each of them, which takes far more room than the number.
@@ -47,6 +48,13 @@ class Point:
     solved: Solved | None
     error: str = ""
 
+    @property
+    def place(self) -> str:
+        return listed(
+            f"{label}{'' if label.endswith('=') else ' ='} {number:g}"
+            for label, number in self.parameters.items()
+        )
+
 
 @dataclass(frozen=True)
 class Sweep:
@@ -54,7 +62,18 @@ class Sweep:
     shocks: tuple[str, ...]
     varied: list[Varied]
     points: list[Point]
-    notices: tuple[str, ...]
+    notices: tuple[Notice, ...]
+
+    @property
+    def cautions(self) -> list[Notice]:
+        by_point = {
+            each.place: [*each.solved.warnings, *each.solved.readings]
+            for each in self.points
+            if each.solved
+        }
+        # A gain that changes sign along the sweep is bound to be near zero somewhere.
+        usual = (each for each in recurring(by_point, "At", "point") if each.kind != "close_call")
+        return ranked([*self.notices, *usual])
 
 
 def parse_varied(calibration: Calibration, text: str, example: str) -> tuple[Varied, bool]:
@@ -73,7 +92,7 @@ def parse_varied(calibration: Calibration, text: str, example: str) -> tuple[Var
 
 def check_ends(
     calibration: Calibration, fixed: Sequence[str], varied: Sequence[Varied]
-) -> tuple[str, ...]:
+) -> tuple[Notice, ...]:
     """Refuse a range that is not valid throughout; return the notices about its upper end."""
     if len({each.label for each in varied}) < len(varied):
         raise InputError("The same parameter is varied twice. Give each one --vary.")

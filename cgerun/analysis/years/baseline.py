@@ -7,6 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from cgerun.analysis.calibration import Calibration
+from cgerun.analysis.cautions.drift import drift
+from cgerun.analysis.cautions.fragility import knife_edge, refuse_unless_it_replicates
 from cgerun.analysis.solving.aiming import Aiming
 from cgerun.analysis.solving.equilibrium import Checks, Equilibrium, Options, solve
 from cgerun.analysis.solving.targets import Target
@@ -16,6 +18,7 @@ from cgerun.model import shocks
 from cgerun.model.core import Economy, Point, Values
 from cgerun.model.dynamics import Capital, Dynamics
 from cgerun.model.national_accounts import results
+from cgerun.notices import Notice
 
 
 @dataclass(frozen=True)
@@ -35,6 +38,7 @@ class Baseline:
     dynamics: Dynamics
     years: dict[int, Year]
     capital_left: float  # after the last year's investment
+    cautions: tuple[Notice, ...]
 
     def economy(self, year: int, capital: Capital) -> Economy:
         """That of another path, before its shocks. Its wage floors and curves refer to the
@@ -70,6 +74,7 @@ def baseline(calibration: Calibration, dynamics: Dynamics, options: Options) -> 
     years, capital = dict[int, Year](), dynamics.capital_in(calibration.economy)
     last = Point(_holding_unemployment(calibration.economy), calibration.benchmark.v)
     near, multiplier, gdp = None, 1.0, float(calibration.results["real_gdp"].values[0])
+    cautions: list[Notice] = []
     for year in dynamics.years:
         with naming(year, "the baseline"):
             economy = _holding_unemployment(dynamics.in_year(year, capital, multiplier))
@@ -80,12 +85,16 @@ def baseline(calibration: Calibration, dynamics: Dynamics, options: Options) -> 
                 multiplier *= raised
             else:
                 near = solve(last, economy, options.quiet(), near)
+        if not years and near.response:
+            refuse_unless_it_replicates(calibration, near.response)
+            cautions += knife_edge(calibration, calibration.economy, near.response)
         last = near.point
         found = results(last)
         years[year] = Year(capital, multiplier, last.v, calibration.flat(found), near.checks)
         capital = dynamics.accumulated(capital, last, found["investment"].values[0])
         options.report(len(years) / len(dynamics.years))
-    return Baseline(calibration, dynamics, years, dynamics.stock(capital))
+    cautions += drift(calibration, dynamics, last)
+    return Baseline(calibration, dynamics, years, dynamics.stock(capital), tuple(cautions))
 
 
 def _holding_unemployment(economy: Economy) -> Economy:

@@ -20,9 +20,12 @@ from cgerun.model import shocks
 from cgerun.model.dynamics import Dynamics
 from cgerun.model.language import Shock, parse_all
 from cgerun.model.national_accounts import results
+from cgerun.model.overlaps import Overlaps
+from cgerun.notices import Notice, ranked, recurring
 
 STOCK, PRESENT_VALUE = "capital_stock", "present_value_ev"
 DETAILED = ("consumption[", "factor_demand[")  # given by year only when all results are asked for
+_USUAL_RETURN = 0.03, 0.4
 
 
 @dataclass(frozen=True)
@@ -31,7 +34,7 @@ class Projection:
     shocks: tuple[Shock, ...]
     years: dict[int, Solved]
     stocks: list[float]  # of capital in each year, and then what is left after the last
-    notices: tuple[str, ...]
+    notices: tuple[Notice, ...]
     last: Overview  # of the last year
 
     @property
@@ -73,6 +76,30 @@ class Projection:
             before, after = (path.tolist() for path in self.paths(key))
             for year, old, new in zip(self.years, before, after):
                 yield f"{key}@{year}", change(old, new)
+
+    @cached_property
+    def warnings(self) -> list[Notice]:
+        """One that recurs is given once, as it stood in its last year."""
+        warnings, rate = list(self.baseline.cautions), self.dynamics.rate_of_return
+        if not _USUAL_RETURN[0] <= rate <= _USUAL_RETURN[1]:
+            text = (
+                f"The rate of return on capital is {rate:.1%}, outside the usual 3% to 40%. It "
+                "decides how much new investment adds to capital. Check `capital`, `growth` and "
+                "`depreciation` under [dynamics], or set `rate_of_return`."
+            )
+            capital = self.calibration.economy.sam.labels_of(self.dynamics.factors)
+            warnings.append(Notice("rate_of_return", text, tuple(capital), "material"))
+        told = {each.kind for each in warnings}
+        yearly = {str(year): solved.warnings for year, solved in self.years.items()}
+        return warnings + [
+            each for each in recurring(yearly, "In", "year") if each.kind not in told
+        ]
+
+    @property
+    def cautions(self) -> list[Notice]:
+        year, last = list(self.years.items())[-1]
+        readings = (each.about(f"In {year}") for each in last.readings)
+        return ranked([*self.notices, *self.warnings, *readings])
 
     @cached_property
     def checks(self) -> Checks:
@@ -129,7 +156,10 @@ def follow(base: Baseline, given: Sequence[Shock], options: Options) -> Projecti
     capital = dynamics.capital_in(calibration.economy)
     years, stocks, near = dict[int, Solved](), list[float](), None
     notices = [*dynamics.notices, *_doubts(given, dynamics.years)]
-    idle: dict[str, str] = {}  # for each shock so far, its notice if it changed nothing last time
+    notices += Overlaps(calibration.economy, given, dynamics.years).notices()
+    idle: dict[
+        str, Notice | None
+    ] = {}  # for each shock so far, its notice if it changed nothing last time
     for year, own in base.years.items():
         holding = [each for shock in given if (each := shock.in_year(year))]
         if not holding and not near and year + 1 in base.years:  # the paths have not yet parted
@@ -151,9 +181,9 @@ def follow(base: Baseline, given: Sequence[Shock], options: Options) -> Projecti
             capital = dynamics.accumulated(
                 capital, found.point, found.results["investment"].values[0]
             )
-            now = {shock.text: experiment.idle.get(shock.text, "") for shock in holding}
+            now = {shock.text: experiment.idle.get(shock.text) for shock in holding}
             if not now.keys() <= idle.keys():  # each shock is remarked on when it starts
-                notices += (text for text in experiment.notices if text not in now.values())
+                notices += (each for each in experiment.notices if each not in now.values())
             idle |= now
         options.report(len(years) / len(base.years))
     stocks.append(dynamics.stock(capital))
@@ -171,22 +201,24 @@ def _lasting(given: Sequence[Shock], year: int) -> list[Shock]:
     ]
 
 
-def _doubts(given: Sequence[Shock], years: range) -> Iterator[str]:
+def _doubts(given: Sequence[Shock], years: range) -> Iterator[Notice]:
     for shock in given:
+        text, ramp = (
+            f"'{shock.text}'",
+            shock.date if shock.date and shock.date.word == "over" else None,
+        )
         if not any(map(shock.in_year, years)):
-            yield f"'{shock.text}' holds in none of the years from {years[0]} to {years[-1]}."
-        elif shock.date and shock.date.word == "over" and shock.date.last > years[-1]:
-            yield (
-                f"'{shock.text}' has gone {shock.date.share(years[-1]):.0%} of its way by "
-                f"{years[-1]}."
-            )
-        elif shock.date and shock.date.word == "over" and shock.date.first < years[0]:
-            yield (
-                f"'{shock.text}' starts at {shock.date.share(years[0]):.0%} of its way, in "
-                f"{years[0]}."
-            )
+            why = f"{text} holds in none of the years from {years[0]} to {years[-1]}."
+            yield Notice("idle_shock", why, weight="decisive")
+        elif ramp and ramp.last > years[-1]:
+            why = f"{text} has gone {ramp.share(years[-1]):.0%} of its way by {years[-1]}."
+            yield Notice("partial_ramp", why, weight="material")
+        elif ramp and ramp.first < years[0]:
+            why = f"{text} starts at {ramp.share(years[0]):.0%} of its way, in {years[0]}."
+            yield Notice("partial_ramp", why, weight="material")
         if shock.name.startswith("sigma_") or shock.name in ("frisch", "income_elasticity"):
-            yield (
-                f"'{shock.text}' changes an elasticity on one path alone, so the two paths are of "
+            why = (
+                f"{text} changes an elasticity on one path alone, so the two paths are of "
                 "different models. To change it on both, put it in the settings."
             )
+            yield Notice("different_models", why, weight="decisive")

@@ -125,7 +125,7 @@ class Emissions(Block):
         self.row[self.fuels] = np.arange(len(self.fuels))
         self.process_intensity, self.is_user = ratio(process, output), sam.has(*emitters.USERS)
         if technologies := setup.blocks.get(Technologies):
-            self.process_intensity += technologies.emissions
+            self.process_intensity += self._of_technologies(setup, technologies, by_fuel)
             self.is_user[technologies.accounts] = True
         if not (self.emissions0.any() or self.process_intensity.any() or setup.problems):
             setup.problems.append("emissions: nothing emits. Give `fuels`, `process` or `file`.")
@@ -140,6 +140,22 @@ class Emissions(Block):
         self.typical_price = 0.5 * (value or output.sum()) / (self.size * self.conversion)
         setup.variable("permit_price", 0, False, size=self.size, unit=self.typical_price)
 
+    def _of_technologies(self, setup: Setup, technologies: Technologies, by_fuel: Array) -> Array:
+        """For each unit of output. With no figure, its fuels emit as they do elsewhere."""
+        sam, user = self.sam, technologies.user
+        burnt = (sam.cells[self.fuels] * (by_fuel > 0)).sum(1)
+        usual = np.append(ratio(by_fuel.sum(1), burnt), 0)[self.row[technologies.input]]
+        inputs = technologies.share * setup.parameters["markup"].values[user]
+        implied = sam.total_by(user, usual * inputs) * np.isnan(technologies.emissions)
+        for account in np.flatnonzero(implied):
+            name, fuels = sam.labels[account], technologies.input[(user == account) & (usual > 0)]
+            setup.notices.append(
+                f"{name} burns {sam.named(fuels)} and has no emissions figure, so it is taken to "
+                f"emit {implied[account]:.4g} for each unit of output, as other users would. To "
+                f"change that, set technologies.{name}.emissions."
+            )
+        return implied + np.nan_to_num(technologies.emissions)
+
     def intensity(self, good: Ints, user: Ints) -> Array:
         """The emissions from a unit of each of these purchases."""
         return self.intensities[self.row[good], user]
@@ -152,6 +168,9 @@ class Emissions(Block):
 
     def starts_from(self, economy: Economy) -> Iterator[tuple[str, Array]]:
         yield "emissions_cap", total(economy.p.carbon_coverage * self.emissions0)
+
+    def binds_at(self, at: Point) -> Iterator[tuple[str, Array]]:
+        yield "emissions_cap", self.covered(at)
 
     def mistakes(self, economy: Economy) -> Iterator[str]:
         p = economy.p

@@ -120,7 +120,12 @@ class Government(Block):
         is_balancing = key == "lump_sum_tax" and rule == "lump_sum"
         if is_balancing or (chosen & self.equal_yield.get(key, False)).any():
             other = "spending" if key == "lump_sum_tax" else "lump_sum"
-            yield (
-                f"{key} also adjusts to balance the budget, which offsets {{}}",
-                f"To keep it as set, use --closure government={other}",
-            )
+            remedy = f"To keep it as set, use --closure government={other}"
+            if rule == key and _spares_some(economy.parameters[key], chosen):
+                remedy = f'To keep it as set, use --closure "government={key}[not {{}}]"'
+            yield f"{key} also adjusts to balance the budget, which offsets {{}}", remedy
+
+
+def _spares_some(tax: Indexed, chosen: Mask) -> bool:
+    """Whether some accounts on its first index are not chosen."""
+    return len(np.unique(tax.only(chosen).index[0])) < len(tax.on_axis(0))

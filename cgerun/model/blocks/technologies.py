@@ -147,7 +147,7 @@ class Technologies(Block):
         self.production = setup[Production]
         self.product, self.owner = sam.every.copy(), sam.every.copy()
         markup, sigma, capacity = np.ones(sam.count), np.zeros(sam.count), np.ones(sam.count)
-        self.emissions = np.zeros(sam.count)  # for each unit of output
+        self.emissions = np.zeros(sam.count)  # for each unit of output; NaN if not given
         costs: list[tuple[int, int, float]] = []
         for account, (name, entry) in zip(self.accounts, setup.settings.table(self.needs).items()):
             key = f"technologies.{name}"
@@ -158,7 +158,7 @@ class Technologies(Block):
             self.owner[account] = max(factors, key=shares.__getitem__, default=account)
             markup[account], sigma[account] = entry["markup"], entry.get("elasticity", 0)
             capacity[account] = float(entry.get("capacity", np.inf))
-            self.emissions[account] = entry.get("emissions", 0)
+            self.emissions[account] = entry.get("emissions", np.nan)
         self.input, self.user = (np.array([cost[i] for cost in costs], dtype=int) for i in (0, 1))
         self.share = np.array([share for _, _, share in costs])
         self.is_factor, exists = sam.has("factor")[self.input], sam.among(self.accounts)
@@ -208,6 +208,16 @@ class Technologies(Block):
         return (
             is_made & ~self.sam.among(supply.product[has_more]) & ~supply.nests(economy).is_perfect
         )
+
+    def binds_at(self, at: Point) -> Iterator[tuple[str, Array]]:
+        yield "capacity", at.v.technology_output
+
+    def remarks(self, economy: Economy, key: str, chosen: Mask) -> Iterator[str]:
+        if key == "excise" and (escapes := chosen[self.input].sum(1) > 0).any():
+            yield (
+                f"Technologies pay no excise, so {self.sam.named(self.user[escapes], 3)} buys "
+                f"{self.sam.named(self.input[escapes], 3)} free of it."
+            )
 
     def may_vanish(self, economy: Economy) -> Iterator[tuple[str, Mask]]:
         """The old makers can be driven out."""

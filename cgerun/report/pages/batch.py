@@ -4,18 +4,21 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import asdict, replace
+from functools import partial
 from itertools import chain
 from typing import Any
 from xml.etree import ElementTree
 
 from cgerun.analysis.studies import scenarios
 from cgerun.analysis.studies.scenarios import Run
+from cgerun.analysis.words import Words
 from cgerun.analysis.years.projection import Projection
 from cgerun.errors import counted, listed
-from cgerun.report.pages import common, comparison, paths, sentences, shock, years
+from cgerun.notices import Notice, ranked, texts_of
+from cgerun.report.pages import cautions, common, comparison, paths, sentences, shock, years
 from cgerun.report.pages.view import View
-from cgerun.report.pages.words import Words
 from cgerun.report.parts import Basis, Block, Cell, Chart, Format, Report, Table, Text
+from cgerun.sam import write
 from cgerun.version import __version__
 
 _MOST_PRINTED = 8  # scenarios that the terminal compares in full
@@ -48,9 +51,13 @@ def _results(solved: list[tuple[str, View]]) -> Iterator[Block]:
     elif solved:
         yield _line_each(solved)
         for title, view in solved:
-            yield from (Text(f"{title}: {each}", "warning") for each in view.solved.warnings)
+            yield from _weighty(title, view.solved.cautions)
         for block in chain.from_iterable(map(_on_one_sam, by_sam.values())):
             yield block if isinstance(block, Chart) else replace(block, is_printed=False)
+
+
+def _weighty(title: str, own: list[Notice]) -> Iterator[Text]:
+    return (Text(f"{title}: {each}", "warning") for each in cautions.leading(own))
 
 
 def _on_one_sam(solved: list[tuple[str, View]]) -> Iterator[Block]:
@@ -62,13 +69,15 @@ def _on_one_sam(solved: list[tuple[str, View]]) -> Iterator[Block]:
         yield Text(f"{title} ({common.short(view.calibration.data.source)})", "heading")
         yield from map(Text, sentences.summary(view))
         yield common.closure_in_words(view.calibration)
-        yield from (Text(caveat, "warning") for caveat in sentences.caveats(view))
+        caveats = [*texts_of(cautions.apart(view.solved.cautions)), *sentences.caveats(view)]
+        yield from (Text(caveat, "warning") for caveat in caveats)
 
 
 def _line_each(solved: list[tuple[str, View]]) -> Table:
     welfare = {"total_ev": "Total EV"}
     if any(view.gains for _, view in solved):
         welfare = {"net_gain": "Net gain", "total_ev": "Of it, EV"}
+    revenue = common.revenue_name(*(view.calibration for _, view in solved))
     columns: dict[str, Format] = {"Scenario": "text"}
     columns |= dict.fromkeys(welfare.values(), "change")
     columns |= {"Real GDP": "percent", "Tax revenue": "change"}
@@ -77,11 +86,12 @@ def _line_each(solved: list[tuple[str, View]]) -> Table:
             title,
             *map(view.added, welfare),
             view.growth("real_gdp"),
-            view.added(common.revenue_name(view.calibration)),
+            view.added(revenue),
         )
         for title, view in solved
     ]
-    note = "Changes are in the units of each SAM. Revenue is before any balancing lump sum."
+    when = "after" if revenue == "tax_revenue" else "before"
+    note = f"Changes are in the units of each SAM. Revenue is {when} any balancing lump sum."
     return Table("Side by side", columns, rows, "Summary", most=len(rows), note=note)
 
 
@@ -95,7 +105,7 @@ def _projections(found: list[tuple[str, Projection]], alone: bool) -> Iterator[B
     if found and not is_printed:
         yield paths.line_each(found)
         for title, path in found:
-            yield from (Text(f"{title}: {each}", "warning") for each in years.warnings(path))
+            yield from _weighty(title, path.cautions)
     for group in alike.values():
         blocks = paths.blocks(group) if len(group) > 1 else years.blocks(group[0][1])
         if not is_printed:
@@ -193,7 +203,7 @@ def report(runs: list[Run], title: str = "", everything: bool = False) -> Report
         for notice in found.notices
     ]
     sources = [run.calibration.data.source for run in runs if run.calibration]
-    cautions = [f"{common.short(each)}: {doubt}" for each in sources for doubt in each.cautions]
+    doubts = [f"{common.short(each)}: {doubt}" for each in sources for doubt in each.cautions]
     files = [
         path
         for run in runs
@@ -209,9 +219,16 @@ def report(runs: list[Run], title: str = "", everything: bool = False) -> Report
         document,
         blocks,
         tidy,
-        Basis(record, files, tuple(dict.fromkeys(cautions))),
+        Basis(record, files, tuple(dict.fromkeys(doubts))),
         list(dict.fromkeys(notices)),
         exit_code,
+        sam=partial(write.with_roles, runs[0].sam) if runs[0].sam else None,
+        cautions=ranked(
+            caution.about(name)
+            for name, run in zip(names, runs)
+            if (done := run.solved or run.projection)
+            for caution in done.cautions
+        ),
     )
 
 

@@ -8,11 +8,11 @@ import numpy as np
 
 from cgerun.analysis.calibration import Calibration
 from cgerun.analysis.loading.data import Source
+from cgerun.analysis.words import Words
+from cgerun.analysis.words import title_of as title_of
 from cgerun.errors import counted, listed
 from cgerun.model.core import Economy
 from cgerun.report.pages import policy
-from cgerun.report.pages.words import Words
-from cgerun.report.pages.words import title_of as title_of
 from cgerun.report.parts import Basis, Block, Format, Table, Text
 from cgerun.sam.matrix import Sam
 from cgerun.settings import ELASTICITIES, WORLD_ELASTICITIES, Settings, spell_infinity
@@ -26,6 +26,12 @@ _LAYOUTS = {
 }
 _DEFAULT = "a default, not an estimate"
 GROUNDS = Text("Assumptions and checks", "heading", "Assumptions")
+TERMS = Text(
+    "EV, the equivalent variation, measures welfare: it is the change in income, at the old "
+    "prices, that would help or hurt a household as much as the shock does. CV, the "
+    "compensating variation, is the same at the new prices.",
+    part="Assumptions",
+)
 NET_GAIN = (
     "EV counts only what households consume. The net gain adds the changes in real government "
     "consumption and investment, and takes away any further borrowing abroad."
@@ -39,10 +45,11 @@ def lump_sum_note(words: Words) -> str:
     )
 
 
-def revenue_name(calibration: Calibration) -> str:
-    """The revenue that a tax change raises: a balancing lump sum would hide it."""
+def revenue_name(*compared: Calibration) -> str:
+    """The revenue that a tax change raises: a balancing lump sum would hide it. But if only some
+    of the models have one, it must count, as the others' balancing taxes do."""
     raised = "revenue_before_lump_sum"
-    return raised if raised in calibration.results else "tax_revenue"
+    return raised if all(raised in each.results for each in compared) else "tax_revenue"
 
 
 def chosen_results(calibration: Calibration, names: Sequence[str] | None) -> list[str]:

@@ -3,17 +3,24 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from string import ascii_uppercase
 
+from cgerun.analysis.words import HEADLINES
 from cgerun.errors import listed
-from cgerun.model.national_accounts import GAINS
-from cgerun.report.pages import common, economy, households, policy, sentences
+from cgerun.model.national_accounts import GAINS, SOURCES
+from cgerun.notices import Notice, ranked
+from cgerun.report.pages import cautions, common, economy, households, policy, sentences
 from cgerun.report.pages.view import View
-from cgerun.report.pages.words import HEADLINES
 from cgerun.report.parts import Block, Cell, Chart, Format, Percent, Table, Text
 
 _ACROSS = 4  # scenarios in one table, which then fits 80 columns
 _MOST_SERIES = 8
+_RECURRING = ("swing", "by_product", "baseline_prices")
+REVENUE = {
+    "revenue_before_lump_sum": "Change in revenue, before the lump sum",
+    "tax_revenue": "Change in revenue, after balancing",
+}
 Column = Mapping[str, Cell]  # one scenario's figures, by the label of their row
 
 
@@ -25,7 +32,28 @@ class Option:
 
     @property
     def name(self) -> str:
-        return f"{self.mark}: {self.title}"
+        return marked(self.mark, self.title)
+
+
+def marked(mark: str, title: str) -> str:
+    return mark if title == mark else f"{mark}: {title}"
+
+
+def shared_cautions(by_mark: Mapping[str, Sequence[Notice]]) -> list[Notice]:
+    """Each once, with the scenarios that it applies to. Where only its figures differ among them,
+    it has those of the first."""
+    alike: dict[object, dict[str, Notice]] = defaultdict(dict)
+    for mark, own in by_mark.items():
+        for caution in cautions.apart(own):
+            kind = (caution.kind, caution.accounts) if caution.kind in _RECURRING else caution
+            alike[kind][mark] = caution
+    merged = []
+    for group in alike.values():
+        first, *others = group
+        is_same = len(set(group.values())) == 1
+        whose = listed(group) if is_same else f"{first} (and much the same for {listed(others)})"
+        merged.append(group[first].about(whose))
+    return ranked(merged)
 
 
 def blocks(scenarios: Sequence[tuple[str, View]]) -> Iterator[Block]:
@@ -38,6 +66,8 @@ def blocks(scenarios: Sequence[tuple[str, View]]) -> Iterator[Block]:
     welfare = "net_gain" if parts else "total_ev"
     ranking = _ranking(options, welfare)
     yield Text(f"{len(options)} scenarios are compared. {ranking}.", "lead")
+    doubts = shared_cautions({each.mark: each.view.solved.cautions for each in options})
+    yield from cautions.opening(doubts)
     for option, closure in zip(options, closures):
         yield Text(option.name, "heading")
         yield Text(sentences.paragraph(option.view, sentences.POLICY) or "Nothing is changed.")
@@ -45,7 +75,10 @@ def blocks(scenarios: Sequence[tuple[str, View]]) -> Iterator[Block]:
         if own := [part for part in closure if part not in shared]:
             yield Text(f"Closure: {'. '.join(own)}.")
     unit = _unit(views)
-    for table in _tables("Side by side", "Result", options, lambda view: _headlines(view, parts)):
+    revenue = common.revenue_name(*(view.calibration for view in views))
+    has_sources = any(map(economy.source_lines, views))
+    headlines = partial(_headlines, parts=parts, revenue=revenue, has_sources=has_sources)
+    for table in _tables("Side by side", "Result", options, headlines):
         yield replace(table, part="Summary", unit=unit)
     yield from [Text(common.NET_GAIN, "warning")] * bool(parts)
     yield from _caveats(options)
@@ -57,7 +90,9 @@ def blocks(scenarios: Sequence[tuple[str, View]]) -> Iterator[Block]:
     yield from _households(options)
     yield from _tables("Changes by group", "Group", options, _groups)
     yield from _output(options)
+    yield from cautions.closing(doubts)
     yield common.GROUNDS
+    yield common.TERMS
     yield from [Text(f"In every scenario: {'. '.join(shared)}.", part="Assumptions")] * bool(shared)
     yield from _assumptions(options)
 
@@ -79,12 +114,15 @@ def _unit(views: Sequence[View]) -> str:
 
 
 def _ranking(options: Sequence[Option], welfare: str) -> str:
-    ranked = sorted(options, key=lambda option: option.view.added(welfare))
-    worst, best = ranked[0], ranked[-1]
+    in_order = sorted(options, key=lambda option: option.view.added(welfare))
+    worst, best = in_order[0], in_order[-1]
     what = "The net gain" if welfare == "net_gain" else "Households' welfare"
     if best.view.added(welfare) - worst.view.added(welfare) <= 100 * best.view.noise:
         return f"{what} is the same under each"
-    first, last = (f"{option.mark} ({option.title})" for option in (best, worst))
+    first, last = (
+        each.mark if each.title == each.mark else f"{each.mark} ({each.title})"
+        for each in (best, worst)
+    )
     if best.view.added(welfare) < 0:
         loss = "net loss" if welfare == "net_gain" else "loss to households"
         return f"The {loss} is smallest under {first}, and largest under {last}"
@@ -126,10 +164,12 @@ def _merged(lists: list[list[str]]) -> list[str]:
     return merged
 
 
-def _headlines(view: View, parts: list[str]) -> Column:
+def _headlines(view: View, parts: list[str], revenue: str, has_sources: bool) -> Column:
     found: dict[str, Cell] = {label: new for label, _, new in economy.welfare_lines(view, parts)}
+    if has_sources:
+        found |= {HEADLINES[name]: view.added(name) for name in SOURCES if view.has(name)}
     found["Real GDP"] = Percent(view.growth("real_gdp"))
-    found["Change in tax revenue"] = view.added(common.revenue_name(view.calibration))
+    found[REVENUE[revenue]] = view.added(revenue)
     if paid := view.added("lump_sum_adjustment"):
         found[economy.lump_sum_label(view)] = abs(paid) * view.total("cpi")[1]
     rule = view.calibration.economy.closure.government

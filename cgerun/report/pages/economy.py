@@ -5,12 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from cgerun.analysis.outcome import change
+from cgerun.analysis.outcome import Change, change
 from cgerun.analysis.overview import Line
+from cgerun.analysis.words import HEADLINES
 from cgerun.model.indexed import NONE
+from cgerun.model.national_accounts import SOURCES
 from cgerun.report.pages import common, sentences
 from cgerun.report.pages.view import View
-from cgerun.report.pages.words import HEADLINES
 from cgerun.report.parts import Block, Cell, Chart, Format, Rows, Table
 
 PARTS = {
@@ -37,8 +38,13 @@ _LEVELS: dict[str, Format] = {"Benchmark": "number", "New": "number", "Change": 
 _QUANTITIES = "Quantities are valued at the prices before the shock, which is the benchmark."
 
 
+def _levels(old: float, new: float) -> Change:
+    """A percentage of a balance that is negative, before or after, would only mislead."""
+    return change(old, new) if min(old, new) >= 0 else Change(old, new, None)
+
+
 def _table(title: str, head: str, lines: Iterable[Line], unit: str = "", note: str = "") -> Table:
-    rows = [(label, *change(old, new)) for label, old, new in lines]
+    rows = [(label, *_levels(old, new)) for label, old, new in lines]
     return Table(title, {head: "text", **_LEVELS}, rows, most=30, unit=unit, note=note)
 
 
@@ -51,7 +57,7 @@ def _accounts(view: View, name: str, title: str, head: str, most: int = 10) -> T
 
     def row(i: int) -> tuple[Cell, ...]:
         label = ", ".join(texts[axis[i]] for axis in movers.accounts if axis[i] != NONE)
-        return label, *change(float(movers.old[i]), float(movers.new[i]))
+        return label, *_levels(float(movers.old[i]), float(movers.new[i]))
 
     is_money = view.calibration.results[name].weights is None
     return Table(
@@ -94,10 +100,25 @@ def headlines(view: View) -> Table:
     lines += totals("real_gdp", common.revenue_name(view.calibration))
     if view.has("lump_sum_adjustment") and (paid := view.total("lump_sum_adjustment")[1]):
         lines.append((lump_sum_label(view), 0.0, abs(paid) * view.total("cpi")[1]))
-    lines += totals("gdp", "investment", "cpi", "exchange_rate")
+    lines += totals("gdp", "investment")
+    indexes = totals("cpi", "exchange_rate")
+    lines += ((f"{label}, index", 100 * old, 100 * new) for label, old, new in indexes)
     note = "The benchmark is the economy before the shock. EV is what the shock is worth to "
     note += "households, in money." + " Money is in the units of the data." * (not view.words.unit)
     return replace(_table("Headlines", "Result", lines, view.words.unit, note), part="Summary")
+
+
+def source_lines(view: View) -> dict[str, float]:
+    """The net gain by where it comes from; nothing, if it all arises at home."""
+    lines = {HEADLINES[name]: view.total(name)[1] for name in SOURCES if view.has(name)}
+    return lines if any(list(lines.values())[1:]) else {}
+
+
+def sources(view: View) -> Table:
+    rows = list(source_lines(view).items())
+    rows += [("= Net gain", view.total("net_gain")[1])] if rows else []
+    columns: dict[str, Format] = {"Source": "text", "Gain": "change"}
+    return Table("Where the net gain comes from", columns, rows, "Summary", unit=view.words.unit)
 
 
 def _taxes_consumers(view: View) -> bool:
@@ -156,11 +177,17 @@ def details(view: View) -> Iterator[Block]:
     output = _accounts(view, "output", "Output", "Activity")
     yield output
     movers, axis = view.movers("output"), "Change in output, %"
-    for message in sentences.sectors(view, sizes=False):
+    if message := sentences.extremes(view, "output", ("rises most in", "falls most in")):
         shown = [i for i in output.places(16) if movers.old[i]]
         shown.sort(key=lambda i: -movers.change[i])
         labels = [view.words.name(i) for i in movers.accounts[0][shown]]
-        yield Chart(message[:-1], "bars", labels, {axis: movers.change[shown].tolist()}, axis)
+        yield Chart(
+            f"Among sectors, output {message}",
+            "bars",
+            labels,
+            {axis: movers.change[shown].tolist()},
+            axis,
+        )
     yield _prices(view)
     yield _accounts(view, "factor_price", "Factor prices", "Factor")
     yield _accounts(view, "unemployment", "Unemployment rate", "Factor")

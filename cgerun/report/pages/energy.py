@@ -8,13 +8,12 @@ import numpy as np
 from cgerun.analysis import abatement
 from cgerun.analysis.calibration import Calibration
 from cgerun.analysis.outcome import change
+from cgerun.analysis.words import Words, figure, percent
 from cgerun.arrays import Array
 from cgerun.report.pages.view import View
-from cgerun.report.pages.words import Words, figure, percent
 from cgerun.report.parts import Block, Cell, Chart, Format, Table, Text
 
 _BY = {"fuel_emissions": "Fuel", "emissions": "User"}
-NO_DAMAGES = "No figure for welfare counts the harm that emissions do, or the good of cutting them."
 _SOURCES = {
     "output": "Output and consumption",
     "energy": "Fuel for each unit",
@@ -66,11 +65,6 @@ def sentences(view: View) -> Iterator[str]:
     for each in (each for each in view.overview.technologies if each.output):
         good = words.matching(each.makes)
         yield f"The technology {each.name} makes {percent(100 * each.share)} of {good}."
-
-
-def no_damages(view: View) -> Iterator[str]:
-    if view.added("total_emissions"):
-        yield NO_DAMAGES
 
 
 def document(view: View) -> dict[str, Any]:
@@ -147,8 +141,8 @@ def abatement_curve(words: Words, values: Array, has_others: bool) -> Iterator[B
         f"The deepest cut in emissions is {figure(cut)} {words.tonnes}{share}, at a carbon "
         "price of "
         f"{figure(price)} {words.per_tonne}."
-        + " The cuts include what the other shocks do." * has_others
-        + f" {NO_DAMAGES}",
+        + " The cuts include what the other shocks do."
+        * has_others,
         "lead",
     )
     yield Table(

@@ -7,17 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cgerun.analysis.words import Words, capitalised, described, percent
 from cgerun.arrays import Array
 from cgerun.report.pages.view import View
-from cgerun.report.pages.words import Words, capitalised, described, percent
 from cgerun.report.parts import Block, Chart, Format, Table
 
 MOST = 24
 AXIS = "Gain or loss (EV), % of spending"
-_NOTE = (
-    "EV is the change in income, at the old prices, that would help or hurt as much as the shock "
-    "does. CV is the same at the new prices."
-)
 
 
 class Welfare(NamedTuple):
@@ -146,5 +142,4 @@ def _table(view: View, title: str, head: str, rows: list[Welfare], part: str) ->
         MOST,
         keeps_order=True,
         unit=words.unit,
-        note=_NOTE * (part != "Summary"),
     )

@@ -6,12 +6,12 @@ from functools import cached_property
 import numpy as np
 
 from cgerun.analysis.outcome import gains
+from cgerun.analysis.words import Words, percent
 from cgerun.analysis.years.projection import STOCK, Projection
 from cgerun.errors import listed
 from cgerun.model.national_accounts import GAINS
 from cgerun.report.pages import common, economy, policy
 from cgerun.report.pages.view import View
-from cgerun.report.pages.words import Words, percent
 from cgerun.report.parts import Percent
 
 BOTH = "Baseline", "With shocks"
@@ -134,10 +134,13 @@ def assumed(found: Projection) -> Iterator[str]:
         f"{policy.named(words, name)} by {100 * value:g}%"
         for name, value in table.get("rates", {}).items()
     ]
-    yield (
-        f"The population, labour and all other fixed amounts grow by {rate('growth')}."
-        + f" At rates of their own grow {listed(rates, 20)}." * bool(rates)
-    )
+    growth = f"The population, labour and all other fixed amounts grow by {rate('growth')}."
+    if dynamics.grows_with_gdp:
+        growth = (
+            f"The population and labour grow by {rate('growth')}. Government demand, transfers and "
+            "the other fixed amounts follow the forecast of GDP."
+        )
+    yield (growth + f" At rates of their own grow {listed(rates, 20)}." * bool(rates))
     source = "which balanced growth implies" if dynamics.is_implied else "as the settings say"
     follows = f"goes where it earns most (mobility {dynamics.mobility:g})"
     follows = follows if dynamics.mobility else "is shared out like the old"

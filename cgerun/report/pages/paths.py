@@ -7,16 +7,16 @@ import numpy as np
 
 from cgerun.analysis.years.projection import Projection
 from cgerun.errors import listed
-from cgerun.report.pages import common, households
-from cgerun.report.pages.comparison import marks, side_by_side
+from cgerun.report.pages import cautions, common, households
+from cgerun.report.pages.comparison import marked, marks, shared_cautions, side_by_side
 from cgerun.report.pages.outlook import ALL, Outlook, assumed
-from cgerun.report.pages.years import summary, warnings
+from cgerun.report.pages.years import summary
 from cgerun.report.parts import Block, Cell, Chart, Format, Percent, Table, Text
 
 
 def blocks(paths: Sequence[tuple[str, Projection]]) -> Iterator[Block]:
     """Several paths on one SAM, over the same years."""
-    titles = [f"{mark}: {title}" for mark, (title, _) in zip(marks(len(paths)), paths)]
+    titles = [marked(mark, title) for mark, (title, _) in zip(marks(len(paths)), paths)]
     outlooks = {title: Outlook(found) for title, (_, found) in zip(titles, paths)}
     first, each = outlooks[titles[0]], outlooks.values()
     years, gains = first.years, {t: o.present_values()["total_ev"] for t, o in outlooks.items()}
@@ -35,6 +35,8 @@ def blocks(paths: Sequence[tuple[str, Projection]]) -> Iterator[Block]:
             "own, so a larger gain need not mean a higher level.",
             "warning",
         )
+    doubts = shared_cautions(dict(zip(marks(len(paths)), (path.cautions for _, path in paths))))
+    yield from cautions.opening(doubts)
     for title, outlook in outlooks.items():
         yield Text(title, "heading")
         yield from map(Text, summary(outlook))
@@ -42,10 +44,13 @@ def blocks(paths: Sequence[tuple[str, Projection]]) -> Iterator[Block]:
 
     unit = first.words.unit and f"money in {first.words.unit}"
 
+    revenue = common.revenue_name(*(path.calibration for _, path in paths))
+
     def differences(outlook: Outlook) -> dict[str, Cell]:
         """Real GDP in each of the chosen years, and the others in the last."""
-        revenue = common.revenue_name(outlook.found.calibration)
-        titles = {key: outlook.title(key) for key in outlook.headlines} | {revenue: "Tax revenue"}
+        own = common.revenue_name(outlook.found.calibration)
+        keys = [revenue if key == own else key for key in outlook.headlines]
+        titles = {key: outlook.title(key) for key in keys}
         return {
             f"{title}, {year}": outlook.difference(key)[years.index(year)]
             for key, title in titles.items()
@@ -63,15 +68,15 @@ def blocks(paths: Sequence[tuple[str, Projection]]) -> Iterator[Block]:
     ):
         for table in side_by_side(title, head, dict(zip(titles, columns))):
             yield replace(table, part="Summary", unit=unit * (head != "Household"))
-    for title, outlook in outlooks.items():
-        yield from (Text(f"{title}: {text}", "warning") for text in warnings(outlook.found))
     for key in (key for key in first.charted if all(key in outlook.charted for outlook in each)):
         series = {title: outlook.difference(key) for title, outlook in outlooks.items()}
         axis = f"{'% ' * isinstance(series[best][0], Percent)}from the baseline"
         top = max(titles, key=lambda title: series[title][-1])
         message = f"{first.title(key).strip()} ends highest under {top}"
         yield Chart(message, "years", years, series, f"{first.title(key).strip()}, {axis}")
+    yield from cautions.closing(doubts)
     yield common.GROUNDS
+    yield common.TERMS
     said: dict[str, list[str]] = {}
     for mark, outlook in zip(marks(len(paths)), each):
         for text in [

@@ -6,14 +6,15 @@ import numpy as np
 
 from cgerun import names
 from cgerun.analysis.overview import Freed
+from cgerun.analysis.words import Words, capitalised, figure, moves, points
 from cgerun.arrays import Array
 from cgerun.errors import listed
 from cgerun.model import shocks
 from cgerun.model.blocks.government import Government
 from cgerun.model.core import Economy
 from cgerun.model.language import Shock, parse
+from cgerun.model.overlaps import Overlaps
 from cgerun.model.parts import Parameter
-from cgerun.report.pages.words import Words, capitalised, figure, moves, points
 from cgerun.sam.roles.payments import TAX_ROLES
 
 # What each parameter is called, and the word before each of its indexes. Others go by their names.
@@ -55,6 +56,7 @@ _EVERYONE = {  # what an omitted index stands for, where that is not all goods
     "carbon_coverage": "all users",
     **dict.fromkeys(("markup", "capacity"), "all technologies"),
 }
+_MOST_SHOCKS = 12  # that an opening spells out
 _NUMERAIRES = {"cpi": "the consumer price index", "exchange_rate": "the exchange rate"}
 
 
@@ -91,11 +93,13 @@ def named(words: Words, text: str) -> str:
 
 def in_words(words: Words, texts: Sequence[str], freed: Sequence[Freed] = ()) -> Iterator[str]:
     """A sentence for each shock, in order. `freed` holds what the targets needed, if known."""
-    found, given = iter(freed), list(map(parse, texts))
-    for i, shock in enumerate(given):
-        earlier = [each for each in given[:i] if _share(words, shock, each)]
+    needed, given = iter(freed), list(map(parse, texts))
+    overlaps = Overlaps(words.calibration.economy, given)
+    shown = given if len(given) <= _MOST_SHOCKS + 1 else given[:_MOST_SHOCKS]
+    for i, shock in enumerate(shown):
+        earlier = overlaps.earlier(i)
         if shock.by:
-            text = _target(words, shock, next(found, None))
+            text = _target(words, shock, next(needed, None))
         elif shock.name == "emissions_cap" and shock.operator == "*=" and not earlier:
             is_partial = any(each.name == "carbon_coverage" for each in given)
             text = "covered " * is_partial + _cap(shock.number)
@@ -106,39 +110,28 @@ def in_words(words: Words, texts: Sequence[str], freed: Sequence[Freed] = ()) ->
             word = ", by equal steps from" if date.word == "over" else f" {date.word}"
             text += f"{word} {date.first}" + f" to {date.last}" * (date.last > date.first)
             text += f", growing by {figure(100 * date.growth)}% a year" * bool(date.growth)
-        yield capitalised(text) + ("" if shock.by else _in_the_end(words, given, i)) + "."
+        yield capitalised(text if shock.by else _in_the_end(text, overlaps, i)) + "."
+    if len(shown) < len(given):
+        yield f"{len(given) - len(shown):,} further shocks follow those."
 
 
-def _share(words: Words, shock: Shock, other: Shock) -> float:
-    """The share of a shock's entries that another changes too, in some year of both."""
-    years = {0, *(y for s in (shock, other) if s.date for y in (s.date.first, s.date.last))}
-    if shock.name != other.name or shock.by or other.by:
-        return 0.0
-    if not any(shock.in_year(year) and other.in_year(year) for year in years):
-        return 0.0
-    own, theirs = (
-        shocks.entries(words.calibration.economy, s.name, s.index) for s in (shock, other)
-    )
-    shared = sum((mask & theirs.get(key, False)).sum() for key, mask in own.items())
-    return float(shared / sum(mask.sum() for mask in own.values()))
-
-
-def _in_the_end(words: Words, given: Sequence[Shock], place: int) -> str:
-    """Where a shock's own number is not what its parameter ends up at."""
-    shock, economy = given[place], words.calibration.economy
-    for later in given[place + 1 :]:
-        if later.operator == "=" and not later.date and _share(words, shock, later) == 1:
-            return ", but a later shock undoes that"
+def _in_the_end(text: str, overlaps: Overlaps, place: int) -> str:
+    """A shock's sentence, mended where its own number is not what its parameter ends up at."""
+    shock, economy = overlaps.given[place], overlaps.economy
+    if overlaps.is_wiped_out(place):
+        return f"{text}, but a later shock undoes that"
     chosen = shocks.entries(economy, shock.name, shock.index)
     adjusted = economy.block(Government).equal_yield
     if any((mask & adjusted.get(key, False)).any() for key, mask in chosen.items()):
-        return ", before what is added to balance the budget"
-    alike = [each for each in given[: place + 1] if _share(words, shock, each)]
+        return f"{text}, before what is added to balance the budget"
+    if any(economy.ask("offsets", economy, key, mask) for key, mask in chosen.items()):
+        return f"the closure overrides what was asked for ({text})"
+    alike = [overlaps.given[i] for i in [*overlaps.earlier(place), place]]
     if len(alike) > 1 and not any(each.date for each in alike):
         after, _ = shocks.apply(economy, alike, [], debugging=True)
-        old, new = (_values(each, shock) for each in (economy, after))
-        return ", and so stays as it was" * bool(np.allclose(old, new, 1e-12, 1e-12))
-    return ""
+        if np.allclose(_values(economy, shock), _values(after, shock), 1e-12, 1e-12):
+            return f"{text}, and so stays as it was"
+    return text
 
 
 def _cap(times: float) -> str:

@@ -11,13 +11,18 @@ import numpy as np
 from cgerun import names
 from cgerun.analysis.outcome import gains
 from cgerun.analysis.studies.sensitivity import Sensitivity
+from cgerun.analysis.words import Words, figure
 from cgerun.arrays import Array
 from cgerun.errors import counted, listed
-from cgerun.report.pages import common, economy, policy
-from cgerun.report.pages.words import Words, figure
+from cgerun.notices import texts_of
+from cgerun.report.pages import cautions, common, economy, policy
 from cgerun.report.parts import Block, Cell, Chart, Format, Report, Table, Text
 
 _MOST_CHARTS, _MOST_ROWS = 10, 30
+_WORLD = {
+    "sigma_export_demand": "fixed world prices for exports",
+    "sigma_import_supply": "fixed world prices for imports",
+}
 _WELFARE = ("net_gain", "total_ev")
 
 
@@ -111,7 +116,12 @@ def report(found: Sensitivity, shown: Sequence[str] | None = None, title: str = 
             "failed": len(found.failures),
             "seed": found.seed,
             "ranges": ranges,
-            "warnings": found.warnings,
+            "warnings": texts_of(found.warnings),
+            "cautions": [each.document() for each in found.cautions],
+            "central": dict(zip(calibration.keys, found.central.values.tolist()))
+            if found.central
+            else None,
+            "not_varied": found.held,
             "results": {row[0]: dict(zip(list(table.columns)[1:], row[1:])) for row in table.rows},
             "headlines": {
                 each.key: {
@@ -128,10 +138,12 @@ def report(found: Sensitivity, shown: Sequence[str] | None = None, title: str = 
 
     def blocks() -> Iterator[Block]:
         yield from _summary(found, words, spreads)
+        yield from cautions.opening(found.cautions)
         yield from _tables(found, words, spreads)
-        yield from (Text(f"At the centre of the ranges: {x}", "warning") for x in found.warnings)
         yield from _charts(words, spreads)
+        yield from cautions.closing(found.cautions)
         yield common.GROUNDS
+        yield common.TERMS
         draws = f"{counted(found.draws, 'draw')} (seed {found.seed})"
         yield Text(f"{draws}, uniform over {listed(ranges, 12)}.", part="Assumptions")
         yield common.closure_in_words(calibration, "Assumptions")
@@ -143,7 +155,7 @@ def report(found: Sensitivity, shown: Sequence[str] | None = None, title: str = 
     texts = [*found.shocks, *ranges, f"{found.draws} draws, seed {found.seed}"]
     notices = [
         *calibration.notices,
-        *found.notices,
+        *texts_of(found.notices),
         *[f"{len(found.failures)} of {found.draws} draws did not solve."] * bool(found.failures),
     ]
     return Report(
@@ -153,6 +165,7 @@ def report(found: Sensitivity, shown: Sequence[str] | None = None, title: str = 
         tidy,
         common.basis(source, calibration.settings, texts),
         notices,
+        cautions=found.cautions,
     )
 
 
@@ -165,8 +178,12 @@ def _summary(found: Sensitivity, words: Words, spreads: list[Spread]) -> Iterato
     first = spreads[0]
     low, _, high = first.range
     text = f"{first.message}."
+    unit = f" {words.unit}" * bool(words.unit and first.key in _WELFARE)
+    if found.central:
+        value = found.central.values[found.calibration.place[first.key]]
+        where = "With the model's own values" if found.is_own else "At the centre of the ranges"
+        text = f"{where}, the result is {figure(value)}{unit} ({first.label}). {text}"
     if driver := first.driver(found):
-        unit = f" {words.unit}" * bool(words.unit and first.key in _WELFARE)
         text += (
             f" In 95% of them it lies between {figure(first.benchmark + low)} and "
             f"{figure(first.benchmark + high)}{unit}. It depends most on "
@@ -180,6 +197,17 @@ def _summary(found: Sensitivity, words: Words, spreads: list[Spread]) -> Iterato
     else:
         text += " Each of the other results keeps its sign."
     yield Text(text, "lead")
+    yield Text(_not_varied(found, words), "lead")
+
+
+def _not_varied(found: Sensitivity, words: Words) -> str:
+    """A sign that holds in every draw may still rest on these."""
+    p = found.calibration.economy.p
+    fixed = [name for name in found.held if np.isinf(p.get(name, 0)).all() and name in _WORLD]
+    others = [policy.named(words, name) for name in found.held if name not in fixed]
+    others = others if len(others) <= 3 else [f"{len(others)} other elasticities"]
+    held = ["the data", "the closure", *others, *(_WORLD[name] for name in fixed)]
+    return f"These were not varied, so the ranges say nothing of them: {listed(held)}."
 
 
 def _tables(found: Sensitivity, words: Words, spreads: list[Spread]) -> Iterator[Block]:
@@ -248,11 +276,6 @@ def _checks(found: Sensitivity) -> Iterator[Block]:
     if not found.failures:
         yield Text("Every draw solved and passed its checks.", "good", "Checks")
         return
-    yield Text(
-        f"{len(found.failures)} of {found.draws} draws did not solve; the figures above leave "
-        f"them out. The first: {found.failures[0][1]}",
-        "bad",
-    )
     lines = [
         ("; ".join(f"{label} {number:.4g}" for label, number in parameters.items()),)
         for parameters, _ in found.failures

@@ -8,19 +8,15 @@ from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 
+from cgerun.analysis.words import PARTS, capitalised, moves, percent, points
 from cgerun.errors import listed
-from cgerun.report.pages import energy, households, policy
+from cgerun.report.pages import cautions, energy, households, policy
 from cgerun.report.pages.view import View
-from cgerun.report.pages.words import capitalised, moves, percent, points
 
 Sentences = Callable[[View], Iterable[str]]
-_PARTS = {
-    "government_consumption": "real government consumption",
-    "investment": "real investment",
-    "stock_building": "real stock building",
-    "foreign_saving": "borrowing from abroad",
-}
 _VISIBLE = 0.005  # in percent: a smaller change shows as 0.00%
+_WORTH_NAMING = 0.25  # of the largest change that a sentence names
+_MOST_NAMED = 3  # accounts that a shock singles out; more are no longer a focus
 
 
 def what_changed(view: View) -> Iterator[str]:
@@ -37,7 +33,7 @@ def lump_sum(view: View) -> Iterator[str]:
     elif np.count_nonzero(closure.rebate) > 1:
         weights = view.calibration.settings.table("closure").get("rebate")
         shared = ", in fixed shares" if isinstance(weights, dict) else ", shared by income"
-    amount, who = words.money(refund), words.recipients
+    amount, who = view.money(refund), words.recipients
     if not closure.government:
         what = "revenue of {} goes back to" if refund > 0 else "cost of {} falls on"
         yield f"The {what.format(amount)} {who}{shared}."
@@ -63,10 +59,17 @@ def government_budget(view: View) -> Iterator[str]:
         yield f"To balance the budget, real government consumption {moved}."
     if saved := view.added("government_saving"):
         how = "saves the surplus" if saved > 0 else "borrows the shortfall, or saves that much less"
-        yield f"The government {how}: {words.money(saved)}."
+        yield f"The government {how}: {view.money(saved)}."
     if added := view.added("tax_adjustment"):
         size = f"{words.money(added)} each" if rule.startswith("lump_sum_tax") else points(added)
         yield f"To balance the budget, {policy.named(words, rule)} {moves(added)} by {size}."
+        revenue = view.added("tax_revenue")
+        if abs(view.growth("tax_revenue")) >= _VISIBLE and not view.added("government_consumption"):
+            yield (
+                f"Tax revenue in all still {moves(revenue)} by {view.money(revenue)}: that is the "
+                "change in what the government's purchases and transfers cost, net of its other "
+                "income."
+            )
 
 
 def private_saving(view: View) -> Iterator[str]:
@@ -89,13 +92,17 @@ def welfare(view: View) -> Iterator[str]:
     if not view.gains:
         yield f"{capitalised(own)}."
         return
-    whole = f"a net {'gain' if net > 0 else 'loss'} of {words.money(net)}" if net else "no net gain"
+    whole = f"a net {'gain' if net > 0 else 'loss'} of {view.money(net)}" if net else "no net gain"
     others = (
-        f"{_PARTS[name]} {moves(view.added(name))} by {words.money(gain)}"
+        f"{PARTS[name]} {moves(view.added(name))} by {words.money(gain)}"
         + ", which counts as a cost" * (name == "foreign_saving" and gain < 0)
         for name, gain in view.gains.items()
     )
     yield f"The economy as a whole has {whole}: {own}, while {listed(others)}."
+
+
+def what_the_gain_means(view: View) -> Iterator[str]:
+    yield from (each.text for each in view.solved.readings if each.kind in cautions.BESIDE_THE_GAIN)
 
 
 def unemployment(view: View) -> Iterator[str]:
@@ -143,37 +150,61 @@ def winners_and_losers(view: View) -> Iterator[str]:
         yield f"Among households, {', and '.join(ends)}."
 
 
-def extremes(view: View, name: str, phrases: tuple[str, str], sizes: bool = True) -> str:
-    """Such as "rises most in Rice (2.0%), and falls most in Maize (1.0%)"."""
+def extremes(view: View, name: str, phrases: tuple[str, str]) -> str:
+    """Such as "rises most in Rice, and falls most in Maize"."""
     movers = view.movers(name)
     ends = [
-        (phrase, i, (sign * movers.change).max() > 1.1 * sign * movers.change[i])
+        f"{phrase} {view.words.name(movers.accounts[0][i])}"
         for i, phrase, sign in zip(movers.extremes(), phrases, (1, -1))
         if sign * movers.change[i] >= _VISIBLE
     ]
-    text = ", and ".join(
-        f"{phrase} {view.words.name(movers.accounts[0][i])}"
-        + f" ({percent(movers.change[i])})" * sizes
-        for phrase, i, _ in ends
+    return ", and ".join(ends) if np.ptp(movers.change) >= _VISIBLE else ""
+
+
+def _leading_moves(view: View, name: str, verbs: tuple[str, str], joint: str) -> str:
+    """First the accounts that the shocks single out, and then the largest rise and fall, unless
+    they are slight beside the rest."""
+    movers = view.movers(name)
+    [accounts], change = movers.accounts, movers.change
+    named = np.flatnonzero(np.isin(accounts, view.overview.named) & (np.abs(change) >= _VISIBLE))
+    named = named[np.argsort(-np.abs(change[named]))] if len(named) <= _MOST_NAMED else named[:0]
+    largest = np.abs(change[[*named, *movers.extremes()]]).max()
+    ends = [
+        i
+        for i, sign in zip(movers.extremes(), (1, -1))
+        if sign * change[i] >= max(_VISIBLE, _WORTH_NAMING * largest) and i not in named
+    ]
+
+    def move(i: int, most: str) -> str:
+        size, account = percent(change[i]), int(accounts[i])
+        if name == "output" and account in view.overview.swings:
+            why = view.overview.swings[account]
+            size += ", a figure to treat with care" + (f", since {why}" if why else "")
+        return f"{verbs[int(change[i] < 0)]}{most} {joint} {view.words.name(account)} ({size})"
+
+    if np.ptp(change) < _VISIBLE:
+        return ""
+    is_outdone = any((np.sign(change[i]) * change).max() > 1.1 * abs(change[i]) for i in ends)
+    clauses = [*(move(i, "") for i in named.tolist()), *(move(i, " most") for i in ends)]
+    return ", and ".join(filter(None, [", ".join(clauses[:-1]), *clauses[-1:]])) + (
+        ", very small accounts aside" if is_outdone else ""
     )
-    aside = ", very small accounts aside" * any(is_outdone for _, _, is_outdone in ends)
-    return text + aside if np.ptp(movers.change) >= _VISIBLE else ""
 
 
-def sectors(view: View, sizes: bool = True) -> Iterator[str]:
-    if moved := extremes(view, "output", ("rises most in", "falls most in"), sizes):
+def sectors(view: View) -> Iterator[str]:
+    if moved := _leading_moves(view, "output", ("rises", "falls"), "in"):
         yield f"Among sectors, output {moved}."
 
 
 def consumer_prices(view: View) -> Iterator[str]:
     is_relative = view.calibration.economy.closure.numeraire == "cpi"
-    if moved := extremes(view, "consumer_price", ("rise most for", "fall most for")):
+    if moved := _leading_moves(view, "consumer_price", ("rise", "fall"), "for"):
         yield f"{'Against their average, consumer' if is_relative else 'Consumer'} prices {moved}."
 
 
 def left_out_of_ev(view: View) -> Iterator[str]:
     if view.gains:
-        parts = listed(_PARTS[name] for name in view.gains)
+        parts = listed(PARTS[name] for name in view.gains)
         yield (
             f"EV counts only what households consume. It leaves out the change in {parts}, which "
             "the net gain counts at cost."
@@ -195,6 +226,7 @@ def taxed_numeraire(view: View) -> Iterator[str]:
 
 def excess_burden(view: View) -> Iterator[str]:
     if (burden := view.solved.excess_burden) is not None:
+        is_shared = any(each.kind == "foreigners" for each in view.solved.readings)
         is_held = view.gains or view.calibration.economy.closure.government in (
             "spending",
             "saving",
@@ -205,6 +237,7 @@ def excess_burden(view: View) -> Iterator[str]:
             + " It is negative because welfare and revenue move the same way."
             * (round(burden, 4) < 0)
             + " It is measured with the other parts of the net gain held fixed." * bool(is_held)
+            + (" It counts what foreigners lose as a gain, and the reverse." if is_shared else "")
         )
 
 
@@ -213,12 +246,13 @@ EFFECTS: tuple[Sentences, ...] = (
     energy.sentences,
     growth,
     welfare,
+    what_the_gain_means,
     unemployment,
     household_groups,
     winners_and_losers,
 )
 PARAGRAPHS = (POLICY, EFFECTS, (sectors, consumer_prices))
-CAVEATS: tuple[Sentences, ...] = (left_out_of_ev, energy.no_damages, taxed_numeraire)
+CAVEATS: tuple[Sentences, ...] = (left_out_of_ev, taxed_numeraire)
 
 
 def paragraph(view: View, parts: Iterable[Sentences]) -> str:
@@ -235,4 +269,4 @@ def _several(clauses: list[str]) -> str:
 
 def caveats(view: View, parts: Iterable[Sentences] = CAVEATS) -> list[str]:
     corners = [f"Corners: {_several(view.solved.corners)}."] * bool(view.solved.corners)
-    return [*view.solved.warnings, *corners, *(text for part in parts for text in part(view))]
+    return [*corners, *(text for part in parts for text in part(view))]

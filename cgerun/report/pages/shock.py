@@ -9,13 +9,14 @@ from cgerun.analysis.calibration import Calibration
 from cgerun.analysis.outcome import Change, Outcome, Solved, changes, gains
 from cgerun.analysis.overview import overview
 from cgerun.analysis.solving.equilibrium import Checks
+from cgerun.analysis.words import Words
 from cgerun.arrays import Array
 from cgerun.errors import listed
 from cgerun.model.core import Economy
-from cgerun.report.pages import common, economy, energy, households, sentences
+from cgerun.notices import texts_of
+from cgerun.report.pages import cautions, common, economy, energy, households, sentences
 from cgerun.report.pages.listing import listing_document, listing_tables
 from cgerun.report.pages.view import View
-from cgerun.report.pages.words import Words
 from cgerun.report.parts import Block, Cell, Format, Report, Table, Text
 from cgerun.sam import write
 from cgerun.sam.matrix import amount
@@ -64,7 +65,8 @@ def document(calibration: Calibration, solved: Solved) -> dict[str, Any]:
         **({"net_gain_parts": {"total_ev": found["total_ev"].value, **parts}} if parts else {}),
         "solver": asdict(solved.checks),
         "corners": solved.corners,
-        "warnings": solved.warnings,
+        "warnings": texts_of(solved.warnings),
+        "cautions": [each.document() for each in solved.cautions],
         **({"excess_burden": solved.excess_burden} if solved.excess_burden is not None else {}),
     }
 
@@ -92,10 +94,12 @@ def findings(view: View) -> Iterator[Block]:
         yield from (Text(text, "lead", is_printed=not is_textbook) for text in summary)
     else:
         yield Text("Nothing changed. Give a shock with --tax or --set.")
+    yield from cautions.opening(cautions.apart(solved.cautions))
     if is_textbook:
         yield from _what_changed(solved, "Summary")
         yield common.closure_in_words(view.calibration)
     yield economy.headlines(view)
+    yield economy.sources(view)
     yield from (Text(caveat, "warning") for caveat in sentences.caveats(view))
     yield from map(Text, sentences.excess_burden(view))
     yield from energy.blocks(view)
@@ -105,10 +109,12 @@ def findings(view: View) -> Iterator[Block]:
 
 def grounds(view: View, shocked: Economy | None = None) -> Iterator[Block]:
     """The technical record: the shocks as they were given, the assumptions and the checks."""
+    yield from cautions.closing(cautions.apart(view.solved.cautions))
     if not view.words.is_textbook:
         yield common.GROUNDS
         yield from _what_changed(view.solved, "Assumptions")
         yield common.closure_in_words(view.calibration, "Assumptions")
+    yield common.TERMS
     yield from common.assumptions(view.calibration, shocked or view.shocked)
     yield checks_passed(view.solved.checks)
 
@@ -164,7 +170,8 @@ def report(found: Outcome, extras: Extras = Extras(), title: str = "") -> Report
         blocks,
         tidy,
         common.basis(source, calibration.settings, solved.shocks),
-        [*calibration.notices, *found.experiment.notices],
+        [*calibration.notices, *texts_of(found.experiment.notices)],
+        cautions=solved.cautions,
         sam=lambda: write.with_roles(found.sam),
     )
 

@@ -8,16 +8,18 @@ import numpy as np
 from cgerun import names
 from cgerun.analysis.outcome import gains
 from cgerun.analysis.studies.sweep import Sweep, Varied
+from cgerun.analysis.words import HEADLINES, Words, capitalised, moves
 from cgerun.arrays import Array
 from cgerun.errors import counted, listed
 from cgerun.model.language import parse
-from cgerun.report.pages import common, economy, energy, policy, shock
-from cgerun.report.pages.words import HEADLINES, Words, capitalised, moves
+from cgerun.model.national_accounts import SOURCES
+from cgerun.notices import texts_of
+from cgerun.report.pages import cautions, common, economy, energy, policy, shock
 from cgerun.report.parts import Block, Cell, Chart, Report, Table, Text, formatted
 from cgerun.settings import spell_infinity
 
 # Sums of money that are often zero but for rounding.
-_BALANCES = ("ev", "cv", "total_ev", "net_gain", "tax_revenue", "lump_sum_adjustment")
+_BALANCES = ("ev", "cv", "total_ev", "net_gain", "tax_revenue", "lump_sum_adjustment", *SOURCES)
 
 
 def report(found: Sweep, shown: Sequence[str] | None = None, title: str = "") -> Report:
@@ -40,12 +42,16 @@ def report(found: Sweep, shown: Sequence[str] | None = None, title: str = "") ->
             )
             for point in points
         ]
-        return {"failed": len(failed), "points": entries}
+        return {
+            "failed": len(failed),
+            "points": entries,
+            "cautions": [each.document() for each in found.cautions],
+        }
 
     def blocks() -> Iterator[Block]:
         yield from _findings(found, common.chosen_results(calibration, shown))
         if failed:
-            first = _where(failed[0].parameters)
+            first = failed[0].place
             yield Text(
                 (
                     f"{counted(len(failed), 'point')} of {len(points)} did not solve. At "
@@ -54,7 +60,9 @@ def report(found: Sweep, shown: Sequence[str] | None = None, title: str = "") ->
                 "bad",
                 "Checks",
             )
+        yield from cautions.closing(found.cautions)
         yield common.GROUNDS
+        yield common.TERMS
         yield common.closure_in_words(calibration, "Assumptions")
         yield common.members(Words(calibration))
         yield Text(common.was_read(source, calibration.data.sam), part="Assumptions")
@@ -90,7 +98,7 @@ def report(found: Sweep, shown: Sequence[str] | None = None, title: str = "") ->
     ]
     notices = [
         *calibration.notices,
-        *found.notices,
+        *texts_of(found.notices),
         *[f"{counted(len(failed), 'point')} did not solve."] * bool(failed),
     ]
     return Report(
@@ -100,6 +108,7 @@ def report(found: Sweep, shown: Sequence[str] | None = None, title: str = "") ->
         tidy,
         common.basis(source, calibration.settings, texts),
         notices,
+        cautions=found.cautions,
     )
 
 
@@ -135,6 +144,7 @@ def _findings(found: Sweep, shown: list[str]) -> Iterator[Block]:
         said = [f"{_trend(found, words, *each)}." for each in trends.items()]
         said += ["That is among the points that solved."] * (not is_solved.all())
         yield Text(" ".join(said), "lead")
+    yield from cautions.opening(found.cautions)
     if [each.name for each in found.varied] in (["emissions_cap"], ["carbon_tax"]):
         yield from energy.abatement_curve(words, values, bool(found.shocks))
     if parts:
@@ -145,21 +155,8 @@ def _findings(found: Sweep, shown: list[str]) -> Iterator[Block]:
     yield from _tables(found, "Results", others, words.unit and f"money in {words.unit}")
     if "lump_sum_adjustment" in shown:
         yield Text(common.lump_sum_note(words))
-    warned = [point for point in found.points if point.solved and point.solved.warnings]
-    for point in warned[-1:]:
-        where = _where(point.parameters)
-        where += f", the last of {len(warned)} points with a warning" * (len(warned) > 1)
-        for warning in point.solved.warnings if point.solved else []:
-            yield Text(f"At {where}: {warning}", "warning")
     if np.isfinite(found.varied[-1].numbers).all():
         yield from (_chart(found, words, *each) for each in list(curves.items())[:8])
-
-
-def _where(parameters: dict[str, float]) -> str:
-    return listed(
-        f"{label}{' =' * (not label.endswith('='))} {number:g}"
-        for label, number in parameters.items()
-    )
 
 
 def _span(words: Words, varied: Varied) -> str:
@@ -220,5 +217,5 @@ def _chart(found: Sweep, words: Words, name: str, values: Array) -> Chart:
         f"{first.label} = {number:g}": line.tolist()
         for number, line in lines[:: -(-len(lines) // 10)]
     }
-    best = found.points[int(np.nanargmax(values))].parameters
-    return Chart(f"{name} is highest at {_where(best)}", "curves", last.numbers, series, last.label)
+    best = found.points[int(np.nanargmax(values))].place
+    return Chart(f"{name} is highest at {best}", "curves", last.numbers, series, last.label)

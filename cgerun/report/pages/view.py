@@ -8,12 +8,12 @@ import numpy as np
 from cgerun.analysis.calibration import Calibration
 from cgerun.analysis.outcome import Solved, gains, prepare
 from cgerun.analysis.overview import Overview
+from cgerun.analysis.words import Words, percent
 from cgerun.arrays import Array, Ints, Mask, ratio
 from cgerun.model.core import Economy
 from cgerun.model.groups import GroupResults
 from cgerun.model.indexed import Indexed
 from cgerun.model.language import parse_all
-from cgerun.report.pages.words import Words
 
 _TINY = 0.03  # of the average account
 
@@ -79,6 +79,11 @@ class View:
         """By account. Over years, it grows."""
         persons = self.calibration.economy.closure.population
         return None if persons is None else persons * self.overview.population
+
+    def money(self, value: float) -> str:
+        """Its size. With no unit to go by, a reader needs its share of GDP too."""
+        share = percent(100 * value / self.total("real_gdp")[0])
+        return self.words.money(value) + ("" if self.words.unit else f" ({share} of GDP)")
 
     def has(self, name: str) -> bool:
         return name in self.calibration.results or name == "consumer_price"

@@ -1,17 +1,26 @@
 """The report on a projection: a path with shocks, beside its baseline."""
 
-import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
 
+from cgerun.analysis.words import figure, percent
 from cgerun.analysis.years.projection import STOCK, Projection, select_paths
 from cgerun.errors import listed
-from cgerun.report.pages import common, economy, energy, households, policy, sentences, shock
+from cgerun.notices import texts_of
+from cgerun.report.pages import (
+    cautions,
+    common,
+    economy,
+    energy,
+    households,
+    policy,
+    sentences,
+    shock,
+)
 from cgerun.report.pages.outlook import BOTH, Outlook, assumed
-from cgerun.report.pages.words import figure, percent
 from cgerun.report.parts import Block, Cell, Chart, Format, Report, Table, Text
 from cgerun.settings import spell_infinity
 
@@ -36,7 +45,8 @@ def report(
         lambda: [*blocks(found, more), tidy()],
         tidy,
         common.basis(source, calibration.settings, texts),
-        [*calibration.notices, *found.notices],
+        [*calibration.notices, *texts_of(found.notices)],
+        cautions=found.cautions,
     )
 
 
@@ -64,26 +74,9 @@ def document(found: Projection, everything: bool) -> dict[str, Any]:
         "capital_left": {"benchmark": found.baseline.capital_left, "value": found.stocks[-1]},
         "solver": asdict(found.checks),
         "corners": [f"{year}: {corner}" for year, each in solved for corner in each.corners],
-        "warnings": list(warnings(found)),
+        "warnings": texts_of(found.warnings),
+        "cautions": [each.document() for each in found.cautions],
     }
-
-
-def warnings(found: Projection) -> Iterator[str]:
-    """One that recurs with other figures is given once, as it stood in its last year."""
-    dynamics = found.dynamics
-    if not 0.03 <= dynamics.rate_of_return <= 0.4:
-        yield (
-            f"The rate of return on capital is {dynamics.rate_of_return:.1%}, outside the usual 3% "
-            "to 40%. It decides how much new investment adds to capital. Check `capital`, `growth` "
-            "and `depreciation` under [dynamics], or set `rate_of_return`."
-        )
-    alike: dict[str, dict[int, str]] = {}
-    for year, solved in found.years.items():
-        for text in solved.warnings:
-            alike.setdefault(re.split(r"[:\d]", text)[0], {})[year] = text
-    for texts in alike.values():
-        others = f", as in {len(texts) - 1} other year{'s' * (len(texts) > 2)}" * (len(texts) > 1)
-        yield f"In {max(texts)}{others}: {texts[max(texts)]}"
 
 
 def summary(outlook: Outlook) -> list[str]:
@@ -108,7 +101,9 @@ def over_all_years(outlook: Outlook) -> Iterator[str]:
     lines = outlook.present_values()
     ev = lines.pop("total_ev")
     gain = f"{'gain' if ev > 0 else 'lose'} {words.money(ev)}" if ev else "neither gain nor lose"
-    yield f"Over all years households {gain}, in present value in {years[0]}."
+    share = percent(100 * ev / found.paths("real_gdp")[0][0])
+    scale = f": {share} of that year's GDP" if ev and not words.unit else ""
+    yield f"Over all years households {gain}, in present value in {years[0]}{scale}."
     others = [
         f"{words.money(value)} {'more' if (value > 0) != (name == 'foreign_saving') else 'less'} "
         + ("borrowing abroad" if name == "foreign_saving" else economy.PARTS[name].lower())
@@ -158,12 +153,12 @@ def blocks(found: Projection, shown: Sequence[str] = ()) -> Iterator[Block]:
     outlook = Outlook(found)
     keys = list(dict.fromkeys([*outlook.headlines, *shown]))
     yield from (Text(text, "lead") for text in summary(outlook))
+    yield from cautions.opening(cautions.apart(found.cautions))
     yield _headlines(outlook, keys)
     yield _growth(outlook, [key for key in keys if key in _GROWING or key in shown])
     if found.shocks:
         yield _present_values(outlook)
         yield _targets(outlook)
-    yield from (Text(text, "warning") for text in warnings(found))
     charts = list(_charts(outlook, [key for key in keys if key in shown or key in outlook.charted]))
     yield from charts[:2]
     if found.shocks:
@@ -173,7 +168,9 @@ def blocks(found: Projection, shown: Sequence[str] = ()) -> Iterator[Block]:
     )
     yield from charts[2:]
     yield from _every_year(outlook, keys)
+    yield from cautions.closing(cautions.apart(found.cautions))
     yield common.GROUNDS
+    yield common.TERMS
     yield from (Text(text, part="Assumptions") for text in assumed(found))
     yield common.closure_in_words(found.calibration, "Assumptions")
     yield from common.assumptions(found.calibration)
@@ -257,10 +254,7 @@ def _last_year(outlook: Outlook) -> Iterator[Block]:
     """The tables of a single shock. The terminal shows those of households and sectors."""
     view = outlook.last
     yield Text(f"The year {outlook.years[-1]}, against its baseline", "heading", "Summary")
-    yield from (
-        Text(text, "warning")
-        for text in sentences.caveats(replace(view, solved=replace(view.solved, warnings=[])))
-    )
+    yield from (Text(text, "warning") for text in sentences.caveats(view))
     for block in [*households.tables(view), *energy.blocks(view), *economy.details(view)]:
         if isinstance(block, Table):
             heads = {"Benchmark": "Baseline", "New": "With shocks"}

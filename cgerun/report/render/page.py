@@ -4,6 +4,8 @@ from pathlib import Path
 
 import jinja2
 
+from cgerun.errors import printable
+from cgerun.notices import texts_of
 from cgerun.report.parts import Chart, Report, Text, formatted
 from cgerun.report.render.page_charts import svg
 
@@ -20,6 +22,9 @@ def render(report: Report) -> str:
     )
     templates.tests["text"] = lambda block: isinstance(block, Text)
     templates.tests["chart"] = lambda block: isinstance(block, Chart)
-    return templates.get_template("page.html").render(
-        report=report, formatted=formatted, svg=svg, zip=zip, most_rows=_MOST_ROWS
+    told = texts_of(report.cautions)
+    notices = [notice for notice in report.notices if notice not in told]
+    page = templates.get_template("page.html").render(
+        report=report, notices=notices, formatted=formatted, svg=svg, zip=zip, most_rows=_MOST_ROWS
     )
+    return printable(page)

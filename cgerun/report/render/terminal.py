@@ -9,7 +9,7 @@ from rich.console import Console
 from rich.text import Text as RichText
 
 from cgerun.errors import printable
-from cgerun.report.parts import Chart, Report, Table, Text, formatted
+from cgerun.report.parts import Chart, Report, Table, Text
 
 _STYLES = {
     "plain": "",
@@ -23,7 +23,7 @@ _STYLES = {
 
 def show(report: Report, everything: bool) -> None:
     console = Console(highlight=False, markup=False, emoji=False)
-    console.width = min(console.width, 120)
+    console.width = min(console.width or 80, 120)  # COLUMNS=0 says that it is not known
     _print(console, RichText(printable(report.title), "bold"))
     needs_gap = False
     for block in report.content():
@@ -50,7 +50,7 @@ def _table(console: Console, table: Table, everything: bool) -> None:
     """Laid out here, since rich's own tables take longer than a small model's solve."""
     rows, forms = table.rows if everything else table.shown(table.most), table.columns.values()
     heads = [printable(name) for name in table.columns]
-    cells = [[printable(formatted(*pair)) for pair in zip(row, forms)] for row in rows]
+    cells = [list(map(printable, row)) for row in table.texts(rows)]
     is_text = [form == "text" for form in forms]
     widths = _widths(heads, cells, is_text, console.width)
 

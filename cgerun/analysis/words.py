@@ -16,6 +16,9 @@ from cgerun.settings.units import scale_of
 
 HEADLINES = {
     "net_gain": "Net gain",
+    "home_gain": "Gain at home",
+    "terms_of_trade_gain": "Gain in the terms of trade",
+    "foreign_income_gain": "Gain in net income from abroad",
     "total_ev": "Welfare (total EV)",
     "real_gdp": "Real GDP",
     "revenue_before_lump_sum": "Revenue before the lump sum",
@@ -27,15 +30,21 @@ HEADLINES = {
     "total_emissions": "Emissions",
     "exchange_rate": "Price of foreign money",
 }
+PARTS = {  # of the net gain, beside EV
+    "government_consumption": "real government consumption",
+    "investment": "real investment",
+    "stock_building": "real stock building",
+    "foreign_saving": "borrowing from abroad",
+}
 _RESULTS = {"ev": "Welfare", "cv": "CV", "factor_demand": "Use"}
 _KINDS = re.compile(r"^(Activities|Commodities|Factors|Households) - ")
 
 
-def described(account: Account) -> str:
+def described(account: Account, most: int = 40) -> str:
     """Its description, or else its label. A long one loses its remark in brackets first."""
     text = _KINDS.sub("", account.description)
     text = text if len(text) <= 40 else re.sub(r" \(.*\)$", "", text)
-    return (text if len(text) <= 40 else text[:38].rstrip() + "..") or account.label
+    return (text if len(text) <= most else text[: most - 2].rstrip() + "..") or account.label
 
 
 def title_of(account: Account) -> str:
@@ -112,7 +121,7 @@ class Words:
     @cached_property
     def _names(self) -> list[str]:
         accounts = self.sam.data.accounts
-        keys = [(account.role, described(account)) for account in accounts]
+        keys = [(account.role, described(account, 80)) for account in accounts]
         counts = Counter(keys)
         return [key[1] if counts[key] == 1 else title for key, title in zip(keys, self.titles)]
 
@@ -137,6 +146,8 @@ class Words:
     def matching(self, pattern: str, among: Ints | None = None) -> str:
         """What an index in a shock or a result stands for."""
         among = self.sam.every[: self.sam.own] if among is None else among
+        if name := self.labels.negated(pattern):
+            return f"all but {self.matching(name)}"
         group, found = self.labels.group(pattern), self.labels.find(pattern, among)
         is_account = any(names.fold(self.labels[i]) == names.fold(pattern) for i in found)
         if group is not None and not is_account:

@@ -1,0 +1,1 @@
+"""What could make a reader draw a wrong conclusion from results that are solved rightly."""

@@ -1,0 +1,71 @@
+"""Results that are right, but would puzzle a reader who is not told why."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from cgerun.analysis.words import Words, moves, percent
+from cgerun.arrays import ratio
+from cgerun.model.blocks.supply import Supply
+from cgerun.model.core import Point
+from cgerun.model.national_accounts import Results
+from cgerun.notices import Notice
+
+_NOISE = 1e-9
+_VISIBLE = 0.01  # a change in a price
+_LEADING = 3  # how many of the prices that move most are explained
+
+
+def neutral_tax(base: Point, at: Point, before: Results, after: Results) -> Iterator[Notice]:
+    economy = at.economy
+    moved = [key for key in economy.moved(base.economy) if economy.parameters[key].kind != "hidden"]
+    if not moved or any(economy.parameters[key].kind not in ("tax", "duty") for key in moved):
+        return
+    real = ("output", "utility", "factor_demand")
+    if all(np.allclose(before[name].values, after[name].values, _NOISE, 0) for name in real):
+        yield Notice(
+            "neutral_tax",
+            "Nothing real changes, because nobody can avoid this tax by choosing otherwise: it "
+            "falls alike on all the alternatives, or on something whose supply is fixed. And what "
+            "it raises goes back to those who pay it.",
+            weight="material",
+        )
+
+
+def no_damages(before: Results, after: Results) -> Iterator[Notice]:
+    if "total_emissions" in after:
+        old, new = (each["total_emissions"].values for each in (before, after))
+        if not np.allclose(old, new, _NOISE, 0):
+            yield Notice(
+                "no_damages",
+                "No figure for welfare counts the harm that emissions do, or the good of cutting "
+                "them.",
+                weight="material",
+            )
+
+
+def by_products(words: Words, base: Point, at: Point) -> Iterator[Notice]:
+    """A leading price that moves because its good is made along with another, in fixed shares."""
+    supply, sam = at.economy.block(Supply), at.economy.sam
+    is_tied = supply.has_mix & (at.p.sigma_yields == 0)
+    is_incidental = is_tied[supply.maker] & (supply.product != supply.main_product[supply.maker])
+    old, new = supply.delivery(base), supply.delivery(at)
+    pushed = ratio(sam.total_by(supply.product, (new - old) * is_incidental), base.home_output)
+    made = ratio(at.home_output - base.home_output, base.home_output)
+    price = ratio(at.v.price / at.cpi, base.v.price / base.cpi, 1) - 1
+    price *= at.economy.variables["price"].mask
+    for good in np.argsort(-np.abs(price))[:_LEADING]:
+        if (
+            abs(price[good]) >= _VISIBLE
+            and pushed[good] * price[good] < 0 < made[good] / pushed[good] < 2
+        ):
+            own = np.abs(new - old) * (is_incidental & (supply.product == good))
+            maker = supply.maker[own.argmax()]
+            yield Notice(
+                "by_product",
+                f"The price of {words.name(good)} {moves(price[good])} by "
+                f"{percent(100 * price[good])} largely because it is a by-product of "
+                f"{words.name(maker)}, which cannot change its mix of products. To let it, raise "
+                "`yields` under [elasticities].",
+                tuple(sam.labels.of([good, maker])),
+            )
