@@ -152,7 +152,7 @@ def test_a_by_product_that_follows_its_main_product_is_explained():
 def test_only_a_few_cautions_open_the_page_and_the_rest_end_it(cli):
     idle = [f"--set=sales_tax[{good}] += 0" for good in ("c-agr", "c-oil", "c-man")]
     done = cli("shock", SIX, "--set", "tariff = 0", *idle)
-    assert opening(done).count("changes nothing") == 2 and "2 more could matter" in opening(done)
+    assert opening(done).count("changes nothing") == 2 and "3 more could matter" in opening(done)
     assert "'sales_tax[c-man] += 0' changes nothing" in done.out.split("Other cautions")[1]
 
 
@@ -212,7 +212,7 @@ def test_a_comparison_counts_revenue_alike_under_each_closure(cli, tmp_path):
     shown = said.split("Change in revenue, after balancing")[1].split()[:2]
     changes = [each["value"] - each["benchmark"] for each in revenues]
     assert list(map(float, shown)) == pytest.approx(changes, abs=0.005)
-    assert "Tax revenue in all still falls" in said and "(B)" not in said
+    assert "That leaves no gap, though tax revenue is 2.5" in said and "(B)" not in said
 
 
 def test_a_reform_that_raises_next_to_nothing_has_no_excess_burden():
@@ -229,3 +229,31 @@ def test_the_notices_outlast_a_failed_solve(cli, tmp_path):
     command = "shock", DATA / "coal_economy.csv", "--settings", "s.toml", "--set", "carbon_tax = 50"
     done = cli(*command, "--json", exits=3)
     assert "money_unit" in done.err and any("money_unit" in each for each in done.json["notices"])
+
+
+def test_a_price_that_falls_with_its_own_tax_is_not_blamed_on_joint_production():
+    sam = from_payments(
+        "mill>lab 100, flour>mill 80, bran>mill 20, shop>lab 100, cloth>shop 100, lab>hh 200, "
+        "hh>flour 80, hh>bran 20, hh>cloth 100"
+    )
+    roles = {"activity": ["mill", "shop"], "commodity": ["flour", "bran", "cloth"]}
+    model = cgerun.calibrate(sam, {"roles": roles, "elasticities": {"consumption": 2}})
+    result = model.shock("sales_tax[bran] = -0.3")
+    assert result["price[bran]"].value < 1 and "by_product" not in kinds(result)
+
+
+def test_a_comparison_says_when_households_rank_the_options_otherwise(cli, tmp_path):
+    for name, shock in (
+        ("save", "saving_rate += 0.05', 'productivity *= 1.01"),
+        ("idle", "tariff *= 1"),
+    ):
+        (tmp_path / f"{name}.toml").write_text(f"sam = '{SIX}'\nshocks = ['{shock}']")
+    said = cli("run", "save.toml", "idle.toml").text
+    assert "net gain is highest under A (save)" in said
+    assert "Households' welfare is highest under B (idle)" in said
+
+
+def test_a_projection_names_the_years_that_go_against_its_total():
+    shocks = "productivity *= 0.99 in 2026:2027", "productivity *= 1.05 from 2028"
+    summary = cgerun.calibrate(SIX).project(*shocks, years=(2025, 2030)).to_dict()["summary"]
+    assert "But they lose in 2 of the years, from 2026 to 2027." in summary[1]

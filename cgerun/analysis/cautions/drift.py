@@ -7,6 +7,7 @@ import numpy as np
 from cgerun.analysis.calibration import Calibration
 from cgerun.analysis.words import Words, percent, points
 from cgerun.errors import listed
+from cgerun.model.blocks.government import Government
 from cgerun.model.core import Point
 from cgerun.model.dynamics import Dynamics
 from cgerun.model.national_accounts import Results, results
@@ -53,11 +54,14 @@ def _closures(words: Words, last: Point, before: Results, after: Results) -> Ite
 
     is_lump_sum = closure.government.startswith("lump_sum_tax")
     tax, saving = moved("tax_adjustment", is_lump_sum), moved("saving_adjustment", False)
+    taxes = last.economy.block(Government).equal_yield.items()
     rates = {"private saving rates": saving}
     rates[f"the tax that balances the budget ({closure.government})"] = 0 if is_lump_sum else tax
     for what, change in rates.items():
         if abs(change) >= _FAR_RATE:
             yield f"{'raised' if change > 0 else 'cut'} {what} by {points(change)}"
+            if change == tax < 0 and any((last.p[key][chosen] < 0).all() for key, chosen in taxes):
+                yield "so made it a subsidy"
     lump_sum = moved("lump_sum_adjustment") + (tax * payers if is_lump_sum else 0)
     if abs(lump_sum) >= _FAR_RATE:
         what = "a lump-sum tax on" if lump_sum > 0 else "a cash handout to"

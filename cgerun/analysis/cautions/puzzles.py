@@ -7,6 +7,7 @@ import numpy as np
 from cgerun.analysis.words import Words, moves, percent
 from cgerun.arrays import ratio
 from cgerun.model.blocks.supply import Supply
+from cgerun.model.blocks.trade import Trade
 from cgerun.model.core import Point
 from cgerun.model.national_accounts import Results
 from cgerun.notices import Notice
@@ -52,7 +53,8 @@ def by_products(words: Words, base: Point, at: Point) -> Iterator[Notice]:
     old, new = supply.delivery(base), supply.delivery(at)
     pushed = ratio(sam.total_by(supply.product, (new - old) * is_incidental), base.home_output)
     made = ratio(at.home_output - base.home_output, base.home_output)
-    price = ratio(at.v.price / at.cpi, base.v.price / base.cpi, 1) - 1
+    trade = at.economy.block(Trade)  # a good's own tax is no part of this
+    price = ratio(trade.before_tax(at) / at.cpi, trade.before_tax(base) / base.cpi, 1) - 1
     price *= at.economy.variables["price"].mask
     for good in np.argsort(-np.abs(price))[:_LEADING]:
         if (
@@ -63,7 +65,7 @@ def by_products(words: Words, base: Point, at: Point) -> Iterator[Notice]:
             maker = supply.maker[own.argmax()]
             yield Notice(
                 "by_product",
-                f"The price of {words.name(good)} {moves(price[good])} by "
+                f"Before tax, the price of {words.name(good)} {moves(price[good])} by "
                 f"{percent(100 * price[good])} largely because it is a by-product of "
                 f"{words.name(maker)}, which cannot change its mix of products. To let it, raise "
                 "`yields` under [elasticities].",

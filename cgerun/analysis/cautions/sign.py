@@ -5,7 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from cgerun.analysis.words import PARTS, Words, moves, percent
+from cgerun.arrays import Ints
 from cgerun.errors import listed
+from cgerun.model.blocks.institutions import Institutions
 from cgerun.model.core import Economy
 from cgerun.model.national_accounts import GAINS, SOURCES, Results
 from cgerun.notices import Notice
@@ -36,6 +38,7 @@ class Sign:
             yield from self._from_abroad()
             yield from self._employment()
             yield from self._world_prices()
+            yield from self._investment()
 
     def _close_call(self) -> Iterator[Notice]:
         largest = max(abs(self.added(name)) for name in ("total_ev", *GAINS, *SOURCES))
@@ -68,6 +71,13 @@ class Sign:
         through = [
             f"{text} ({money(size)})" for text, size in channels.items() if size / abroad > _CLOSE
         ]
+        sam, cause = self.economy.sam, ""
+        owned = np.flatnonzero(sam.cells[sam.world].any(0) & sam.has("factor"))
+        if income / abroad > 1 / 2 and len(owned) and not self._fixes(owned):
+            cause = (
+                f" This rests on foreign owners getting a fixed share of what "
+                f"{self.words.several(owned)} earns, however that changes."
+            )
         rest = "there is no gain or loss at home"
         if home:
             rest = f"there is a {'gain' if home > 0 else 'loss'} of {money(home)} at home"
@@ -75,10 +85,30 @@ class Sign:
             "foreigners",
             f"{'Most' if home * self.net > 0 else 'All'} of the net {self.verdict} is "
             f"{'at the expense' if is_gain else 'to the benefit'} of foreigners, through "
-            f"{listed(through)}. Leaving that out, {rest}.",
+            f"{listed(through)}. Leaving that out, {rest}.{cause}",
             tuple(self.economy.labels.of(self.economy.sam.world)),
             "material",
         )
+
+    def _fixes(self, factors: Ints) -> bool:
+        """Whether the settings fix what all these pay abroad."""
+        return bool(np.isin(factors, self.economy.block(Institutions).transfer.payer).all())
+
+    def _investment(self) -> Iterator[Notice]:
+        investment = self.added("investment")
+        if (
+            not self.economy.closure.fixed_investment
+            and investment * self.added("total_ev") < 0
+            and abs(investment) > abs(self.net) / 2
+        ):
+            yield Notice(
+                "investment_follows_saving",
+                f"Investment {moves(investment)} because the model spends on it whatever is saved; "
+                "that is an assumption, not a forecast of what firms will do. To see the whole "
+                "effect on households, use --closure investment=fixed.",
+                tuple(self.economy.labels.of(self.economy.sam.investment)),
+                "material",
+            )
 
     def _employment(self) -> Iterator[Notice]:
         if "unemployment" not in self.after:

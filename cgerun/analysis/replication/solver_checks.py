@@ -73,7 +73,10 @@ def solver_checks(economy: Economy, can_run: bool) -> Iterator[Check]:
         walras = float(residuals(away)["income"][system.richest])
     yield check(names[0], walras, TOLERANCE, "the omitted condition is off by")
     yield check(names[1], homogeneity, _SAME, "largest difference")
-    back = solved(system, economy, start + random.uniform(-0.03, 0.03, len(start)))
+    disturbance = random.uniform(-1, 1, len(start))
+    for size in 3e-2, 3e-3, 3e-4:  # near a corner, the larger ones are beyond one step
+        if back := solved(system, economy, start + size * disturbance):
+            break
     distance, words = apart(back.v, economy.start) if back else None, "largest difference"
     if back and distance and distance > _SAME:
         # Like activities may share a market in any way. Prices, incomes and welfare still stand.

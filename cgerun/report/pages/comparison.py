@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from string import ascii_uppercase
 
-from cgerun.analysis.words import HEADLINES
+from cgerun.analysis.words import HEADLINES, PARTS
 from cgerun.errors import listed
 from cgerun.model.national_accounts import GAINS, SOURCES
 from cgerun.notices import Notice, ranked
@@ -65,7 +65,17 @@ def blocks(scenarios: Sequence[tuple[str, View]]) -> Iterator[Block]:
     parts = [name for name in GAINS if any(name in view.gains for view in views)]
     welfare = "net_gain" if parts else "total_ev"
     ranking = _ranking(options, welfare)
-    yield Text(f"{len(options)} scenarios are compared. {ranking}.", "lead")
+    lead = f"{len(options)} scenarios are compared. {ranking}."
+    best = {
+        max(options, key=lambda each: each.view.added(key)).mark for key in (welfare, "total_ev")
+    }
+    if len(best) > 1:
+        others = listed(PARTS[name] for name in parts)
+        lead += (
+            f" But that counts {others} at cost, and households themselves rank them otherwise. "
+            f"{_ranking(options, 'total_ev')}."
+        )
+    yield Text(" ".join([lead, *sentences.units(views[0])]), "lead")
     doubts = shared_cautions({each.mark: each.view.solved.cautions for each in options})
     yield from cautions.opening(doubts)
     for option, closure in zip(options, closures):
@@ -77,7 +87,13 @@ def blocks(scenarios: Sequence[tuple[str, View]]) -> Iterator[Block]:
     unit = _unit(views)
     revenue = common.revenue_name(*(view.calibration for view in views))
     has_sources = any(map(economy.source_lines, views))
-    headlines = partial(_headlines, parts=parts, revenue=revenue, has_sources=has_sources)
+    headlines = partial(
+        _headlines,
+        parts=parts,
+        revenue=revenue,
+        has_sources=has_sources,
+        has_burden=all(view.solved.excess_burden is not None for view in views),
+    )
     for table in _tables("Side by side", "Result", options, headlines):
         yield replace(table, part="Summary", unit=unit)
     yield from [Text(common.NET_GAIN, "warning")] * bool(parts)
@@ -164,7 +180,9 @@ def _merged(lists: list[list[str]]) -> list[str]:
     return merged
 
 
-def _headlines(view: View, parts: list[str], revenue: str, has_sources: bool) -> Column:
+def _headlines(
+    view: View, parts: list[str], revenue: str, has_sources: bool, has_burden: bool
+) -> Column:
     found: dict[str, Cell] = {label: new for label, _, new in economy.welfare_lines(view, parts)}
     if has_sources:
         found |= {HEADLINES[name]: view.added(name) for name in SOURCES if view.has(name)}
@@ -182,7 +200,9 @@ def _headlines(view: View, parts: list[str], revenue: str, has_sources: bool) ->
         found[f"Carbon price, {view.words.per_tonne}"] = view.added("carbon_price")
         found[f"Net cost of the cut, {view.words.per_tonne}"] = view.overview.cost_per_tonne
     found |= {f"Output of {each.name}": each.output for each in view.overview.technologies}
-    return found | {"Excess burden, for each unit raised": view.solved.excess_burden}
+    return found | (
+        {"Excess burden, for each unit raised": view.solved.excess_burden} if has_burden else {}
+    )
 
 
 def _budget(view: View) -> Column:

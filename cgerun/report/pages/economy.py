@@ -164,10 +164,10 @@ def _prices(view: View) -> Table:
     ]
     return Table(
         "Prices",
-        {"Commodity": "text", "Before tax": "percent", "Consumers pay": "percent"},
+        {"Commodity": "text", "Market price": "percent", "Consumers pay": "percent"},
         rows,
         weights=[interest.get(good, 0.0) for good in goods],
-        note="Before tax means before consumption tax and excise duty.",
+        note="A market price includes sales tax, but no consumption tax or excise duty.",
     )
 
 
@@ -190,7 +190,10 @@ def details(view: View) -> Iterator[Block]:
         )
     yield _prices(view)
     yield _accounts(view, "factor_price", "Factor prices", "Factor")
-    yield _accounts(view, "unemployment", "Unemployment rate", "Factor")
+    rates = _accounts(view, "unemployment", "Unemployment rate", "Factor")
+    yield replace(
+        rates, columns=dict(list(rates.columns.items())[:3]), rows=[row[:3] for row in rates.rows]
+    )
     budget = [*overview.budget, *_totals(view, {"government_consumption": "Real consumption"})]
     yield _table("Government budget", "Item", _in_use(budget), unit)
     yield _table("What adjusted to balance the budgets", "Item", _totals(view, _ADJUSTMENTS))

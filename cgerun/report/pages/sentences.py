@@ -15,6 +15,7 @@ from cgerun.report.pages.view import View
 
 Sentences = Callable[[View], Iterable[str]]
 _VISIBLE = 0.005  # in percent: a smaller change shows as 0.00%
+_QUOTABLE = 0.1  # in percent: a change in real GDP that would be quoted as the result
 _WORTH_NAMING = 0.25  # of the largest change that a sentence names
 _MOST_NAMED = 3  # accounts that a shock singles out; more are no longer a focus
 
@@ -49,6 +50,13 @@ def lump_sum(view: View) -> Iterator[str]:
     else:
         what = "hands {} in cash to {}" if refund > 0 else "takes {} as a lump-sum tax from {}"
         yield f"To balance its budget, the government {what.format(amount, who)}{shared}."
+        raised = view.added("revenue_before_lump_sum")
+        if raised / refund < 1 / 2:
+            yield (
+                "Most of that is no change in revenue: the government's own purchases and "
+                f"payments have become {'cheaper' if refund > 0 else 'dearer'}, net of its other "
+                "income."
+            )
 
 
 def government_budget(view: View) -> Iterator[str]:
@@ -66,9 +74,10 @@ def government_budget(view: View) -> Iterator[str]:
         revenue = view.added("tax_revenue")
         if abs(view.growth("tax_revenue")) >= _VISIBLE and not view.added("government_consumption"):
             yield (
-                f"Tax revenue in all still {moves(revenue)} by {view.money(revenue)}: that is the "
-                "change in what the government's purchases and transfers cost, net of its other "
-                "income."
+                f"That leaves no gap, though tax revenue is {view.money(revenue)} "
+                f"{'higher' if revenue > 0 else 'lower'}: the government's own purchases and "
+                f"payments are that much {'dearer' if revenue > 0 else 'cheaper'}, net of its "
+                "other income."
             )
 
 
@@ -80,7 +89,9 @@ def private_saving(view: View) -> Iterator[str]:
 def growth(view: View) -> Iterator[str]:
     change = view.growth("real_gdp")
     moved = f"{moves(change)} by {percent(change)}" if abs(change) >= _VISIBLE else "hardly changes"
-    yield f"Real GDP {moved}."
+    is_apart = abs(view.added("net_gain")) < abs(view.added("real_gdp")) / 2
+    aside = ", but that is output at the old prices, not welfare" if is_apart else ""
+    yield f"Real GDP {moved}{aside if abs(change) >= _QUOTABLE else ''}."
 
 
 def welfare(view: View) -> Iterator[str]:
@@ -147,7 +158,9 @@ def winners_and_losers(view: View) -> Iterator[str]:
             for row, verb in ((best, "gains"), (worst, "loses"))
             if row.ev
         )
-        yield f"Among households, {', and '.join(ends)}."
+        losers = sum(row.ev < 0 for row in rows)
+        count = f"Of {len(rows)} household groups, {losers} lose{'s' if losers == 1 else ''}"
+        yield f"{count + ':' if len(rows) > 2 else 'Among households,'} {', and '.join(ends)}."
 
 
 def extremes(view: View, name: str, phrases: tuple[str, str]) -> str:
@@ -241,6 +254,11 @@ def excess_burden(view: View) -> Iterator[str]:
         )
 
 
+def units(view: View) -> Iterator[str]:
+    if not view.words.unit:
+        yield "Sums of money are in the units of the SAM."
+
+
 POLICY: tuple[Sentences, ...] = (what_changed, lump_sum, government_budget, private_saving)
 EFFECTS: tuple[Sentences, ...] = (
     energy.sentences,
@@ -251,7 +269,7 @@ EFFECTS: tuple[Sentences, ...] = (
     household_groups,
     winners_and_losers,
 )
-PARAGRAPHS = (POLICY, EFFECTS, (sectors, consumer_prices))
+PARAGRAPHS = (POLICY, EFFECTS, (sectors, consumer_prices, units))
 CAVEATS: tuple[Sentences, ...] = (left_out_of_ev, taxed_numeraire)
 
 

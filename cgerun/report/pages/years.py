@@ -92,7 +92,9 @@ def summary(outlook: Outlook) -> list[str]:
         f"{grows} on the baseline, which has no shock, and by {own:.2f}% with the shocks. "
         + " ".join([*over_all_years(outlook), *_turning_points(outlook), *_emissions(outlook)]),
     ]
-    last = sentences.paragraph(outlook.last, (*sentences.POLICY[1:], *sentences.EFFECTS))
+    last = sentences.paragraph(
+        outlook.last, (*sentences.POLICY[1:], *sentences.EFFECTS, sentences.units)
+    )
     return [*paragraphs, f"What follows compares {years[-1]} with its baseline. {last}"]
 
 
@@ -104,17 +106,24 @@ def over_all_years(outlook: Outlook) -> Iterator[str]:
     share = percent(100 * ev / found.paths("real_gdp")[0][0])
     scale = f": {share} of that year's GDP" if ev and not words.unit else ""
     yield f"Over all years households {gain}, in present value in {years[0]}{scale}."
+    yearly = found.paths("total_ev")[1]
+    if len(against := np.array(years)[yearly * np.sign(ev) < -outlook.last.noise]):
+        span = f"in {against[0]}"
+        if len(against) > 1:
+            span = f"in {len(against)} of the years, from {against[0]} to {against[-1]}"
+        yield f"But they {'lose' if ev > 0 else 'gain'} {span}."
     others = [
         f"{words.money(value)} {'more' if (value > 0) != (name == 'foreign_saving') else 'less'} "
         + ("borrowing abroad" if name == "foreign_saving" else economy.PARTS[name].lower())
         for name, value in lines.items()
     ]
     if others:
-        yield f"That leaves out {listed(others)}."
+        yield f"The present value leaves out {listed(others)}."
     if left := outlook.capital_left:
         share = percent(100 * (found.stocks[-1] / found.baseline.capital_left - 1))
+        subject = "It also" if others else "The present value"
         yield (
-            f"{'It also' if others else 'That'} leaves out the capital left after {years[-1]}, "
+            f"{subject} leaves out the capital left after {years[-1]}, "
             f"which is {share} {'larger' if left > 0 else 'smaller'} ({words.money(left)} in "
             "present value)."
         )
