@@ -74,9 +74,10 @@ class Sign:
         sam, cause = self.economy.sam, ""
         owned = np.flatnonzero(sam.cells[sam.world].any(0) & sam.has("factor"))
         if income / abroad > 1 / 2 and len(owned) and not self._fixes(owned):
+            largest = owned[sam.cells[sam.world[0], owned].argmax()]
             cause = (
                 f" This rests on foreign owners getting a fixed share of what "
-                f"{self.words.several(owned)} earns, however that changes."
+                f"{self.words.name(largest)} earns, however that changes."
             )
         rest = "there is no gain or loss at home"
         if home:

@@ -152,8 +152,9 @@ def _groups(view: View) -> Table:
 
 def _prices(view: View) -> Table:
     table = _accounts(view, "price", "Prices", "Commodity")
+    at_home = "to buyers at home" if len(view.words.sam.world) else ""
     if not _taxes_consumers(view):
-        return table
+        return replace(table, unit=at_home)
     movers, goods = view.movers("consumer_price"), view.movers("price").accounts[0].tolist()
     paid, interest = (
         dict(zip(movers.accounts[0].tolist(), each.tolist()))
@@ -167,6 +168,7 @@ def _prices(view: View) -> Table:
         {"Commodity": "text", "Market price": "percent", "Consumers pay": "percent"},
         rows,
         weights=[interest.get(good, 0.0) for good in goods],
+        unit=at_home,
         note="A market price includes sales tax, but no consumption tax or excise duty.",
     )
 

@@ -21,6 +21,7 @@ class Welfare(NamedTuple):
     name: str  # for sentences
     ev: float
     cv: float
+    spending: float
     share: float  # of spending, in percent
     persons: float | None
 
@@ -33,7 +34,7 @@ def _welfare(view: View, title: str, name: str, members: list[int]) -> Welfare:
     population = view.population
     households = view.calibration.results["ev"].index[0]
     persons = None if population is None else float(population[households[members]].sum())
-    return Welfare(title, name, ev, cv, 100 * ev / spending, persons)
+    return Welfare(title, name, ev, cv, spending, 100 * ev / spending, persons)
 
 
 def each(view: View) -> list[Welfare]:

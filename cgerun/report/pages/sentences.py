@@ -53,9 +53,9 @@ def lump_sum(view: View) -> Iterator[str]:
         raised = view.added("revenue_before_lump_sum")
         if raised / refund < 1 / 2:
             yield (
-                "Most of that is no change in revenue: the government's own purchases and "
-                f"payments have become {'cheaper' if refund > 0 else 'dearer'}, net of its other "
-                "income."
+                f"That is mostly no {'windfall' if refund > 0 else 'loss'} of revenue. It arises "
+                f"because the wages and prices that the government pays "
+                f"{'fall' if refund > 0 else 'rise'} against its income, as the model lets them."
             )
 
 
@@ -70,7 +70,11 @@ def government_budget(view: View) -> Iterator[str]:
         yield f"The government {how}: {view.money(saved)}."
     if added := view.added("tax_adjustment"):
         size = f"{words.money(added)} each" if rule.startswith("lump_sum_tax") else points(added)
-        yield f"To balance the budget, {policy.named(words, rule)} {moves(added)} by {size}."
+        usual, since = view.total("tax_adjustment")[0], ""
+        if abs(usual) >= abs(added) and not rule.startswith("lump_sum_tax"):
+            since = f", from a baseline that has {'raised' if usual > 0 else 'cut'} it by "
+            since += points(usual)
+        yield f"To balance the budget, {policy.named(words, rule)} {moves(added)} by {size}{since}."
         revenue = view.added("tax_revenue")
         if abs(view.growth("tax_revenue")) >= _VISIBLE and not view.added("government_consumption"):
             yield (
@@ -161,6 +165,12 @@ def winners_and_losers(view: View) -> Iterator[str]:
         losers = sum(row.ev < 0 for row in rows)
         count = f"Of {len(rows)} household groups, {losers} lose{'s' if losers == 1 else ''}"
         yield f"{count + ':' if len(rows) > 2 else 'Among households,'} {', and '.join(ends)}."
+    # The two ends say nothing of the poorest, who by custom come first in a SAM.
+    first, which = rows[0], "The first in the SAM"
+    if first.persons:
+        first, which = min(rows, key=lambda row: row.spending / (row.persons or 1)), "The poorest"
+    if first not in (best, worst) and abs(first.share) >= _VISIBLE:
+        yield f"{which}, {first.name}, {'gains' if first.ev > 0 else 'loses'} {size(first)}."
 
 
 def extremes(view: View, name: str, phrases: tuple[str, str]) -> str:

@@ -95,7 +95,7 @@ def summary(outlook: Outlook) -> list[str]:
     last = sentences.paragraph(
         outlook.last, (*sentences.POLICY[1:], *sentences.EFFECTS, sentences.units)
     )
-    return [*paragraphs, f"What follows compares {years[-1]} with its baseline. {last}"]
+    return [*paragraphs, f"What follows is for {years[-1]} alone, against its baseline. {last}"]
 
 
 def over_all_years(outlook: Outlook) -> Iterator[str]:
@@ -161,8 +161,10 @@ def _emissions(outlook: Outlook) -> Iterator[str]:
 def blocks(found: Projection, shown: Sequence[str] = ()) -> Iterator[Block]:
     outlook = Outlook(found)
     keys = list(dict.fromkeys([*outlook.headlines, *shown]))
-    yield from (Text(text, "lead") for text in summary(outlook))
-    yield from cautions.opening(cautions.apart(found.cautions))
+    paragraphs = [Text(text, "lead") for text in summary(outlook)]
+    yield from paragraphs[:2]
+    yield from cautions.opening(cautions.apart(found.cautions))  # before the last year's figures
+    yield from paragraphs[2:]
     yield _headlines(outlook, keys)
     yield _growth(outlook, [key for key in keys if key in _GROWING or key in shown])
     if found.shocks:
