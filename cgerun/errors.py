@@ -3,7 +3,7 @@
 import difflib
 import re
 from collections.abc import Callable, Iterable, Sequence
-from typing import TypeVar
+from typing import Any, TypeVar
 
 STATUSES = ("ok", "failed", "bad_input", "no_equilibrium")  # by exit code
 Given = TypeVar("Given")
@@ -11,10 +11,17 @@ Found = TypeVar("Found")
 
 
 class CgerunError(Exception):
-    """The base of every error that cgerun raises."""
+    """The base of every error that cgerun raises. Code that wants to know what went wrong asks
+    `kind`, `accounts` and `cells`, and never reads the message."""
 
     exit_code = 2
     notices: tuple[str, ...] = ()  # what was noted on the way, which may explain the error
+
+    def __init__(
+        self, *args: object, kind: str = "", accounts: Iterable[str] = (), cells: Iterable[str] = ()
+    ) -> None:
+        super().__init__(*args)
+        self.kind, self.accounts, self.cells = kind or self.status, tuple(accounts), tuple(cells)
 
     @property
     def status(self) -> str:
@@ -82,12 +89,13 @@ def attempt(
     return found, problems
 
 
-def refuse(problems: Sequence[str], place: str = "") -> None:
-    """Raise one InputError that holds every problem, if there is any."""
+def refuse(problems: Sequence[str], place: str = "", **about: Any) -> None:
+    """Raise one InputError that holds every problem, if there is any. `about` is its kind, accounts
+    and cells."""
     problems = list(dict.fromkeys(problems))
     if len(problems) == 1:
-        raise InputError(f"{place}: {problems[0]}" if place else problems[0])
+        raise InputError(f"{place}: {problems[0]}" if place else problems[0], **about)
     if problems:
         head = f"{place} has" if place else "There are"
         lines = [f"- {problem}" for problem in problems[:20]]
-        raise InputError("\n".join([f"{head} {len(problems)} problems:", *lines]))
+        raise InputError("\n".join([f"{head} {len(problems)} problems:", *lines]), **about)

@@ -20,6 +20,7 @@ class Notice:
     text: str
     accounts: tuple[str, ...] = ()
     weight: Weight = "minor"
+    cells: tuple[str, ...] = ()  # addresses in the input, such as D8
 
     def __str__(self) -> str:
         return self.text
@@ -33,8 +34,12 @@ class Notice:
             "kind": self.kind,
             "weight": self.weight,
             "accounts": list(self.accounts),
+            "cells": list(self.cells),
             "text": self.text,
         }
+
+
+AnyNotice = Notice | str
 
 
 def ranked(notices: Iterable[Notice]) -> list[Notice]:
@@ -57,5 +62,5 @@ def recurring(by_place: Mapping[str, Iterable[Notice]], word: str, noun: str) ->
     return merged
 
 
-def texts_of(notices: Iterable[Notice]) -> list[str]:
-    return [notice.text for notice in notices]
+def texts_of(notices: Iterable[AnyNotice]) -> list[str]:
+    return list(map(str, notices))

@@ -14,7 +14,7 @@ from economies import random_sam
 from helpers import ROOT, save
 
 import cgerun
-from cgerun.model.shocks import settable
+from cgerun.model.shocks.settable import settable
 from cgerun.settings import ROLES
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -11,7 +11,7 @@ from cgerun.model.blocks.demand import Demand
 from cgerun.model.blocks.emissions import Emissions
 from cgerun.model.blocks.supply import Supply
 from cgerun.model.blocks.technologies import Technologies
-from cgerun.model.core import Point
+from cgerun.model.core.point import Point
 
 
 class Sources(NamedTuple):

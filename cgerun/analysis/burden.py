@@ -11,7 +11,7 @@ from cgerun.analysis.outcome import Outcome
 from cgerun.analysis.solving.equilibrium import Options
 from cgerun.arrays import Array
 from cgerun.errors import CgerunError
-from cgerun.model.core import Point
+from cgerun.model.core.point import Point
 from cgerun.settings import Settings
 
 _SMALL = 0.1  # of the taxes that moved: a ratio to less revenue than this means nothing

@@ -13,15 +13,16 @@ from cgerun.analysis.loading.data import Data
 from cgerun.analysis.loading.emissions import with_emissions
 from cgerun.analysis.loading.identify import imbalance
 from cgerun.analysis.loading.mistakes import refuse_mistakes, reporting
-from cgerun.analysis.replication.solver_checks import Check, solver_checks
+from cgerun.analysis.replication.solver_checks import CheckResult, solver_checks
 from cgerun.arrays import Array, ratio
 from cgerun.errors import CgerunError, CheckError, InputError
 from cgerun.model import economy as economies
-from cgerun.model import shocks
-from cgerun.model.core import Economy, Point
-from cgerun.model.groups import GroupResults
-from cgerun.model.indexed import Indexed, Labels, select
+from cgerun.model.benchmark.groups import GroupResults
+from cgerun.model.benchmark.indexed import Indexed, Labels, select
+from cgerun.model.core.point import Economy, Point
 from cgerun.model.national_accounts import TOLERANCE, Results, rebuild, residuals, results
+from cgerun.model.shocks.settable import invalid_values
+from cgerun.notices import AnyNotice, texts_of
 from cgerun.settings import Settings
 
 
@@ -30,7 +31,7 @@ class Calibration:
     data: Data
     settings: Settings
     economy: Economy
-    notices: tuple[str, ...]
+    notices: tuple[AnyNotice, ...]
 
     @property
     def labels(self) -> Labels:
@@ -49,7 +50,7 @@ class Calibration:
         return at
 
     @cached_property
-    def failed_checks(self) -> list[Check]:
+    def failed_checks(self) -> list[CheckResult]:
         """Among the further checks of `replicate`, which cost a few solves."""
         return [check for check in solver_checks(self.economy, True) if not check.passed]
 
@@ -59,7 +60,7 @@ class Calibration:
         try:
             yield
         except CgerunError as error:
-            error.notices = (*self.data.source.cautions, *self.notices)
+            error.notices = tuple(texts_of([*self.data.source.cautions, *self.notices]))
             raise
 
     @cached_property
@@ -131,8 +132,8 @@ def worst_cell(at: Point) -> tuple[float, tuple[int, int]]:
 
 
 def calibrate(data: Data, settings: Settings) -> Calibration:
-    notices = list(data.notices)
-    settings = with_emissions(settings.complete(), notices)
+    notices: list[str] = []
+    settings, read = with_emissions(settings.complete())
     problems = [*settings.problems, *data.problems]
     try:
         economy = economies.calibrate(
@@ -144,5 +145,5 @@ def calibrate(data: Data, settings: Settings) -> Calibration:
         with reporting(replace(settings, problems=tuple(problems))):
             remedy = advice(data.table, settings) if data.table else ""
             raise InputError(f"{data.source.name}: {error}{remedy}") from None
-    refuse_mistakes(settings, problems or shocks.invalid(economy, ()))
-    return Calibration(data, settings, economy, tuple(notices))
+    refuse_mistakes(settings, problems or invalid_values(economy, ()))
+    return Calibration(data, settings, economy, (*data.notices, *read, *notices))

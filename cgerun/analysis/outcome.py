@@ -19,14 +19,15 @@ from cgerun.analysis.solving.targets import Target
 from cgerun.analysis.words import Words
 from cgerun.arrays import Array
 from cgerun.errors import NoEquilibriumError, attempt, listed, refuse
-from cgerun.model import shocks
 from cgerun.model.blocks.government import Government
+from cgerun.model.blocks.helpers.transfers import NOMINAL
 from cgerun.model.blocks.institutions import Institutions
-from cgerun.model.core import Economy, Point
-from cgerun.model.language import Shock, parse_all
+from cgerun.model.core.point import Economy, Point
 from cgerun.model.national_accounts import GAINS, Results, rebuild, results
-from cgerun.model.overlaps import Overlaps
-from cgerun.model.transfers import NOMINAL
+from cgerun.model.shocks.apply import apply_shocks
+from cgerun.model.shocks.language import Shock, parse_all
+from cgerun.model.shocks.overlaps import Overlaps
+from cgerun.model.shocks.settable import settable, value_of
 from cgerun.notices import Notice, ranked, texts_of
 from cgerun.sam.matrix import Sam
 
@@ -155,10 +156,10 @@ class Outcome:
 
     def parameters_changed(self) -> list[tuple[str, float, float]]:
         named = [shock.by[0] if shock.by else shock.name for shock in self.experiment.shocks]
-        parameters, found = shocks.settable(self.economy), list[tuple[str, float, float]]()
+        parameters, found = settable(self.economy), list[tuple[str, float, float]]()
         for name in dict.fromkeys(named):
             for key in (key for key, each in parameters.items() if each.name == name):
-                old, new = (shocks.value(each, key) for each in (self.base.economy, self.economy))
+                old, new = (value_of(each, key) for each in (self.base.economy, self.economy))
                 moved = parameters[key].holding(old).only(old != new)
                 new = new[(old != new) & parameters[key].mask]
                 found += zip(moved.keys(self.economy.labels), moved.values.tolist(), new.tolist())
@@ -228,7 +229,7 @@ def prepare(
         problems.append("Two targets name the same result. Keep one.")
     refuse(problems)
     ordinary, notices = [shock for shock in given if not shock.by or shock.date], list[Notice]()
-    economy, idle = shocks.apply(economy or calibration.economy, ordinary, notices)
+    economy, idle = apply_shocks(economy or calibration.economy, ordinary, notices)
     if not before:  # a projection looks at all its years together
         notices += Overlaps(economy, ordinary).notices()
     return Experiment(tuple(given), economy, aims, tuple(notices), idle)

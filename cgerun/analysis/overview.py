@@ -9,17 +9,17 @@ from cgerun.analysis import abatement
 from cgerun.analysis.cautions.swings import swinging, why_it_swings
 from cgerun.analysis.outcome import Outcome
 from cgerun.arrays import Array, Ints, Mask
-from cgerun.model import shocks
+from cgerun.model.benchmark.indexed import Indexed
 from cgerun.model.blocks.demand import Demand
 from cgerun.model.blocks.emissions import Emissions
 from cgerun.model.blocks.supply import Supply
 from cgerun.model.blocks.world import World
-from cgerun.model.core import Point
-from cgerun.model.indexed import Indexed
+from cgerun.model.core.point import Point
 from cgerun.model.national_accounts import indirect_taxes
+from cgerun.model.shocks.settable import accounts_of, values_of
 from cgerun.sam.roles.payments import MARKETS, TAX_ROLES
 
-Line = tuple[str, float, float]  # a label, the benchmark and the new value
+Item = tuple[str, float, float]  # a label, the benchmark and the new value
 _TAXES = {
     "carbon": "Carbon tax and permits",
     "balancing": "Balancing lump sum",
@@ -41,8 +41,8 @@ class Overview:
     population: float  # relative to the SAM's year
     spending: Array  # of each household, before, in real money
     consumer_prices: Indexed  # what households pay for each good, relative to before
-    budget: list[Line]
-    current_account: list[Line]
+    budget: list[Item]
+    current_account: list[Item]
     refund: float  # the real lump sum that households get; negative if they pay it
     taxed_more: float  # the rise in indirect taxes' share of GDP, if a tax was changed
     freed: list[Freed]  # by target
@@ -85,20 +85,18 @@ def overview(found: Outcome) -> Overview:
 
 def _named(found: Outcome) -> Ints:
     economy, supply = found.economy, found.economy.block(Supply)
-    named = [shocks.accounts_of(economy, shock) for shock in found.experiment.shocks]
+    named = [accounts_of(economy, shock) for shock in found.experiment.shocks]
     is_named = economy.sam.among(np.concatenate([economy.sam.every[:0], *named]))
     products = economy.sam.among(supply.main_product[is_named])
     return np.flatnonzero(is_named | is_named[supply.main_product] | products)
 
 
 def _freed(found: Outcome, chosen: dict[str, Mask]) -> Freed:
-    before, after = (
-        shocks.values_of(each, chosen) for each in (found.experiment.economy, found.economy)
-    )
+    before, after = (values_of(each, chosen) for each in (found.experiment.economy, found.economy))
     return Freed(float(before.sum()), float(after.sum()), len(after))
 
 
-def _compare(before: dict[str, float], after: dict[str, float]) -> list[Line]:
+def _compare(before: dict[str, float], after: dict[str, float]) -> list[Item]:
     """What is rounding error beside the largest item counts as zero."""
     noise = 1e-11 * max(map(abs, [*before.values(), *after.values()]))
     pairs = ((label, before.get(label, 0.0), new) for label, new in after.items())

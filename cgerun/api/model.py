@@ -30,6 +30,7 @@ from cgerun.api.results import Projection, Result, Verdict
 from cgerun.api.study import Study, frame_of
 from cgerun.errors import InputError
 from cgerun.files import MODEL_SUFFIX, protect, write_atomically
+from cgerun.notices import texts_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -42,7 +43,7 @@ class Model:
 
     def __init__(self, calibrated: Calibration, options: Options, workers: Executor) -> None:
         self._calibration, self._options, self._workers = calibrated, options, workers
-        self.notices = (*calibrated.data.source.cautions, *calibrated.notices)
+        self.notices = tuple(texts_of([*calibrated.data.source.cautions, *calibrated.notices]))
 
     def __repr__(self) -> str:
         data = self._calibration.data

@@ -12,7 +12,7 @@ from cgerun.api.arguments import File, Texts, texts
 from cgerun.api.study import Matrix, Study, document_of, frame_of, in_notebook, save_report
 from cgerun.arrays import Array
 from cgerun.errors import InputError, listed
-from cgerun.model.core import Point
+from cgerun.model.core.point import Point
 from cgerun.notices import Notice, texts_of
 from cgerun.report.parts import Report
 
@@ -45,7 +45,7 @@ class Result:
     def __init__(self, found: Outcome, options: Options) -> None:
         self._outcome, self._options = found, options
         cautions = found.calibration.data.source.cautions
-        self.notices = (*cautions, *texts_of([*found.experiment.notices, *found.warnings()]))
+        self.notices = tuple(texts_of([*cautions, *found.experiment.notices, *found.warnings()]))
 
     @cached_property
     def cautions(self) -> tuple[Notice, ...]:
@@ -147,7 +147,7 @@ class Result:
 class Projection(Study):
     """Results by name and year: `projection["real_gdp@2030"].percent_change`."""
 
-    def __init__(self, found: "projection.Projection") -> None:
+    def __init__(self, found: "projection.ProjectedPath") -> None:
         from cgerun.report.pages.years import report
 
         super().__init__(lambda title, show, everything: report(found, show, title, everything))

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import orjson
 
 from cgerun.api.arguments import File, Texts, path_of, texts
-from cgerun.notices import Notice
+from cgerun.notices import Notice, texts_of
 from cgerun.report.parts import Report, Text
 from cgerun.report.render import formats
 from cgerun.sam.matrix import Sam
@@ -38,7 +38,7 @@ class Study:
         """All that the report warns of, and what its command would note."""
         said = (each for each in self._plain.content() if isinstance(each, Text))
         warnings = (each.text.strip() for each in said if each.tone in ("warning", "bad"))
-        return tuple(dict.fromkeys([*warnings, *self._plain.notices]))
+        return tuple(dict.fromkeys([*warnings, *texts_of(self._plain.notices)]))
 
     @property
     def cautions(self) -> tuple[Notice, ...]:

@@ -24,7 +24,7 @@ from cgerun.errors import InputError
 from cgerun.files import write_atomically
 from cgerun.report.pages import check as pages
 from cgerun.report.parts import Report
-from cgerun.sam.matrix import Sam, Table
+from cgerun.sam.matrix import InputTable, Sam
 from cgerun.sam.signed import as_payments
 from cgerun.settings import Settings
 
@@ -139,7 +139,7 @@ def transport(costs: File, settings: Layers = None) -> Study:
     return Study(lambda title, *_: report(plan, chosen, title))
 
 
-def _read(sam: "File | pd.DataFrame", settings: Layers) -> tuple[Table, Settings]:
+def _read(sam: "File | pd.DataFrame", settings: Layers) -> tuple[InputTable, Settings]:
     source, (named, overrides) = source_of(sam), settings_of(settings)
     chosen = load.find_settings(source, named).overridden(overrides)
     return load.read(source, chosen), chosen

@@ -110,7 +110,7 @@ class Shocks:
 
     def texts(self, model: "Model") -> list[str]:
         """In the order of the command line."""
-        from cgerun.model.shocks import tax_shock
+        from cgerun.model.shocks.apply import tax_shock
 
         waiting = {
             "--tax": [tax_shock(model._calibration.economy, each) for each in self.tax or []],
@@ -182,7 +182,7 @@ class Output:
 
         formats.save(report, self.out or [], also)
         on_screen = texts_of(report.cautions) if sys.stdout.isatty() and not self.json else []
-        for notice in [*report.basis.cautions * self.json, *report.notices]:
+        for notice in texts_of([*report.basis.cautions * self.json, *report.notices]):
             if notice not in on_screen:
                 say(f"Note: {notice}")
         if self.json:

@@ -8,10 +8,11 @@ import numpy as np
 from cgerun import names
 from cgerun.arrays import Array, Mask
 from cgerun.errors import InputError
-from cgerun.model import closure as closures
-from cgerun.model.benchmark import Benchmark
-from cgerun.model.block import Block
-from cgerun.model.block_setup import Setup
+from cgerun.model.benchmark.accounts import Benchmark
+from cgerun.model.benchmark.groups import described, groups_of
+from cgerun.model.benchmark.indexed import select
+from cgerun.model.benchmark.prepare import prepare, without_residue
+from cgerun.model.benchmark.withdrawals import supply_from_stocks
 from cgerun.model.blocks.demand import Demand
 from cgerun.model.blocks.emissions import Emissions
 from cgerun.model.blocks.excise import Excise
@@ -25,13 +26,12 @@ from cgerun.model.blocks.taxes import Taxes
 from cgerun.model.blocks.technologies import Technologies
 from cgerun.model.blocks.trade import Trade
 from cgerun.model.blocks.world import World
-from cgerun.model.core import Economy, Values
-from cgerun.model.groups import described, groups_of
-from cgerun.model.indexed import select
-from cgerun.model.nesting import Nesting
-from cgerun.model.parts import Parameter
-from cgerun.model.prepare import prepare, without_residue
-from cgerun.model.withdrawals import supply_from_stocks
+from cgerun.model.core import closure as closures
+from cgerun.model.core.block import Block
+from cgerun.model.core.parts import Parameter
+from cgerun.model.core.point import Economy, Values
+from cgerun.model.core.setup import Setup
+from cgerun.model.nests.nesting import Nesting
 from cgerun.sam.matrix import Places, Sam
 from cgerun.sam.roles.payments import GOODS
 from cgerun.settings import Settings

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from cgerun.errors import STATUSES
-from cgerun.notices import Notice
+from cgerun.notices import AnyNotice, Notice, texts_of
 
 Cell = str | float | int | None
 Format = Literal["text", "number", "change", "percent", "small", "count"]
@@ -140,7 +140,7 @@ class Basis:
 
     record: Callable[[], dict[str, Any]]  # the version, inputs, settings and shocks
     inputs: Sequence[Path | None]  # no output may replace them
-    cautions: tuple[str, ...] = ()  # doubts about the reading, shown before all else
+    cautions: tuple[AnyNotice, ...] = ()  # doubts about the reading, shown before all else
 
     def lines(self) -> dict[str, str]:
         """The record, each entry as one line of text."""
@@ -180,18 +180,18 @@ class Report:
     blocks: Callable[[], Iterable[Block]]
     tidy: Callable[[], Table]
     basis: Basis
-    notices: Sequence[str] = ()
+    notices: Sequence[AnyNotice] = ()
     exit_code: int = 0
     sam: Callable[[], Iterable[Sequence[Cell]]] | None = None
     sam_first: bool = False  # the SAM is the product, and the report its record
     cautions: Sequence[Notice] = ()  # about the results, the weightiest first
 
     def content(self) -> list[Block]:
-        return [*(Text(caution, "warning") for caution in self.basis.cautions), *self.blocks()]
+        return [*(Text(str(caution), "warning") for caution in self.basis.cautions), *self.blocks()]
 
     def json(self) -> dict[str, Any]:
         status = STATUSES[self.exit_code]
-        notices = [*self.basis.cautions, *self.notices]
+        notices = texts_of([*self.basis.cautions, *self.notices])
         return {"format": 1, "status": status, **self.document(), "notices": notices}
 
 

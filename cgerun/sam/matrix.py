@@ -113,7 +113,7 @@ class Places:
 
 
 @dataclass(frozen=True, eq=False)
-class Table:
+class InputTable:
     """A table as it was read. In `sam`, a signed matrix has an account for each row and each
     column, and minus its cell as a payment from the column to the row."""
 
@@ -163,13 +163,13 @@ class Table:
         """The gaps as a share of the flows."""
         return float(np.abs(self.sam.gaps).sum() / max(self.sam.sizes.sum(), 1e-300))
 
-    def noting(self, *notices: str) -> "Table":
+    def noting(self, *notices: str) -> "InputTable":
         return replace(self, notices=(*self.notices, *notices))
 
-    def doubting(self, *cautions: str) -> "Table":
+    def doubting(self, *cautions: str) -> "InputTable":
         return replace(self, cautions=(*self.cautions, *cautions))
 
-    def with_values(self, values: Array) -> "Table":
+    def with_values(self, values: Array) -> "InputTable":
         return replace(self, sam=Sam(self.sam.accounts, values))
 
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from cgerun.sam.matrix import MARKET, Sam, Table
+from cgerun.sam.matrix import MARKET, InputTable, Sam
 
 
-def as_payments(table: Table) -> Sam:
+def as_payments(table: InputTable) -> Sam:
     """A column pays the markets that it buys in, and is paid by those that it supplies. A column
     that is the sole supplier of a row with its own label, and of no other, is one account."""
     if table.layout != "signed":

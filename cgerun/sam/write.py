@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from cgerun.sam.matrix import Sam, Table
+from cgerun.sam.matrix import InputTable, Sam
 
 Row = list[str | float | None]
 
@@ -17,7 +17,7 @@ def with_roles(sam: Sam) -> Iterator[Row]:
     return _square(sam, {"role": roles})
 
 
-def as_read(table: Table) -> Iterator[Row]:
+def as_read(table: InputTable) -> Iterator[Row]:
     """A table in its own layout; a long or input-output table becomes a square one."""
     sam = table.sam
     if table.layout == "input-output":

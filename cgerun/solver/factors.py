@@ -9,7 +9,7 @@ from cgerun.arrays import Array
 _SINGULAR = 1e-11  # the reciprocal of a condition number
 
 
-class Factors:
+class Factorization:
     """`orientation` is the sign of the determinant, or 0 if that is too near zero to tell. It is
     the same all along a branch of roots, and the opposite past a turning point."""
 
@@ -41,7 +41,7 @@ class Factors:
             direction = lapack.dgetrs(self.lu, self.pivots, direction)[0]
         return direction / np.abs(direction).max()
 
-    def nearby(self, scaled: Array) -> "Factors":
+    def nearby(self, scaled: Array) -> "Factorization":
         """Those of a like matrix, whose rows are scaled already. They only guide a search, so
         single precision serves, at a third of the cost."""
         from scipy.linalg import lapack

@@ -9,7 +9,7 @@ import numpy as np
 
 from cgerun.arrays import Array, Ints
 from cgerun.solver import dual
-from cgerun.solver.factors import Factors
+from cgerun.solver.factors import Factorization
 from cgerun.solver.precondition import cluster_inverse
 
 METHODS = ("auto", "hybr", "krylov", "least_squares")
@@ -47,7 +47,9 @@ class Finder:
     limit: int | None = None
     evaluations: int = 0  # a Jacobian counts as one
     used: str = "none"
-    factors: Factors | None = field(default=None, repr=False)  # of a Jacobian near the next root
+    factors: Factorization | None = field(
+        default=None, repr=False
+    )  # of a Jacobian near the next root
 
     def has_jacobian(self, size: int) -> bool:
         return size <= DENSE and self.method != "krylov"
@@ -83,8 +85,8 @@ class Finder:
         is_finite = np.isfinite(values).all()
         return values if is_finite else np.nan_to_num(values, nan=1e6, posinf=1e6, neginf=-1e6)
 
-    def factor(self, problem: Problem, at: Array) -> Factors:
-        self.factors = Factors(self.evaluate(problem.jacobian, at))
+    def factor(self, problem: Problem, at: Array) -> Factorization:
+        self.factors = Factorization(self.evaluate(problem.jacobian, at))
         return self.factors
 
     def _broyden(self, problem: Problem, start: Array) -> "_Run":

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cgerun.arrays import Array
-from cgerun.solver.factors import Factors
+from cgerun.solver.factors import Factorization
 from cgerun.solver.roots import Finder, Problem
 
 _LEAP = 1 / 128  # over a step this short, a distant root is a jump in the path itself
@@ -20,7 +20,7 @@ class Walk:
     distant: Array | None = None  # a root at 1 that was too far from the path to be trusted at once
     refused: str = ""  # what is wrong with the roots just beyond
     step: float = 0.0  # the one that had failed, if the walk was interrupted
-    opening: Factors | None = None  # of the Jacobian where the walk began
+    opening: Factorization | None = None  # of the Jacobian where the walk began
 
 
 @dataclass

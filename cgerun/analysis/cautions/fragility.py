@@ -9,7 +9,7 @@ from cgerun.analysis.cautions.swings import remedy, why_it_swings
 from cgerun.analysis.solving.response import Response
 from cgerun.analysis.words import Words, figure
 from cgerun.errors import CheckError, listed
-from cgerun.model.core import Economy
+from cgerun.model.core.point import Economy
 from cgerun.notices import Notice
 
 # Percent of output for 1% of costs. In most national SAMs no sizeable sector passes 25.

@@ -8,7 +8,7 @@ from cgerun.analysis.words import Words, moves, percent
 from cgerun.arrays import ratio
 from cgerun.model.blocks.supply import Supply
 from cgerun.model.blocks.trade import Trade
-from cgerun.model.core import Point
+from cgerun.model.core.point import Point
 from cgerun.model.national_accounts import Results
 from cgerun.notices import Notice
 

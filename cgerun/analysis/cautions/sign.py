@@ -8,7 +8,7 @@ from cgerun.analysis.words import PARTS, Words, moves, percent
 from cgerun.arrays import Ints
 from cgerun.errors import listed
 from cgerun.model.blocks.institutions import Institutions
-from cgerun.model.core import Economy
+from cgerun.model.core.point import Economy
 from cgerun.model.national_accounts import GAINS, SOURCES, Results
 from cgerun.notices import Notice
 

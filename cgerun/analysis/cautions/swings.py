@@ -11,9 +11,9 @@ from cgerun.errors import listed
 from cgerun.model.blocks.supply import Supply
 from cgerun.model.blocks.technologies import Technologies
 from cgerun.model.blocks.trade import Trade
-from cgerun.model.core import Economy
-from cgerun.model.dynamics import is_labelled_capital
+from cgerun.model.core.point import Economy
 from cgerun.model.national_accounts import Results
+from cgerun.model.shocks.dynamics import is_labelled_capital
 from cgerun.notices import Notice
 from cgerun.settings import to_toml
 

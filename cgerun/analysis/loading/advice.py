@@ -7,7 +7,7 @@ from typing import Any
 
 from cgerun.analysis.loading.identify import refusal
 from cgerun.errors import listed
-from cgerun.sam.matrix import Table
+from cgerun.sam.matrix import InputTable
 from cgerun.sam.roles.detours import rerouted
 from cgerun.sam.roles.given import CHOSEN
 from cgerun.sam.roles.infer import Roles, infer
@@ -18,7 +18,7 @@ Changes = dict[str, str]  # a new role by account
 _MOST = 6  # guesses whose runners-up are tried
 
 
-def advice(table: Table, settings: Settings) -> str:
+def advice(table: InputTable, settings: Settings) -> str:
     """A line to follow the refusal, or nothing."""
     chosen = settings.table("roles")
     found = infer(table, chosen)
@@ -49,7 +49,7 @@ def _changing(changes: Changes) -> str:
 
 
 def _candidates(
-    table: Table, chosen: Mapping[str, Any], found: Roles, problem: str
+    table: InputTable, chosen: Mapping[str, Any], found: Roles, problem: str
 ) -> Iterator[Changes]:
     # The settings' roles that the flows dispute; at first, only those that the refusal names.
     by_flows = infer(table, {}) if chosen else found

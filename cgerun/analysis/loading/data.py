@@ -4,7 +4,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from cgerun.files import checksum
-from cgerun.sam.matrix import Places, Sam, Table
+from cgerun.notices import AnyNotice
+from cgerun.sam.matrix import InputTable, Places, Sam
 
 
 @dataclass(frozen=True)
@@ -19,7 +20,7 @@ class Source:
     left_out: tuple[str, ...] = ()
     sha256: str = ""  # of the bytes that were read
     stored_in: Path | None = None  # the model file that it was read from, if any
-    cautions: tuple[str, ...] = ()  # doubts about the reading, which every report opens with
+    cautions: tuple[AnyNotice, ...] = ()  # doubts about the reading, which every report opens with
 
     @property
     def paths(self) -> list[Path | None]:
@@ -33,17 +34,17 @@ class Data:
     sam: Sam
     source: Source
     places: Places
-    notices: tuple[str, ...] = ()
+    notices: tuple[AnyNotice, ...] = ()
     evidence: list[str] = field(default_factory=list)
     problems: tuple[str, ...] = ()  # in the settings' roles
-    table: Table | None = None  # unless it came from a model file
+    table: InputTable | None = None  # unless it came from a model file
 
     @property
-    def unbalanced(self) -> Table | None:
+    def unbalanced(self) -> InputTable | None:
         return self.table if self.table and not self.table.balanced else None
 
 
-def describe(table: Table) -> Source:
+def describe(table: InputTable) -> Source:
     path = Path(table.file) if table.file != "the DataFrame" else None
     return Source(
         table.file,

@@ -7,20 +7,22 @@ from cgerun.errors import InputError
 from cgerun.settings import Settings
 
 
-def with_emissions(settings: Settings, notices: list[str]) -> Settings:
+def with_emissions(settings: Settings) -> tuple[Settings, list[str]]:
+    """And the notices about reading them."""
+    notices: list[str] = []
     table = dict(settings.table("emissions"))
     if "file" not in table:
-        return settings
+        return settings, notices
     from cgerun.sam.read.emissions import read_emissions
 
     path = Path(table.pop("file"))
     try:
         fuels = read_emissions(path, notices)
     except InputError as error:
-        return replace(settings, problems=(*settings.problems, f"emissions.file: {error}"))
+        return replace(settings, problems=(*settings.problems, f"emissions.file: {error}")), notices
     for key, amounts in {"process": fuels.pop("process", {}), "fuels": fuels}.items():
         if amounts and key in table:
             notices.append(f"emissions.{key} is used, and not the figures for it in {path.name}.")
         table.setdefault(key, amounts)
     values = {**settings.values, "emissions": table}
-    return replace(settings, values=values, files=(*settings.files, path))
+    return replace(settings, values=values, files=(*settings.files, path)), notices

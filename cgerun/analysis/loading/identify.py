@@ -10,7 +10,7 @@ import numpy as np
 from cgerun.analysis.loading.data import Data, describe
 from cgerun.analysis.loading.mistakes import refuse_mistakes, reporting
 from cgerun.errors import CheckError, InputError, listed
-from cgerun.sam.matrix import Sam, Table
+from cgerun.sam.matrix import InputTable, Sam
 from cgerun.sam.mend import balance
 from cgerun.sam.mend.gaps import large_gaps
 from cgerun.sam.roles.detours import rerouted
@@ -18,14 +18,14 @@ from cgerun.sam.roles.infer import Roles, infer
 from cgerun.settings import Settings
 
 
-def roles_of(table: Table, settings: Settings) -> Roles:
+def roles_of(table: InputTable, settings: Settings) -> Roles:
     """The roles as far as they can be told; for commands that do not calibrate."""
     found = _inferred(table, settings)
     refuse_mistakes(settings, found.problems)
     return found
 
 
-def identify(table: Table, settings: Settings, allow_unbalanced: bool = False) -> Data:
+def identify(table: InputTable, settings: Settings, allow_unbalanced: bool = False) -> Data:
     """Balance the table as the settings allow, and give every account a role."""
     as_read = table
     with reporting(settings):
@@ -55,7 +55,7 @@ def identify(table: Table, settings: Settings, allow_unbalanced: bool = False) -
     )
 
 
-def _inferred(table: Table, settings: Settings) -> Roles:
+def _inferred(table: InputTable, settings: Settings) -> Roles:
     """A SAM is called transposed only if it then runs, and not if it is plain as it stands and
     only the settings' roles turn it round."""
     chosen = settings.table("roles")
@@ -69,7 +69,7 @@ def _inferred(table: Table, settings: Settings) -> Roles:
     return _runnable(table, chosen, found)
 
 
-def _runnable(table: Table, chosen: Mapping[str, Any], found: Roles) -> Roles:
+def _runnable(table: InputTable, chosen: Mapping[str, Any], found: Roles) -> Roles:
     """A guess that the model refuses gives way to another that it accepts."""
     options = [(name, role) for name, role in found.remedies if name in found.unsure]
     for name, role in options if options and refusal(table, found.sam) else ():
@@ -83,7 +83,7 @@ def _runnable(table: Table, chosen: Mapping[str, Any], found: Roles) -> Roles:
     return found
 
 
-def refusal(table: Table, sam: Sam) -> str:
+def refusal(table: InputTable, sam: Sam) -> str:
     """Why the model cannot be calibrated with these roles, if it cannot."""
     from cgerun.model.economy import calibrate
 
@@ -112,13 +112,13 @@ def guesses(found: Roles) -> list[str]:
     ] * bool(parts)
 
 
-def imbalance(table: Table) -> CheckError:
+def imbalance(table: InputTable) -> CheckError:
     from cgerun.sam.mend import suspects
 
     return CheckError(suspects.explain(table, suspects.diagnose(table)))
 
 
-def _balanced(table: Table) -> Table:
+def _balanced(table: InputTable) -> InputTable:
     from cgerun.sam.mend import suspects
 
     mended, diagnosis = balance.balance(table), suspects.diagnose(table)
@@ -131,7 +131,7 @@ def _balanced(table: Table) -> Table:
     return mended.noting(notice, *suspects.better_than_spreading(diagnosis))
 
 
-def transposed(table: Table) -> str:
+def transposed(table: InputTable) -> str:
     remedy = (
         "Drop --transpose"
         if table.places.transposed

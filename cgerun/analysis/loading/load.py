@@ -8,7 +8,7 @@ from cgerun.analysis.loading.data import Data
 from cgerun.analysis.loading.identify import identify
 from cgerun.analysis.loading.mistakes import reporting
 from cgerun.errors import InputError, listed
-from cgerun.sam.matrix import Table
+from cgerun.sam.matrix import InputTable
 from cgerun.sam.read.table import read_frame, read_table
 from cgerun.settings import Settings
 
@@ -33,7 +33,7 @@ def find_settings(source: "Path | pd.DataFrame | None", named: Path | None = Non
     return settings_file.parse(raw, path)
 
 
-def read(source: "Path | pd.DataFrame", settings: Settings) -> Table:
+def read(source: "Path | pd.DataFrame", settings: Settings) -> InputTable:
     with reporting(settings):
         return (
             read_table(source, settings)

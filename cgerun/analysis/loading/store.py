@@ -13,7 +13,8 @@ from cgerun import settings as settings_file
 from cgerun.analysis.loading.data import Data, Source
 from cgerun.errors import InputError
 from cgerun.files import checksum, read_bytes
-from cgerun.sam.matrix import MAX_ACCOUNTS, Account, Places, Sam, Table
+from cgerun.notices import texts_of
+from cgerun.sam.matrix import MAX_ACCOUNTS, Account, InputTable, Places, Sam
 from cgerun.settings import ROLES, Settings, spell_infinity
 from cgerun.version import __version__
 
@@ -44,8 +45,8 @@ def dumps(data: Data, settings: Settings, path: Path) -> bytes:
         },
         **({"files": others} if others else {}),
         "settings": spell_infinity(dict(settings.values)),
-        "notices": data.notices,
-        **({"cautions": source.cautions} if source.cautions else {}),
+        "notices": texts_of(data.notices),
+        **({"cautions": texts_of(source.cautions)} if source.cautions else {}),
         "accounts": [asdict(account) for account in data.sam.accounts],
         "places": asdict(data.places),
         "cells": {"rows": rows, "columns": columns, "values": data.sam.values[rows, columns]},
@@ -125,7 +126,7 @@ def _contents(document: dict[str, Any], path: Path) -> tuple[Data, Settings]:
     places = Places(**document["places"])
     for name in sam.names:
         places.address(name, name)  # fails here, and not in a report, if the places are damaged
-    if not Table(sam, "square", 0).balanced:
+    if not InputTable(sam, "square", 0).balanced:
         raise ValueError
     return Data(sam, source, places, tuple(notices)), settings_file.parse(document["settings"])
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from cgerun.arrays import ratio
+from cgerun.model.benchmark.indexed import Indexed
 from cgerun.model.blocks.taxes import Taxes
-from cgerun.model.core import Point
-from cgerun.model.indexed import Indexed
+from cgerun.model.core.point import Point
 from cgerun.model.national_accounts import payments, residuals
 from cgerun.sam.roles.payments import GOODS
 from cgerun.settings import TAXES
@@ -17,7 +17,7 @@ Cell = tuple[int, int]  # receiver and payer
 
 
 @dataclass(frozen=True)
-class Pair:
+class ConditionEntry:
     """One condition, and the variable that it determines."""
 
     name: str
@@ -48,7 +48,7 @@ class Term:
     side: str = "left"
 
 
-def pairs(at: Point) -> Iterator[Pair]:
+def pairs(at: Point) -> Iterator[ConditionEntry]:
     economy, misses, meanings = at.economy, residuals(at), dict[str, str]()
     for block in economy.blocks.values():
         meanings |= block.meanings
@@ -61,7 +61,7 @@ def pairs(at: Point) -> Iterator[Pair]:
             numbers = (
                 float(each[i]) for each in (left, right, misses[key], at.v[key], variable.size)
             )
-            yield Pair(
+            yield ConditionEntry(
                 name, kind, meanings[kind], own, key, i, accounts, variable.is_bounded, *numbers
             )
 
@@ -74,11 +74,11 @@ class Terms:
         self.at, self.sam, self.cells = at, at.economy.sam, payments(at)
         self.purchases = self.sam.where(*GOODS, "factor")
 
-    def of(self, pair: Pair) -> list[Term]:
+    def of(self, pair: ConditionEntry) -> list[Term]:
         left, right = self._sides(pair, account=(*pair.accounts, self.sam.count)[0])
         return [*left, *(replace(term, side="right") for term in right)]
 
-    def _sides(self, pair: Pair, account: int) -> tuple[Iterable[Term], Iterable[Term]]:
+    def _sides(self, pair: ConditionEntry, account: int) -> tuple[Iterable[Term], Iterable[Term]]:
         sam, everyone = self.sam, self.sam.every
         if pair.kind == "zero_profit" and account < sam.own:
             scale = float(ratio(pair.size, pair.level))

@@ -6,18 +6,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from cgerun import names
-from cgerun.analysis.replication.conditions import Pair, pairs
+from cgerun.analysis.replication.conditions import ConditionEntry, pairs
 from cgerun.arrays import Array
 from cgerun.errors import InputError, nearest
-from cgerun.model.core import Point, Values
-from cgerun.model.indexed import Labels
+from cgerun.model.benchmark.indexed import Labels
+from cgerun.model.core.point import Point, Values
 
 
 @dataclass(frozen=True)
 class Listing:
     statistics: dict[str, int]
-    variables: list[Pair]
-    equations: list[Pair]
+    variables: list[ConditionEntry]
+    equations: list[ConditionEntry]
     column: str | None  # the variable whose derivatives these are
     derivatives: dict[str, float]
 
@@ -44,7 +44,7 @@ def listing(at: Point, only: Sequence[str]) -> Listing:
         )
     noise = 1e-13 * np.array([pair.size for pair in every])
 
-    def gaps(v: Values, pair: Pair, step: float) -> Array:
+    def gaps(v: Values, pair: ConditionEntry, step: float) -> Array:
         """Left less right in every condition, with one variable moved by a step."""
         moved = v[pair.key].copy()
         moved[pair.place] += step * known[pair.key].magnitude[pair.place]
@@ -73,7 +73,9 @@ def listing(at: Point, only: Sequence[str]) -> Listing:
     return Listing(statistics, variables, equations, pair.variable, derivatives)
 
 
-def _named(among: list[Pair], index: Sequence[str], labels: Labels) -> list[Pair]:
+def _named(
+    among: list[ConditionEntry], index: Sequence[str], labels: Labels
+) -> list[ConditionEntry]:
     for axis, pattern in enumerate(index):
         if pattern != "*":
             among = [pair for pair in among if len(pair.accounts) > axis]

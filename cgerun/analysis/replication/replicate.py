@@ -6,16 +6,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from cgerun.analysis.calibration import Calibration, worst_cell
-from cgerun.analysis.replication.conditions import Pair, Term, Terms, pairs
-from cgerun.analysis.replication.solver_checks import Check, solver_checks
+from cgerun.analysis.replication.conditions import ConditionEntry, Term, Terms, pairs
+from cgerun.analysis.replication.solver_checks import CheckResult, solver_checks
 from cgerun.arrays import Array, or_one, ratio
 from cgerun.errors import InputError, listed
-from cgerun.model import shocks
+from cgerun.model.benchmark.indexed import Indexed, select
 from cgerun.model.blocks.demand import Demand
-from cgerun.model.core import Economy, Point, Values
-from cgerun.model.indexed import Indexed, select
-from cgerun.model.language import Shock, parse_all
+from cgerun.model.core.point import Economy, Point, Values
 from cgerun.model.national_accounts import TOLERANCE
+from cgerun.model.shocks.apply import apply_shocks
+from cgerun.model.shocks.language import Shock, parse_all
 from cgerun.notices import Notice, texts_of
 from cgerun.sam.matrix import amount
 from cgerun.sam.mend import suspects
@@ -27,9 +27,9 @@ _LEVELS = {"government_consumption": "government_level", "investment": "investme
 class Replication:
     calibration: Calibration
     point: Point
-    conditions: list[Pair]
-    failing: list[tuple[Pair, list[Term]]]  # worst first
-    checks: list[Check]
+    conditions: list[ConditionEntry]
+    failing: list[tuple[ConditionEntry, list[Term]]]  # worst first
+    checks: list[CheckResult]
     diagnosis: list[str]
     suspects: list[suspects.Suspect]
     notices: tuple[str, ...]
@@ -63,8 +63,10 @@ def replicate(calibration: Calibration, texts: Sequence[str] = ()) -> Replicatio
         f"largest difference {misfit:.1e}{where}",
     )
     checks = [
-        Check("Every condition holds at the benchmark", not failing, residual),
-        Check("The rebuilt SAM equals the data, cell by cell", misfit <= TOLERANCE, difference),
+        CheckResult("Every condition holds at the benchmark", not failing, residual),
+        CheckResult(
+            "The rebuilt SAM equals the data, cell by cell", misfit <= TOLERANCE, difference
+        ),
         *solver_checks(economy, not failing),
     ]
     cells_to_blame = []
@@ -99,7 +101,7 @@ def _planted(
                     f"{shock.name} is not a variable under this closure, so it has no starting "
                     "level."
                 )
-            economy, _ = shocks.apply(economy, [shock], notices, debugging=True)
+            economy, _ = apply_shocks(economy, [shock], notices, debugging=True)
             continue
         unit = or_one(economy.block(Demand).spending0) if shock.name in _LEVELS else 1.0
         for key, chosen in select(variables, name, shock.index, economy.labels, "variable").items():

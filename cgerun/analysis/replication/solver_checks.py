@@ -9,7 +9,7 @@ from cgerun.analysis.solving.equilibrium import Options, solve
 from cgerun.analysis.solving.system import System
 from cgerun.arrays import Array
 from cgerun.errors import NoEquilibriumError
-from cgerun.model.core import Economy, Point, Values
+from cgerun.model.core.point import Economy, Point, Values
 from cgerun.model.national_accounts import TOLERANCE, residuals
 from cgerun.solver.roots import Finder
 
@@ -17,20 +17,20 @@ _SAME = 1e-6  # two solves of one system agree to this
 
 
 @dataclass(frozen=True)
-class Check:
+class CheckResult:
     name: str
     passed: bool | None  # None if it was not run
     detail: str
 
 
-def solver_checks(economy: Economy, can_run: bool) -> Iterator[Check]:
+def solver_checks(economy: Economy, can_run: bool) -> Iterator[CheckResult]:
     names = (
         "Walras' law holds away from the benchmark",
         "Doubling the numeraire doubles prices and leaves quantities",
         "The solver comes back from a disturbed start",
     )
     if not can_run:
-        yield from (Check(name, None, "the conditions must hold first") for name in names)
+        yield from (CheckResult(name, None, "the conditions must hold first") for name in names)
         return
     random, system = np.random.default_rng(0), System(economy)
     start = system.pack(economy, economy.start)
@@ -47,9 +47,9 @@ def solver_checks(economy: Economy, can_run: bool) -> Iterator[Check]:
                 return system.point(economy, root)
         return None
 
-    def check(name: str, miss: float | None, limit: float, words: str) -> Check:
+    def check(name: str, miss: float | None, limit: float, words: str) -> CheckResult:
         detail = "the solver found no root" if miss is None else f"{words} {miss:.1e}"
-        return Check(name, miss is not None and miss <= limit, detail)
+        return CheckResult(name, miss is not None and miss <= limit, detail)
 
     def apart(one: Values, other: Values, prices_only: bool = False) -> float:
         return max(

@@ -12,8 +12,8 @@ from cgerun.analysis.solving.equilibrium import Equilibrium, Options, solve
 from cgerun.analysis.solving.targets import Target, freed, with_limits_on
 from cgerun.arrays import Array
 from cgerun.errors import InputError, NoEquilibriumError, listed
-from cgerun.model import shocks
-from cgerun.model.core import Economy, Point
+from cgerun.model.core.point import Economy, Point
+from cgerun.model.shocks.settable import invalid_values, settable, value_of
 
 _AIM, _ACCEPT = 1e-11, 1e-8  # misses, relative to each target's size
 _MOST_EVALUATIONS = 2500  # for one trial; a failed one only shortens the step
@@ -34,7 +34,7 @@ class Trial(NamedTuple):
         return float(np.linalg.norm(self.misses))
 
 
-class _Stop(Exception):
+class _GiveUp(Exception):
     """Ends a scipy routine."""
 
 
@@ -91,10 +91,10 @@ class Aiming:
             self.best = last._replace(misses=last.misses + np.inf) if has_moved else last
             self.tried = {} if has_moved else {tuple(last.amounts): last.misses}
             self.turns, self.failures = list[float](), 0
-            with suppress(_Stop), np.errstate(all="ignore"):
+            with suppress(_GiveUp), np.errstate(all="ignore"):
                 self._search(guess, radius)
             if self.best.distance > _ACCEPT and len(self.targets) > 1 and not has_moved:
-                with suppress(_Stop, NoEquilibriumError), np.errstate(all="ignore"):
+                with suppress(_GiveUp, NoEquilibriumError), np.errstate(all="ignore"):
                     self._in_turn(last)
             if self.best.distance > _ACCEPT:
                 return False
@@ -151,13 +151,13 @@ class Aiming:
     def _misses(self, amounts: Array) -> Array:
         """NaN where there is no equilibrium."""
         if self.best.distance <= _AIM or self.failures > _MOST_FAILURES:
-            raise _Stop
+            raise _GiveUp
         if tuple(amounts) in self.tried:
             return self.tried[tuple(amounts)]
         near, limit = self.best.equilibrium, self.options.max_evaluations or _MOST_EVALUATIONS
         try:
             economy = freed(self.economy, self.targets, amounts * self.units)
-            if shocks.invalid(economy, economy.moved(self.economy)):
+            if invalid_values(economy, economy.moved(self.economy)):
                 return amounts * np.nan
             found = solve(near.point, economy, Options(self.options.method, limit), near)
         except (NoEquilibriumError, InputError):
@@ -185,11 +185,11 @@ class Aiming:
         values, parts = self.measure(at), []
         for target in self.targets:
             key, chosen = next(iter(target.freed.items()))
-            entry = shocks.settable(at.economy)[key].key(chosen.argmax(), at.economy.labels)
+            entry = settable(at.economy)[key].key(chosen.argmax(), at.economy.labels)
             parts.append(
                 f"{target.result} came no nearer to {target.goal:.6g} than "
                 f"{values[target.place]:.6g}, with {entry} at "
-                f"{shocks.value(at.economy, key).flat[chosen.argmax()]:.4g}"
+                f"{value_of(at.economy, key).flat[chosen.argmax()]:.4g}"
                 + " and the others moved alike"
                 * int(chosen.sum() > 1)
             )

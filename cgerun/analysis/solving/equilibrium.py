@@ -12,10 +12,10 @@ from cgerun.analysis.solving.search import Search
 from cgerun.analysis.solving.system import System
 from cgerun.arrays import Array, ratio
 from cgerun.errors import InputError, NoEquilibriumError, nearest
-from cgerun.model.core import Economy, Point, Values
+from cgerun.model.core.point import Economy, Point, Values
 from cgerun.model.national_accounts import TOLERANCE, rebuild, residuals
 from cgerun.notices import Notice
-from cgerun.solver.factors import Factors
+from cgerun.solver.factors import Factorization
 from cgerun.solver.roots import METHODS, Finder, OutOfEvaluations
 from cgerun.solver.walk import Walk
 
@@ -71,7 +71,7 @@ class Equilibrium:
     checks: Checks
     system: System
     unknowns: Array
-    factors: Factors | None  # of a Jacobian here, or nearby
+    factors: Factorization | None  # of a Jacobian here, or nearby
     notices: tuple[Notice, ...] = ()
     response: Response | None = None  # where the way to it began, if there was a Jacobian
 

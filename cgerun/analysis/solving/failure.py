@@ -6,8 +6,8 @@ from collections.abc import Callable
 import numpy as np
 
 from cgerun.arrays import Array, Mask
-from cgerun.model.core import Economy, Point
-from cgerun.model.indexed import Indexed
+from cgerun.model.benchmark.indexed import Indexed
+from cgerun.model.core.point import Economy, Point
 
 NEGATIVE = -1e-10  # anything above this is zero, but for rounding
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from cgerun.analysis.solving.system import System
 from cgerun.arrays import Array, Ints
-from cgerun.model.core import Point
-from cgerun.solver.factors import Factors
+from cgerun.model.core.point import Point
+from cgerun.solver.factors import Factorization
 
 _LOOSE = 1e-3  # of the largest move in a direction that no condition resists
 
@@ -24,7 +24,7 @@ class Response:
     is_singular: bool
 
 
-def response(system: System, factors: Factors, at: Point) -> Response:
+def response(system: System, factors: Factorization, at: Point) -> Response:
     """An activity's output is paired with its zero-profit condition, whose residual is the log of
     cost over price. So these entries of the inverse Jacobian are the elasticities."""
     levels = system.levels(at.v)

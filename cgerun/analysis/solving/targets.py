@@ -9,11 +9,12 @@ from cgerun import names
 from cgerun.analysis.calibration import Calibration
 from cgerun.arrays import Array, Mask
 from cgerun.errors import InputError, listed
-from cgerun.model import shocks
-from cgerun.model.core import Economy, Point
-from cgerun.model.language import Shock
+from cgerun.model.core.parts import Range
+from cgerun.model.core.point import Economy, Point
 from cgerun.model.national_accounts import SOURCES
-from cgerun.model.parts import Range
+from cgerun.model.shocks.apply import percentage_refused
+from cgerun.model.shocks.language import Shock
+from cgerun.model.shocks.settable import entries_of, settable, starting_value, with_values
 
 # These are differences of large sums, so their precision is relative to GDP.
 _BALANCES = ("ev", "cv", "total_ev", "net_gain", "lump_sum_adjustment", "trade_balance", *SOURCES)
@@ -31,17 +32,17 @@ class Target:
 
     def applied(self, economy: Economy, amount: float) -> Economy:
         """A rate gets the amount added, as do entries that are all zero. Others are multiplied."""
-        old = {key: shocks.starting_value(economy, key) for key in self.freed}
+        old = {key: starting_value(economy, key) for key in self.freed}
         is_zero = not any(old[key][chosen].any() for key, chosen in self.freed.items())
         for key, chosen in self.freed.items():
-            parameter = shocks.settable(economy)[key]
+            parameter = settable(economy)[key]
             if is_zero or parameter.kind in ("tax", "rate", "duty"):
                 new = old[key] + amount
             elif parameter.range is Range.POSITIVE or parameter.kind == "limit":
                 new = old[key] * np.exp(amount)
             else:
                 new = old[key] * (1 + amount)
-            economy = shocks.changed(economy, key, np.where(chosen, new, old[key]))
+            economy = with_values(economy, key, np.where(chosen, new, old[key]))
         return economy
 
 
@@ -60,8 +61,8 @@ def read(calibration: Calibration, shock: Shock, before: Array) -> Target:
         )
     is_rate = shock.name in ("unemployment", "tax_adjustment", "saving_adjustment")
     if shock.is_percent and (shock.operator == "*=" or not is_rate):
-        raise InputError(shocks.percentage_refused(shock))
-    freed = shocks.entries(economy, *shock.by)
+        raise InputError(percentage_refused(shock))
+    freed = entries_of(economy, *shock.by)
     for key, chosen in freed.items():
         for effect, remedy in economy.ask("offsets", economy, key.removeprefix("gross_"), chosen):
             raise InputError(
@@ -84,7 +85,7 @@ def _unit(economy: Economy, freed: dict[str, Mask]) -> float:
     key, chosen = next(iter(freed.items()))
     if key == "carbon_tax":
         return float(economy.variables["permit_price"].magnitude[0])
-    if shocks.settable(economy)[key].kind == "quantity" and not economy.p[key][chosen].any():
+    if settable(economy)[key].kind == "quantity" and not economy.p[key][chosen].any():
         return float(0.1 * economy.sam.factor_income / chosen.sum())
     return 1.0
 
@@ -100,6 +101,6 @@ def with_limits_on(economy: Economy, targets: Sequence[Target], at: Point) -> Ec
     just binds at this point, unless it has a starting value of its own."""
     for key, level in economy.ask("binds_at", at):
         chosen = np.any([target.freed.get(key, level < -np.inf) for target in targets], axis=0)
-        if (is_off := chosen & np.isinf(shocks.starting_value(economy, key)) & (level > 0)).any():
+        if (is_off := chosen & np.isinf(starting_value(economy, key)) & (level > 0)).any():
             economy = economy.changed({key: np.where(is_off, level, economy.p[key])})
     return economy

@@ -13,10 +13,10 @@ from cgerun.analysis.outcome import Outcome
 from cgerun.analysis.solving.equilibrium import Equilibrium, Options, solve
 from cgerun.arrays import Array, ratio
 from cgerun.errors import NoEquilibriumError
-from cgerun.model import shocks
-from cgerun.model.core import Economy, Point
-from cgerun.model.language import parse
+from cgerun.model.core.point import Economy, Point
 from cgerun.model.national_accounts import results
+from cgerun.model.shocks.apply import apply_shocks
+from cgerun.model.shocks.language import parse
 from cgerun.sam.matrix import unique
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(5)
@@ -34,7 +34,7 @@ def _moves(found: Outcome) -> tuple[Economy, dict[str, dict[str, Array]]]:
     limits = [key for key, _ in economy.ask("starts_from", economy) if key in found.economy.moved()]
     switches = [parse(f"{economy.parameters[key].name} *= 1") for key in limits]
     stages = [
-        shocks.apply(economy, [*switches, *ordinary[:i]], [], debugging=True)[0]
+        apply_shocks(economy, [*switches, *ordinary[:i]], [], debugging=True)[0]
         for i in range(len(ordinary) + 1)
     ]
     for target, amount in zip(experiment.targets, found.amounts):

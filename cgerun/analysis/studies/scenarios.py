@@ -19,7 +19,7 @@ from cgerun.analysis.solving.equilibrium import Options
 from cgerun.analysis.studies.executor import Executor
 from cgerun.analysis.years import projection
 from cgerun.analysis.years.baseline import Baseline, assumptions, baseline
-from cgerun.analysis.years.projection import Projection
+from cgerun.analysis.years.projection import ProjectedPath
 from cgerun.errors import STATUSES, CgerunError, InputError, NoEquilibriumError, nearest, refuse
 from cgerun.sam.matrix import Sam
 from cgerun.settings import Settings, is_number, read_toml
@@ -56,7 +56,7 @@ class Run:
     error: CgerunError | None = None
     calibration: Calibration | None = None
     overview: Overview | None = None
-    projection: Projection | None = None  # in the place of those two, for a scenario with years
+    projection: ProjectedPath | None = None  # in the place of those two, for a scenario with years
     sam: Sam | None = None  # after the shock, if it is the only scenario
 
     @property

@@ -16,8 +16,8 @@ from cgerun.analysis.studies.executor import Executor
 from cgerun.analysis.studies.sweep import Varied, check_ends, check_memory, parse_varied
 from cgerun.arrays import Array, ratio
 from cgerun.errors import InputError, NoEquilibriumError
-from cgerun.model.core import Economy
-from cgerun.model.language import parse_all
+from cgerun.model.core.point import Economy
+from cgerun.model.shocks.language import parse_all
 from cgerun.notices import Notice, ranked
 
 _BATCH = 16

@@ -16,7 +16,7 @@ from cgerun.analysis.outcome import Solved
 from cgerun.analysis.solving.equilibrium import Options
 from cgerun.analysis.studies.executor import Executor
 from cgerun.errors import InputError, NoEquilibriumError, listed
-from cgerun.model.language import parse, parse_all
+from cgerun.model.shocks.language import parse, parse_all
 from cgerun.notices import Notice, ranked, recurring
 
 MAX_POINTS = 10_000
@@ -43,7 +43,7 @@ class Varied:
 
 
 @dataclass(frozen=True)
-class Point:
+class SweepPoint:
     parameters: dict[str, float]
     solved: Solved | None
     error: str = ""
@@ -61,7 +61,7 @@ class Sweep:
     calibration: Calibration
     shocks: tuple[str, ...]
     varied: list[Varied]
-    points: list[Point]
+    points: list[SweepPoint]
     notices: tuple[Notice, ...]
 
     @property
@@ -162,7 +162,7 @@ def _points(calibration: Calibration, text: str) -> Varied:
 def _solve(
     shared: tuple[Calibration, Sequence[str], list[Varied], Options],
     stretch: list[tuple[float, ...]],
-) -> list[Point]:
+) -> list[SweepPoint]:
     calibration, fixed, varied, options = shared
     points, near = [], None
     for numbers in stretch:
@@ -172,8 +172,8 @@ def _solve(
                 calibration, [*fixed, *map(Varied.shock, varied, numbers)], options, near
             )
         except (NoEquilibriumError, InputError) as error:
-            points.append(Point(parameters, None, str(error)))
+            points.append(SweepPoint(parameters, None, str(error)))
         else:
-            points.append(Point(parameters, with_excess_burden(found, None).summary()))
+            points.append(SweepPoint(parameters, with_excess_burden(found, None).summary()))
             near = found.equilibrium
     return points

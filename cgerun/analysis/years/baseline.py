@@ -14,10 +14,10 @@ from cgerun.analysis.solving.equilibrium import Checks, Equilibrium, Options, so
 from cgerun.analysis.solving.targets import Target
 from cgerun.arrays import Array
 from cgerun.errors import InputError, NoEquilibriumError, refuse
-from cgerun.model import shocks
-from cgerun.model.core import Economy, Point, Values
-from cgerun.model.dynamics import Capital, Dynamics
+from cgerun.model.core.point import Economy, Point, Values
 from cgerun.model.national_accounts import results
+from cgerun.model.shocks.dynamics import Capital, Dynamics
+from cgerun.model.shocks.settable import invalid_values
 from cgerun.notices import Notice
 
 
@@ -78,7 +78,7 @@ def baseline(calibration: Calibration, dynamics: Dynamics, options: Options) -> 
     for year in dynamics.years:
         with naming(year, "the baseline"):
             economy = _holding_unemployment(dynamics.in_year(year, capital, multiplier))
-            refuse(shocks.invalid(economy, economy.moved()))
+            refuse(invalid_values(economy, economy.moved()))
             if year in dynamics.gdp_growth:
                 gdp *= 1 + dynamics.gdp_growth[year]
                 near, raised = _meeting(gdp, last, economy, options.quiet(), near)

@@ -16,11 +16,12 @@ from cgerun.analysis.solving.equilibrium import Checks, Options
 from cgerun.analysis.years.baseline import Baseline, assumptions, baseline, naming
 from cgerun.arrays import Array
 from cgerun.errors import InputError, attempt, refuse
-from cgerun.model import shocks
-from cgerun.model.dynamics import Dynamics
-from cgerun.model.language import Shock, parse_all
 from cgerun.model.national_accounts import results
-from cgerun.model.overlaps import Overlaps
+from cgerun.model.shocks.apply import apply_shocks
+from cgerun.model.shocks.dynamics import Dynamics
+from cgerun.model.shocks.language import Shock, parse_all
+from cgerun.model.shocks.overlaps import Overlaps
+from cgerun.model.shocks.settable import entries_of
 from cgerun.notices import Notice, ranked, recurring
 
 STOCK, PRESENT_VALUE = "capital_stock", "present_value_ev"
@@ -29,7 +30,7 @@ _USUAL_RETURN = 0.03, 0.4
 
 
 @dataclass(frozen=True)
-class Projection:
+class ProjectedPath:
     baseline: Baseline
     shocks: tuple[Shock, ...]
     years: dict[int, Solved]
@@ -131,7 +132,7 @@ def select_paths(calibration: Calibration, text: str) -> list[str]:
     return [STOCK] if text.strip() == STOCK else calibration.select(text)
 
 
-def project(calibration: Calibration, texts: Sequence[str], options: Options) -> Projection:
+def project(calibration: Calibration, texts: Sequence[str], options: Options) -> ProjectedPath:
     dynamics, given = assumptions(calibration), read_shocks(calibration, texts)
     first = replace(options, progress=lambda share: options.report(share / 2))
     second = replace(options, progress=lambda share: options.report(0.5 + share / 2))
@@ -145,13 +146,13 @@ def read_shocks(calibration: Calibration, texts: Sequence[str]) -> tuple[Shock, 
     def read(shock: Shock) -> object:
         if shock.by:
             return targets.read(calibration, shock, values)
-        return shocks.entries(calibration.economy, shock.name, shock.index)
+        return entries_of(calibration.economy, shock.name, shock.index)
 
     refuse(attempt(read, given)[1])
     return given
 
 
-def follow(base: Baseline, given: Sequence[Shock], options: Options) -> Projection:
+def follow(base: Baseline, given: Sequence[Shock], options: Options) -> ProjectedPath:
     calibration, dynamics = base.calibration, base.dynamics
     capital = dynamics.capital_in(calibration.economy)
     years, stocks, near = dict[int, Solved](), list[float](), None
@@ -175,7 +176,7 @@ def follow(base: Baseline, given: Sequence[Shock], options: Options) -> Projecti
                     calibration, experiment, options.quiet(), near, origin, before
                 )
                 if lasting := _lasting(given, year):
-                    capital = dynamics.capital_in(shocks.apply(economy, lasting, [])[0])
+                    capital = dynamics.capital_in(apply_shocks(economy, lasting, [])[0])
             years[year], near = found.summary(), found.equilibrium
             stocks.append(dynamics.stock(capital))
             capital = dynamics.accumulated(
@@ -188,7 +189,7 @@ def follow(base: Baseline, given: Sequence[Shock], options: Options) -> Projecti
         options.report(len(years) / len(base.years))
     stocks.append(dynamics.stock(capital))
     told = tuple(dict.fromkeys([*notices, *filter(None, idle.values())]))
-    return Projection(base, tuple(given), years, stocks, told, overview(found))
+    return ProjectedPath(base, tuple(given), years, stocks, told, overview(found))
 
 
 def _lasting(given: Sequence[Shock], year: int) -> list[Shock]:

@@ -8,16 +8,16 @@ import numpy as np
 
 from cgerun.arrays import Array, or_one, total
 from cgerun.errors import listed
-from cgerun.model.block import Block, equation
-from cgerun.model.block_setup import Setup
+from cgerun.model.benchmark.indexed import Indexed, by_account, scalar
 from cgerun.model.blocks.taxes import Taxes
 from cgerun.model.blocks.trade import Trade
-from cgerun.model.core import Economy, Point, Values
-from cgerun.model.indexed import Indexed, by_account, scalar
-from cgerun.model.nesting import TOP, Branch
-from cgerun.model.nests import log
-from cgerun.model.parts import Condition, Flow, Purchases, Range
-from cgerun.model.tree import Choice, Tree
+from cgerun.model.core.block import Block, equation
+from cgerun.model.core.parts import Condition, Flow, Purchases, Range
+from cgerun.model.core.point import Economy, Point, Values
+from cgerun.model.core.setup import Setup
+from cgerun.model.nests.ces import log
+from cgerun.model.nests.nesting import TOP, Branch
+from cgerun.model.nests.tree import Choice, Tree
 from cgerun.sam.roles.payments import GOODS, MARKETS
 
 

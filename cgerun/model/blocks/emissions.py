@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 
 from cgerun.arrays import Array, Ints, Mask, ratio, total
-from cgerun.model import emitters
-from cgerun.model.block import Block, equation
-from cgerun.model.block_setup import Setup
+from cgerun.model.benchmark.indexed import Indexed, by_account, scalar
+from cgerun.model.blocks.helpers import emitters
 from cgerun.model.blocks.technologies import Technologies
-from cgerun.model.core import Economy, Point
-from cgerun.model.indexed import Indexed, by_account, scalar
-from cgerun.model.parts import Condition, Flow, Range
+from cgerun.model.core.block import Block, equation
+from cgerun.model.core.parts import Condition, Flow, Range
+from cgerun.model.core.point import Economy, Point
+from cgerun.model.core.setup import Setup
 from cgerun.sam.matrix import Account
 from cgerun.settings import Settings
 from cgerun.settings.units import scale_of

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from cgerun.arrays import Array, Ints, Mask, or_one
-from cgerun.model.block import Block
-from cgerun.model.block_setup import Setup
-from cgerun.model.core import Economy, Point
-from cgerun.model.indexed import Indexed
-from cgerun.model.parts import Flow
+from cgerun.model.benchmark.indexed import Indexed
+from cgerun.model.core.block import Block
+from cgerun.model.core.parts import Flow
+from cgerun.model.core.point import Economy, Point
+from cgerun.model.core.setup import Setup
 from cgerun.sam.matrix import Account
 from cgerun.sam.roles.payments import MARKETS, PRODUCERS
 

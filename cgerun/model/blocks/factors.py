@@ -7,15 +7,15 @@ import numpy as np
 
 from cgerun.arrays import Array, Mask, or_one, ratio
 from cgerun.errors import InputError
-from cgerun.model.block import Block, equation
-from cgerun.model.block_setup import Setup
+from cgerun.model.benchmark.indexed import Indexed, by_account
 from cgerun.model.blocks.demand import Demand
 from cgerun.model.blocks.institutions import Institutions
 from cgerun.model.blocks.production import Production
-from cgerun.model.core import Economy, Point
-from cgerun.model.indexed import Indexed, by_account
-from cgerun.model.nests import exp, log
-from cgerun.model.parts import IS_FREE, Condition, Flow, Range
+from cgerun.model.core.block import Block, equation
+from cgerun.model.core.parts import IS_FREE, Condition, Flow, Range
+from cgerun.model.core.point import Economy, Point
+from cgerun.model.core.setup import Setup
+from cgerun.model.nests.ces import exp, log
 from cgerun.sam.roles.payments import TAX_ROLES
 
 

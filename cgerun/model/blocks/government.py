@@ -8,13 +8,13 @@ import numpy as np
 from cgerun import names
 from cgerun.arrays import Array, Mask
 from cgerun.errors import InputError
-from cgerun.model.block import Block
-from cgerun.model.block_setup import Setup
+from cgerun.model.benchmark.indexed import Indexed, scalar, select
 from cgerun.model.blocks.demand import Demand
 from cgerun.model.blocks.institutions import Institutions
-from cgerun.model.core import Economy, Point, Values
-from cgerun.model.indexed import Indexed, scalar, select
-from cgerun.model.parts import Condition, Flow, Range
+from cgerun.model.core.block import Block
+from cgerun.model.core.parts import Condition, Flow, Range
+from cgerun.model.core.point import Economy, Point, Values
+from cgerun.model.core.setup import Setup
 from cgerun.sam.matrix import Account
 
 _ADJUSTMENTS = ("lump_sum_adjustment", "tax_adjustment", "government_saving")

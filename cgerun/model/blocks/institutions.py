@@ -5,14 +5,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from cgerun.arrays import Array, ratio
-from cgerun.model.block import Block, equation
-from cgerun.model.block_setup import Setup
+from cgerun.model.benchmark.indexed import Indexed, by_account
 from cgerun.model.blocks.demand import Demand
+from cgerun.model.blocks.helpers.transfers import FOREIGN, NOMINAL, REAL, SHARE, Transfers
 from cgerun.model.blocks.taxes import Taxes
-from cgerun.model.core import Point
-from cgerun.model.indexed import Indexed, by_account
-from cgerun.model.parts import Condition, Flow, Range
-from cgerun.model.transfers import FOREIGN, NOMINAL, REAL, SHARE, Transfers
+from cgerun.model.core.block import Block, equation
+from cgerun.model.core.parts import Condition, Flow, Range
+from cgerun.model.core.point import Point
+from cgerun.model.core.setup import Setup
 from cgerun.settings import INSTITUTIONS
 
 

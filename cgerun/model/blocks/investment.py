@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from typing import Any
 
 from cgerun.arrays import Array, Mask, total
-from cgerun.model.block import Block
-from cgerun.model.block_setup import Setup
+from cgerun.model.benchmark.indexed import Indexed, scalar
 from cgerun.model.blocks.demand import Demand
-from cgerun.model.core import Economy, Point, Values
-from cgerun.model.indexed import Indexed, scalar
-from cgerun.model.parts import Condition, Flow
+from cgerun.model.core.block import Block
+from cgerun.model.core.parts import Condition, Flow
+from cgerun.model.core.point import Economy, Point, Values
+from cgerun.model.core.setup import Setup
 
 
 class Investment(Block):

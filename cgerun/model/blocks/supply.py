@@ -6,13 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from cgerun.arrays import Array, Mask, or_one
-from cgerun.model.block import Block, equation
-from cgerun.model.block_setup import Setup
 from cgerun.model.blocks.production import Production
 from cgerun.model.blocks.trade import Trade
-from cgerun.model.core import Economy, Point
-from cgerun.model.nests import Nests, exp, log
-from cgerun.model.parts import Condition, Flow
+from cgerun.model.core.block import Block, equation
+from cgerun.model.core.parts import Condition, Flow
+from cgerun.model.core.point import Economy, Point
+from cgerun.model.core.setup import Setup
+from cgerun.model.nests.ces import Nests, exp, log
 from cgerun.sam.roles.payments import MARKETS, PRODUCERS
 
 _HOME_USE = "{} produces for home use alone"

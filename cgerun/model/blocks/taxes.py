@@ -7,10 +7,10 @@ import numpy as np
 
 from cgerun.arrays import Array, Ints, Mask, ratio
 from cgerun.errors import InputError
-from cgerun.model.block import Block
-from cgerun.model.block_setup import Setup
-from cgerun.model.core import Point
-from cgerun.model.parts import Flow
+from cgerun.model.core.block import Block
+from cgerun.model.core.parts import Flow
+from cgerun.model.core.point import Point
+from cgerun.model.core.setup import Setup
 from cgerun.sam.matrix import Account, Sam
 from cgerun.sam.roles.payments import GOODS, MARKETS, PRODUCERS, TAX_ROLES
 from cgerun.settings import INSTITUTIONS, TAXES, Settings

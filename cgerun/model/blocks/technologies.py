@@ -5,16 +5,16 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from cgerun.arrays import Array, Mask, or_one
-from cgerun.model.block import Block, equation
-from cgerun.model.block_setup import Setup
+from cgerun.model.benchmark.indexed import Indexed, by_account
 from cgerun.model.blocks.production import Production
 from cgerun.model.blocks.supply import Supply
 from cgerun.model.blocks.taxes import Taxes
 from cgerun.model.blocks.trade import Trade
-from cgerun.model.core import Economy, Point
-from cgerun.model.indexed import Indexed, by_account
-from cgerun.model.nests import Nests, exp, log
-from cgerun.model.parts import Condition, Flow, Range
+from cgerun.model.core.block import Block, equation
+from cgerun.model.core.parts import Condition, Flow, Range
+from cgerun.model.core.point import Economy, Point
+from cgerun.model.core.setup import Setup
+from cgerun.model.nests.ces import Nests, exp, log
 from cgerun.sam.matrix import Account, Sam
 from cgerun.settings import Settings
 

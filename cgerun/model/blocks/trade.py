@@ -5,16 +5,16 @@ from collections.abc import Iterator
 import numpy as np
 
 from cgerun.arrays import Array, Mask, or_one
-from cgerun.model.block import Block, equation
-from cgerun.model.block_setup import Setup
+from cgerun.model.benchmark.indexed import Indexed, by_account
+from cgerun.model.blocks.helpers.margins import ByFlow, Margins
+from cgerun.model.blocks.helpers.trade_flows import HOME, TradeFlows
 from cgerun.model.blocks.production import Production
 from cgerun.model.blocks.taxes import Taxes
-from cgerun.model.core import Economy, Point
-from cgerun.model.indexed import Indexed, by_account
-from cgerun.model.margins import ByFlow, Margins
-from cgerun.model.nests import HomeOrForeign, Pair
-from cgerun.model.parts import IS_FREE, Condition, Flow, Range
-from cgerun.model.trade_flows import HOME, TradeFlows
+from cgerun.model.core.block import Block, equation
+from cgerun.model.core.parts import IS_FREE, Condition, Flow, Range
+from cgerun.model.core.point import Economy, Point
+from cgerun.model.core.setup import Setup
+from cgerun.model.nests.ces import HomeOrForeign, TradeChoice
 from cgerun.sam.roles.payments import MARKETS
 
 
@@ -81,13 +81,13 @@ class Trade(Block):
         return cost / or_one(self.benchmark.home_value) + (self.benchmark.home_value == 0)
 
     @equation
-    def armington(self, at: Point) -> Pair:
+    def armington(self, at: Point) -> TradeChoice:
         """(C4): its price is the composite price."""
         nests = self.armington_nests(at.economy)
         return nests.at(home=self.home_cost(at), foreign=self.import_cost(at))
 
     @equation
-    def frontier(self, at: Point) -> Pair:
+    def frontier(self, at: Point) -> TradeChoice:
         """(C5): its price is PX, what makers get."""
         nests = self.frontier_nests(at.economy)
         return nests.at(home=self.home_price(at), foreign=self.export_earnings(at))

@@ -5,15 +5,15 @@ from collections.abc import Iterator
 import numpy as np
 
 from cgerun.arrays import Array, Mask, total
-from cgerun.model.block import Block, equation
-from cgerun.model.block_setup import Setup
+from cgerun.model.benchmark.indexed import Indexed, scalar
+from cgerun.model.blocks.helpers.transfers import FOREIGN
 from cgerun.model.blocks.institutions import Institutions
 from cgerun.model.blocks.trade import Trade
-from cgerun.model.core import Economy, Point
-from cgerun.model.indexed import Indexed, scalar
-from cgerun.model.nests import exp, log
-from cgerun.model.parts import Condition, Flow, Range
-from cgerun.model.transfers import FOREIGN
+from cgerun.model.core.block import Block, equation
+from cgerun.model.core.parts import Condition, Flow, Range
+from cgerun.model.core.point import Economy, Point
+from cgerun.model.core.setup import Setup
+from cgerun.model.nests.ces import exp, log
 from cgerun.sam.roles.payments import MARKETS, TAX_ROLES
 
 

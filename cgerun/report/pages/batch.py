@@ -12,7 +12,7 @@ from xml.etree import ElementTree
 from cgerun.analysis.studies import scenarios
 from cgerun.analysis.studies.scenarios import Run
 from cgerun.analysis.words import Words
-from cgerun.analysis.years.projection import Projection
+from cgerun.analysis.years.projection import ProjectedPath
 from cgerun.errors import counted, listed
 from cgerun.notices import Notice, ranked, texts_of
 from cgerun.report.pages import cautions, common, comparison, paths, sentences, shock, years
@@ -95,7 +95,7 @@ def _line_each(solved: list[tuple[str, View]]) -> Table:
     return Table("Side by side", columns, rows, "Summary", most=len(rows), note=note)
 
 
-def _projections(found: list[tuple[str, Projection]], alone: bool) -> Iterator[Block]:
+def _projections(found: list[tuple[str, ProjectedPath]], alone: bool) -> Iterator[Block]:
     """Paths on one SAM, over the same years, are compared. Among others they get a line each."""
     alike = defaultdict(list)
     for title, path in found:

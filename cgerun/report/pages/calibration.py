@@ -6,12 +6,12 @@ from itertools import chain
 from typing import Any
 
 from cgerun.analysis.calibration import Calibration
+from cgerun.model.benchmark.indexed import Indexed, by_account
 from cgerun.model.blocks.demand import Demand
 from cgerun.model.blocks.production import Production
 from cgerun.model.blocks.trade import Trade
-from cgerun.model.indexed import Indexed, by_account
 from cgerun.model.national_accounts import indirect_taxes
-from cgerun.model.shocks import settable
+from cgerun.model.shocks.settable import settable
 from cgerun.report.pages import common, energy, trees
 from cgerun.report.pages.check import accounts, roles_table
 from cgerun.report.parts import Block, Cell, Format, Report, Table, Text

@@ -11,6 +11,7 @@ from cgerun.analysis.loading.data import Source, describe
 from cgerun.analysis.loading.identify import guesses, transposed
 from cgerun.arrays import ratio
 from cgerun.errors import counted, listed
+from cgerun.notices import AnyNotice
 from cgerun.report.pages import common
 from cgerun.report.parts import Block, Format, Report, Table, Text
 from cgerun.sam import matrix, write
@@ -49,7 +50,7 @@ def roles_table(sam: Sam, evidence: list[str] | None = None) -> Table:
     )
 
 
-def check(table: matrix.Table, roles: Roles, settings: Settings) -> Report:
+def check(table: matrix.InputTable, roles: Roles, settings: Settings) -> Report:
     source = describe(table.doubting(*guesses(roles)))
     diagnosis, sam = suspects.diagnose(table), roles.sam
 
@@ -114,7 +115,11 @@ def check(table: matrix.Table, roles: Roles, settings: Settings) -> Report:
         yield roles_table(sam, roles.evidence)
         yield accounts(sam)
 
-    notices = [*table.notices, *_stated_totals(table), *[transposed(table)] * roles.transposed]
+    notices: list[AnyNotice] = [
+        *table.notices,
+        *_stated_totals(table),
+        *[transposed(table)] * roles.transposed,
+    ]
     return _about_sam(
         f"Check of {common.short(source)}",
         document,
@@ -127,7 +132,7 @@ def check(table: matrix.Table, roles: Roles, settings: Settings) -> Report:
     )
 
 
-def _stated_totals(table: matrix.Table) -> list[str]:
+def _stated_totals(table: matrix.InputTable) -> list[str]:
     """A wrong cell on the diagonal leaves the balance intact; only the file's totals show it."""
     if not table.stated or not table.balanced or table.layout == "signed":
         return []
@@ -141,7 +146,9 @@ def _stated_totals(table: matrix.Table) -> list[str]:
     ] * bool(named)
 
 
-def balance(before: matrix.Table, after: matrix.Table, method: str, settings: Settings) -> Report:
+def balance(
+    before: matrix.InputTable, after: matrix.InputTable, method: str, settings: Settings
+) -> Report:
     source, sam = describe(before), after.sam
     change = sam.values - before.sam.values
     cells = np.argwhere(change)
@@ -200,7 +207,7 @@ def balance(before: matrix.Table, after: matrix.Table, method: str, settings: Se
     )
 
 
-def aggregate(table: matrix.Table, before: Sam, after: Sam, settings: Settings) -> Report:
+def aggregate(table: matrix.InputTable, before: Sam, after: Sam, settings: Settings) -> Report:
     source = describe(table)
 
     def blocks() -> Iterator[Block]:
@@ -208,7 +215,7 @@ def aggregate(table: matrix.Table, before: Sam, after: Sam, settings: Settings) 
         yield Text(f"Merged into {counted(len(after.names), 'account')}.", "good")
         yield roles_table(after)
 
-    notices = [
+    notices: list[AnyNotice] = [
         *table.notices,
         *["The SAM does not balance, and its gaps carry over."] * (not table.balanced),
     ]

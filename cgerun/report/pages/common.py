@@ -11,7 +11,7 @@ from cgerun.analysis.loading.data import Source
 from cgerun.analysis.words import Words
 from cgerun.analysis.words import title_of as title_of
 from cgerun.errors import counted, listed
-from cgerun.model.core import Economy
+from cgerun.model.core.point import Economy
 from cgerun.report.pages import policy
 from cgerun.report.parts import Basis, Block, Format, Table, Text
 from cgerun.sam.matrix import Sam

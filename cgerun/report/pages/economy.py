@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from cgerun.analysis.outcome import Change, change
-from cgerun.analysis.overview import Line
+from cgerun.analysis.overview import Item
 from cgerun.analysis.words import HEADLINES
-from cgerun.model.indexed import NONE
+from cgerun.model.benchmark.indexed import NONE
 from cgerun.model.national_accounts import SOURCES
 from cgerun.report.pages import common, sentences
 from cgerun.report.pages.view import View
@@ -43,7 +43,7 @@ def _levels(old: float, new: float) -> Change:
     return change(old, new) if min(old, new) >= 0 else Change(old, new, None)
 
 
-def _table(title: str, head: str, lines: Iterable[Line], unit: str = "", note: str = "") -> Table:
+def _table(title: str, head: str, lines: Iterable[Item], unit: str = "", note: str = "") -> Table:
     rows = [(label, *_levels(old, new)) for label, old, new in lines]
     return Table(title, {head: "text", **_LEVELS}, rows, most=30, unit=unit, note=note)
 
@@ -71,11 +71,11 @@ def _accounts(view: View, name: str, title: str, head: str, most: int = 10) -> T
     )
 
 
-def _totals(view: View, labels: dict[str, str]) -> Iterator[Line]:
+def _totals(view: View, labels: dict[str, str]) -> Iterator[Item]:
     return ((label, *view.total(name)) for name, label in labels.items() if view.has(name))
 
 
-def welfare_lines(view: View, parts: Iterable[str]) -> Iterator[Line]:
+def welfare_lines(view: View, parts: Iterable[str]) -> Iterator[Item]:
     """The net gain with these parts under it; if there are none, EV alone."""
     gains = {name: view.gains.get(name, 0.0) for name in parts}
     if not gains:
@@ -92,7 +92,7 @@ def lump_sum_label(view: View) -> str:
 
 
 def headlines(view: View) -> Table:
-    def totals(*names: str) -> Iterator[Line]:
+    def totals(*names: str) -> Iterator[Item]:
         numeraire = view.calibration.economy.closure.numeraire
         return _totals(view, {name: HEADLINES[name] for name in names if name != numeraire})
 
@@ -209,5 +209,5 @@ def details(view: View) -> Iterator[Block]:
     yield _accounts(view, "consumption", "Consumption", "Good, household", most=0)
 
 
-def _in_use(lines: Iterable[Line]) -> Iterator[Line]:
+def _in_use(lines: Iterable[Item]) -> Iterator[Item]:
     return (line for line in lines if any(line[1:]))

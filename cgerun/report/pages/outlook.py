@@ -7,7 +7,7 @@ import numpy as np
 
 from cgerun.analysis.outcome import gains
 from cgerun.analysis.words import Words, percent
-from cgerun.analysis.years.projection import STOCK, Projection
+from cgerun.analysis.years.projection import STOCK, ProjectedPath
 from cgerun.errors import listed
 from cgerun.model.national_accounts import GAINS
 from cgerun.report.pages import common, economy, policy
@@ -20,7 +20,7 @@ _MOST_YEARS = 4  # columns, which then fit 80 characters
 
 
 class Outlook:
-    def __init__(self, found: Projection) -> None:
+    def __init__(self, found: ProjectedPath) -> None:
         self.found, self.years, self.words = found, found.dynamics.years, Words(found.calibration)
         self.last = View(self.words, found.years[self.years[-1]], found.last)
         before = np.array([year.values for year in found.baseline.years.values()])
@@ -123,7 +123,7 @@ class Outlook:
         return lines | {ALL: sum(lines.values())}
 
 
-def assumed(found: Projection) -> Iterator[str]:
+def assumed(found: ProjectedPath) -> Iterator[str]:
     dynamics, words = found.dynamics, Words(found.calibration)
     table = found.calibration.settings.table("dynamics")
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from cgerun.analysis.years.projection import Projection
+from cgerun.analysis.years.projection import ProjectedPath
 from cgerun.errors import listed
 from cgerun.report.pages import cautions, common, households
 from cgerun.report.pages.comparison import marked, marks, shared_cautions, side_by_side
@@ -14,7 +14,7 @@ from cgerun.report.pages.years import summary
 from cgerun.report.parts import Block, Cell, Chart, Format, Percent, Table, Text
 
 
-def blocks(paths: Sequence[tuple[str, Projection]]) -> Iterator[Block]:
+def blocks(paths: Sequence[tuple[str, ProjectedPath]]) -> Iterator[Block]:
     """Several paths on one SAM, over the same years."""
     titles = [marked(mark, title) for mark, (title, _) in zip(marks(len(paths)), paths)]
     outlooks = {title: Outlook(found) for title, (_, found) in zip(titles, paths)}
@@ -89,7 +89,7 @@ def blocks(paths: Sequence[tuple[str, Projection]]) -> Iterator[Block]:
     yield from common.assumptions(first.found.calibration)
 
 
-def _share_baseline(one: Projection, other: Projection) -> bool:
+def _share_baseline(one: ProjectedPath, other: ProjectedPath) -> bool:
     keys = [
         key for key in one.calibration.keys if key.startswith(("utility[", "real_gdp", "output["))
     ]
@@ -97,7 +97,7 @@ def _share_baseline(one: Projection, other: Projection) -> bool:
     return all(np.allclose(one.paths(key)[0], other.paths(key)[0], 1e-7) for key in shared)
 
 
-def line_each(paths: Sequence[tuple[str, Projection]]) -> Table:
+def line_each(paths: Sequence[tuple[str, ProjectedPath]]) -> Table:
     columns: dict[str, Format] = {"Scenario": "text", "Last year": "text"}
     columns |= {"Real GDP": "percent", "Present value of EV": "change", "Capital left": "change"}
     rows = []

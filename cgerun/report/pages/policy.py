@@ -9,12 +9,13 @@ from cgerun.analysis.overview import Freed
 from cgerun.analysis.words import Words, capitalised, figure, moves, points
 from cgerun.arrays import Array
 from cgerun.errors import listed
-from cgerun.model import shocks
 from cgerun.model.blocks.government import Government
-from cgerun.model.core import Economy
-from cgerun.model.language import Shock, parse
-from cgerun.model.overlaps import Overlaps
-from cgerun.model.parts import Parameter
+from cgerun.model.core.parts import Parameter
+from cgerun.model.core.point import Economy
+from cgerun.model.shocks.apply import apply_shocks
+from cgerun.model.shocks.language import Shock, parse
+from cgerun.model.shocks.overlaps import Overlaps
+from cgerun.model.shocks.settable import entries_of, settable, values_of
 from cgerun.sam.roles.payments import TAX_ROLES
 
 # What each parameter is called, and the word before each of its indexes. Others go by their names.
@@ -61,7 +62,7 @@ _NUMERAIRES = {"cpi": "the consumer price index", "exchange_rate": "the exchange
 
 
 def _settable(words: Words) -> Iterable[Parameter]:
-    return shocks.settable(words.calibration.economy).values()
+    return settable(words.calibration.economy).values()
 
 
 def parameter_of(words: Words, name: str) -> Parameter:
@@ -120,7 +121,7 @@ def _in_the_end(text: str, overlaps: Overlaps, place: int) -> str:
     shock, economy = overlaps.given[place], overlaps.economy
     if overlaps.is_wiped_out(place):
         return f"{text}, but a later shock undoes that"
-    chosen = shocks.entries(economy, shock.name, shock.index)
+    chosen = entries_of(economy, shock.name, shock.index)
     adjusted = economy.block(Government).equal_yield
     if any((mask & adjusted.get(key, False)).any() for key, mask in chosen.items()):
         return f"{text}, before what is added to balance the budget"
@@ -128,7 +129,7 @@ def _in_the_end(text: str, overlaps: Overlaps, place: int) -> str:
         return f"the closure overrides what was asked for ({text})"
     alike = [overlaps.given[i] for i in [*overlaps.earlier(place), place]]
     if len(alike) > 1 and not any(each.date for each in alike):
-        after, _ = shocks.apply(economy, alike, [], debugging=True)
+        after, _ = apply_shocks(economy, alike, [], debugging=True)
         if np.allclose(_values(economy, shock), _values(after, shock), 1e-12, 1e-12):
             return f"{text}, and so stays as it was"
     return text
@@ -178,7 +179,7 @@ def level(words: Words, parameter: Parameter, value: float) -> str:
 
 
 def _values(economy: Economy, shock: Shock) -> Array:
-    return shocks.values_of(economy, shocks.entries(economy, shock.name, shock.index))
+    return values_of(economy, entries_of(economy, shock.name, shock.index))
 
 
 def _was(words: Words, shock: Shock) -> str:

@@ -14,7 +14,7 @@ from cgerun.analysis.studies.sensitivity import Sensitivity
 from cgerun.analysis.words import Words, figure
 from cgerun.arrays import Array
 from cgerun.errors import counted, listed
-from cgerun.notices import texts_of
+from cgerun.notices import AnyNotice, texts_of
 from cgerun.report.pages import cautions, common, economy, policy
 from cgerun.report.parts import Block, Cell, Chart, Format, Report, Table, Text
 
@@ -153,7 +153,7 @@ def report(found: Sensitivity, shown: Sequence[str] | None = None, title: str = 
         yield tidy()
 
     texts = [*found.shocks, *ranges, f"{found.draws} draws, seed {found.seed}"]
-    notices = [
+    notices: list[AnyNotice] = [
         *calibration.notices,
         *texts_of(found.notices),
         *[f"{len(found.failures)} of {found.draws} draws did not solve."] * bool(found.failures),

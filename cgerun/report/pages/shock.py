@@ -12,7 +12,7 @@ from cgerun.analysis.solving.equilibrium import Checks
 from cgerun.analysis.words import Words
 from cgerun.arrays import Array
 from cgerun.errors import listed
-from cgerun.model.core import Economy
+from cgerun.model.core.point import Economy
 from cgerun.notices import texts_of
 from cgerun.report.pages import cautions, common, economy, energy, households, sentences
 from cgerun.report.pages.listing import listing_document, listing_tables

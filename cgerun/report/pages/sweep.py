@@ -11,9 +11,9 @@ from cgerun.analysis.studies.sweep import Sweep, Varied
 from cgerun.analysis.words import HEADLINES, Words, capitalised, moves
 from cgerun.arrays import Array
 from cgerun.errors import counted, listed
-from cgerun.model.language import parse
 from cgerun.model.national_accounts import SOURCES
-from cgerun.notices import texts_of
+from cgerun.model.shocks.language import parse
+from cgerun.notices import AnyNotice, texts_of
 from cgerun.report.pages import cautions, common, economy, energy, policy, shock
 from cgerun.report.parts import Block, Cell, Chart, Report, Table, Text, formatted
 from cgerun.settings import spell_infinity
@@ -96,7 +96,7 @@ def report(found: Sweep, shown: Sequence[str] | None = None, title: str = "") ->
             for each in found.varied
         ),
     ]
-    notices = [
+    notices: list[AnyNotice] = [
         *calibration.notices,
         *texts_of(found.notices),
         *[f"{counted(len(failed), 'point')} did not solve."] * bool(failed),

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from cgerun import names
-from cgerun.model.core import Economy
-from cgerun.model.nesting import BUILT_IN, Branch
+from cgerun.model.core.point import Economy
+from cgerun.model.nests.nesting import BUILT_IN, Branch
 from cgerun.report.parts import Cell, Format, Table, Text
 
 _BUILT_IN = (*BUILT_IN, "consumption")

@@ -10,10 +10,10 @@ from cgerun.analysis.outcome import Solved, gains, prepare
 from cgerun.analysis.overview import Overview
 from cgerun.analysis.words import Words, percent
 from cgerun.arrays import Array, Ints, Mask, ratio
-from cgerun.model.core import Economy
-from cgerun.model.groups import GroupResults
-from cgerun.model.indexed import Indexed
-from cgerun.model.language import parse_all
+from cgerun.model.benchmark.groups import GroupResults
+from cgerun.model.benchmark.indexed import Indexed
+from cgerun.model.core.point import Economy
+from cgerun.model.shocks.language import parse_all
 
 _TINY = 0.03  # of the average account
 

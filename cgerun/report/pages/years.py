@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from cgerun.analysis.words import figure, percent
-from cgerun.analysis.years.projection import STOCK, Projection, select_paths
+from cgerun.analysis.years.projection import STOCK, ProjectedPath, select_paths
 from cgerun.errors import listed
 from cgerun.notices import texts_of
 from cgerun.report.pages import (
@@ -29,7 +29,7 @@ _GROWING = "real_gdp", "investment", STOCK, "total_emissions"
 
 
 def report(
-    found: Projection, shown: Sequence[str] = (), title: str = "", everything: bool = False
+    found: ProjectedPath, shown: Sequence[str] = (), title: str = "", everything: bool = False
 ) -> Report:
     """`shown` names further results for the first table and the charts."""
     calibration, years = found.calibration, found.dynamics.years
@@ -50,13 +50,13 @@ def report(
     )
 
 
-def rows(found: Projection, everything: bool) -> Iterator[tuple[Cell, ...]]:
+def rows(found: ProjectedPath, everything: bool) -> Iterator[tuple[Cell, ...]]:
     for name, change in found.changes(everything):
         result, _, year = name.rpartition("@")
         yield name, *change, result or name, int(year) if result else None
 
 
-def document(found: Projection, everything: bool) -> dict[str, Any]:
+def document(found: ProjectedPath, everything: bool) -> dict[str, Any]:
     dynamics, solved = found.dynamics, found.years.items()
     capital = found.calibration.labels.of(np.flatnonzero(dynamics.factors))
     numbers = "growth", "depreciation", "mobility", "discount", "rate_of_return"
@@ -158,7 +158,7 @@ def _emissions(outlook: Outlook) -> Iterator[str]:
             )
 
 
-def blocks(found: Projection, shown: Sequence[str] = ()) -> Iterator[Block]:
+def blocks(found: ProjectedPath, shown: Sequence[str] = ()) -> Iterator[Block]:
     outlook = Outlook(found)
     keys = list(dict.fromkeys([*outlook.headlines, *shown]))
     paragraphs = [Text(text, "lead") for text in summary(outlook)]

@@ -12,6 +12,7 @@ import orjson
 
 from cgerun.errors import InputError, listed
 from cgerun.files import check_writable, protect, write_atomically
+from cgerun.notices import texts_of
 from cgerun.report.parts import Cell, Report
 
 EXTENSIONS = (".json", ".csv", ".xlsx", ".html")
@@ -58,7 +59,7 @@ def render(report: Report, extension: str) -> bytes:
         return _csv(report.sam())
     table, record = report.tidy(), report.basis.lines()
     if report.basis.cautions:
-        record["cautions"] = " ".join(report.basis.cautions)
+        record["cautions"] = " ".join(texts_of(report.basis.cautions))
     return _csv([[*table.columns, *record], *([*row, *record.values()] for row in table.rows)])
 
 

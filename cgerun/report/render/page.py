@@ -23,7 +23,7 @@ def render(report: Report) -> str:
     templates.tests["text"] = lambda block: isinstance(block, Text)
     templates.tests["chart"] = lambda block: isinstance(block, Chart)
     told = texts_of(report.cautions)
-    notices = [notice for notice in report.notices if notice not in told]
+    notices = [notice for notice in texts_of(report.notices) if notice not in told]
     page = templates.get_template("page.html").render(
         report=report, notices=notices, formatted=formatted, svg=svg, zip=zip, most_rows=_MOST_ROWS
     )

@@ -8,6 +8,7 @@ from typing import Any
 
 import xlsxwriter
 
+from cgerun.notices import texts_of
 from cgerun.report.parts import Chart, Report, Table, Text
 from cgerun.report.render.cells import Sheet, sheet_name, widths
 from cgerun.report.render.sam_sheet import SamSheet
@@ -140,7 +141,7 @@ def _notes(sheet: Sheet, title: str, texts: Sequence[Text]) -> None:
 
 def _record(sheet: Sheet, report: Report) -> None:
     _notes(sheet, "Record", [])
-    for heading, lines in {"Notices": report.notices, **report.basis.in_words()}.items():
+    for heading, lines in {"Notices": texts_of(report.notices), **report.basis.in_words()}.items():
         if lines:
             sheet.line(heading, bold=True)
         for line in lines:

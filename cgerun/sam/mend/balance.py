@@ -12,13 +12,13 @@ import numpy as np
 
 from cgerun.arrays import Array, Ints, Mask, ratio, total_by
 from cgerun.errors import InputError, counted, listed
-from cgerun.sam.matrix import Table, amount
+from cgerun.sam.matrix import InputTable, amount
 
 METHODS = ("cross-entropy", "least-squares")
 _EXACT = 1e-13
 
 
-def close_rounding(table: Table) -> Table:
+def close_rounding(table: InputTable) -> InputTable:
     """A table that is in balance but for rounding, balanced exactly."""
     if (np.abs(table.sam.gaps) <= 10 * _EXACT * table.sam.sizes).all():
         return table
@@ -29,7 +29,7 @@ def close_rounding(table: Table) -> Table:
     return mended.noting(f"Rounding gaps were closed; no cell changed by more than {change:.2g}.")
 
 
-def move_negatives(table: Table) -> Table:
+def move_negatives(table: InputTable) -> InputTable:
     """Each negative payment as a positive one the other way."""
     if table.layout == "signed":
         raise InputError(
@@ -43,11 +43,11 @@ def move_negatives(table: Table) -> Table:
 
 
 def balance(
-    table: Table,
+    table: InputTable,
     method: str = "cross-entropy",
     targets: Mapping[int, float] | None = None,
     locked: Collection[tuple[int, int]] = (),
-) -> Table:
+) -> InputTable:
     """`targets` holds totals by account, and `locked` the cells that may not change."""
     targets, names = targets or {}, table.sam.names
     values, count = table.sam.values.copy(), len(names)

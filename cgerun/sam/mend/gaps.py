@@ -4,14 +4,14 @@ import numpy as np
 
 from cgerun.arrays import Mask
 from cgerun.errors import listed
-from cgerun.sam.matrix import Sam, Table, amount
+from cgerun.sam.matrix import InputTable, Sam, amount
 from cgerun.settings import to_toml
 
 _LARGE = 0.1  # of GDP at factor cost
 _EXPLAINED = 0.7  # the share of the gaps that one line must close, to be blamed for them
 
 
-def large_gaps(table: Table, with_roles: Sam) -> list[str]:
+def large_gaps(table: InputTable, with_roles: Sam) -> list[str]:
     """A caution about balancing `table`, or none. `with_roles` shows how large the economy is."""
     gaps = np.abs(table.sam.gaps).sum() / 2
     gdp = abs(with_roles.values[with_roles.has("factor")].sum())
@@ -24,7 +24,7 @@ def large_gaps(table: Table, with_roles: Sam) -> list[str]:
     ]
 
 
-def _line_to_blame(table: Table) -> str:
+def _line_to_blame(table: InputTable) -> str:
     """The account without which, or with whose sign turned, the rest would nearly balance."""
     sam = table.sam
     judged = _judged(table)
@@ -47,7 +47,7 @@ def _line_to_blame(table: Table) -> str:
     return advice
 
 
-def _widest(table: Table) -> str:
+def _widest(table: InputTable) -> str:
     sam = table.sam
     widest = int((np.abs(sam.gaps) * _judged(table)).argmax())
     return (
@@ -56,11 +56,11 @@ def _widest(table: Table) -> str:
     )
 
 
-def _judged(table: Table) -> Mask:
+def _judged(table: InputTable) -> Mask:
     """In an input-output table, all accounts but the sectors are balanced by construction."""
     return table.sam.has("sector", "activity") | (table.layout != "input-output")
 
 
-def _named(table: Table, name: str) -> str:
+def _named(table: InputTable, name: str) -> str:
     lines = table.places.lines(name)
     return f"{name} ({listed(lines)})" if lines else name

@@ -6,15 +6,19 @@ from pathlib import Path
 
 from cgerun import names
 from cgerun.errors import InputError, listed, nearest
-from cgerun.sam.matrix import Table
+from cgerun.sam.matrix import InputTable
 from cgerun.sam.mend import balance, suspects
 from cgerun.sam.mend.pairs import Pair, read_pairs
 from cgerun.sam.sheets.grid import column_number
 
 
 def mend(
-    table: Table, method: str, targets: Sequence[str], locks: Sequence[str], move_negatives: bool
-) -> Table:
+    table: InputTable,
+    method: str,
+    targets: Sequence[str],
+    locks: Sequence[str],
+    move_negatives: bool,
+) -> InputTable:
     if method not in balance.METHODS:
         raise InputError(f"--method cannot be '{method}'. {nearest(method, balance.METHODS)}")
     if targets and table.layout == "signed":
@@ -28,7 +32,7 @@ def mend(
     return balance.balance(table, method, totals, locked).noting(*notices, *warnings)
 
 
-def _accounts(table: Table, pattern: str, option: str) -> list[int]:
+def _accounts(table: InputTable, pattern: str, option: str) -> list[int]:
     found = names.matching(pattern, [account.label for account in table.sam.accounts])
     if not found:
         raise InputError(
@@ -37,7 +41,7 @@ def _accounts(table: Table, pattern: str, option: str) -> list[int]:
     return found
 
 
-def _targets(table: Table, text: str, notices: list[str]) -> list[tuple[int, float]]:
+def _targets(table: InputTable, text: str, notices: list[str]) -> list[tuple[int, float]]:
     """NAME=TOTAL, the label of a line of totals beside the table, or a two-column file."""
     if text in table.beside:
         return [(table.sam.names.index(name), total) for name, total in table.beside[text].items()]
@@ -63,7 +67,7 @@ def _targets(table: Table, text: str, notices: list[str]) -> list[tuple[int, flo
     return found
 
 
-def _cells(table: Table, text: str) -> list[tuple[int, int]]:
+def _cells(table: InputTable, text: str) -> list[tuple[int, int]]:
     """An address such as D8, or RECEIVER,PAYER with wildcards."""
     found = re.fullmatch(r"([A-Z]{1,3})(\d{1,7})", text.strip().upper())
     if not found:

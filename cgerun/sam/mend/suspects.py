@@ -13,7 +13,7 @@ import numpy as np
 
 from cgerun.arrays import Array
 from cgerun.errors import listed
-from cgerun.sam.matrix import Table, amount
+from cgerun.sam.matrix import InputTable, amount
 from cgerun.sam.mend.rounding import find_rounding
 
 _MOST_ERRORS, _MOST_ACCOUNTS = 6, 12
@@ -52,7 +52,7 @@ class _Mend:
     reason: str
 
 
-def diagnose(table: Table) -> Diagnosis:
+def diagnose(table: InputTable) -> Diagnosis:
     if table.balanced:
         return Diagnosis([], [], False)
     values, gaps = table.sam.values.copy(), table.sam.gaps.copy()
@@ -89,7 +89,7 @@ def diagnose(table: Table) -> Diagnosis:
     return _ranked(table, errors, left, bool((np.abs(gaps) > table.tolerance).any()))
 
 
-def _ranked(table: Table, errors: list[list[_Mend]], left: Array, rounded: bool) -> Diagnosis:
+def _ranked(table: InputTable, errors: list[list[_Mend]], left: Array, rounded: bool) -> Diagnosis:
     """The best mend for each error comes first, and then the alternatives."""
     ranked: list[tuple[float, Suspect]] = []
     lines = []
@@ -114,7 +114,7 @@ def _ranked(table: Table, errors: list[list[_Mend]], left: Array, rounded: bool)
     return Diagnosis([suspects[cell] for cell in order], lines, False)
 
 
-def explain(table: Table, diagnosis: Diagnosis) -> str:
+def explain(table: InputTable, diagnosis: Diagnosis) -> str:
     """The whole message about a SAM that does not balance."""
     gaps, names = table.sam.gaps, table.sam.names
     worst = [i for i in np.argsort(-np.abs(gaps), kind="stable") if table.unbalanced[i]]
@@ -153,7 +153,7 @@ def _describe(cells: list[Suspect]) -> str:
     )
 
 
-def _suspect(table: Table, edit: Edit, reason: str) -> Suspect:
+def _suspect(table: InputTable, edit: Edit, reason: str) -> Suspect:
     row, column = (table.sam.accounts[i] for i in edit[:2])
     cell = table.places.address(row.name, column.name)
     value, new = (table.sign * v + 0.0 for v in (table.sam.values[edit[:2]], edit[2]))
@@ -168,7 +168,7 @@ def _effect(values: Array, mend: _Mend) -> Array:
     return change
 
 
-def _mends(table: Table, values: Array, gaps: Array, tolerance: Array) -> Iterator[_Mend]:
+def _mends(table: InputTable, values: Array, gaps: Array, tolerance: Array) -> Iterator[_Mend]:
     names, noise = table.sam.names, 1e-9 * table.sam.sizes
     rounding = 2 * np.abs(gaps)[np.abs(gaps) <= tolerance].max(initial=0)
     out = [

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cgerun.errors import InputError, listed
-from cgerun.sam.matrix import MAX_ACCOUNTS, Table
+from cgerun.sam.matrix import MAX_ACCOUNTS, InputTable
 from cgerun.sam.read import layouts, long, panels, realign, regions, supply_use
 from cgerun.sam.read.layouts import has_primary_inputs
 from cgerun.sam.read.panels import Panel
@@ -23,13 +23,13 @@ _CLOSE = 0.002  # and one with less is off by little more than rounding
 class _Attempt:
     """What came of reading some cells."""
 
-    outcome: Table | InputError
+    outcome: InputTable | InputError
     sheet: str
     doubtful: str | None
     panels: tuple[Panel, ...] = ()
 
 
-def best_table(sheets: Iterable[Grid], settings: Settings) -> tuple[Table, str | None]:
+def best_table(sheets: Iterable[Grid], settings: Settings) -> tuple[InputTable, str | None]:
     """The largest SAM, or else input-output table, and a number on its sheet that reads two ways,
     if any. Costlier readings are tried only if the plain ones give no table in balance."""
     attempts = [each for sheet in sheets for each in _plain(sheet, settings)]
@@ -63,14 +63,14 @@ def _plain(sheet: Grid, settings: Settings) -> Iterator[_Attempt]:
     if np.nanmax(np.abs(sheet.numbers), initial=0) > _LARGEST:
         row, column = np.argwhere(np.abs(sheet.numbers) > _LARGEST)[0]
         raise InputError(f"cell {sheet.address(row, column)} is over {_LARGEST:g}. Correct it.")
-    outcome: Table | InputError | None
+    outcome: InputTable | InputError | None
     try:
         outcome = long.read(sheet, settings)
     except InputError as error:
         outcome = error
     if outcome:
         yield _Attempt(outcome, sheet.sheet, sheet.doubtful)
-    if isinstance(outcome, Table):
+    if isinstance(outcome, InputTable):
         return
     is_long = bool(outcome)  # or only like one, if it holds a sound table of another kind
     sheet = sheet.flipped() if settings.get("transpose") else sheet
@@ -81,7 +81,7 @@ def _plain(sheet: Grid, settings: Settings) -> Iterator[_Attempt]:
             outcome = layouts.interpret(sheet, region, settings)
         except InputError as error:
             outcome = error
-        if not is_long or (isinstance(outcome, Table) and _is_sound(outcome)):
+        if not is_long or (isinstance(outcome, InputTable) and _is_sound(outcome)):
             yield _Attempt(outcome, sheet.sheet, sheet.doubtful, (Panel(sheet, region),))
 
 
@@ -123,7 +123,9 @@ def _improved(attempts: list[_Attempt], further: Iterable[_Attempt]) -> list[_At
 
     def off(attempt: _Attempt) -> float:
         table = attempt.outcome
-        return table.misfit if isinstance(table, Table) and has_primary_inputs(table) else np.inf
+        return (
+            table.misfit if isinstance(table, InputTable) and has_primary_inputs(table) else np.inf
+        )
 
     for attempt in further:
         rivals = [each for each in attempts if set(each.panels) & set(attempt.panels)]
@@ -132,11 +134,11 @@ def _improved(attempts: list[_Attempt], further: Iterable[_Attempt]) -> list[_At
     return attempts
 
 
-def _tables(attempts: list[_Attempt]) -> list[Table]:
-    return [attempt.outcome for attempt in attempts if isinstance(attempt.outcome, Table)]
+def _tables(attempts: list[_Attempt]) -> list[InputTable]:
+    return [attempt.outcome for attempt in attempts if isinstance(attempt.outcome, InputTable)]
 
 
-def _best(attempts: list[_Attempt]) -> Table | None:
+def _best(attempts: list[_Attempt]) -> InputTable | None:
     """None if there is no table, or if a larger one could not be read."""
     tables = _tables(attempts)
     best = max(tables, key=_rank, default=None)
@@ -151,7 +153,7 @@ def _best(attempts: list[_Attempt]) -> Table | None:
     return best if best and len(best.sam.names) >= unread else None
 
 
-def _rank(table: Table) -> tuple[bool, bool, bool, int, bool]:
+def _rank(table: InputTable) -> tuple[bool, bool, bool, int, bool]:
     """Tables far from balance come last, and input-output tables after SAMs."""
     return (
         _is_plausible(table),
@@ -162,11 +164,11 @@ def _rank(table: Table) -> tuple[bool, bool, bool, int, bool]:
     )
 
 
-def _is_plausible(table: Table) -> bool:
+def _is_plausible(table: InputTable) -> bool:
     return table.misfit < 0.5 or bool(table.faults)
 
 
-def _is_sound(table: Table) -> bool:
+def _is_sound(table: InputTable) -> bool:
     return table.misfit < _NEAR and has_primary_inputs(table)
 
 
@@ -187,7 +189,7 @@ def _failure(attempts: list[_Attempt]) -> InputError:
     )
 
 
-def _with_remarks(best: Table, tables: list[Table]) -> Table:
+def _with_remarks(best: InputTable, tables: list[InputTable]) -> InputTable:
     others = [
         f"sheet {table.sheet} " * bool(table.sheet)
         + f"{table.range} ({len(table.sam.names)} accounts)"

@@ -8,7 +8,7 @@ import numpy as np
 
 from cgerun.errors import InputError, listed
 from cgerun.sam import words
-from cgerun.sam.matrix import MARKET, MAX_ACCOUNTS, Sam, Table, unique
+from cgerun.sam.matrix import MARKET, MAX_ACCOUNTS, InputTable, Sam, unique
 from cgerun.sam.read import reading
 from cgerun.sam.read.input_output import accounts as input_output
 from cgerun.sam.read.input_output import meanings
@@ -32,11 +32,11 @@ class ShapeError(InputError):
     size = 0
 
 
-def interpret(grid: Grid, region: Region, settings: Settings) -> Table:
+def interpret(grid: Grid, region: Region, settings: Settings) -> InputTable:
     """The first reading of the region that balances, or else the one that comes nearest."""
     lines = _classified(grid, region, settings)
     choices = list(dict.fromkeys(zip(_extents(lines.rows), _extents(lines.columns))))
-    tables: list[Table] = []
+    tables: list[InputTable] = []
     for found in _readings(lines, choices):
         table = reading.as_table(grid, region, lines, found)
         if all(_beats(table, rival) for rival in tables if rival.layout == "input-output"):
@@ -50,7 +50,7 @@ def interpret(grid: Grid, region: Region, settings: Settings) -> Table:
     raise _not_square(grid, lines, *choices[0])
 
 
-def _beats(square: Table, input_output: Table) -> bool:
+def _beats(square: InputTable, input_output: InputTable) -> bool:
     """An input-output table holds squares too: the flows between its sectors, and those with its
     first primary input and final use. Only one that is whole, or paired by its labels, counts."""
     is_whole = len(square.places.rows) >= len(input_output.places.rows)
@@ -60,7 +60,7 @@ def _beats(square: Table, input_output: Table) -> bool:
 
 def input_output_table(
     grid: Grid, region: Region, settings: Settings, by_label: bool = False
-) -> Table | None:
+) -> InputTable | None:
     """The input-output table in a region. Its sectors go by position, unless `by_label`."""
     lines = _classified(grid, region, settings)
     is_signed = _signed(lines, _extents(lines.rows)[-1], _extents(lines.columns)[-1])
@@ -68,7 +68,7 @@ def input_output_table(
     return reading.as_table(grid, region, lines, found) if found else None
 
 
-def has_primary_inputs(table: Table) -> bool:
+def has_primary_inputs(table: InputTable) -> bool:
     """A factor does not pay itself. Each sector does, in its intermediate flows and in the
     coefficients, inverses and unit matrices that are derived from them."""
     return not np.diag(table.sam.values)[table.sam.sizes > 0].all() or not table.sam.values.any()
@@ -93,7 +93,7 @@ def _readings(
     # Stray lines after the last account are the user's own workings, if the rest balances.
     rows, columns = (_without_trailing_singles(axis) for axis in choices[-1])
     found = _square(lines, rows, columns) if len(rows) > 2 else None
-    if found and Table(found.sam, found.layout, 0).balanced:
+    if found and InputTable(found.sam, found.layout, 0).balanced:
         yield found
     elif found:
         yield from _with_misnamed(lines, rows, columns, np.abs(found.sam.gaps).sum())
@@ -207,7 +207,7 @@ def _with_net_accounts(
     pairs: list[Pair] = [(column.partner, column) for column in paired]
     pairs += [(line, None) if line in single_rows else (None, line) for line in singles]
     sam = Sam(tuple(reading.accounts(pairs)), reading.matrix(lines, pairs))
-    if len(paired) < 4 or not Table(sam, "square", 0).balanced:
+    if len(paired) < 4 or not InputTable(sam, "square", 0).balanced:
         return None
     named = listed(sam.names[len(paired) :])
     said = (f"Read as an account with only one line, which adds up to zero: {named}.",)

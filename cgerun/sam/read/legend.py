@@ -6,14 +6,14 @@ from dataclasses import replace
 
 from cgerun.names import fold
 from cgerun.sam import words
-from cgerun.sam.matrix import Sam, Table
+from cgerun.sam.matrix import InputTable, Sam
 from cgerun.sam.sheets.grid import Texts, is_fault
 from cgerun.sam.sheets.kinds import is_workbook
 
 _FEWEST = 3  # entries; fewer may be headings that happen to stand side by side
 
 
-def described(table: Table, sheets: Iterable[Texts]) -> Table:
+def described(table: InputTable, sheets: Iterable[Texts]) -> InputTable:
     """With the legend that the sheets hold, and with its texts for missing descriptions."""
     accounts = table.sam.accounts
     keys, groups = [fold(account.code) for account in accounts], defaultdict(list)

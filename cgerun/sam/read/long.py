@@ -12,7 +12,7 @@ from cgerun.arrays import Array
 from cgerun.errors import InputError, listed
 from cgerun.names import fold
 from cgerun.sam import words
-from cgerun.sam.matrix import MAX_ACCOUNTS, Account, Places, Sam, Table, letters
+from cgerun.sam.matrix import MAX_ACCOUNTS, Account, InputTable, Places, Sam, letters
 from cgerun.sam.read import pivot, repeats
 from cgerun.sam.read.lines import overruled
 from cgerun.sam.roles.direction import is_transposed
@@ -22,7 +22,7 @@ from cgerun.settings import Settings
 _MAX_COLUMNS = 30
 
 
-def read(grid: Grid, settings: Settings) -> Table | None:
+def read(grid: Grid, settings: Settings) -> InputTable | None:
     """The long table on the sheet, if that is what it holds."""
     filled = grid.is_text | grid.is_number | grid.is_fault
     columns = np.flatnonzero(filled.any(0)).tolist()
@@ -48,7 +48,7 @@ def _is_codes(figures: Array) -> bool:
 
 def _read(
     grid: Grid, settings: Settings, rows: list[int], wordy: list[int], numeric: list[int]
-) -> Table | None:
+) -> InputTable | None:
     if len(wordy) < 2 or not numeric:
         return None
     header = None if grid.is_number[rows[0], numeric].all() else rows[0]
@@ -81,7 +81,7 @@ def _either_way(
     pair: tuple[int, int],
     value: int,
     heading: dict[int, str],
-) -> Table:
+) -> InputTable:
     """With the one of the pair of columns that receives, by the headings or else by the flows."""
     direction, is_told = _direction(*(heading[c] for c in pair))
     transpose = bool(settings.get("transpose"))
@@ -157,7 +157,7 @@ def _table(
     heading: dict[int, str],
     settings: Settings,
     totals: bool = False,
-) -> Table:
+) -> InputTable:
     receiver, payer, value = roles
     every = list(dict.fromkeys(labels[min(receiver, payer)] + labels[max(receiver, payer)]))
     named, unmatched = overruled(every, settings)
@@ -200,7 +200,7 @@ def _table(
         grid.address(rows[0] - any(heading.values()), min(heading)),
         grid.address(rows[-1], max(heading)),
     )
-    return Table(
+    return InputTable(
         Sam(accounts, values),
         "long",
         float(values.sum()),

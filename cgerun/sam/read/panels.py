@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from cgerun.arrays import Ints
-from cgerun.sam.matrix import Places, Table
+from cgerun.sam.matrix import InputTable, Places
 from cgerun.sam.read.regions import Axis, Region
 from cgerun.sam.sheets.grid import Grid, Texts
 
@@ -112,7 +112,7 @@ def _axis(keys: list[Key]) -> Axis:
     return Axis(list(range(len(keys))), [list(level) for level in zip(*padded)], 0)
 
 
-def in_file(table: Table, grid: Joined) -> Table:
+def in_file(table: InputTable, grid: Joined) -> InputTable:
     """A table that was read from joined panels, with the places that its cells have in the file."""
     rows, columns = table.places.rows, table.places.columns
     places = Places(

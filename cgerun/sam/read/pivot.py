@@ -4,14 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from cgerun.sam.matrix import Places, Table
+from cgerun.sam.matrix import InputTable, Places
 from cgerun.sam.read import layouts
 from cgerun.sam.read.regions import Axis, Region
 from cgerun.sam.sheets.grid import Grid
 from cgerun.settings import Settings
 
 
-def input_output(long: Table, settings: Settings) -> Table | None:
+def input_output(long: InputTable, settings: Settings) -> InputTable | None:
     """The input-output table in a long table that was read with its totals, if there is one."""
     sam, cells = long.sam, long.places.listed
     payers = {payer for row in cells.values() for payer in row}

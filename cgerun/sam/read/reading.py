@@ -7,7 +7,7 @@ import numpy as np
 
 from cgerun.arrays import Array
 from cgerun.errors import listed
-from cgerun.sam.matrix import Account, Places, Sam, Table, unique
+from cgerun.sam.matrix import Account, InputTable, Places, Sam, unique
 from cgerun.sam.read.labels import Line
 from cgerun.sam.read.lines import Lines
 from cgerun.sam.read.regions import Region, marks
@@ -49,7 +49,7 @@ def accounts(pairs: list[Pair]) -> list[Account]:
     return [a if a.name == name else replace(a, name=name) for a, name in zip(found, names)]
 
 
-def as_table(grid: Grid, region: Region, lines: Lines, reading: Reading) -> Table:
+def as_table(grid: Grid, region: Region, lines: Lines, reading: Reading) -> InputTable:
     rows, columns = (
         {name: line for name, line in zip(reading.sam.names, axis) if line}
         for axis in zip(*reading.pairs)
@@ -71,7 +71,7 @@ def as_table(grid: Grid, region: Region, lines: Lines, reading: Reading) -> Tabl
     other_rows = _others(lines.rows, in_rows, lines.cells, columns)
     other_columns = _others(lines.columns, in_columns, lines.cells.T, rows)
     corner = grid.address(region.rows.start, region.columns.start)
-    return Table(
+    return InputTable(
         reading.sam,
         reading.layout,
         reading.total,
@@ -97,7 +97,7 @@ def as_table(grid: Grid, region: Region, lines: Lines, reading: Reading) -> Tabl
 
 
 def _adds_up(reading: Reading) -> bool:
-    table = Table(reading.sam, reading.layout, 0)
+    table = InputTable(reading.sam, reading.layout, 0)
     return table.misfit < 2e-3 or table.balanced
 
 

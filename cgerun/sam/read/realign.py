@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from cgerun.errors import listed
-from cgerun.sam.matrix import MAX_ACCOUNTS, Table
+from cgerun.sam.matrix import MAX_ACCOUNTS, InputTable
 from cgerun.sam.read import layouts
 from cgerun.sam.read.regions import Axis, Region, word_cells
 from cgerun.sam.sheets.grid import Grid
@@ -26,7 +26,7 @@ class _Block(Grid):
         return super().line(axis, self.positions[axis][position])
 
 
-def read(grid: Grid, settings: Settings) -> Table | None:
+def read(grid: Grid, settings: Settings) -> InputTable | None:
     """The SAM, if the sheet holds such a block and nothing else."""
     is_word = word_cells(grid)
     is_figure = grid.is_number | grid.is_fault | grid.is_text & ~is_word

@@ -9,7 +9,7 @@ import numpy as np
 
 from cgerun.errors import InputError, refuse
 from cgerun.files import read_bytes
-from cgerun.sam.matrix import Table
+from cgerun.sam.matrix import InputTable
 from cgerun.sam.read import legend
 from cgerun.sam.read.choice import best_table
 from cgerun.sam.sheets import grid
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-def read_table(path: Path, settings: Settings) -> Table:
+def read_table(path: Path, settings: Settings) -> InputTable:
     notices: list[str] = []
     data = read_bytes(path)
     texts: dict[str, Texts] = {}
@@ -44,7 +44,7 @@ def read_table(path: Path, settings: Settings) -> Table:
     return _checked(replace(table, file=str(path)).noting(*notices))
 
 
-def read_frame(frame: "pd.DataFrame", settings: Settings) -> Table:
+def read_frame(frame: "pd.DataFrame", settings: Settings) -> InputTable:
     """A DataFrame is read as the sheet that it would be saved as."""
     cells = frame.astype(object).where(frame.notna(), "").to_numpy().tolist()
     head, stub = (
@@ -63,7 +63,9 @@ def read_frame(frame: "pd.DataFrame", settings: Settings) -> Table:
     return _checked(replace(table, file="the DataFrame"))
 
 
-def _either_mark(data: bytes, settings: Settings, with_point: Table, doubtful: str) -> Table:
+def _either_mark(
+    data: bytes, settings: Settings, with_point: InputTable, doubtful: str
+) -> InputTable:
     """Where no number shows which the decimal mark is, the balance may."""
     with_comma, _ = best_table(
         grids(data, settings.overridden(Settings({"decimal": ","})), []), settings
@@ -87,7 +89,7 @@ def _either_mark(data: bytes, settings: Settings, with_point: Table, doubtful: s
     )
 
 
-def _checked(table: Table) -> Table:
+def _checked(table: InputTable) -> InputTable:
     refuse(table.unmatched + table.faults, table.place)
     if not table.sam.values.any():
         raise InputError(f"{table.place}: the table at {table.range} holds only zeros and blanks.")

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from cgerun.arrays import Array, Ints
-from cgerun.sam.matrix import Account, Sam, Table
+from cgerun.sam.matrix import Account, InputTable, Sam
 from cgerun.sam.roles import labels, search
 from cgerun.sam.roles.direction import fits_better_turned
 from cgerun.sam.roles.doubts import SURE, runners_up
@@ -41,7 +41,9 @@ class _Finding:
     factor: str = ""
 
 
-def infer(table: Table, chosen: Mapping[str, Any], tried: Mapping[str, str] | None = None) -> Roles:
+def infer(
+    table: InputTable, chosen: Mapping[str, Any], tried: Mapping[str, str] | None = None
+) -> Roles:
     """`chosen` is the settings' table of roles. `tried` overrules it, for some accounts."""
     whole, evidence, problems = given_roles(as_payments(table), chosen)
     if tried:
@@ -68,7 +70,7 @@ def infer(table: Table, chosen: Mapping[str, Any], tried: Mapping[str, str] | No
     return Roles(sam, evidence, problems, transposed, unsure, options)
 
 
-def _best_fit(table: Table, sam: Sam, label_costs: Array) -> tuple[Score, search.Fit, Ints]:
+def _best_fit(table: InputTable, sam: Sam, label_costs: Array) -> tuple[Score, search.Fit, Ints]:
     """The score, the assignment that costs least, and the cells that it gives no home."""
     flows, by_layout = Flows(sam.values), _by_layout(table, sam)
     score = Score(flows, label_costs, by_layout)
@@ -90,7 +92,7 @@ def _best_fit(table: Table, sam: Sam, label_costs: Array) -> tuple[Score, search
     return score, fit, cells
 
 
-def _by_layout(table: Table, sam: Sam) -> Array | float:
+def _by_layout(table: InputTable, sam: Sam) -> Array | float:
     """In a signed matrix, institutions are columns, and factors and taxes are rows. Other rows are
     mostly markets, and columns often do no more than combine goods."""
     if table.layout != "signed":
@@ -104,7 +106,7 @@ def _by_layout(table: Table, sam: Sam) -> Array | float:
 
 
 def _findings(
-    table: Table, sam: Sam, meanings: Sequence[Meanings], score: Score, fit: search.Fit
+    table: InputTable, sam: Sam, meanings: Sequence[Meanings], score: Score, fit: search.Fit
 ) -> dict[int, _Finding]:
     """What was found for each account that has no role yet."""
     only_rows = set(sam.names) - set(table.places.columns) if table.layout == "signed" else ()

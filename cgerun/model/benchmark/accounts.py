@@ -7,7 +7,7 @@ import numpy as np
 
 from cgerun.arrays import Array, Ints, Mask, total_by
 from cgerun.errors import InputError, listed, refuse
-from cgerun.model.indexed import Labels
+from cgerun.model.benchmark.indexed import Labels
 from cgerun.sam.matrix import Account, Places, Sam, amount
 from cgerun.sam.roles.payments import GOODS, MARKETS, PAYERS, PRODUCERS, TAX_ROLES
 from cgerun.settings import INSTITUTIONS
@@ -139,7 +139,9 @@ class Benchmark:
         if len(self.every[accounts]):
             raise InputError(
                 f"{self.named(accounts)}: {problem}. "
-                "Correct the cells or [roles], or merge the account with `cgerun aggregate`."
+                "Correct the cells or [roles], or merge the account with `cgerun aggregate`.",
+                kind="unworkable_account",
+                accounts=self.labels_of(accounts),
             )
 
     def _turn_round(self, notices: list[str]) -> tuple[Ints, Ints]:
@@ -170,7 +172,7 @@ class Benchmark:
 
     def _refuse_homeless(self, as_read: Sam, balanced: bool) -> None:
         """In a SAM that does not balance such a cell may be the typo, and replication shows it."""
-        problems = []
+        problems, accounts, addresses = [], [], []
         for receivers, payers in PAYERS:
             down, across = self.where(*receivers), np.flatnonzero(~self.has(*payers))
             r, c = np.nonzero(self.cells[np.ix_(down, across)])
@@ -180,10 +182,12 @@ class Benchmark:
                 cell = self.cell(row, column)
                 if not as_read.values[np.ix_(to, by)].any():
                     cell = f"with accounts merged, {self.labels[row]} from {self.labels[column]}"
+                accounts += self.labels.of([row, column])
+                addresses.append(self.places.address(*(self.data.names[i] for i in (row, column))))
                 problems.append(
                     f"{cell} is {amount(self.cells[row, column])}, but the template has no payment "
                     f"from {roles[0]} to {roles[1]}. Correct the cell, or [roles] in the settings."
                 )
             self.cells[down[r], across[c]] = 0
         if balanced:
-            refuse(problems)
+            refuse(problems, kind="homeless_cell", accounts=accounts, cells=filter(None, addresses))

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from cgerun.arrays import Array, Ints
-from cgerun.model.indexed import NONE
-from cgerun.model.nests import Nests, exp
+from cgerun.model.benchmark.indexed import NONE
+from cgerun.model.nests.ces import Nests, exp
 
 
 class Choice(NamedTuple):

@@ -9,10 +9,10 @@ from typing import Any, TypeVar
 import numpy as np
 
 from cgerun.arrays import Array, Ints, Mask
-from cgerun.model.benchmark import Benchmark
-from cgerun.model.closure import Closure
-from cgerun.model.indexed import Labels
-from cgerun.model.parts import Condition, Flow, Parameter, Purchases, Variable
+from cgerun.model.benchmark.accounts import Benchmark
+from cgerun.model.benchmark.indexed import Labels
+from cgerun.model.core.closure import Closure
+from cgerun.model.core.parts import Condition, Flow, Parameter, Purchases, Variable
 
 T = TypeVar("T")
 

@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Sequence
 from functools import cache
 
-from cgerun.model import shocks
-from cgerun.model.core import Economy
-from cgerun.model.language import Shock
+from cgerun.model.core.point import Economy
+from cgerun.model.shocks.language import Shock
+from cgerun.model.shocks.settable import entries_of, named_by
 from cgerun.notices import Notice
 
 
@@ -18,7 +18,7 @@ class Overlaps:
         years = years or sorted({0, *dated, *(year + 1 for year in dated)})
         self.held = [{y for y in years if not s.date or s.date.share(y)} for s in given]
         self.in_full = [{y for y in years if not s.date or s.date.share(y) == 1} for s in given]
-        self._entries = cache(lambda name, index: shocks.entries(economy, name, index))
+        self._entries = cache(lambda name, index: entries_of(economy, name, index))
         self._share = cache(self._share_of)
 
     def _share_of(self, name: str, own: tuple[str, ...], other: tuple[str, ...]) -> float:
@@ -66,6 +66,6 @@ class Overlaps:
                     f"'{shock.text}' has no effect{'' if self.is_wiped_out(place) else span}: "
                     f"'{later.text}' comes after it and replaces it. Shocks apply in the order "
                     "given, so put the one that should hold last.",
-                    shocks.named_by(self.economy, shock),
+                    named_by(self.economy, shock),
                     "decisive",
                 )

@@ -9,11 +9,11 @@ from functools import wraps
 from typing import Any, TypeVar
 
 from cgerun.arrays import Array, Ints, Mask
-from cgerun.model.block_setup import Setup
-from cgerun.model.core import Economy, Point, Values
-from cgerun.model.indexed import Indexed
-from cgerun.model.nesting import Branch
-from cgerun.model.parts import Condition, Flow, Purchases
+from cgerun.model.benchmark.indexed import Indexed
+from cgerun.model.core.parts import Condition, Flow, Purchases
+from cgerun.model.core.point import Economy, Point, Values
+from cgerun.model.core.setup import Setup
+from cgerun.model.nests.nesting import Branch
 from cgerun.sam.matrix import Account, Sam
 from cgerun.settings import Settings
 

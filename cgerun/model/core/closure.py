@@ -9,7 +9,7 @@ import numpy as np
 from cgerun import names
 from cgerun.arrays import Array, Mask
 from cgerun.errors import InputError, nearest
-from cgerun.model.benchmark import Benchmark
+from cgerun.model.benchmark.accounts import Benchmark
 from cgerun.sam.roles.payments import GOODS
 from cgerun.settings import TAXES, Settings, as_list
 

@@ -9,7 +9,7 @@ import numpy as np
 from cgerun import names
 from cgerun.arrays import Array, Ints, or_one, total_by
 from cgerun.errors import nearest
-from cgerun.model.indexed import NONE, Indexed, Labels
+from cgerun.model.benchmark.indexed import NONE, Indexed, Labels
 from cgerun.sam.matrix import Account, Sam
 from cgerun.settings import ELASTICITIES, WORLD_ELASTICITIES, Settings, as_list
 

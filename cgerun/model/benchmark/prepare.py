@@ -5,7 +5,7 @@ import numpy as np
 
 from cgerun.arrays import Mask, ratio
 from cgerun.errors import InputError
-from cgerun.model.rehome import REHOMING, named
+from cgerun.model.benchmark.rehome import REHOMING, named
 from cgerun.sam.matrix import Account, Sam
 from cgerun.sam.roles.payments import GOODS, MARKETS, PRODUCERS, TAX_ROLES
 from cgerun.settings import INSTITUTIONS, MARGINS

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from cgerun.arrays import Array, ratio, total_by
-from cgerun.model.benchmark import Benchmark
-from cgerun.model.parts import Flow
-from cgerun.model.trade_flows import TradeFlows
+from cgerun.model.benchmark.accounts import Benchmark
+from cgerun.model.blocks.helpers.trade_flows import TradeFlows
+from cgerun.model.core.parts import Flow
 from cgerun.sam.roles.payments import MARKETS
 from cgerun.settings import MARGINS
 

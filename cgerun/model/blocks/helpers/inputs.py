@@ -5,12 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from cgerun.arrays import Array, Ints, Mask, or_one, total_by
-from cgerun.model.benchmark import Benchmark
-from cgerun.model.core import Values
-from cgerun.model.nesting import INTERMEDIATE, TOP, VALUE_ADDED, Nesting
-from cgerun.model.nests import MOST_ELASTICITIES, NestMatrix, Nests, exp, log
-from cgerun.model.parts import Purchases
-from cgerun.model.tree import Shape, Tree
+from cgerun.model.benchmark.accounts import Benchmark
+from cgerun.model.core.parts import Purchases
+from cgerun.model.core.point import Values
+from cgerun.model.nests.ces import MOST_ELASTICITIES, NestMatrix, Nests, exp, log
+from cgerun.model.nests.nesting import INTERMEDIATE, TOP, VALUE_ADDED, Nesting
+from cgerun.model.nests.tree import Shape, Tree
 from cgerun.sam.roles.payments import MARKETS, PRODUCERS
 
 

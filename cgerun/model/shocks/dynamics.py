@@ -9,8 +9,8 @@ import numpy as np
 from cgerun import names
 from cgerun.arrays import Array, Mask, ratio
 from cgerun.errors import InputError
-from cgerun.model import shocks
-from cgerun.model.core import Economy, Point
+from cgerun.model.core.point import Economy, Point
+from cgerun.model.shocks.settable import GROSS, entries_of, values_of
 from cgerun.notices import Notice
 from cgerun.sam import words
 from cgerun.sam.matrix import Account
@@ -130,13 +130,13 @@ class Dynamics:
 
     def _entries(self, text: str) -> dict[str, Mask]:
         name, index, rest = names.split(text)
-        if rest or name == shocks.GROSS:
+        if rest or name == GROSS:
             raise InputError('Name a parameter, such as "endowment[land]" or output_tax.')
-        found = shocks.entries(self.economy, name, index)
+        found = entries_of(self.economy, name, index)
         others = {key: mask & ~self.is_capital.get(key, np.False_) for key, mask in found.items()}
         if not any(mask.any() for mask in others.values()):
             raise InputError("Capital grows by investment alone. Shock it, or set rate_of_return.")
-        values = shocks.values_of(self.economy, others)
+        values = values_of(self.economy, others)
         if ((values == 0) | np.isinf(values)).all() and not any(
             self.economy.parameters[key].grows for key in found
         ):

@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from cgerun.arrays import Array, Ints, Mask
-from cgerun.model.indexed import Indexed
+from cgerun.model.benchmark.indexed import Indexed
 
 IS_FREE = "{} is in excess supply, and free"  # what a price of zero means
 

@@ -47,7 +47,7 @@ class Nests:
         return exp(self.input_sigma * (log_index[self.owner] - log_prices))
 
 
-class Pair(NamedTuple):
+class TradeChoice(NamedTuple):
     """A nest's price, and its two quantities for each unit, all relative to the benchmark."""
 
     price: Array
@@ -63,14 +63,14 @@ class HomeOrForeign:
         owners = np.tile(np.arange(self.count), 2)
         self.nests = Nests(owners, np.concatenate([home, foreign]), sigma)
 
-    def at(self, home: Array, foreign: Array) -> Pair:
+    def at(self, home: Array, foreign: Array) -> TradeChoice:
         if not self.has_choice:
-            return Pair(home, *np.ones((2, self.count)))
+            return TradeChoice(home, *np.ones((2, self.count)))
         log_prices = log(np.concatenate([home, foreign]))
         log_index = self.nests.index(log_prices)
         use = self.nests.use(log_index, log_prices)
         price = np.where(self.is_foreign, exp(log_index), home)
-        return Pair(price, use[: self.count], use[self.count :])
+        return TradeChoice(price, use[: self.count], use[self.count :])
 
 
 class NestMatrix:

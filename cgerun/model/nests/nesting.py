@@ -9,9 +9,9 @@ import numpy as np
 from cgerun import names
 from cgerun.arrays import Array, Ints, Mask
 from cgerun.errors import listed, nearest
-from cgerun.model.benchmark import Benchmark
-from cgerun.model.indexed import NONE
-from cgerun.model.tree import Shape
+from cgerun.model.benchmark.accounts import Benchmark
+from cgerun.model.benchmark.indexed import NONE
+from cgerun.model.nests.tree import Shape
 from cgerun.sam.roles.payments import GOODS, PRODUCERS
 from cgerun.settings import as_list
 

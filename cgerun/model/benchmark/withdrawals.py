@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cgerun.model.rehome import named
+from cgerun.model.benchmark.rehome import named
 from cgerun.sam.matrix import Sam
 from cgerun.sam.roles.payments import MARKETS
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from cgerun.arrays import Array, Mask, ratio
-from cgerun.model.benchmark import Benchmark
+from cgerun.model.benchmark.accounts import Benchmark
 from cgerun.model.blocks.taxes import Taxes
 from cgerun.sam.roles.payments import MARKETS
 from cgerun.settings import MARGINS

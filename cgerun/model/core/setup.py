@@ -6,10 +6,10 @@ from typing import Any, TypeVar
 import numpy as np
 
 from cgerun.arrays import Array, Ints, Mask, total
-from cgerun.model.benchmark import Benchmark
-from cgerun.model.closure import Closure
-from cgerun.model.nesting import Nesting, elasticity_name
-from cgerun.model.parts import Kind, Parameter, Range, Variable
+from cgerun.model.benchmark.accounts import Benchmark
+from cgerun.model.core.closure import Closure
+from cgerun.model.core.parts import Kind, Parameter, Range, Variable
+from cgerun.model.nests.nesting import Nesting, elasticity_name
 from cgerun.settings import ELASTICITIES, Settings
 
 T = TypeVar("T")
