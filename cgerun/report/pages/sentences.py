@@ -10,6 +10,7 @@ import numpy as np
 
 from cgerun.analysis.words import PARTS, capitalised, moves, percent, points
 from cgerun.errors import listed
+from cgerun.model.blocks.government import Government
 from cgerun.report.pages import cautions, energy, households, policy
 from cgerun.report.pages.view import View
 
@@ -74,6 +75,8 @@ def government_budget(view: View) -> Iterator[str]:
         if abs(usual) >= abs(added) and not rule.startswith("lump_sum_tax"):
             since = f", from a baseline that has {'raised' if usual > 0 else 'cut'} it by "
             since += points(usual)
+        elif not usual and _is_new_tax(view):
+            since = " (the SAM has no such tax, so that is its whole rate)"
         yield f"To balance the budget, {policy.named(words, rule)} {moves(added)} by {size}{since}."
         revenue = view.added("tax_revenue")
         if abs(view.growth("tax_revenue")) >= _VISIBLE and not view.added("government_consumption"):
@@ -83,6 +86,12 @@ def government_budget(view: View) -> Iterator[str]:
                 f"payments are that much {'dearer' if revenue > 0 else 'cheaper'}, net of its "
                 "other income."
             )
+
+
+def _is_new_tax(view: View) -> bool:
+    economy = view.calibration.economy
+    taxes = economy.block(Government).equal_yield.items()
+    return not any(economy.p[key][chosen].any() for key, chosen in taxes)
 
 
 def private_saving(view: View) -> Iterator[str]:
@@ -264,6 +273,13 @@ def excess_burden(view: View) -> Iterator[str]:
         )
 
 
+def horizon(view: View) -> Iterator[str]:
+    if not view.calibration.economy.closure.specific.any():
+        yield (
+            "These are effects in the long run, once every factor has moved to where it earns most."
+        )
+
+
 def units(view: View) -> Iterator[str]:
     if not view.words.unit:
         yield "Sums of money are in the units of the SAM."
@@ -279,7 +295,7 @@ EFFECTS: tuple[Sentences, ...] = (
     household_groups,
     winners_and_losers,
 )
-PARAGRAPHS = (POLICY, EFFECTS, (sectors, consumer_prices, units))
+PARAGRAPHS = (POLICY, EFFECTS, (sectors, consumer_prices, horizon, units))
 CAVEATS: tuple[Sentences, ...] = (left_out_of_ev, taxed_numeraire)
 
 
