@@ -55,6 +55,7 @@ def test_the_summary_of_a_tax_that_one_household_pays_to_another(cli):
         "Real GDP hardly changes. Households together neither gain nor lose. Among households, "
         "poor gains most (23.3% of spending, or 3,500 euros a person), and rich loses most (10.0% "
         "of spending, or 14,000 euros a person).",
+        "These are effects in the long run, once every factor has moved to where it earns most.",
     ]
 
 
