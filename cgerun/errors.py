@@ -3,11 +3,13 @@
 import difflib
 import re
 from collections.abc import Callable, Iterable, Sequence
-from typing import Any, TypeVar
+from typing import Any, Self, TypeVar
 
 STATUSES = ("ok", "failed", "bad_input", "no_equilibrium")  # by exit code
+MOST_PROBLEMS = 20  # that one error lists
 Given = TypeVar("Given")
-Found = TypeVar("Found")
+Read = TypeVar("Read")
+_ALIKE = 0.5  # how like a word a choice must be, to be offered for it
 
 
 class CgerunError(Exception):
@@ -22,6 +24,10 @@ class CgerunError(Exception):
     ) -> None:
         super().__init__(*args)
         self.kind, self.accounts, self.cells = kind or self.status, tuple(accounts), tuple(cells)
+
+    def reworded(self, message: str) -> Self:
+        """The same error, with another message."""
+        return type(self)(message, kind=self.kind, accounts=self.accounts, cells=self.cells)
 
     @property
     def status(self) -> str:
@@ -69,24 +75,22 @@ def counted(count: int, noun: str, plural: str = "") -> str:
 def nearest(word: str, choices: Iterable[str], most: int = 30) -> str:
     """A sentence that offers the choices most like `word`; or the first `most`, if none is."""
     known, word = {choice.casefold(): choice for choice in choices}, word.casefold()[:80]
-    close = difflib.get_close_matches(word, known, n=3, cutoff=0.5)
+    close = difflib.get_close_matches(word, known, n=3, cutoff=_ALIKE)
     close = close or [key for key in known if len(word) > 2 and word in key][:3]
     if close:
         return f"Did you mean {' or '.join(known[key] for key in close)}?"
     return f"The choices are {listed(known.values(), most)}." if known else "There are none."
 
 
-def attempt(
-    read: Callable[[Given], Found], items: Iterable[Given]
-) -> tuple[list[Found], list[str]]:
+def attempt(read: Callable[[Given], Read], items: Iterable[Given]) -> tuple[list[Read], list[str]]:
     """What comes of the items that can be read, and the problem with each of the others."""
-    found, problems = [], []
+    values, problems = [], []
     for item in items:
         try:
-            found.append(read(item))
+            values.append(read(item))
         except InputError as error:
             problems.append(str(error))
-    return found, problems
+    return values, problems
 
 
 def refuse(problems: Sequence[str], place: str = "", **about: Any) -> None:
@@ -97,5 +101,5 @@ def refuse(problems: Sequence[str], place: str = "", **about: Any) -> None:
         raise InputError(f"{place}: {problems[0]}" if place else problems[0], **about)
     if problems:
         head = f"{place} has" if place else "There are"
-        lines = [f"- {problem}" for problem in problems[:20]]
+        lines = [f"- {problem}" for problem in problems[:MOST_PROBLEMS]]
         raise InputError("\n".join([f"{head} {len(problems)} problems:", *lines]), **about)

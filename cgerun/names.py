@@ -13,6 +13,7 @@ _INDEX = re.compile(
 )
 _NAME = re.compile(r"\s*([^\W\d]\w*|\*)\s*")
 _NUMBER = re.compile(r"([-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?|inf)\s*(%?)", re.ASCII)
+_LONGEST = 1000  # a shock or a name, in characters
 
 
 def join(name: str, *labels: str) -> str:
@@ -28,10 +29,10 @@ def quote(label: str) -> str:
 
 def split(text: str) -> tuple[str, tuple[str, ...], str]:
     """The name at the start of `text`, its indexes, and whatever follows."""
-    found = _NAME.match(text) if len(text) <= 1000 else None
-    if not found:
+    match = _NAME.match(text) if len(text) <= _LONGEST else None
+    if not match:
         raise InputError(f"'{text[:80]}' does not start with a name, such as output_tax[X].")
-    at, labels = found.end(), []
+    at, labels = match.end(), []
     more = text[at : at + 1] == "["
     at += more
     while more:
@@ -43,15 +44,15 @@ def split(text: str) -> tuple[str, tuple[str, ...], str]:
             )
         labels.append((index[1] or "").replace('""', '"') or index[2] or index[3] or "*")
         at, more = index.end(), index[4] == ","
-    return found[1].lower(), tuple(labels), text[at:].strip()
+    return match[1].lower(), tuple(labels), text[at:].strip()
 
 
 def number(text: str, place: str) -> tuple[float, bool]:
     """The number in `text`, and whether it was written as a percentage."""
-    found = _NUMBER.fullmatch(text.strip().replace("\N{MINUS SIGN}", "-"))
-    if not found or (math.isinf(float(found[1])) and found[1] != "inf"):
+    match = _NUMBER.fullmatch(text.strip().replace("\N{MINUS SIGN}", "-"))
+    if not match or (math.isinf(float(match[1])) and match[1] != "inf"):
         raise InputError(f"{place}: '{text.strip()}' is not a number. Write it as 0.25 or 25%.")
-    return float(found[1]) / (100 if found[2] else 1), bool(found[2])
+    return float(match[1]) / (100 if match[2] else 1), bool(match[2])
 
 
 def matching(pattern: str, labels: Sequence[str]) -> list[int]:
@@ -61,11 +62,11 @@ def matching(pattern: str, labels: Sequence[str]) -> list[int]:
         return exact
     if "*" in pattern:
         parts = pattern.split("*")
-        found = [i for i, label in enumerate(labels) if _fits(parts, label)]
+        places = [i for i, label in enumerate(labels) if _fits(parts, label)]
         parts = fold(pattern).split("*")
-        return found or [i for i, label in enumerate(labels) if _fits(parts, fold(label))]
-    found = [i for i, label in enumerate(labels) if fold(label) == fold(pattern)]
-    return found if len({labels[i] for i in found}) == 1 else []
+        return places or [i for i, label in enumerate(labels) if _fits(parts, fold(label))]
+    places = [i for i, label in enumerate(labels) if fold(label) == fold(pattern)]
+    return places if len({labels[i] for i in places}) == 1 else []
 
 
 def negated(pattern: str, labels: Sequence[str]) -> str | None:

@@ -13,6 +13,8 @@ from cgerun.model.blocks.supply import Supply
 from cgerun.model.blocks.technologies import Technologies
 from cgerun.model.core.point import Point
 
+_LEAST_CUT = 1e-7  # of emissions, for a cost for each tonne to mean anything
+
 
 class Sources(NamedTuple):
     """The parts of a change in emissions. They add up to it."""
@@ -91,10 +93,12 @@ def _for_old_makers(at: Point, by_technology: Array) -> Array | float:
     return total_by(supply.maker, share * by_product[supply.product], count)
 
 
-def cost_per_tonne(found: Outcome) -> float | None:
+def cost_per_tonne(outcome: Outcome) -> float | None:
     """The net gain given up for each tonne that is abated, in the units of the carbon price."""
-    before, after = (each["total_emissions"].values[0] for each in (found.before, found.results))
-    if not before - after > 1e-7 * before:
+    before, after = (
+        each["total_emissions"].values[0] for each in (outcome.before, outcome.results)
+    )
+    if not before - after > _LEAST_CUT * before:
         return None
-    tonnes = (before - after) * found.economy.block(Emissions).conversion
-    return float(-found.results["net_gain"].values[0] / tonnes)
+    tonnes = (before - after) * outcome.economy.block(Emissions).conversion
+    return float(-outcome.results["net_gain"].values[0] / tonnes)

@@ -9,7 +9,7 @@ from cgerun.analysis import outcome
 from cgerun.analysis.calibration import Calibration, calibrate
 from cgerun.analysis.outcome import Outcome
 from cgerun.analysis.solving.equilibrium import Options
-from cgerun.arrays import Array
+from cgerun.arrays import ROUNDING, Array
 from cgerun.errors import CgerunError
 from cgerun.model.core.point import Point
 from cgerun.settings import Settings
@@ -17,43 +17,43 @@ from cgerun.settings import Settings
 _SMALL = 0.1  # of the taxes that moved: a ratio to less revenue than this means nothing
 
 
-def with_excess_burden(found: Outcome, options: Options | None) -> Outcome:
+def with_excess_burden(solution: Outcome, options: Options | None) -> Outcome:
     """EV measures the loss only if revenue goes back lump sum, and no other part of the net gain
     moves. If the closure lets one move, a second solve holds them, given `options` for it."""
-    economy = found.economy
+    economy = solution.economy
     kinds = {economy.parameters[key].kind for key in economy.moved()} - {"preference"}
     if not kinds or not kinds <= {"tax", "duty"} or economy.closure.equal_yield:
-        return found
-    if any("revenue" in target.result for target in found.experiment.targets):
-        return found  # what is raised is then no measure of the reform's size
-    held = found
-    if options and not _is_held(found):
+        return solution
+    if any("revenue" in target.result for target in solution.experiment.targets):
+        return solution  # what is raised is then no measure of the reform's size
+    held = solution
+    if options and not _is_held(solution):
         try:
-            calibration = _holding(found.calibration)
+            calibration = _holding(solution.calibration)
             taxes = calibration.economy.changed({key: economy.p[key] for key in economy.moved()})
-            experiment = replace(found.experiment, economy=taxes, targets=[])
+            experiment = replace(solution.experiment, economy=taxes, targets=[])
             held = outcome.conduct(calibration, experiment, options.quiet())
         except CgerunError:
-            return found
+            return solution
     raised = _revenue(held.point) - _revenue(held.base)
-    least = max(1e-9 * held.before["real_gdp"].values[0], _SMALL * _taxes_moved(held))
+    least = max(ROUNDING * held.before["real_gdp"].values[0], _SMALL * _taxes_moved(held))
     is_material = abs(raised) > least
     if not (_is_held(held) and is_material):
-        return found
-    return replace(found, excess_burden=float(-held.results["total_ev"].values[0] / raised))
+        return solution
+    return replace(solution, excess_burden=float(-held.results["total_ev"].values[0] / raised))
 
 
-def _taxes_moved(found: Outcome) -> float:
+def _taxes_moved(solution: Outcome) -> float:
     """All rises and cuts together, by kind of tax and payer, before any price or output adjusts."""
-    sam, moved = found.economy.sam, defaultdict[str, Array | float](float)
-    for sign, at in (-1, found.base), (1, Point(found.economy, found.base.v)):
+    sam, moved = solution.economy.sam, defaultdict[str, Array | float](float)
+    for sign, at in (-1, solution.base), (1, Point(solution.economy, solution.base.v)):
         for flow in at.taxes:
             moved[flow.tax] += sign * sam.total_by(flow.payer, flow.value)
-    return float(sum(np.abs(each).sum() for each in moved.values()) / found.base.cpi[0])
+    return float(sum(np.abs(each).sum() for each in moved.values()) / solution.base.cpi[0])
 
 
-def _is_held(found: Outcome) -> bool:
-    return not found.gains and found.economy.closure.government in ("", "lump_sum")
+def _is_held(solution: Outcome) -> bool:
+    return not solution.gains and solution.economy.closure.government in ("", "lump_sum")
 
 
 def _holding(calibration: Calibration) -> Calibration:

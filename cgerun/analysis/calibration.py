@@ -22,7 +22,7 @@ from cgerun.model.benchmark.indexed import Indexed, Labels, select
 from cgerun.model.core.point import Economy, Point
 from cgerun.model.national_accounts import TOLERANCE, Results, rebuild, residuals, results
 from cgerun.model.shocks.settable import invalid_values
-from cgerun.notices import AnyNotice, texts_of
+from cgerun.notices import AnyNotice, Notice, texts_of
 from cgerun.settings import Settings
 
 
@@ -45,7 +45,9 @@ class Calibration:
         if not max(misfit, *(each.max() for each in residuals(at).values())) <= TOLERANCE:
             raise CheckError(
                 f"The model does not reproduce {self.data.source.name}; the furthest off is "
-                f"{self.economy.sam.cell(*cell)}. Run `cgerun replicate` on it to see why."
+                f"{self.economy.sam.cell(*cell)}. Run `cgerun replicate` on it to see why.",
+                kind="not_replicated",
+                accounts=self.labels.of(cell),
             )
         return at
 
@@ -70,16 +72,16 @@ class Calibration:
     @cached_property
     def _grouping(self) -> dict[str, GroupResults]:
         indexed = [each for each in self.results.values() if each.index and self.labels.groups]
-        found = {each.name: GroupResults(each, self.labels) for each in indexed}
-        return {name: each for name, each in found.items() if each.count}
+        groupings = {each.name: GroupResults(each, self.labels) for each in indexed}
+        return {name: each for name, each in groupings.items() if each.count}
 
-    def by_group(self, found: Results) -> dict[str, Indexed]:
+    def by_group(self, by_name: Results) -> dict[str, Indexed]:
         """The same results for the groups of the settings."""
-        return {name: grouping.of(found[name]) for name, grouping in self._grouping.items()}
+        return {name: grouping.of(by_name[name]) for name, grouping in self._grouping.items()}
 
-    def flat(self, found: Results) -> Array:
+    def flat(self, by_name: Results) -> Array:
         """All results, groups included, in the order of `keys`."""
-        every = [*found.values(), *self.by_group(found).values()]
+        every = [*by_name.values(), *self.by_group(by_name).values()]
         return np.concatenate([each.values for each in every])
 
     @cached_property
@@ -132,7 +134,7 @@ def worst_cell(at: Point) -> tuple[float, tuple[int, int]]:
 
 
 def calibrate(data: Data, settings: Settings) -> Calibration:
-    notices: list[str] = []
+    notices: list[Notice] = []
     settings, read = with_emissions(settings.complete())
     problems = [*settings.problems, *data.problems]
     try:
@@ -144,6 +146,6 @@ def calibrate(data: Data, settings: Settings) -> Calibration:
             raise imbalance(data.unbalanced) from None
         with reporting(replace(settings, problems=tuple(problems))):
             remedy = advice(data.table, settings) if data.table else ""
-            raise InputError(f"{data.source.name}: {error}{remedy}") from None
+            raise error.reworded(f"{data.source.name}: {error}{remedy}") from None
     refuse_mistakes(settings, problems or invalid_values(economy, ()))
     return Calibration(data, settings, economy, (*data.notices, *read, *notices))

@@ -17,7 +17,7 @@ from cgerun.analysis.solving.aiming import Aiming
 from cgerun.analysis.solving.equilibrium import Checks, Equilibrium, Options, solve
 from cgerun.analysis.solving.targets import Target
 from cgerun.analysis.words import Words
-from cgerun.arrays import Array
+from cgerun.arrays import ROUNDING, Array
 from cgerun.errors import NoEquilibriumError, attempt, listed, refuse
 from cgerun.model.blocks.government import Government
 from cgerun.model.blocks.helpers.transfers import NOMINAL
@@ -30,6 +30,9 @@ from cgerun.model.shocks.overlaps import Overlaps
 from cgerun.model.shocks.settable import settable, value_of
 from cgerun.notices import Notice, ranked, texts_of
 from cgerun.sam.matrix import Sam
+
+_VISIBLE = 1e-4  # of GDP
+_EMPTY = 1e-13  # of the largest account
 
 
 class Change(NamedTuple):
@@ -52,14 +55,14 @@ def changes(
 def gains(calibration: Calibration, values: Array, before: Array | None = None) -> dict[str, Array]:
     """The parts of the net gain that move beside EV, with the signs that they count by. `values`
     holds all results, or a row of them for each of several solves."""
-    where, found = calibration.slices, {}
-    noise = 1e-9 * calibration.results["real_gdp"].values[0]
+    where, parts = calibration.slices, {}
+    noise = ROUNDING * calibration.results["real_gdp"].values[0]
     for name in (name for name in GAINS if name in where):
         old = calibration.results[name].values if before is None else before[..., where[name]]
         moved = values[..., where[name]] - old
         if np.abs(moved).max() > noise:
-            found[name] = GAINS[name] * moved.sum(-1)
-    return found
+            parts[name] = GAINS[name] * moved.sum(-1)
+    return parts
 
 
 @dataclass(frozen=True)
@@ -139,7 +142,7 @@ class Outcome:
         """The SAM after the shock, without the new accounts that stayed empty."""
         sam = rebuild(self.point)
         is_own = np.arange(len(sam.names)) < self.economy.sam.own
-        return sam.only(is_own | (sam.sizes > 1e-13 * sam.sizes.max()))
+        return sam.only(is_own | (sam.sizes > _EMPTY * sam.sizes.max()))
 
     def summary(self) -> Solved:
         return Solved(
@@ -156,14 +159,14 @@ class Outcome:
 
     def parameters_changed(self) -> list[tuple[str, float, float]]:
         named = [shock.by[0] if shock.by else shock.name for shock in self.experiment.shocks]
-        parameters, found = settable(self.economy), list[tuple[str, float, float]]()
+        parameters, entries = settable(self.economy), list[tuple[str, float, float]]()
         for name in dict.fromkeys(named):
             for key in (key for key, each in parameters.items() if each.name == name):
                 old, new = (value_of(each, key) for each in (self.base.economy, self.economy))
                 moved = parameters[key].holding(old).only(old != new)
                 new = new[(old != new) & parameters[key].mask]
-                found += zip(moved.keys(self.economy.labels), moved.values.tolist(), new.tolist())
-        return found
+                entries += zip(moved.keys(self.economy.labels), moved.values.tolist(), new.tolist())
+        return entries
 
     def corners(self) -> Iterator[str]:
         for key, variable in self.economy.variables.items():
@@ -184,15 +187,18 @@ class Outcome:
 
     def _closure_warnings(self) -> Iterator[Notice]:
         closure, sam = self.economy.closure, self.economy.sam
-        least, payers = 1e-9 * self.before["real_gdp"].values[0], sam.labels_of(closure.rebate > 0)
-        if closure.is_targeted and abs(usual := self.base.v.lump_sum_adjustment[0]) > 1e5 * least:
+        gdp, payers = self.before["real_gdp"].values[0], sam.labels_of(closure.rebate > 0)
+        if (
+            closure.is_targeted
+            and abs(usual := self.base.v.lump_sum_adjustment[0]) > _VISIBLE * gdp
+        ):
             text = (
                 "The baseline's budget needs a lump sum too, and the households under `rebate` "
                 f"alone {'pay' if usual > 0 else 'get'} it: {abs(usual):,.6g}. To spare them, let "
                 "government_demand grow with GDP: see grow_with_gdp and `rates` under [dynamics]."
             )
             yield Notice("baseline_rebate", text, tuple(payers), "material")
-        elif closure.is_targeted and self.refund < -least:
+        elif closure.is_targeted and self.refund < -ROUNDING * gdp:
             text = (
                 f"The rebate is negative: {listed(payers, 4)} alone pay the lump sum that balances "
                 "the budget, rather than receive it."
@@ -254,7 +260,7 @@ def conduct(
         else:
             equilibrium, amounts = solve(base, experiment.economy, options, near), np.zeros(0)
     except NoEquilibriumError as error:
-        raise NoEquilibriumError(" ".join([str(error), *texts_of(experiment.notices)])) from None
+        raise error.reworded(" ".join([str(error), *texts_of(experiment.notices)])) from None
     done = Outcome(calibration, experiment, equilibrium, base, before, amounts)
     # A model that is solved with no Jacobian shows that it is fragile only by its results.
     if equilibrium.response or swinging(base.economy, done.economy, before, done.results).any():

@@ -25,6 +25,7 @@ _TAXES = {
     "balancing": "Balancing lump sum",
     "lump_sum_tax": "Lump-sum tax",
 }
+_NOISE = 1e-11  # of the largest item
 
 
 class Freed(NamedTuple):
@@ -53,52 +54,56 @@ class Overview:
     named: Ints  # the accounts that the shocks single out, with their main makers or products
 
 
-def overview(found: Outcome) -> Overview:
-    economy, base, point = found.economy, found.base, found.point
+def overview(outcome: Outcome) -> Overview:
+    economy, base, point = outcome.economy, outcome.base, outcome.point
     sam, demand = economy.sam, economy.block(Demand)
     prices = demand.consumer_prices(point, base).only(sam.has(*MARKETS))
     has_emissions = Emissions in economy.blocks
     kinds = {economy.parameters[key].kind for key in economy.moved(base.economy)}
     first, last = (
         indirect_taxes(at) / results["gdp"].values[0]
-        for at, results in ((base, found.before), (point, found.results))
+        for at, results in ((base, outcome.before), (point, outcome.results))
     )
-    is_wild = swinging(base.economy, economy, found.before, found.results)
-    wild = found.results["output"].index[0][is_wild]
+    is_wild = swinging(base.economy, economy, outcome.before, outcome.results)
+    wild = outcome.results["output"].index[0][is_wild]
     return Overview(
-        found.calibration.flat(found.before),
+        outcome.calibration.flat(outcome.before),
         float(economy.p.population[0]),
         demand.spending(base)[sam.has("household")] / base.cpi,
         prices,
         _compare(_budget(base), _budget(point)) if len(sam.government) else [],
         _compare(_current_account(base), _current_account(point)) if len(sam.world) else [],
-        found.refund,
-        float(last - first) * bool(kinds & {"tax", "duty", "limit"} or economy.closure.equal_yield),
-        [_freed(found, target.freed) for target in found.experiment.targets],
+        outcome.refund,
+        float(last - first)
+        if kinds & {"tax", "duty", "limit"} or economy.closure.equal_yield
+        else 0.0,
+        [_freed(outcome, target.freed) for target in outcome.experiment.targets],
         abatement.sources(base, point) if has_emissions else None,
-        abatement.cost_per_tonne(found) if has_emissions else None,
+        abatement.cost_per_tonne(outcome) if has_emissions else None,
         abatement.technologies(point),
         {activity: why_it_swings(economy, activity) for activity in wild.tolist()},
-        _named(found),
+        _named(outcome),
     )
 
 
-def _named(found: Outcome) -> Ints:
-    economy, supply = found.economy, found.economy.block(Supply)
-    named = [accounts_of(economy, shock) for shock in found.experiment.shocks]
+def _named(outcome: Outcome) -> Ints:
+    economy, supply = outcome.economy, outcome.economy.block(Supply)
+    named = [accounts_of(economy, shock) for shock in outcome.experiment.shocks]
     is_named = economy.sam.among(np.concatenate([economy.sam.every[:0], *named]))
     products = economy.sam.among(supply.main_product[is_named])
     return np.flatnonzero(is_named | is_named[supply.main_product] | products)
 
 
-def _freed(found: Outcome, chosen: dict[str, Mask]) -> Freed:
-    before, after = (values_of(each, chosen) for each in (found.experiment.economy, found.economy))
+def _freed(outcome: Outcome, chosen: dict[str, Mask]) -> Freed:
+    before, after = (
+        values_of(each, chosen) for each in (outcome.experiment.economy, outcome.economy)
+    )
     return Freed(float(before.sum()), float(after.sum()), len(after))
 
 
 def _compare(before: dict[str, float], after: dict[str, float]) -> list[Item]:
     """What is rounding error beside the largest item counts as zero."""
-    noise = 1e-11 * max(map(abs, [*before.values(), *after.values()]))
+    noise = _NOISE * max(map(abs, [*before.values(), *after.values()]))
     pairs = ((label, before.get(label, 0.0), new) for label, new in after.items())
     return [
         (label, old * (abs(old) > noise), new * (abs(new) > noise)) for label, old, new in pairs

@@ -38,12 +38,17 @@ PARTS = {  # of the net gain, beside EV
 }
 _RESULTS = {"ev": "Welfare", "cv": "CV", "factor_demand": "Use"}
 _KINDS = re.compile(r"^(Activities|Commodities|Factors|Households) - ")
+_IN_TABLES = 40  # the longest description, in characters
+_IN_SENTENCES = 80
+VISIBLE = 0.005  # in percent: a smaller change shows as 0.00%
+_SMALLEST = 1e-5  # numbers that are written without an exponent
+_LARGEST = 1e15
 
 
-def described(account: Account, most: int = 40) -> str:
+def described(account: Account, most: int = _IN_TABLES) -> str:
     """Its description, or else its label. A long one loses its remark in brackets first."""
     text = _KINDS.sub("", account.description)
-    text = text if len(text) <= 40 else re.sub(r" \(.*\)$", "", text)
+    text = text if len(text) <= _IN_TABLES else re.sub(r" \(.*\)$", "", text)
     return (text if len(text) <= most else text[: most - 2].rstrip() + "..") or account.label
 
 
@@ -56,7 +61,7 @@ def title_of(account: Account) -> str:
 def figure(value: float) -> str:
     """Three significant digits, or all those before the point."""
     size = abs(value)
-    if not 1e-5 <= size < 1e15:
+    if not _SMALLEST <= size < _LARGEST:
         return f"{value:.3g}"
     text = f"{value:,.{max(0, 2 - math.floor(math.log10(size)))}f}"
     return text.rstrip("0").rstrip(".") if "." in text else text
@@ -65,13 +70,13 @@ def figure(value: float) -> str:
 def percent(value: float) -> str:
     """The size of a change that is given in percent."""
     size = abs(value)
-    return "under 0.01%" if size < 0.005 else f"{size:,.{2 if size < 1 else 1}f}%"
+    return "under 0.01%" if size < VISIBLE else f"{size:,.{2 if size < 1 else 1}f}%"
 
 
 def points(value: float) -> str:
     """The size of a change in a rate."""
     size = figure(100 * abs(value))
-    return f"{size} percentage point{'s' * (size != '1')}"
+    return f"{size} percentage point{'' if size == '1' else 's'}"
 
 
 def moves(change: float) -> str:
@@ -121,7 +126,7 @@ class Words:
     @cached_property
     def _names(self) -> list[str]:
         accounts = self.sam.data.accounts
-        keys = [(account.role, described(account, 80)) for account in accounts]
+        keys = [(account.role, described(account, _IN_SENTENCES)) for account in accounts]
         counts = Counter(keys)
         return [key[1] if counts[key] == 1 else title for key, title in zip(keys, self.titles)]
 
@@ -148,11 +153,11 @@ class Words:
         among = self.sam.every[: self.sam.own] if among is None else among
         if name := self.labels.negated(pattern):
             return f"all but {self.matching(name)}"
-        group, found = self.labels.group(pattern), self.labels.find(pattern, among)
-        is_account = any(names.fold(self.labels[i]) == names.fold(pattern) for i in found)
+        group, accounts = self.labels.group(pattern), self.labels.find(pattern, among)
+        is_account = any(names.fold(self.labels[i]) == names.fold(pattern) for i in accounts)
         if group is not None and not is_account:
             return self.name(group)
-        return self.several(found) or pattern
+        return self.several(accounts) or pattern
 
     def result(self, key: str) -> str:
         """Such as "Output of Maize" for output[amaiz]."""

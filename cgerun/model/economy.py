@@ -32,6 +32,7 @@ from cgerun.model.core.parts import Parameter
 from cgerun.model.core.point import Economy, Values
 from cgerun.model.core.setup import Setup
 from cgerun.model.nests.nesting import Nesting
+from cgerun.notices import Notice
 from cgerun.sam.matrix import Places, Sam
 from cgerun.sam.roles.payments import GOODS
 from cgerun.settings import Settings
@@ -60,7 +61,7 @@ def calibrate(
     sam: Sam,
     places: Places,
     settings: Settings,
-    notices: list[str],
+    notices: list[Notice],
     problems: list[str],
     balanced: bool = True,
 ) -> Economy:
@@ -75,15 +76,17 @@ def calibrate(
     benchmark = Benchmark(sam, whole, new, groups, places, notices, balanced)
     closure = closures.choose(benchmark, settings, problems)
     if closure.is_targeted and closure.government not in ("", "lump_sum"):
-        notices.append(
+        text = (
             f"`rebate` has no effect: under government = {closure.government}, no lump sum is paid."
         )
+        notices.append(benchmark.notice("idle_rebate", text, closure.rebate > 0))
     is_scaled = scale_of(settings.get("unit") or "")[0] > 1  # as "billion pesos" is
     if is_scaled and closure.population is not None and closure.population.sum() < _FEW_PERSONS:
-        notices.append(
+        text = (
             f"The population is {closure.population.sum():,.6g} persons in all. If [population] is "
             "in thousands or millions, every sum for each person is that many times too large."
         )
+        notices.append(Notice("small_population", text, weight="material"))
     nesting = Nesting(benchmark, settings.table("nests"), problems)
     setup = Setup(benchmark, settings, closure, nesting, notices, problems, stocks_supply)
     for kind in kinds:

@@ -15,6 +15,7 @@ TOLERANCE = 1e-8  # for every condition and cell, relative to its account
 GAINS = {"government_consumption": 1, "investment": 1, "stock_building": 1, "foreign_saving": -1}
 # In an open economy, the net gain by where it comes from.
 SOURCES = ("home_gain", "terms_of_trade_gain", "foreign_income_gain")
+_LEAST_SIDE = 1e-80  # of its account: sides that may vanish are compared down to this
 
 
 def payments(at: Point) -> Array:
@@ -45,15 +46,17 @@ def rebuild(at: Point) -> Sam:
 def residuals(at: Point) -> dict[str, Array]:
     """How far each condition is from holding, relative to its account's size. A condition may be
     slack where its variable is zero."""
-    found = {}
+    misses = {}
     for key, exists in at.economy.active.items():
         variable, (_, left, right, _) = at.economy.variables[key], at.conditions[key]
-        least = variable.size * (1e-80 if variable.is_bounded else abs(at.cpi))
+        least = variable.size * (_LEAST_SIDE if variable.is_bounded else abs(at.cpi))
+        if variable.limit:  # one that is off is as slack as can be
+            left = np.minimum(left, np.finfo(float).max)
         gap = ratio(left - right, np.maximum(np.maximum(np.abs(left), np.abs(right)), least))
         if variable.is_bounded:
             gap = np.where(at.v[key] == 0, np.minimum(gap, 0), gap)
-        found[key] = np.where(exists, np.where(np.isfinite(gap), np.abs(gap), np.inf), 0)
-    return found
+        misses[key] = np.where(exists, np.where(np.isfinite(gap), np.abs(gap), np.inf), 0)
+    return misses
 
 
 def indirect_taxes(at: Point) -> float:
@@ -64,30 +67,30 @@ def indirect_taxes(at: Point) -> float:
 def results(at: Point, base: Point | None = None, before: Results | None = None) -> Results:
     """By name, with only the entries that exist. Welfare is measured from `base`, whose own results
     are `before`; without them, from this point."""
-    found: Results = {}
+    by_name: Results = {}
     for result in at.economy.ask("results", at, base or at):
-        earlier = found.get(result.name)
-        found[result.name] = _joined(earlier, result.only()) if earlier else result.only()
-    found = {name: result for name, result in found.items() if result.values.size}
+        earlier = by_name.get(result.name)
+        by_name[result.name] = _joined(earlier, result.only()) if earlier else result.only()
+    by_name = {name: result for name, result in by_name.items() if result.values.size}
 
-    def total(name: str, among: Results = found) -> float:
+    def total(name: str, among: Results = by_name) -> float:
         return float(among[name].values.sum()) if name in among else 0.0
 
     final_demand = at.economy.block(Demand).real_purchases(at).sum()
     others = sum(
-        sign * (total(name) - total(name, before or found)) for name, sign in GAINS.items()
+        sign * (total(name) - total(name, before or by_name)) for name, sign in GAINS.items()
     )
     summaries = [
         scalar("net_gain", total("total_ev") + others),  # (R4)
         scalar("real_gdp", final_demand + total("exports") - total("imports")),  # (R2)
         scalar("gdp", at.earnings.sum() + indirect_taxes(at)),  # (R3)
     ]
-    found |= {each.name: each for each in summaries}
-    if "terms_of_trade_gain" in found:
+    by_name |= {each.name: each for each in summaries}
+    if "terms_of_trade_gain" in by_name:
         at_home = total("net_gain") - total("terms_of_trade_gain") - total("foreign_income_gain")
-        found["home_gain"] = scalar("home_gain", at_home)  # (R7)
-    first = [name for name in _FIRST if name in found]
-    return {name: found[name] for name in [*first, *found]}
+        by_name["home_gain"] = scalar("home_gain", at_home)  # (R7)
+    first = [name for name in _FIRST if name in by_name]
+    return {name: by_name[name] for name in [*first, *by_name]}
 
 
 _FIRST = (

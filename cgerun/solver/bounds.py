@@ -9,6 +9,9 @@ import numpy as np
 
 from cgerun.arrays import Array
 
+_HIGHEST_LOG = 300  # of a variable, so that products of two stay finite
+_TINY = 1e-300  # stands for zero in a logarithm
+
 
 class Bounds:
     def __init__(self, start: Array, shift: Array) -> None:
@@ -19,9 +22,9 @@ class Bounds:
 
     def split(self, unknowns: Array) -> tuple[Array, Array]:
         """The variables, and the slack of their conditions."""
-        values = np.maximum(self.scale * np.exp(np.minimum(unknowns, 300)) - self.shift, 0)
+        values = np.maximum(self.scale * np.exp(np.minimum(unknowns, _HIGHEST_LOG)) - self.shift, 0)
         is_inside = unknowns > self.corner
         return np.where(is_inside, values, 0.0), np.where(is_inside, 0.0, self.floor - unknowns)
 
     def join(self, values: Array, slack: Array) -> Array:
-        return np.log(np.maximum(values + self.shift, 1e-300) / self.scale) - slack
+        return np.log(np.maximum(values + self.shift, _TINY) / self.scale) - slack

@@ -7,6 +7,8 @@ import numpy as np
 from cgerun.arrays import Array
 
 _SINGULAR = 1e-11  # the reciprocal of a condition number
+_FLAT = 1e-12  # a row whose derivatives are all below this is not scaled further
+_DAMPING = 1e-12  # of a step, where the Jacobian is singular
 
 
 class Factorization:
@@ -16,7 +18,7 @@ class Factorization:
     def __init__(self, jacobian: Array) -> None:
         from scipy.linalg import lapack
 
-        self.row_scale = 1 / np.maximum(np.abs(jacobian).max(1), 1e-12)
+        self.row_scale = 1 / np.maximum(np.abs(jacobian).max(1), _FLAT)
         scaled = jacobian * self.row_scale[:, None]
         # LAPACK reads a C array as its transpose, which has the same determinant.
         self.lu, self.pivots, _ = lapack.dgetrf(scaled.T)
@@ -24,7 +26,7 @@ class Factorization:
         self.orientation = self._sign() if is_regular else 0
         self.singular = None if is_regular else scaled
         if not is_regular:  # the shortest step that fits best, as in Levenberg's method
-            normal = scaled.T @ scaled + 1e-12 * np.eye(len(scaled))
+            normal = scaled.T @ scaled + _DAMPING * np.eye(len(scaled))
             self.lu, self.pivots, _ = lapack.dgetrf(normal)
 
     def _sign(self) -> int:

@@ -6,6 +6,9 @@ import numpy as np
 
 from cgerun.arrays import Array, Ints
 
+_STEP = 1e-6  # for differences
+_LEAST_SLOPE = 0.01  # so that no cluster's inverse magnifies more than a hundredfold
+
 
 def cluster_inverse(
     residual: Callable[[Array], Array], at: Array, clusters: Ints | None
@@ -23,13 +26,13 @@ def cluster_inverse(
     matrices = np.tile(np.eye(width), (len(first), 1, 1))
     here, random = residual(at), np.random.default_rng(0)
     for column in range(width):
-        signs, step = random.choice([-1e-6, 1e-6], len(first)), np.zeros(len(at))
+        signs, step = random.choice([-_STEP, _STEP], len(first)), np.zeros(len(at))
         step[members[slot == column]] = signs[cluster[slot == column]]
         measured = np.isin(cluster, cluster[slot == column])
         change = (residual(at + step) - here)[members] / signs[cluster]
         matrices[cluster[measured], slot[measured], column] = change[measured]
     left, singular, right = np.linalg.svd(matrices)
-    inverses = np.einsum("bji,bj,bkj->bik", right, 1 / np.maximum(singular, 0.01), left)
+    inverses = np.einsum("bji,bj,bkj->bik", right, 1 / np.maximum(singular, _LEAST_SLOPE), left)
 
     def apply(vector: Array) -> Array:
         padded, out = np.zeros((len(first), width)), np.array(vector, dtype=float).ravel()

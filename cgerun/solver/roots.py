@@ -15,10 +15,15 @@ from cgerun.solver.precondition import cluster_inverse
 METHODS = ("auto", "hybr", "krylov", "least_squares")
 AIM, ACCEPT = 1e-12, 1e-10
 DENSE = 1500  # unknowns up to which a full Jacobian is affordable
+_FAR = 1e6  # stands for a residual that is not finite
+# Evaluations without progress before a run stops: from fresh factors, stale ones, or none.
+_PATIENCE = {"fresh": 5, "stale": 3, "other": 20}
+_KRYLOV_EFFORT = 160, 600  # its patience, and its most evaluations
 _NEAR = 1e-3  # a sum of squared residuals
-_DOGLEG, _LEAST_SQUARES = 400, 100  # and up to which these are, as a last resort
+_LAST_RESORTS = {"hybr": 400, "least_squares": 100}  # with the most unknowns that each can afford
 
 Residual = Callable[[Array], Array]
+_MOST_RENEWALS = 6  # of the factors, for one root
 
 
 @dataclass(frozen=True)
@@ -59,9 +64,9 @@ class Finder:
         if self.method != "auto":
             methods = [self.method]
         elif size > DENSE:
-            methods = ["anderson", "krylov"] * (not last_resort)
+            methods = [] if last_resort else ["anderson", "krylov"]
         elif last_resort:
-            methods = ["hybr"] * (size <= _DOGLEG) + ["least_squares"] * (size <= _LEAST_SQUARES)
+            methods = [method for method, most in _LAST_RESORTS.items() if size <= most]
         else:
             methods = ["broyden1"]
         for method in methods:
@@ -83,7 +88,7 @@ class Finder:
         with np.errstate(all="ignore"):
             values = function(at)
         is_finite = np.isfinite(values).all()
-        return values if is_finite else np.nan_to_num(values, nan=1e6, posinf=1e6, neginf=-1e6)
+        return values if is_finite else np.nan_to_num(values, nan=_FAR, posinf=_FAR, neginf=-_FAR)
 
     def factor(self, problem: Problem, at: Array) -> Factorization:
         self.factors = Factorization(self.evaluate(problem.jacobian, at))
@@ -92,11 +97,11 @@ class Finder:
     def _broyden(self, problem: Problem, start: Array) -> "_Run":
         """Broyden's method, from the factors at hand. When it stalls, they are renewed."""
         has_leapt = False
-        for _ in range(6):
+        for _ in range(_MOST_RENEWALS):
             is_fresh = self.factors is None
             if is_fresh:
                 self.factor(problem, start)
-            run = self._run("broyden1", problem, start, 5 if is_fresh else 3)
+            run = self._run("broyden1", problem, start, _PATIENCE["fresh" if is_fresh else "stale"])
             if run.least <= (ACCEPT if is_fresh else 10 * AIM):
                 break
             nearest = run.nearest
@@ -109,10 +114,12 @@ class Finder:
             start, self.factors = nearest, None
         return run
 
-    def _run(self, method: str, problem: Problem, start: Array, patience: int = 20) -> "_Run":
+    def _run(
+        self, method: str, problem: Problem, start: Array, patience: int = _PATIENCE["other"]
+    ) -> "_Run":
         from scipy import optimize
 
-        patience, most = (160, 600) if method == "krylov" else (patience, 10 * patience + 30)
+        patience, most = _KRYLOV_EFFORT if method == "krylov" else (patience, 10 * patience + 30)
         run = _Run(lambda at: self.evaluate(problem.residual, at), start, patience, most)
 
         def jacobian(at: Array) -> Array:

@@ -28,7 +28,9 @@ def refuse_unless_it_replicates(calibration: Calibration, response: Response | N
         raise CheckError(
             f"The model of {calibration.data.source.name} does not replicate, so it gives no "
             f"results. This check failed: {check.name} ({check.detail}). "
-            + (edge.text if edge else _NOT_PINNED_DOWN)
+            + (edge.text if edge else _NOT_PINNED_DOWN),
+            kind="not_replicated",
+            accounts=edge.accounts if edge else (),
         )
 
 

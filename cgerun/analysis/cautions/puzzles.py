@@ -5,14 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from cgerun.analysis.words import Words, moves, percent
-from cgerun.arrays import ratio
+from cgerun.arrays import ROUNDING, ratio
 from cgerun.model.blocks.supply import Supply
 from cgerun.model.blocks.trade import Trade
 from cgerun.model.core.point import Point
 from cgerun.model.national_accounts import Results
 from cgerun.notices import Notice
 
-_NOISE = 1e-9
 _VISIBLE = 0.01  # a change in a price
 _LEADING = 3  # how many of the prices that move most are explained
 
@@ -23,7 +22,7 @@ def neutral_tax(base: Point, at: Point, before: Results, after: Results) -> Iter
     if not moved or any(economy.parameters[key].kind not in ("tax", "duty") for key in moved):
         return
     real = ("output", "utility", "factor_demand")
-    if all(np.allclose(before[name].values, after[name].values, _NOISE, 0) for name in real):
+    if all(np.allclose(before[name].values, after[name].values, ROUNDING, 0) for name in real):
         yield Notice(
             "neutral_tax",
             "Nothing real changes, because nobody can avoid this tax by choosing otherwise: it "
@@ -36,7 +35,7 @@ def neutral_tax(base: Point, at: Point, before: Results, after: Results) -> Iter
 def no_damages(before: Results, after: Results) -> Iterator[Notice]:
     if "total_emissions" in after:
         old, new = (each["total_emissions"].values for each in (before, after))
-        if not np.allclose(old, new, _NOISE, 0):
+        if not np.allclose(old, new, ROUNDING, 0):
             yield Notice(
                 "no_damages",
                 "No figure for welfare counts the harm that emissions do, or the good of cutting "

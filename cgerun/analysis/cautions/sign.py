@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from cgerun.analysis.words import PARTS, Words, moves, percent
-from cgerun.arrays import Ints
+from cgerun.arrays import ROUNDING, Ints
 from cgerun.errors import listed
 from cgerun.model.blocks.institutions import Institutions
 from cgerun.model.core.point import Economy
@@ -14,7 +14,6 @@ from cgerun.notices import Notice
 
 _CLOSE = 0.15  # a net gain below this share of its largest part is too close to call
 _USUAL_EXPORT_DEMAND = 5  # published models mostly have 3 to 8
-_NOISE = 1e-9  # of GDP
 
 
 class Sign:
@@ -30,7 +29,7 @@ class Sign:
         if name not in self.after:
             return 0.0
         change = float(self.after[name].values.sum() - self.before[name].values.sum())
-        return change if abs(change) > _NOISE * self.gdp else 0.0
+        return change if abs(change) > ROUNDING * self.gdp else 0.0
 
     def cautions(self) -> Iterator[Notice]:
         if self.net:

@@ -8,7 +8,7 @@ from cgerun.analysis.calibration import Calibration
 from cgerun.analysis.words import Words
 from cgerun.arrays import Array, Mask, ratio
 from cgerun.errors import listed
-from cgerun.model.blocks.supply import Supply
+from cgerun.model.blocks.supply import CLOSE_RIVALS, Supply
 from cgerun.model.blocks.technologies import Technologies
 from cgerun.model.blocks.trade import Trade
 from cgerun.model.core.point import Economy
@@ -22,7 +22,6 @@ _SWING = 0.5
 _TIMES_GDP = 5  # a swing is at least this many times the change in real GDP
 _MODEST = 0.5 + 1e-9  # a change in prices or resources, in an open economy
 _MOSTLY = 0.5
-_CLOSE_RIVALS = 20  # a `supply` elasticity
 
 
 def swings(
@@ -78,7 +77,7 @@ def why_it_swings(economy: Economy, activity: int) -> str:
     exported = share(ratio(trade.export_value, trade.output) * np.isinf(p.sigma_export_demand))
     if exported >= _MOSTLY:
         return f"{exported:.0%} of its output is exported at a fixed world price"
-    if share(supply.has_rivals & (p.sigma_supply >= _CLOSE_RIVALS)) >= _MOSTLY:
+    if share(supply.has_rivals & (p.sigma_supply >= CLOSE_RIVALS)) >= _MOSTLY:
         return "other activities make near-perfect substitutes"
     imported = share(ratio(trade.import_value, trade.before_tax) * np.isinf(p.sigma_import_supply))
     if imported >= _MOSTLY:
@@ -109,11 +108,11 @@ def remedy(economy: Economy) -> str:
     mobile = np.flatnonzero(sam.has("factor") & ~economy.closure.specific)
     capital = [sam.labels[i] for i in mobile if is_labelled_capital(sam.data.accounts[i])]
     if capital or (len(mobile) > 1 and not economy.closure.specific.any()):
-        named = f" = {to_toml(capital)}" * bool(capital)
+        named = f" = {to_toml(capital)}" if capital else ""
         settings.append(f"capital stays in its sector (specific_factors{named} under [closure])")
     if len(sam.world) and np.isinf(economy.p.sigma_export_demand).all():
         settings.append("exports move world prices (export_demand under [elasticities])")
-    if (economy.block(Supply).has_rivals & (economy.p.sigma_supply >= _CLOSE_RIVALS)).any():
+    if (economy.block(Supply).has_rivals & (economy.p.sigma_supply >= CLOSE_RIVALS)).any():
         settings.append("the makers of one good are less alike (supply under [elasticities])")
     if not settings:
         return "The swings depend on the elasticities: try `cgerun sensitivity`."

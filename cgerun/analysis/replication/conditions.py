@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from cgerun.arrays import ratio
+from cgerun.arrays import ROUNDING, ratio
 from cgerun.model.benchmark.indexed import Indexed
 from cgerun.model.blocks.taxes import Taxes
 from cgerun.model.core.point import Point
@@ -153,4 +153,4 @@ class Terms:
 def _completed(terms: list[Term], label: str, whole: float, size: float) -> list[Term]:
     """With one more term for whatever they leave out."""
     rest = whole - sum(term.value for term in terms)
-    return [*terms, Term(label, rest)] if abs(rest) > 1e-9 * size else terms
+    return [*terms, Term(label, rest)] if abs(rest) > ROUNDING * size else terms

@@ -12,6 +12,10 @@ from cgerun.errors import InputError, nearest
 from cgerun.model.benchmark.indexed import Labels
 from cgerun.model.core.point import Point, Values
 
+_NOISE = 1e-13  # of a condition's account
+_STEP = 1e-5  # of a variable, for its derivatives
+_NUDGE = 0.01  # of a variable, to see which conditions it is in
+
 
 @dataclass(frozen=True)
 class Listing:
@@ -40,20 +44,22 @@ def listing(at: Point, only: Sequence[str]) -> Listing:
     nudged = Values(at.v)
     for key, mask in exists.items():
         nudged[key] = at.v[key] + known[key].magnitude * (
-            random.uniform(0.01, 0.05, len(mask)) * mask
+            random.uniform(_NUDGE, 5 * _NUDGE, len(mask)) * mask
         )
-    noise = 1e-13 * np.array([pair.size for pair in every])
+    noise = _NOISE * np.array([pair.size for pair in every])
 
     def gaps(v: Values, pair: ConditionEntry, step: float) -> Array:
         """Left less right in every condition, with one variable moved by a step."""
         moved = v[pair.key].copy()
         moved[pair.place] += step * known[pair.key].magnitude[pair.place]
         with np.errstate(all="ignore"):
-            found = Point(at.economy, v.having({pair.key: moved})).conditions
-        return np.concatenate([(found[key].left - found[key].right)[exists[key]] for key in exists])
+            conditions = Point(at.economy, v.having({pair.key: moved})).conditions
+        # A limit that is off has no derivatives, as any other limit.
+        left = {key: np.nan_to_num(conditions[key].left, posinf=0) for key in exists}
+        return np.concatenate([(left[key] - conditions[key].right)[exists[key]] for key in exists])
 
     here = gaps(nudged, every[0], 0)
-    entries = sum(int((np.abs(gaps(nudged, pair, 0.01) - here) > noise).sum()) for pair in every)
+    entries = sum(int((np.abs(gaps(nudged, pair, _NUDGE) - here) > noise).sum()) for pair in every)
     statistics = {
         "blocks of equations": len({pair.kind for pair in every}),
         "single equations": len(every),
@@ -63,7 +69,7 @@ def listing(at: Point, only: Sequence[str]) -> Listing:
     }
     if not only or len(variables) != 1:
         return Listing(statistics, variables, equations, None, {})
-    pair, up = variables[0], 1e-5
+    pair, up = variables[0], _STEP
     down = -up * (pair.level != 0)  # one-sided at a bound
     change = gaps(at.v, pair, up) - gaps(at.v, pair, down)
     width = (up - down) * known[pair.key].magnitude[pair.place]

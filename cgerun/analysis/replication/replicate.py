@@ -20,6 +20,8 @@ from cgerun.notices import Notice, texts_of
 from cgerun.sam.matrix import amount
 from cgerun.sam.mend import suspects
 
+_ALL = 1 - 1e-6  # of the residuals
+_HUGE = 1e200  # stands for a gap that is not finite
 _LEVELS = {"government_consumption": "government_level", "investment": "investment_level"}
 
 
@@ -48,15 +50,15 @@ def replicate(calibration: Calibration, texts: Sequence[str] = ()) -> Replicatio
     economy, start = _planted(calibration.economy, parse_all(texts), notices)
     with np.errstate(all="ignore"):
         at = Point(economy, start)
-        found, terms = list(pairs(at)), Terms(at)
+        conditions, terms = list(pairs(at)), Terms(at)
         failing = sorted(
-            (c for c in found if not c.relative <= TOLERANCE),
+            (c for c in conditions if not c.relative <= TOLERANCE),
             key=lambda c: -np.nan_to_num(abs(c.residual), nan=np.inf),
         )
         explained = [(condition, terms.of(condition)) for condition in failing]
         misfit, cell = worst_cell(at)
         diagnosis = _diagnose(calibration.economy, at) if failing or not misfit <= TOLERANCE else []
-    worst = max(condition.relative for condition in found)
+    worst = max(condition.relative for condition in conditions)
     where = "" if misfit <= TOLERANCE else f", in {economy.sam.cell(*cell)}"
     residual, difference = (
         f"largest residual {worst:.1e}",
@@ -77,7 +79,7 @@ def replicate(calibration: Calibration, texts: Sequence[str] = ()) -> Replicatio
     return Replication(
         calibration,
         at,
-        found,
+        conditions,
         explained,
         checks,
         diagnosis,
@@ -119,7 +121,7 @@ def _diagnose(calibrated: Economy, at: Point) -> list[str]:
         for key, exists in economy.active.items():
             gaps = other.conditions[key].left - other.conditions[key].right
             is_slack = economy.variables[key].is_bounded & (other.v[key] == 0) & (gaps > 0)
-            total += np.nan_to_num(np.abs(gaps[exists & ~is_slack]), nan=1e200, posinf=1e200).sum()
+            total += np.nan_to_num(np.abs(gaps[exists & ~is_slack]), nan=_HUGE, posinf=_HUGE).sum()
         return total
 
     trials: list[tuple[float, str, Indexed, Array]] = []
@@ -138,7 +140,7 @@ def _diagnose(calibrated: Economy, at: Point) -> list[str]:
         entries = zip(right.only(differs).keys(labels), values[differs], right.values[differs])
         said = (f"{key} is {amount(a)} where the SAM implies {amount(b)}" for key, a, b in entries)
         share = 1 - float(ratio(left, whole))
-        effect = "every failure" if share > 1 - 1e-6 else f"{max(share, 0):.0%} of the residuals"
+        effect = "every failure" if share > _ALL else f"{max(share, 0):.0%} of the residuals"
         opening = "Also" if lines else "Likely cause"
         lines.append(f"{opening}: {kind}{listed(said, 4)}. Putting it back removes {effect}.")
     return lines

@@ -14,6 +14,9 @@ from cgerun.model.national_accounts import TOLERANCE, residuals
 from cgerun.solver.roots import Finder
 
 _SAME = 1e-6  # two solves of one system agree to this
+_NUDGES = 1e-2, 1e-3, 1e-4  # of productivity and endowments
+_DISTURBANCES = 3e-2, 3e-3, 3e-4  # of the starting point
+_NEARLY_TWICE = 1.9  # a start from which the solver must find the doubled prices itself
 
 
 @dataclass(frozen=True)
@@ -58,14 +61,14 @@ def solver_checks(economy: Economy, can_run: bool) -> Iterator[CheckResult]:
             if each.is_nominal or not prices_only
         )
 
-    for size in 1e-2, 1e-3, 1e-4:  # a rigid economy may not bear the larger ones
+    for size in _NUDGES:  # a rigid economy may not bear the larger ones
         nudged = economy.changed({key: economy.p[key] * (1 + size * nudges[key]) for key in nudges})
         if away := solved(system, nudged, start):
             break
     walras = homogeneity = None
     if away:
         twice = System(economy, cpi=2)
-        doubled = solved(twice, nudged, twice.pack(nudged, away.in_units_of(1 / 1.9).v))
+        doubled = solved(twice, nudged, twice.pack(nudged, away.in_units_of(1 / _NEARLY_TWICE).v))
         homogeneity = apart(doubled.in_units_of(2).v, away.v) if doubled else None
     elif away := _at_a_corner(economy, nudged):
         homogeneity = max(each.max() for each in residuals(away.in_units_of(1 / 2)).values())
@@ -74,7 +77,7 @@ def solver_checks(economy: Economy, can_run: bool) -> Iterator[CheckResult]:
     yield check(names[0], walras, TOLERANCE, "the omitted condition is off by")
     yield check(names[1], homogeneity, _SAME, "largest difference")
     disturbance = random.uniform(-1, 1, len(start))
-    for size in 3e-2, 3e-3, 3e-4:  # near a corner, the larger ones are beyond one step
+    for size in _DISTURBANCES:  # near a corner, the larger ones are beyond one step
         if back := solved(system, economy, start + size * disturbance):
             break
     distance, words = apart(back.v, economy.start) if back else None, "largest difference"

@@ -10,7 +10,7 @@ import numpy as np
 from cgerun.analysis.solving import routes
 from cgerun.analysis.solving.equilibrium import Equilibrium, Options, solve
 from cgerun.analysis.solving.targets import Target, freed, with_limits_on
-from cgerun.arrays import Array
+from cgerun.arrays import ROUNDING, Array
 from cgerun.errors import InputError, NoEquilibriumError, listed
 from cgerun.model.core.point import Economy, Point
 from cgerun.model.shocks.settable import invalid_values, settable, value_of
@@ -22,6 +22,8 @@ _SHORT_RADIUS = 0.05  # of a search's first step, in each target's unit
 _ROUNDS = 3  # of meeting the targets in turn
 _TRACE = 1e-3  # of where a result began: it has all but reached zero
 _PROBES = 1e-5, 1e-3, 0.03, 0.3, 1, 4  # steps, in each target's unit
+_FIRST_STAGE = 0.25  # of the other shocks, where they are made by steps
+_SHORTEST_STAGE = 1 / 64
 
 
 class Trial(NamedTuple):
@@ -55,7 +57,11 @@ class Aiming:
         try:
             first, step = solve(origin, end, self.options, near), 1.0
         except NoEquilibriumError as error:
-            first, step, alone = solve(origin, origin.economy, self.options), 0.25, str(error)
+            first, step, alone = (
+                solve(origin, origin.economy, self.options),
+                _FIRST_STAGE,
+                str(error),
+            )
         if not alone and (limited := with_limits_on(end, self.targets, first.point)) is not end:
             end = limited
             first = solve(first.point, end, self.options.quiet(), first)
@@ -73,7 +79,7 @@ class Aiming:
                 trend = (self.best.amounts - met.amounts) / (position - reached)
                 met, reached, step = self.best, position, 2 * step
                 self.options.report(reached)
-            elif is_staged and step > 1 / 64:
+            elif is_staged and step > _SHORTEST_STAGE:
                 step /= 4
             elif is_staged:
                 raise NoEquilibriumError(
@@ -159,12 +165,12 @@ class Aiming:
             economy = freed(self.economy, self.targets, amounts * self.units)
             if invalid_values(economy, economy.moved(self.economy)):
                 return amounts * np.nan
-            found = solve(near.point, economy, Options(self.options.method, limit), near)
+            equilibrium = solve(near.point, economy, Options(self.options.method, limit), near)
         except (NoEquilibriumError, InputError):
             self.failures += 1
             return amounts * np.nan
-        misses = (self.measure(found.point)[self.places] - self.goals) / self.sizes
-        trial = Trial(amounts.copy(), misses, found)
+        misses = (self.measure(equilibrium.point)[self.places] - self.goals) / self.sizes
+        trial = Trial(amounts.copy(), misses, equilibrium)
         self.tried[tuple(amounts)] = misses
         self.best = min(self.best, trial, key=lambda each: each.distance)
         return misses
@@ -175,7 +181,7 @@ class Aiming:
         for i, along in enumerate(np.eye(len(amounts))):
             for step in (sign * size for size in _PROBES for sign in (1, -1)):
                 change = self._misses(amounts + step * along) - here
-                if np.abs(change).max() > 1e-9:
+                if np.abs(change).max() > ROUNDING:
                     slopes[:, i] = change / step
                     break
         self.turns.append(np.sign(np.linalg.det(slopes)))
@@ -190,8 +196,7 @@ class Aiming:
                 f"{target.result} came no nearer to {target.goal:.6g} than "
                 f"{values[target.place]:.6g}, with {entry} at "
                 f"{value_of(at.economy, key).flat[chosen.argmax()]:.4g}"
-                + " and the others moved alike"
-                * int(chosen.sum() > 1)
+                + (" and the others moved alike" if chosen.sum() > 1 else "")
             )
         advice = "Aim lower, or free another parameter."
         if self.turns == [0]:

@@ -36,6 +36,10 @@ _NOT_UNIQUE = (
     "The equilibrium may not be unique: some prices or outputs are not pinned down, as happens "
     "with fixed proportions or perfect substitutes."
 )
+_NEIGHBOURLY = 0.5  # the distance up to which a root counts as beside its neighbour
+_ADJACENT = 0.01  # and that up to which no turning point is looked for between them
+_VANISHED = 1e-11  # a side of a condition, relative to its account
+_NEW_ACCOUNT = 1e-6  # the size that an empty account is judged by, as a share of the largest
 
 
 @dataclass(frozen=True)
@@ -89,9 +93,9 @@ def solve(
         options.report(share)
 
     try:
-        found = near and _beside(near, end, finder)
-        found = found or _walked(_start(origin, end), end, finder, progress)
-        return _at_least_price(origin, found, finder, progress) or found
+        equilibrium = near and _beside(near, end, finder)
+        equilibrium = equilibrium or _walked(_start(origin, end), end, finder, progress)
+        return _at_least_price(origin, equilibrium, finder, progress) or equilibrium
     except OutOfEvaluations:
         raise NoEquilibriumError(
             f"No equilibrium was found within {finder.limit} evaluations; the solver had got "
@@ -106,7 +110,7 @@ def _start(origin: Point, end: Economy) -> Point:
     if not economy.moved():
         preferences = [key for key in end.moved() if end.parameters[key].kind == "preference"]
         economy = economy.changed({key: end.p[key] for key in preferences})
-    for key, level in economy.ask("binds_at", origin):
+    for key, level in origin.limited():
         if (comes_on := np.isinf(economy.p[key]) & np.isfinite(end.p[key])).any():
             slack = np.maximum(_JUST_SLACK * level, end.p[key])
             economy = economy.changed({key: np.where(comes_on, slack, economy.p[key])})
@@ -114,29 +118,31 @@ def _start(origin: Point, end: Economy) -> Point:
 
 
 def _at_least_price(
-    origin: Point, found: Equilibrium, finder: Finder, progress: Callable[[float], None]
+    origin: Point, equilibrium: Equilibrium, finder: Finder, progress: Callable[[float], None]
 ) -> Equilibrium | None:
     """Any price that is high enough meets a limit of zero. The least is that of a limit just above
     zero, so the last step is taken from there."""
-    end = found.point.economy
+    end = equilibrium.point.economy
     nearly = {
         key: np.where(end.p[key] == 0, _NEARLY_NOTHING * level, end.p[key])
-        for key, level in end.ask("binds_at", origin)
+        for key, level in origin.limited()
         if ((end.p[key] == 0) & (level > 0)).any()
     }
-    if not nearly or (found.factors and found.factors.orientation):
+    if not nearly or (equilibrium.factors and equilibrium.factors.orientation):
         return None
     try:
         beside = _walked(_start(origin, end), end.changed(nearly), finder, progress)
     except NoEquilibriumError:
         return None
-    v = Values({key: np.where(found.point.v[key] == 0, 0, beside.point.v[key]) for key in origin.v})
+    v = Values(
+        {key: np.where(equilibrium.point.v[key] == 0, 0, beside.point.v[key]) for key in origin.v}
+    )
     guess = Point(end, v).in_units_of(beside.point.cpi).v
     finder.factors = None
-    root = finder.root(found.system.problem(end), found.system.pack(end, guess))
-    least = None if root is None else _verified(found.system, end, root, finder)
+    root = finder.root(equilibrium.system.problem(end), equilibrium.system.pack(end, guess))
+    least = None if root is None else _verified(equilibrium.system, end, root, finder)
     notices = (*beside.notices, Notice("least_price", _LEAST_PRICE, weight="material"))
-    return least and replace(least, notices=notices, response=found.response)
+    return least and replace(least, notices=notices, response=equilibrium.response)
 
 
 def _beside(near: Equilibrium, end: Economy, finder: Finder) -> Equilibrium | None:
@@ -146,16 +152,16 @@ def _beside(near: Equilibrium, end: Economy, finder: Finder) -> Equilibrium | No
         return None
     problem, finder.factors = system.problem(end), near.factors
     root = finder.root(problem, near.unknowns)
-    if root is None or (distance := system.distance(root - near.unknowns)) > 0.5:
+    if root is None or (distance := system.distance(root - near.unknowns)) > _NEIGHBOURLY:
         return None
     # Where a tax balances the budget, two rates may raise the same revenue.
-    is_doubtful = (end.closure.equal_yield or system.is_rate.any()) and distance > 0.01
+    is_doubtful = (end.closure.equal_yield or system.is_rate.any()) and distance > _ADJACENT
     if near.factors and (is_doubtful or finder.factors is not near.factors):
         orientation = finder.factor(problem, root).orientation
         if orientation != near.factors.orientation:
             return None
-    found = _verified(system, end, root, finder)
-    return found and replace(found, notices=near.notices, response=near.response)
+    equilibrium = _verified(system, end, root, finder)
+    return equilibrium and replace(equilibrium, notices=near.notices, response=near.response)
 
 
 def _walked(
@@ -164,9 +170,9 @@ def _walked(
     search = Search(origin, end, finder, progress)
     if search.has_many_corners:  # the barrier rounds them all at once, and the walk one by one
         for each, inside in Interior(search).roots():
-            found = _polished(each, end, inside, finder, True)
-            if found and found.factors and found.factors.orientation:
-                return replace(found, response=search.survey())
+            equilibrium = _polished(each, end, inside, finder, True)
+            if equilibrium and equilibrium.factors and equilibrium.factors.orientation:
+                return replace(equilibrium, response=search.survey())
     walk = search.run()
     system, last = search.system, search.point(walk.reached, walk.root)
     interior = Interior(search)
@@ -196,12 +202,14 @@ def _walked(
                 yield other.system, floorless.root, _FULL_EMPLOYMENT
 
     for each, root, notice in candidates():
-        found = None if root is None else _polished(each, end, root, finder, root is not walk.root)
-        if found:
-            is_singular = found.factors and not found.factors.orientation
+        equilibrium = (
+            None if root is None else _polished(each, end, root, finder, root is not walk.root)
+        )
+        if equilibrium:
+            is_singular = equilibrium.factors and not equilibrium.factors.orientation
             notices = [Notice("broken_path", notice, weight="decisive")] if notice else []
             notices += [Notice("not_unique", _NOT_UNIQUE, weight="decisive")] if is_singular else []
-            return replace(found, notices=tuple(notices), response=search.response)
+            return replace(equilibrium, notices=tuple(notices), response=search.response)
     cause = search.cause
     if interior.cause and not search.gives_way:
         way_on = f"the only way on that was found ends where {interior.cause}"
@@ -219,11 +227,11 @@ def _polished(
     """A small quantity that could have vanished, but has not, needs logarithms for its digits."""
     if is_stale and finder.has_jacobian(len(root)):
         finder.factor(system.problem(end), root)
-    if found := _verified(system, end, root, finder):
-        return found
+    if equilibrium := _verified(system, end, root, finder):
+        return equilibrium
     at = system.point(end, root)
     v, is_zero = at.v, system.unpack(root)[1] > 0
-    exact = system.allowing(is_zero, system.sides_of(at)[1][: system.bounded] < 1e-11)
+    exact = system.allowing(is_zero, system.sides_of(at)[1][: system.bounded] < _VANISHED)
     finder.factors = None
     again = finder.root(exact.problem(end), exact.pack(end, v))
     return None if again is None else _verified(exact, end, again, finder)
@@ -238,7 +246,7 @@ def _verified(
     at = at.in_units_of(at.numeraire)
     misses, sam = residuals(at), rebuild(at)
     usual = economy.sam.data.sizes * at.cpi
-    sizes = np.maximum(sam.sizes, np.where(usual, usual, 1e-6 * usual.max()))
+    sizes = np.maximum(sam.sizes, np.where(usual, usual, _NEW_ACCOUNT * usual.max()))
     gap = np.abs(ratio(sam.gaps, sizes)).max()
     worst = max(each.max() for each in misses.values())
     if not (worst <= TOLERANCE and gap <= TOLERANCE) or failure.wrong_sign(at):

@@ -10,6 +10,8 @@ from cgerun.model.benchmark.indexed import Indexed
 from cgerun.model.core.point import Economy, Point
 
 NEGATIVE = -1e-10  # anything above this is zero, but for rounding
+_NEARLY_GONE = 0.03  # of its benchmark
+_GONE = 1e-3
 
 
 def wrong_sign(at: Point) -> str:
@@ -25,7 +27,7 @@ def signed(at: Point) -> Array:
 
 def runs_out(last: Point, ahead: Point) -> str:
     """What has all but gone at `last`, and is negative a little further along the tangent."""
-    words = _below(ahead, NEGATIVE, last, lambda now, before: before < 0.03)
+    words = _below(ahead, NEGATIVE, last, lambda now, before: before < _NEARLY_GONE)
     return words and f"{words} falls to zero"
 
 
@@ -46,18 +48,18 @@ def _below(
 
 def _signs(at: Point) -> dict[tuple[str, int, int], Indexed]:
     """By their words, their length and their turn among such, as a shock may bring new ones."""
-    found: dict[tuple[str, int, int], Indexed] = {}
+    signs: dict[tuple[str, int, int], Indexed] = {}
     for words, each in at.economy.ask("signs", at):
         kind = words, len(each.values)
-        found[(*kind, sum(key[:2] == kind for key in found))] = each
-    return found
+        signs[(*kind, sum(key[:2] == kind for key in signs))] = each
+    return signs
 
 
 def gives_way(last: Point, further: Point) -> str:
     """The cause, where the economy can go on from `last` to `further` but the shock cannot."""
     if turned := wrong_sign(further):
         return turned
-    if falling := _below(further, 1e-3, last):
+    if falling := _below(further, _GONE, last):
         return f"{falling} falls to zero"
     return next(iter(last.economy.ask("limits", last, further)), "")
 

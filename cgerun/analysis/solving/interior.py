@@ -6,6 +6,7 @@ That makes the path smooth. The shock is made under the barrier, which is then t
 
 from collections.abc import Callable, Iterator
 from functools import partial
+from itertools import pairwise
 
 import numpy as np
 
@@ -21,7 +22,17 @@ _BARRIERS = (0.01, 0.3)  # a higher one smooths more, and strays further from th
 _LEAPING = 1e-3  # the barrier for a leap
 _PATIENCE = 700  # evaluations for each stretch of the way
 _LOW = 1e-8  # by now it mostly shows which variables are zero
-_GONE = 1e-130  # far below what the equations can tell from zero
+_LOWER = 1e-20, 1e-90, 1e-110, 1e-130  # the last is far below what the equations can tell from zero
+_LOWEST_ANCHOR = 0.01  # the level that a variable at zero starts from
+_HIGHEST_LOG = 600
+_MOST_TURNS = 6  # turning points on one stretch
+_SHORTEST_STEP = 1 / 32
+_MOST_ARCS = 40  # steps along the path, round one turning point
+_PAST = 0.05  # of the stretch: how far beyond a stall the walk is taken up again
+_NEARLY_THERE = 0.999
+_SMALL = 0.05  # a level that may be zero once the barrier is gone
+_TINY = 1e-3  # and one that is allowed to become so
+_FALLING = 0.01  # in a logarithm
 
 
 class Interior:
@@ -33,7 +44,9 @@ class Interior:
     def roots(self) -> Iterator[tuple[System, Array]]:
         """Candidates at the end of the route, each with its system."""
         search, origin = self.search, self.search.origin
-        self.system = search.system.inside(np.maximum(search.system.levels(origin.v), 0.01))
+        self.system = search.system.inside(
+            np.maximum(search.system.levels(origin.v), _LOWEST_ANCHOR)
+        )
         start = self.system.pack(origin.economy, origin.v)
         start[: self.system.bounded] = 0
         for barrier, root in self._under_barrier(start):
@@ -63,7 +76,9 @@ class Interior:
         self, economy: Economy, barrier: float, offset: Array | float, at: Array
     ) -> Array:
         count = self.system.bounded
-        slack = np.log1p(barrier * np.exp(np.minimum(-at[:count], 600))) - np.log1p(barrier)
+        slack = np.log1p(barrier * np.exp(np.minimum(-at[:count], _HIGHEST_LOG))) - np.log1p(
+            barrier
+        )
         slack = np.concatenate([slack * self.system.sign[:count], np.zeros(len(at) - count)])
         return self.system.residual(economy, at) - slack - offset
 
@@ -79,19 +94,19 @@ class Interior:
     ) -> Array | None:
         """The root at 1, round any turning points. Signs end the way only where it stalls."""
         path = Path(self.finder, problem, lambda change: self.system.distance(change) / 2)
-        path.visible, path.shortest = self.system.visible, 1 / 32
+        path.visible, path.shortest = self.system.visible, _SHORTEST_STEP
         budget = self.finder.evaluations + _PATIENCE
         path.interrupts = lambda *place: self.finder.evaluations > budget
         walk = path.walk(start)
-        for _ in range(6):
+        for _ in range(_MOST_TURNS):
             if walk.reached == 1 or walk.distant is not None:
                 return walk.root if walk.reached == 1 else walk.distant
             if self._is_wrong(economy(walk.reached), walk.root) or walk.step:
                 return None
             last = walk.root
-            for position, root in path.beyond(walk, self.system.weights, 40):
-                if position > min(walk.reached + 0.05, 0.999):
-                    walk = path.walk(root, min(position, 0.999))
+            for position, root in path.beyond(walk, self.system.weights, _MOST_ARCS):
+                if position > min(walk.reached + _PAST, _NEARLY_THERE):
+                    walk = path.walk(root, min(position, _NEARLY_THERE))
                     break
                 if self._is_wrong(economy(position), root, 3 * root - 2 * last):
                     return None
@@ -115,22 +130,22 @@ class Interior:
         """The root without a barrier, if a variable is zero wherever its slack exceeds it."""
         level, end = np.exp(root[: self.system.bounded]), self.search.end
         slack = self.system.residual(end, root)[: self.system.bounded]
-        is_zero = (slack > level) & (level < 0.05)
-        system = self.search.system.widened(is_zero | (level < 1e-3))
+        is_zero = (slack > level) & (level < _SMALL)
+        system = self.search.system.widened(is_zero | (level < _TINY))
         self.finder.factors = None
         guess = self._snapped(system, root, is_zero)
-        if (found := self.finder.root(system.problem(end), guess)) is not None:
-            yield system, found
+        if (cornered := self.finder.root(system.problem(end), guess)) is not None:
+            yield system, cornered
 
     def _traces(self, root: Array) -> Iterator[tuple[System, Array]]:
         """Where some variables are tiny and yet not zero, the barrier must go all the way. Those
         that are still falling with it then are zero."""
-        for high, low in (_LOW, 1e-20), (1e-20, 1e-90), (1e-90, 1e-110), (1e-110, _GONE):
+        for high, low in pairwise((_LOW, *_LOWER)):
             if (lower := self._lowered(high, low, root)) is None:
                 return
             before, root = root, lower
             if high == _LOW:  # a slack may have been too small to show
                 yield from self._cornered(root)
-        is_zero = (root < before - 0.01)[: self.system.bounded]
+        is_zero = (root < before - _FALLING)[: self.system.bounded]
         system = self.search.system.allowing(is_zero, is_zero)
         yield system, self._snapped(system, root, is_zero)

@@ -16,6 +16,16 @@ from cgerun.solver.walk import Path, Walk
 _AHEAD = 0.005  # of the shock: how far the tangent is trusted to show that something runs out
 _MANY_CORNERS = 30  # variables that are zero at the benchmark: two for each technology
 _TINY = 1e-3  # a variable that has got so far in logarithms needs them for its digits
+_HOP, _JUMP = 0.003, 0.05  # of the shock, to get past a corner
+_MOST_STALLS = 16
+_LOW = 0.6  # levels below which a falling quantity may be heading for zero
+_VERY_LOW = 0.25
+_NEAR_ZERO = 0.05
+_SLACK = 0.01  # that a variable is given when it is snapped to zero
+_MOST_ARCS = 12  # steps along the path, past a stall
+_MOVED = 0.01  # a change in an unknown that shows what the path does
+_BACK = 0.02  # of the shock: the path has turned back
+_ONWARD = 0.01  # or it has gone on
 
 
 class Search:
@@ -57,12 +67,12 @@ class Search:
         start = self.system.pack(self.origin.economy, self.origin.v)
         if self.at_zero:  # that is no root, but one may be near
             self.finder.factors = None
-            found = self.finder.root(self.system.problem(self.origin.economy), start)
-            start = start if found is None else found
+            root = self.finder.root(self.system.problem(self.origin.economy), start)
+            start = start if root is None else root
         walk = self._path().walk(start)
         if walk.opening:
             self.response = response(self.system, walk.opening, self.origin)
-        for _ in range(16):
+        for _ in range(_MOST_STALLS):
             if walk.reached == 1:
                 break
             self.cause = walk.refused or self._runs_out(walk.reached, walk.root, walk.slope)
@@ -70,7 +80,7 @@ class Search:
             if self.cause:
                 break
             if walk.step:
-                diving = self._diving(walk.root, 2 * walk.step * walk.slope, 0.6)
+                diving = self._diving(walk.root, 2 * walk.step * walk.slope, _LOW)
                 sides = self.system.sides_of(self.point(walk.reached, walk.root))[1]
                 start = self._widen(diving, walk, np.abs(sides[: len(diving)]) < _TINY)
                 walk = self._path().walk(start, walk.reached, walk.step)
@@ -95,7 +105,7 @@ class Search:
         return in_logs & (level > _TINY) & (level < below) & (fall > 1)
 
     def _interrupts(self, position: float, root: Array, slope: Array, step: float) -> bool:
-        is_diving = self._diving(root, slope * step, 0.25).any()
+        is_diving = self._diving(root, slope * step, _VERY_LOW).any()
         return bool(is_diving or self._runs_out(position, root, slope))
 
     def _path(self) -> Path:
@@ -127,18 +137,18 @@ class Search:
         """Where the walk stalled with variables near zero, let those reach it and go on."""
         old = self.system
         values, slack = old.bounds.split(walk.root[: old.bounded])
-        is_small = (values < 0.05) & (slack == 0) & ~old.is_rate
+        is_small = (values < _NEAR_ZERO) & (slack == 0) & ~old.is_rate
         if not is_small.any():
             return None
         start = self._widen(is_small, walk)
         snapped = start.copy()
-        snapped[: old.bounded][is_small] = self.system.bounds.corner[is_small] - 0.01
+        snapped[: old.bounded][is_small] = self.system.bounds.corner[is_small] - _SLACK
         path = self._path()
-        for step, guess in (0.003, snapped), (0.003, start), (0.05, snapped):
+        for step, guess in (_HOP, snapped), (_HOP, start), (_JUMP, snapped):
             position = min(1.0, walk.reached + step)
-            found = self.finder.root(path.problem(position), guess)
-            if found is not None and not path.objection(position, found):
-                return path.walk(found, position)
+            root = self.finder.root(path.problem(position), guess)
+            if root is not None and not path.objection(position, root):
+                return path.walk(root, position)
         self.system = old
         return None
 
@@ -146,22 +156,22 @@ class Search:
         """Look past the place where the walk stalled. Either the shock can go on after all, or
         this shows what stops it."""
         path, last, further = self._path(), self.point(walk.reached, walk.root), None
-        for position, root in path.beyond(walk, self.system.weights, 12):
+        for position, root in path.beyond(walk, self.system.weights, _MOST_ARCS):
             further = position, root
-            if path.objection(position, root) or position < walk.reached - 0.02:
+            if path.objection(position, root) or position < walk.reached - _BACK:
                 break
-            if position > walk.reached + 0.01 and position < 1:
+            if position > walk.reached + _ONWARD and position < 1:
                 return path.walk(root, position)
         if further:
             # Below its corner, an unknown measures slack, and its variable does not move.
             before, after = np.maximum([walk.root, further[1]], self.system.corners)
             moved = np.abs(after - before) * self.system.weights
-            if moved.max() > 0.01 and further[0] < 1:
+            if moved.max() > _MOVED and further[0] < 1:
                 moved *= before > np.log(_TINY)  # a mere trace is not what the path does
                 lead = self.system.name(int(moved.argmax()))
                 at, turns_back = self.point(*further), further[0] < walk.reached
                 self.cause = failure.gives_way(last, at)
                 self.gives_way = bool(self.cause)
-                if not self.cause and moved.max() > 0.01:
+                if not self.cause and moved.max() > _MOVED:
                     self.cause = failure.course(last, at, turns_back, lead)
         return None

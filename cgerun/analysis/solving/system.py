@@ -11,6 +11,7 @@ from functools import partial
 import numpy as np
 from numpy.typing import ArrayLike
 
+from cgerun.analysis.solving.limits import solvable
 from cgerun.arrays import Array, Ints, Mask
 from cgerun.model.blocks.supply import Supply
 from cgerun.model.core.parts import Variable
@@ -19,6 +20,11 @@ from cgerun.solver.bounds import Bounds
 from cgerun.solver.roots import Problem
 
 _SOFT = 0.1  # added to both sides of a condition whose sides may both vanish
+_TINY = 1e-300  # stands for zero in a logarithm
+_LEAST_SLACK = 1e-5  # of a condition whose variable is zero
+_LEAST_SIDE = 1e-200  # of a condition, so that a ratio of two stays finite
+_SAME_BRANCH = 0.6  # the largest change in a logarithm that stays on one branch
+_VISIBLE = -4  # the logarithm below which a variable has all but vanished
 
 
 class System:
@@ -111,10 +117,10 @@ class System:
 
     def _each(self, by_key: Mapping[str, ArrayLike]) -> Array:
         """One number for each unknown; zero for those of a variable that is left out."""
-        found = np.zeros(len(self.exists))
+        numbers = np.zeros(len(self.exists))
         for key in self.slices.keys() & by_key.keys():
-            found[self.slices[key]] = by_key[key]
-        return found[self.places]
+            numbers[self.slices[key]] = by_key[key]
+        return numbers[self.places]
 
     def name(self, unknown: int) -> tuple[str, int]:
         """The variable that an unknown stands for, and the place in it."""
@@ -138,11 +144,13 @@ class System:
         count, bounded = self.bounded, self.levels(v)
         free = (self._each(v) / self.unit)[count:]
         free = np.where(
-            self.is_price, np.log(np.abs(free) + 1e-300), np.arcsinh(free) - self.free_start
+            self.is_price, np.log(np.abs(free) + _TINY), np.arcsinh(free) - self.free_start
         )
         unknowns = np.concatenate([self.bounds.join(bounded, np.zeros(count)), free])
         if (is_zero := (bounded == 0) & self.vanishing).any():
-            unknowns[:count] -= is_zero * np.maximum(self.residual(economy, unknowns)[:count], 1e-5)
+            unknowns[:count] -= is_zero * np.maximum(
+                self.residual(economy, unknowns)[:count], _LEAST_SLACK
+            )
         return unknowns
 
     def point(self, economy: Economy, unknowns: Array) -> Point:
@@ -150,7 +158,8 @@ class System:
 
     def sides_of(self, at: Point) -> tuple[Array, Array]:
         """Those of each unknown's condition, relative to its size."""
-        conditions = [at.conditions[key] for key in (*self.keys, "cpi")]
+        by_variable = solvable(at)
+        conditions = [by_variable[key] for key in (*self.keys, "cpi")]
         left = np.concatenate([each.left for each in conditions])
         right = np.concatenate([each.right for each in conditions])
         return left[self.sides] / self.size, right[self.sides] / self.size
@@ -161,7 +170,7 @@ class System:
         # A side that has turned negative counts on the other side, which keeps the logs defined.
         more, less = left[:count] + self.soft, right[:count] + self.soft
         more, less = (
-            np.maximum(a, 1e-200) - np.minimum(b, 0) for a, b in ((more, less), (less, more))
+            np.maximum(a, _LEAST_SIDE) - np.minimum(b, 0) for a, b in ((more, less), (less, more))
         )
         free = np.arcsinh(left[count:]) - np.arcsinh(right[count:])
         return np.concatenate([np.log(more / less) - slack, free]) * self.sign
@@ -171,11 +180,13 @@ class System:
 
     def visible(self, unknowns: Array) -> Array:
         """Once a variable has all but vanished, it no longer tells one branch from another."""
-        return np.where(np.arange(len(unknowns)) < self.bounded, np.maximum(unknowns, -4), unknowns)
+        return np.where(
+            np.arange(len(unknowns)) < self.bounded, np.maximum(unknowns, _VISIBLE), unknowns
+        )
 
     def distance(self, change: Array) -> float:
         """At most 1 if a root is near enough to its prediction to be on the same branch."""
-        return float(np.abs(change * self.weights).max() / 0.6)
+        return float(np.abs(change * self.weights).max() / _SAME_BRANCH)
 
 
 def _cluster(market: Ints, variable: Variable) -> Ints | int:

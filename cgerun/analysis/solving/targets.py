@@ -13,11 +13,12 @@ from cgerun.model.core.parts import Range
 from cgerun.model.core.point import Economy, Point
 from cgerun.model.national_accounts import SOURCES
 from cgerun.model.shocks.apply import percentage_refused
-from cgerun.model.shocks.language import Shock
-from cgerun.model.shocks.settable import entries_of, settable, starting_value, with_values
+from cgerun.model.shocks.language import LARGEST, Shock
+from cgerun.model.shocks.settable import entries_of, settable, starting_value, value_of, with_values
 
 # These are differences of large sums, so their precision is relative to GDP.
 _BALANCES = ("ev", "cv", "total_ev", "net_gain", "lump_sum_adjustment", "trade_balance", *SOURCES)
+_LARGE = 0.1  # a share of GDP that counts as a large sum of money
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,7 @@ class Target:
                 new = old[key] * np.exp(amount)
             else:
                 new = old[key] * (1 + amount)
-            economy = with_values(economy, key, np.where(chosen, new, old[key]))
+            economy = with_values(economy, key, np.where(chosen, new, value_of(economy, key)))
         return economy
 
 
@@ -71,9 +72,9 @@ def read(calibration: Calibration, shock: Shock, before: Array) -> Target:
             )
     old = before[calibration.place[keys[0]]]
     goal = float(shock.applied(np.array(old)))
-    if not abs(goal) < 1e150:
+    if not abs(goal) < LARGEST:
         raise InputError(f"'{shock.text}' gives a number too large to use.")
-    least = 0.1 * before[calibration.place["real_gdp"]] * (shock.name in _BALANCES)
+    least = _LARGE * before[calibration.place["real_gdp"]] * (shock.name in _BALANCES)
     size = max(abs(old), abs(goal), least) or 1.0
     return Target(
         shock.text, keys[0], calibration.place[keys[0]], goal, size, freed, _unit(economy, freed)
@@ -86,7 +87,7 @@ def _unit(economy: Economy, freed: dict[str, Mask]) -> float:
     if key == "carbon_tax":
         return float(economy.variables["permit_price"].magnitude[0])
     if settable(economy)[key].kind == "quantity" and not economy.p[key][chosen].any():
-        return float(0.1 * economy.sam.factor_income / chosen.sum())
+        return float(_LARGE * economy.sam.factor_income / chosen.sum())
     return 1.0
 
 
@@ -99,7 +100,7 @@ def freed(economy: Economy, targets: Sequence[Target], amounts: Array) -> Econom
 def with_limits_on(economy: Economy, targets: Sequence[Target], at: Point) -> Economy:
     """A limit that a target frees cannot be multiplied if it is infinite. So it starts where it
     just binds at this point, unless it has a starting value of its own."""
-    for key, level in economy.ask("binds_at", at):
+    for key, level in at.limited():
         chosen = np.any([target.freed.get(key, level < -np.inf) for target in targets], axis=0)
         if (is_off := chosen & np.isinf(starting_value(economy, key)) & (level > 0)).any():
             economy = economy.changed({key: np.where(is_off, level, economy.p[key])})

@@ -16,33 +16,45 @@ from cgerun.errors import NoEquilibriumError
 from cgerun.model.core.point import Economy, Point
 from cgerun.model.national_accounts import results
 from cgerun.model.shocks.apply import apply_shocks
-from cgerun.model.shocks.language import parse
+from cgerun.model.shocks.settable import starting_value
 from cgerun.sam.matrix import unique
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(5)
 _PRECISION, _SHORTEST = 1e-7, 2.0**-16
 _ROUNDING = 1e-5  # the most that differences of nearby solves can be off by
 _CORNER = 1e-8  # how closely one is located
+_MARGINS = 1000  # one such part is left out at each end, where a corner was already found
+_LEAST_SIZE = 1e-3  # of GDP, for a result that starts at zero
+_STEP = 1e-4  # for derivatives
+_STEPS = 50  # in an interval, at least
+_LEAST_GAIN = 8  # from halving an interval
 
 
-def _moves(found: Outcome) -> tuple[Economy, dict[str, dict[str, Array]]]:
+def _moves(outcome: Outcome) -> tuple[Economy, dict[str, dict[str, Array]]]:
     """Where the path starts, and what each shock does to the parameters. A target counts as the
     change that it needed."""
-    experiment, economy = found.experiment, found.base.economy
+    experiment, economy = outcome.experiment, outcome.base.economy
     ordinary = [shock for shock in experiment.shocks if not shock.by]
     # A limit is on from the start, where it only just binds.
-    limits = [key for key, _ in economy.ask("starts_from", economy) if key in found.economy.moved()]
-    switches = [parse(f"{economy.parameters[key].name} *= 1") for key in limits]
+    switched = economy.changed(
+        {
+            key: np.where(np.isinf(outcome.economy.p[key]), np.inf, starting_value(economy, key))
+            for key, _ in economy.ask("starts_from", economy)
+            if key in outcome.economy.moved()
+        }
+    )
     stages = [
-        apply_shocks(economy, [*switches, *ordinary[:i]], [], debugging=True)[0]
+        apply_shocks(switched, ordinary[:i], [], debugging=True)[0]
         for i in range(len(ordinary) + 1)
     ]
-    for target, amount in zip(experiment.targets, found.amounts):
+    for target, amount in zip(experiment.targets, outcome.amounts):
         stage = target.applied(stages[-1], amount)
         # A freed limit that was off has no amount to go by.
         off = {key: np.isinf(stage.p[key]) & target.freed.get(key, False) for key in stage.moved()}
         stages.append(
-            stage.changed({k: np.where(m, found.economy.p[k], stage.p[k]) for k, m in off.items()})
+            stage.changed(
+                {k: np.where(m, outcome.economy.p[k], stage.p[k]) for k, m in off.items()}
+            )
         )
     with np.errstate(invalid="ignore"):
         moves: list[dict[str, Array]] = [
@@ -62,9 +74,9 @@ def _moves(found: Outcome) -> tuple[Economy, dict[str, dict[str, Array]]]:
     return first.changed(jumps), dict(zip(texts, moves))
 
 
-def decompose(found: Outcome, options: Options) -> dict[str, Array]:
-    """By shock, its contribution to every result, in the order of `found.changes`."""
-    calibration, (start, moves) = found.calibration, _moves(found)
+def decompose(outcome: Outcome, options: Options) -> dict[str, Array]:
+    """By shock, its contribution to every result, in the order of `outcome.changes`."""
+    calibration, (start, moves) = outcome.calibration, _moves(outcome)
     near: Equilibrium | None = None
 
     def point(positions: Array) -> Point:
@@ -73,7 +85,7 @@ def decompose(found: Outcome, options: Options) -> dict[str, Array]:
         for move, position in zip(moves.values(), positions):
             values |= {key: values[key] + position * change for key, change in move.items()}
         try:
-            near = solve(found.base, start.changed(values), options.quiet(), near)
+            near = solve(outcome.base, start.changed(values), options.quiet(), near)
         except NoEquilibriumError:
             raise NoEquilibriumError(
                 "The shock has an equilibrium, but the straight path to it has none at "
@@ -82,7 +94,7 @@ def decompose(found: Outcome, options: Options) -> dict[str, Array]:
         return near.point
 
     def at(positions: Array) -> Array:
-        return calibration.flat(results(point(positions), found.base, found.before))
+        return calibration.flat(results(point(positions), outcome.base, outcome.before))
 
     def zeros(position: float) -> list[bytes]:
         """Which of the variables are at a corner there."""
@@ -91,7 +103,7 @@ def decompose(found: Outcome, options: Options) -> dict[str, Array]:
 
     def corner(low: float, high: float) -> float | None:
         """Where a variable reaches zero or leaves it, if any does. The derivatives jump there."""
-        margin = (high - low) / 1000
+        margin = (high - low) / _MARGINS
         low, high = low + margin, high - margin
         if (first := zeros(low)) == zeros(high):
             return None
@@ -100,13 +112,15 @@ def decompose(found: Outcome, options: Options) -> dict[str, Array]:
             low, high = (middle, high) if zeros(middle) == first else (low, middle)
         return (low + high) / 2
 
-    before, after_all = calibration.flat(found.before), found.values
+    before, after_all = calibration.flat(outcome.before), outcome.values
     size = np.maximum(np.abs(before), np.abs(after_all))
-    size = np.where(before == 0, np.maximum(size, 1e-3 * found.results["real_gdp"].values[0]), size)
+    size = np.where(
+        before == 0, np.maximum(size, _LEAST_SIZE * outcome.results["real_gdp"].values[0]), size
+    )
     together, alone = np.ones(len(moves)), np.eye(len(moves))
 
     def quadrature(low: float, high: float) -> Array:
-        width, step = high - low, min(1e-4, (high - low) / 50)
+        width, step = high - low, min(_STEP, (high - low) / _STEPS)
         parts = np.zeros((len(moves), len(before)))
         for node, weight in zip(low + (_NODES + 1) * width / 2, _WEIGHTS * width / 2):
             for part, one in zip(parts, alone):
@@ -121,7 +135,7 @@ def decompose(found: Outcome, options: Options) -> dict[str, Array]:
             parts = quadrature(low, high)
             earlier, gap = gap, ratio(np.abs(parts.sum(0) - (last - first)), size).max()
             # Halving shrinks a true error a thousandfold. One that stays is the solves' rounding.
-            is_rounding = earlier / 8 < gap < _ROUNDING
+            is_rounding = earlier / _LEAST_GAIN < gap < _ROUNDING
             if gap <= _PRECISION or is_rounding or high - low <= _SHORTEST:
                 options.report(high)
                 return parts

@@ -14,6 +14,9 @@ Item = TypeVar("Item")
 Answer = TypeVar("Answer")
 Work = Callable[[Any, Any], Any]
 Finished = Generator[tuple[int, Any], None, None]  # the place of each item, and its answer
+_MOST_PROCESSES = 60  # Windows can wait on no more
+_SECONDS_TO_CONNECT = 10
+_SECONDS_FOR_WORKERS = 60
 
 
 @dataclass(frozen=True)
@@ -29,7 +32,9 @@ class Executor:
         if self.scheduler:
             finished = _on_dask(work, shared, items, self.scheduler)
         elif min(self.jobs, len(items)) > 1:
-            finished = _in_processes(work, shared, items, min(self.jobs, len(items), 60))
+            finished = _in_processes(
+                work, shared, items, min(self.jobs, len(items), _MOST_PROCESSES)
+            )
         else:
             finished = ((i, work(shared, item)) for i, item in enumerate(items))
         answers = {}
@@ -112,8 +117,10 @@ def _on_dask(work: Work, shared: Any, items: Sequence[Any], address: str) -> Fin
     except ImportError:
         raise InputError("--scheduler needs Dask. Install cgerun with its `dask` extra.") from None
     try:
-        with distributed.Client(address, timeout=10, set_as_default=False) as client:
-            client.wait_for_workers(1, timeout=60)
+        with distributed.Client(
+            address, timeout=_SECONDS_TO_CONNECT, set_as_default=False
+        ) as client:
+            client.wait_for_workers(1, timeout=_SECONDS_FOR_WORKERS)
             # Every worker gets a copy, so the loss of one costs only the items that it had begun.
             [copy] = client.scatter([shared], broadcast=True, hash=False)
             futures = {

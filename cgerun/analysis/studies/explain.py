@@ -20,10 +20,10 @@ class Movement:
     quantity_change: float | None
 
 
-def explain(found: Outcome, name: str) -> list[Movement]:
-    sam, labels = found.economy.sam, found.economy.labels
-    after, prices = payments(found.point), np.full(sam.cells.shape, np.nan)
-    for flow in (flow for flow in found.point.flows() if flow.price is not None):
+def explain(outcome: Outcome, name: str) -> list[Movement]:
+    sam, labels = outcome.economy.sam, outcome.economy.labels
+    after, prices = payments(outcome.point), np.full(sam.cells.shape, np.nan)
+    for flow in (flow for flow in outcome.point.flows() if flow.price is not None):
         prices[flow.receiver, flow.payer] = flow.price
     accounts = sam.every[(sam.every < sam.own) | after.any(0)]
     if not len(chosen := labels.find(name, accounts)):

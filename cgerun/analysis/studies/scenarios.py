@@ -73,14 +73,14 @@ class Run:
 def find(paths: Sequence[Path]) -> list[Path]:
     files = []
     for path in paths:
-        found = (
+        candidates = (
             [file for file in sorted(path.rglob("*.toml")) if _is_scenario(file, path)]
             if path.is_dir()
             else [path]
         )
-        if not found:
+        if not candidates:
             raise InputError(f"{path} holds no scenario: no .toml file there has a `sam` key.")
-        files += found
+        files += candidates
     return list(dict.fromkeys(files))
 
 
@@ -120,10 +120,12 @@ def read(file: Path) -> Scenario:
         (is_number(tolerance) and tolerance >= 0, "tolerance must be a number of 0 or more."),
         (isinstance(expect, dict), "expect must be a table, headed [expect]."),
     ):
-        problems += [problem] * (not holds)
+        if not holds:
+            problems.append(problem)
     expect = dict(expect) if isinstance(expect, dict) else {}
     status = expect.pop("status", "ok")
-    problems += ['expect.status must be "ok" or "no_equilibrium".'] * (status not in _STATUSES)
+    if status not in _STATUSES:
+        problems.append('expect.status must be "ok" or "no_equilibrium".')
     for name, value in expect.items():
         is_range = (
             isinstance(value, dict)
@@ -205,14 +207,14 @@ def _run(
         if scenario.has_years:
             return _projected(scenario, baselines[key], options)
         expected = _expected(scenario, models[key].select)
-        found = with_excess_burden(outcome.run(models[key], scenario.shocks, options), options)
+        solution = with_excess_burden(outcome.run(models[key], scenario.shocks, options), options)
     except InputError as error:
         return Run(scenario, error=InputError(f"{scenario.file}: {error}"))
     except CgerunError as error:
         return Run(scenario, error=error)
-    misses = _misses(scenario, expected, lambda key: found.changes[key].value)
-    sam = found.sam if is_alone else None
-    return Run(scenario, found.summary(), tuple(misses), overview=overview(found), sam=sam)
+    misses = _misses(scenario, expected, lambda key: solution.changes[key].value)
+    sam = solution.sam if is_alone else None
+    return Run(scenario, solution.summary(), tuple(misses), overview=overview(solution), sam=sam)
 
 
 def _projected(scenario: Scenario, base: Baseline | CgerunError, options: Options) -> Run:
@@ -220,9 +222,9 @@ def _projected(scenario: Scenario, base: Baseline | CgerunError, options: Option
         return Run(scenario, error=base)
     calibration, years = base.calibration, base.dynamics.years
     expected = _expected(scenario, lambda name: projection.select(calibration, years, name))
-    found = projection.follow(base, projection.read_shocks(calibration, scenario.shocks), options)
-    misses = _misses(scenario, expected, lambda key: found.change(key).value)
-    return Run(scenario, misses=tuple(misses), projection=found)
+    path = projection.follow(base, projection.read_shocks(calibration, scenario.shocks), options)
+    misses = _misses(scenario, expected, lambda key: path.change(key).value)
+    return Run(scenario, misses=tuple(misses), projection=path)
 
 
 def _expected(scenario: Scenario, select: Callable[[str], list[str]]) -> list[tuple[str, Any]]:

@@ -21,6 +21,9 @@ from cgerun.model.shocks.language import parse_all
 from cgerun.notices import Notice, ranked
 
 _BATCH = 16
+CENTRAL_RANGE = [0.025, 0.975]  # quantiles
+_TIMES = (0.5, 1.5)  # the default range of an elasticity
+_FROM_ZERO = (0.0, 0.5)  # and of one that is zero
 
 
 @dataclass(frozen=True)
@@ -60,7 +63,7 @@ class Sensitivity:
 
     def summary(self) -> dict[str, Array]:
         """The mean, standard deviation and central 95% range of every result."""
-        low, high = np.quantile(self.values, [0.025, 0.975], axis=0)
+        low, high = np.quantile(self.values, CENTRAL_RANGE, axis=0)
         spread = self.values.std(0, ddof=min(1, len(self.values) - 1))
         return {"mean": self.values.mean(0), "std": spread, "low": low, "high": high}
 
@@ -170,7 +173,7 @@ def _elasticities(economy: Economy) -> list[Varied]:
     """Each finite one, from half to one and a half times its value; a zero, up to 0.5."""
     finite = {name: values[np.isfinite(values)] for name, values in _in_use(economy).items()}
     varied = [
-        Varied(name, "*=", (0.5, 1.5)) if values.any() else Varied(name, "+=", (0.0, 0.5))
+        Varied(name, "*=", _TIMES) if values.any() else Varied(name, "+=", _FROM_ZERO)
         for name, values in finite.items()
         if len(values)
     ]

@@ -79,15 +79,15 @@ class Sweep:
 def parse_varied(calibration: Calibration, text: str, example: str) -> tuple[Varied, bool]:
     """The numbers after a name, and whether they were joined by colons rather than commas."""
     name, index, rest = names.split(text)
-    found = re.fullmatch(r"([-+*]?=)(.+?)(\s+by\s.*)?", rest)
-    if not found or (":" in found[2] and "," in found[2]):
+    match = re.fullmatch(r"([-+*]?=)(.+?)(\s+by\s.*)?", rest)
+    if not match or (":" in match[2] and "," in match[2]):
         raise InputError(f"--vary '{text}' is not a range. Write it like \"{example}\".")
     stem = names.join(name, *index)
-    shocks = [parse(f"{stem} {found[1]} {part}") for part in re.split("[:,]", found[2])]
+    shocks = [parse(f"{stem} {match[1]} {part}") for part in re.split("[:,]", match[2])]
     for shock in (shock for shock in shocks if shock.is_percent):
-        outcome.prepare(calibration, [replace(shock, by=parse(shock.text + (found[3] or "")).by)])
-    numbers = tuple(-shock.number if found[1] == "-=" else shock.number for shock in shocks)
-    return Varied(stem, found[1], numbers, found[3] or ""), ":" in found[2]
+        outcome.prepare(calibration, [replace(shock, by=parse(shock.text + (match[3] or "")).by)])
+    numbers = tuple(-shock.number if match[1] == "-=" else shock.number for shock in shocks)
+    return Varied(stem, match[1], numbers, match[3] or ""), ":" in match[2]
 
 
 def check_ends(
@@ -168,12 +168,12 @@ def _solve(
     for numbers in stretch:
         parameters = {each.label: number for each, number in zip(varied, numbers)}
         try:
-            found = outcome.run(
+            solution = outcome.run(
                 calibration, [*fixed, *map(Varied.shock, varied, numbers)], options, near
             )
         except (NoEquilibriumError, InputError) as error:
             points.append(SweepPoint(parameters, None, str(error)))
         else:
-            points.append(SweepPoint(parameters, with_excess_burden(found, None).summary()))
-            near = found.equilibrium
+            points.append(SweepPoint(parameters, with_excess_burden(solution, None).summary()))
+            near = solution.equilibrium
     return points

@@ -54,8 +54,8 @@ class Baseline:
 
 
 def assumptions(calibration: Calibration) -> Dynamics:
-    found, problems = calibration.results, list[str]()
-    investment = float(found["investment"].values[0]) if "investment" in found else 0.0
+    benchmark, problems = calibration.results, list[str]()
+    investment = float(benchmark["investment"].values[0]) if "investment" in benchmark else 0.0
     dynamics = Dynamics(calibration.economy, investment, calibration.settings, problems)
     refuse(problems)
     return dynamics
@@ -67,7 +67,7 @@ def naming(year: int, path: str) -> Iterator[None]:
     try:
         yield
     except (NoEquilibriumError, InputError) as error:
-        raise type(error)(f"In {year}, on {path}: {error}") from None
+        raise error.reworded(f"In {year}, on {path}: {error}") from None
 
 
 def baseline(calibration: Calibration, dynamics: Dynamics, options: Options) -> Baseline:
@@ -89,9 +89,9 @@ def baseline(calibration: Calibration, dynamics: Dynamics, options: Options) -> 
             refuse_unless_it_replicates(calibration, near.response)
             cautions += knife_edge(calibration, calibration.economy, near.response)
         last = near.point
-        found = results(last)
-        years[year] = Year(capital, multiplier, last.v, calibration.flat(found), near.checks)
-        capital = dynamics.accumulated(capital, last, found["investment"].values[0])
+        figures = results(last)
+        years[year] = Year(capital, multiplier, last.v, calibration.flat(figures), near.checks)
+        capital = dynamics.accumulated(capital, last, figures["investment"].values[0])
         options.report(len(years) / len(dynamics.years))
     cautions += drift(calibration, dynamics, last)
     return Baseline(calibration, dynamics, years, dynamics.stock(capital), tuple(cautions))

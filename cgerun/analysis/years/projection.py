@@ -120,12 +120,12 @@ def select(calibration: Calibration, years: range, text: str) -> list[str]:
     """The keys that a name such as `output[agr]@2030` stands for."""
     if text.strip() == PRESENT_VALUE:
         return [PRESENT_VALUE]
-    found = re.fullmatch(r"(.*?)\s*@\s*([0-9]{1,4})\s*", text, re.DOTALL)
-    if not found or int(found[2]) not in years:
+    match = re.fullmatch(r"(.*?)\s*@\s*([0-9]{1,4})\s*", text, re.DOTALL)
+    if not match or int(match[2]) not in years:
         raise InputError(
             f"'{text}' needs a year from {years[0]} to {years[-1]}, as in real_gdp@{years[-1]}."
         )
-    return [f"{key}@{int(found[2])}" for key in select_paths(calibration, found[1])]
+    return [f"{key}@{int(match[2])}" for key in select_paths(calibration, match[1])]
 
 
 def select_paths(calibration: Calibration, text: str) -> list[str]:
@@ -172,15 +172,15 @@ def follow(base: Baseline, given: Sequence[Shock], options: Options) -> Projecte
                 origin, economy = base.point(year), base.economy(year, capital)
                 before = results(origin)
                 experiment = outcome.prepare(calibration, holding, economy, before)
-                found = outcome.conduct(
+                solution = outcome.conduct(
                     calibration, experiment, options.quiet(), near, origin, before
                 )
                 if lasting := _lasting(given, year):
                     capital = dynamics.capital_in(apply_shocks(economy, lasting, [])[0])
-            years[year], near = found.summary(), found.equilibrium
+            years[year], near = solution.summary(), solution.equilibrium
             stocks.append(dynamics.stock(capital))
             capital = dynamics.accumulated(
-                capital, found.point, found.results["investment"].values[0]
+                capital, solution.point, solution.results["investment"].values[0]
             )
             now = {shock.text: experiment.idle.get(shock.text) for shock in holding}
             if not now.keys() <= idle.keys():  # each shock is remarked on when it starts
@@ -189,7 +189,7 @@ def follow(base: Baseline, given: Sequence[Shock], options: Options) -> Projecte
         options.report(len(years) / len(base.years))
     stocks.append(dynamics.stock(capital))
     told = tuple(dict.fromkeys([*notices, *filter(None, idle.values())]))
-    return ProjectedPath(base, tuple(given), years, stocks, told, overview(found))
+    return ProjectedPath(base, tuple(given), years, stocks, told, overview(solution))
 
 
 def _lasting(given: Sequence[Shock], year: int) -> list[Shock]:

@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 
 from cgerun.arrays import Array, Ints, Mask, total_by
-from cgerun.errors import InputError, listed, refuse
+from cgerun.errors import MOST_PROBLEMS, InputError, listed, refuse
 from cgerun.model.benchmark.indexed import Labels
+from cgerun.notices import Notice
 from cgerun.sam.matrix import Account, Places, Sam, amount
 from cgerun.sam.roles.payments import GOODS, MARKETS, PAYERS, PRODUCERS, TAX_ROLES
 from cgerun.settings import INSTITUTIONS
@@ -24,7 +25,7 @@ class Benchmark:
         new: Mapping[type, Sequence[Account]],
         groups: Mapping[str, Ints],
         places: Places,
-        notices: list[str],
+        notices: list[Notice],
         balanced: bool,
     ) -> None:
         self.own, self.places = len(sam.names), places
@@ -58,10 +59,10 @@ class Benchmark:
         self.government = governments[by_income[:1]]  # the largest, or none
 
     def has(self, *roles: str) -> Mask:
-        found = np.zeros(self.count, dtype=bool)
+        chosen = np.zeros(self.count, dtype=bool)
         for role in roles:
-            found |= self._roles.get(role, False)
-        return found
+            chosen |= self._roles.get(role, False)
+        return chosen
 
     def where(self, *roles: str) -> Ints:
         return np.flatnonzero(self.has(*roles))
@@ -85,10 +86,10 @@ class Benchmark:
 
     def find(self, key: str, pattern: str, among: Mask, problems: list[str]) -> Ints:
         """The accounts that a name in the settings stands for."""
-        found = self.labels.find(pattern, np.flatnonzero(among))
-        if not len(found):
+        accounts = self.labels.find(pattern, np.flatnonzero(among))
+        if not len(accounts):
             problems.append(f"{key}: {self.labels.missing(pattern, np.flatnonzero(among))}")
-        return found
+        return accounts
 
     def find_all(self, key: str, patterns: Sequence[str], among: Mask, problems: list[str]) -> Mask:
         """Those that a list stands for. Its `not` entries are taken from its others, or from all
@@ -134,6 +135,22 @@ class Benchmark:
         named = f"{self.labels[receiver]} from {self.labels[payer]}"
         return f"cell {address} ({named})" if address else named
 
+    def notice(self, kind: str, text: str, accounts: Mask | Ints, most: int = 8) -> Notice:
+        """About these accounts, whose names take the place of {} in the text."""
+        labels = tuple(dict.fromkeys(self.labels_of(accounts)))
+        return Notice(kind, text.replace("{}", listed(labels, most)), labels)
+
+    def notice_of_cells(self, kind: str, text: str, receivers: Ints, payers: Ints) -> Notice:
+        """One that ends with some cells."""
+        cells, names = list(zip(receivers, payers)), self.data.names
+        addresses = (self.places.address(names[row], names[column]) for row, column in cells)
+        return Notice(
+            kind,
+            f"{text}: {listed((self.cell(*cell) for cell in cells), 3)}.",
+            tuple(self.labels_of(np.union1d(receivers, payers))),
+            cells=tuple(filter(None, addresses)),
+        )
+
     def refuse(self, accounts: Mask | Ints, problem: str) -> None:
         """Stop, if there is any such account."""
         if len(self.every[accounts]):
@@ -144,7 +161,7 @@ class Benchmark:
                 accounts=self.labels_of(accounts),
             )
 
-    def _turn_round(self, notices: list[str]) -> tuple[Ints, Ints]:
+    def _turn_round(self, notices: list[Notice]) -> tuple[Ints, Ints]:
         """Read a payment that runs against the template as a negative one the other way."""
         has, cells = self.has, self.cells
         funded = has(*TAX_ROLES) & cells[has(*GOODS)].any(0) & ~cells[has("government")].any(0)
@@ -166,7 +183,9 @@ class Benchmark:
                 cells[columns, rows] -= cells[rows, columns]
                 cells[rows, columns] = 0
                 turned.append((rows, columns))
-                notices.append(f"Read as {meaning}: {listed(map(self.cell, rows, columns), 3)}.")
+                notices.append(
+                    self.notice_of_cells("turned_round", f"Read as {meaning}", rows, columns)
+                )
         rows, columns = np.concatenate([np.zeros((2, 0), dtype=int), *turned], axis=1)
         return rows, columns
 
@@ -176,7 +195,7 @@ class Benchmark:
         for receivers, payers in PAYERS:
             down, across = self.where(*receivers), np.flatnonzero(~self.has(*payers))
             r, c = np.nonzero(self.cells[np.ix_(down, across)])
-            for row, column in zip(down[r][:20], across[c]):
+            for row, column in zip(down[r][:MOST_PROBLEMS], across[c]):
                 roles = [self.data.accounts[i].role for i in (column, row)]
                 to, by = (np.isin(as_read.names, self.data.names[i]) for i in (row, column))
                 cell = self.cell(row, column)

@@ -17,10 +17,10 @@ from cgerun.settings import ELASTICITIES, WORLD_ELASTICITIES, Settings, as_list
 def described(sam: Sam, settings: Settings, problems: list[str]) -> Sam:
     accounts, labels = list(sam.accounts), [account.label for account in sam.accounts]
     for pattern, text in settings.table("labels").items():
-        found = names.matching(pattern, labels)
-        if not found:
+        places = names.matching(pattern, labels)
+        if not places:
             problems.append(f"labels: there is no account '{pattern}'. {nearest(pattern, labels)}")
-        for i in found:
+        for i in places:
             accounts[i] = replace(accounts[i], description=text)
     return Sam(tuple(accounts), sam.values) if settings.table("labels") else sam
 

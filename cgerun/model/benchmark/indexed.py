@@ -12,6 +12,7 @@ from cgerun.arrays import Array, Ints, Mask
 from cgerun.errors import InputError, nearest
 
 NONE = -1  # in an index: this entry has no account on this axis
+_MOST_COMPARED = 2000  # entries that are searched for a likely name
 
 
 @dataclass(frozen=True)
@@ -49,10 +50,10 @@ class Labels:
         if name := self.negated(pattern):
             is_known = len(self.find(name, self._akin(among)))
             return np.setdiff1d(among, self.find(name, among)) if is_known else among[:0]
-        found = among[names.matching(pattern, self.of(among))]
+        named = among[names.matching(pattern, self.of(among))]
         group = self.group(pattern)
-        if group is None or (len(found) and "*" not in pattern):
-            return found
+        if group is None or (len(named) and "*" not in pattern):
+            return named
         return np.intersect1d(self.groups[group], among)
 
     def _akin(self, accounts: Ints) -> Ints:
@@ -108,10 +109,10 @@ class Indexed:
 
     def accounts(self) -> list[tuple[int, ...]]:
         """The index of each entry that exists."""
-        found = self.only()
-        entries = zip(*(axis.tolist() for axis in found.index))
-        if not found.index:
-            return [()] * len(found.values)
+        existing = self.only()
+        entries = zip(*(axis.tolist() for axis in existing.index))
+        if not existing.index:
+            return [()] * len(existing.values)
         return [tuple(i for i in entry if i != NONE) for entry in entries]
 
     def keys(self, labels: Labels) -> list[str]:
@@ -180,5 +181,7 @@ def _why_nothing(named: Sequence[Indexed], patterns: Sequence[str], labels: Labe
         accounts = np.unique(np.concatenate([each.on_axis(axis) for each in named]))
         if pattern != "*" and not len(labels.find(pattern, accounts)):
             return f"{asked} matches nothing: {labels.missing(pattern, accounts)}"
-    known = [named[0].key(place, labels) for place in np.flatnonzero(named[0].mask)[:2000]]
+    known = [
+        named[0].key(place, labels) for place in np.flatnonzero(named[0].mask)[:_MOST_COMPARED]
+    ]
     return f"{asked} matches nothing: the SAM has no such cell. {nearest(asked, known)}"

@@ -3,17 +3,18 @@ says what it did."""
 
 import numpy as np
 
-from cgerun.arrays import Mask, ratio
+from cgerun.arrays import ROUNDING, Mask, ratio
 from cgerun.errors import InputError
-from cgerun.model.benchmark.rehome import REHOMING, named
+from cgerun.model.benchmark.rehome import REHOMING, moved, named
+from cgerun.notices import Notice
 from cgerun.sam.matrix import Account, Sam
 from cgerun.sam.roles.payments import GOODS, MARKETS, PRODUCERS, TAX_ROLES
 from cgerun.settings import INSTITUTIONS, MARGINS
 
 
-def prepare(sam: Sam, notices: list[str]) -> Sam:
+def prepare(sam: Sam, notices: list[Notice]) -> Sam:
     if not sam.sizes.all():
-        notices.append(f"Empty accounts were dropped: {named(sam, sam.sizes == 0)}.")
+        notices.append(moved("empty_account", "Empty accounts were dropped", sam, sam.sizes == 0))
         sam = sam.only(sam.sizes > 0)
     steps = (_pool, _fold, _settle_roles, *REHOMING, _export_through_commodities, _reroute)
     for step in steps:
@@ -23,7 +24,9 @@ def prepare(sam: Sam, notices: list[str]) -> Sam:
 
 def without_residue(sam: Sam, original: Sam) -> Sam:
     """Entries that cancel, such as errors and omissions, leave only their rounding in stocks."""
-    is_residue = sam.has("stocks") & (sam.sizes <= 1e-10 * original.sizes @ original.has("stocks"))
+    is_residue = sam.has("stocks") & (
+        sam.sizes <= ROUNDING * original.sizes @ original.has("stocks")
+    )
     if not is_residue.any():
         return sam
     return Sam(sam.accounts, sam.values * np.outer(~is_residue, ~is_residue))
@@ -33,7 +36,7 @@ def _pays(sam: Sam, *roles: str) -> Mask:
     return np.count_nonzero(sam.values[sam.has(*roles)], axis=0) > 0
 
 
-def _pool(sam: Sam, notices: list[str]) -> Sam:
+def _pool(sam: Sam, notices: list[Notice]) -> Sam:
     """One world, one investment account and one stocks account."""
     if not sam.has("investment").any():
         sam = sam.with_roles(dict.fromkeys(sam.where("stocks").tolist(), "investment"))
@@ -42,10 +45,9 @@ def _pool(sam: Sam, notices: list[str]) -> Sam:
         if len(accounts) > 1:
             into = np.arange(len(sam.names))
             into[accounts] = largest = accounts[sam.sizes[accounts].argmax()]
-            notices.append(
-                f"The {role} accounts {named(sam, sam.has(role))} were pooled as "
-                f"{sam.names[largest]}."
-            )
+            text = f"The {role} accounts {named(sam, sam.has(role))} were pooled as "
+            labels = tuple(sam.accounts[i].label for i in accounts)
+            notices.append(Notice("pooled_accounts", f"{text}{sam.names[largest]}.", labels))
             if role == "world":  # or a negative column of imports would cancel exports
                 values = sam.values.copy()
                 imports = np.minimum(values[:, accounts], 0) * sam.has(*MARKETS)[:, None]
@@ -56,7 +58,7 @@ def _pool(sam: Sam, notices: list[str]) -> Sam:
     return sam
 
 
-def _fold(sam: Sam, notices: list[str]) -> Sam:
+def _fold(sam: Sam, notices: list[Notice]) -> Sam:
     """Hand each pass-through account's payments to its payers, pro rata."""
     costless = (
         sam.has("activity")
@@ -66,15 +68,13 @@ def _fold(sam: Sam, notices: list[str]) -> Sam:
     if costless.any():
         others = ~costless & ~sam.has(*TAX_ROLES, "government")
         costless |= sam.has(*MARKETS) & sam.values[costless].any(0) & ~sam.values[others].any(0)
-        notices.append(
-            f"Activities with no costs were folded into their buyers: {named(sam, costless)}."
-        )
+        text = "Activities with no costs were folded into their buyers"
+        notices.append(moved("costless_activity", text, sam, costless))
     by_users = sam.has(*MARGINS) & sam.values[:, ~sam.has(*MARKETS, "pass_through")].any(1)
     by_users |= sam.has(*MARGINS) & sam.values[~sam.has(*MARKETS, "pass_through", "world")].any(0)
     if by_users.any():
-        notices.append(
-            f"Margins that buyers pay directly count as their purchases: {named(sam, by_users)}."
-        )
+        text = "Margins that buyers pay directly count as their purchases"
+        notices.append(moved("direct_margin", text, sam, by_users))
     sam = sam.with_roles(
         dict.fromkeys(np.flatnonzero(costless | by_users).tolist(), "pass_through")
     )
@@ -86,10 +86,12 @@ def _fold(sam: Sam, notices: list[str]) -> Sam:
         values[account, account] = 0
         receipts, payments = values[account].copy(), values[:, account].copy()
         size = max(np.abs(receipts).sum(), np.abs(payments).sum())
-        if size and abs(payments.sum()) <= 1e-9 * size:
+        if size and abs(payments.sum()) <= ROUNDING * size:
             raise InputError(
                 f"{sam.names[account]} cannot be a pass_through account, because its payments add "
-                "up to zero. Give it another role under [roles] in the settings."
+                "up to zero. Give it another role under [roles] in the settings.",
+                kind="cancelling_account",
+                accounts=[sam.accounts[account].label],
             )
         payers = np.flatnonzero(receipts)
         values[:, payers] += np.outer(payments, ratio(receipts[payers], payments.sum()))
@@ -115,7 +117,7 @@ def _taxes_on_bundles(sam: Sam) -> Sam:
     return sam
 
 
-def _settle_roles(sam: Sam, notices: list[str]) -> Sam:
+def _settle_roles(sam: Sam, notices: list[Notice]) -> Sam:
     roles: dict[int, str] = {}
     hired = sam.values[np.ix_(sam.where("factor"), sam.where(*PRODUCERS))]
     is_subsidy = sam.has("factor")
@@ -136,13 +138,12 @@ def _settle_roles(sam: Sam, notices: list[str]) -> Sam:
     ):
         if accounts.any():
             roles |= dict.fromkeys(np.flatnonzero(accounts).tolist(), role)
-            notices.append(
-                f"Accounts that {reason} were given the role {role}: {named(sam, accounts)}."
-            )
+            text = f"Accounts that {reason} were given the role {role}"
+            notices.append(moved("changed_role", text, sam, accounts))
     return sam.with_roles(roles) if roles else sam
 
 
-def _export_through_commodities(sam: Sam, notices: list[str]) -> Sam:
+def _export_through_commodities(sam: Sam, notices: list[Notice]) -> Sam:
     """An activity's exports and export taxes go through the commodities that it makes."""
     world, commodities = sam.where("world"), sam.where("commodity")
     exporters = sam.has("activity") & sam.values[:, world].any(1)
@@ -157,14 +158,12 @@ def _export_through_commodities(sam: Sam, notices: list[str]) -> Sam:
         values[np.ix_(taxes, commodities)] += np.outer(taxed, mix)
         values[activity, commodities] += mix * (exports - taxed.sum())
         values[activity, world[0]] = values[taxes, activity] = 0
-    notices.append(
-        "Exports by activities were moved to the commodities that they make: "
-        f"{named(sam, exporters)}."
-    )
+    text = "Exports by activities were moved to the commodities that they make"
+    notices.append(moved("direct_exports", text, sam, exporters))
     return Sam(sam.accounts, values)
 
 
-def _reroute(sam: Sam, notices: list[str]) -> Sam:
+def _reroute(sam: Sam, notices: list[Notice]) -> Sam:
     world, investment, stocks = sam.where("world"), sam.where("investment"), sam.where("stocks")
     importers = sam.has("activity", "stocks", *MARGINS) & sam.values[world].any(0)
     if importers.any():
@@ -173,21 +172,18 @@ def _reroute(sam: Sam, notices: list[str]) -> Sam:
         paid = sam.values[np.ix_(collectors, users)]
         sam.values[-1, users], sam.values[collectors, -1] = paid.sum(0), paid.sum(1)
         sam.values[np.ix_(collectors, users)] = 0
-        notices.append(
-            f"Imports bought directly became one commodity, {sam.names[-1]}: "
-            f"{named(sam, importers)}."
-        )
+        text = f"Imports bought directly became one commodity, {sam.names[-1]}"
+        notices.append(moved("direct_imports", text, sam, importers))
     if len(stocks):
         values, others = sam.values.copy(), ~sam.has(*GOODS, "investment", "stocks")
         for view in values, values.T:  # what stocks receive, then what they pay
-            moved = view[stocks[0]] * others
-            view[investment[0]] += moved
-            view[stocks[0]] -= moved
-            values[stocks[0], investment[0]] += moved.sum() * (1 if view is values else -1)
+            paid = view[stocks[0]] * others
+            view[investment[0]] += paid
+            view[stocks[0]] -= paid
+            values[stocks[0], investment[0]] += paid.sum() * (1 if view is values else -1)
         if (values != sam.values).any():
-            notices.append(
-                f"The saving and taxes of {sam.names[stocks[0]]} go through "
-                f"{sam.names[investment[0]]}."
-            )
+            own, other = sam.names[stocks[0]], sam.names[investment[0]]
+            text = f"The saving and taxes of {own} go through {other}."
+            notices.append(Notice("stocks_through_investment", text, (own, other)))
             sam = Sam(sam.accounts, values)
     return sam

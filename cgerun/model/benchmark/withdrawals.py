@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from cgerun.model.benchmark.rehome import named
+from cgerun.model.benchmark.rehome import moved
+from cgerun.notices import Notice
 from cgerun.sam.matrix import Sam
 from cgerun.sam.roles.payments import MARKETS
 
 
-def supply_from_stocks(sam: Sam, notices: list[str]) -> Sam:
+def supply_from_stocks(sam: Sam, notices: list[Notice]) -> Sam:
     """Running down stocks is negative investment. So each such good becomes a sector that is made
     from investment goods, and investment buys that much less of them. GDP stays as it was."""
     makers, holders = sam.where("activity"), sam.where("investment", "stocks")
@@ -29,9 +30,7 @@ def supply_from_stocks(sam: Sam, notices: list[str]) -> Sam:
         inputs = -withdrawn[good].sum() * bundle / bundle.sum()
         values[:, good] += inputs
         values[:, investment] -= inputs
-    notices.append(
-        "Goods that come only out of stocks are supplied at the cost of investment goods: "
-        f"{named(sam, is_drawn)}."
-    )
+    text = "Goods that come only out of stocks are supplied at the cost of investment goods"
+    notices.append(moved("supplied_from_stocks", text, sam, is_drawn))
     drawn = dict.fromkeys(np.flatnonzero(is_drawn).tolist(), "sector")
     return Sam(sam.accounts, values).with_roles(drawn)

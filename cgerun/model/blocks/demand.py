@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 
 from cgerun.arrays import Array, or_one, total
-from cgerun.errors import listed
 from cgerun.model.benchmark.indexed import Indexed, by_account, scalar
 from cgerun.model.blocks.taxes import Taxes
 from cgerun.model.blocks.trade import Trade
@@ -224,18 +223,20 @@ class Demand(Block):
         sam, is_negative = self.sam, (self.quantity0 < 0) & ~self.is_stocked
         self.has_negative = bool(is_negative.any())
         if self.has_negative:
-            cells = listed(map(sam.cell, self.good[is_negative], self.buyer[is_negative]), 3)
-            setup.notices.append(f"Negative purchases are held outside their nests: {cells}.")
+            text, cells = (
+                "Negative purchases are held outside their nests",
+                (self.good[is_negative], self.buyer[is_negative]),
+            )
+            setup.notices.append(sam.notice_of_cells("negative_purchase", text, *cells))
         is_withdrawn = (self.quantity0 < 0) & (self.is_stocked | self.is_invested)
         is_withdrawn &= setup.stocks_supply
         withdrawn = sam.total_by(self.good, -self.quantity0 * is_withdrawn)
         is_short = withdrawn > self.trade.benchmark.composite
         self.follows_supply = is_withdrawn & (is_short & self.trade.benchmark.has_price)[self.good]
-        if self.follows_supply.any():
-            setup.notices.append(
-                "Withdrawals from stocks that exceed a good's supply keep their proportion to it: "
-                f"{sam.named(self.good[self.follows_supply], 3)}."
-            )
+        text = (
+            "Withdrawals from stocks that exceed a good's supply keep their proportion to it: {}."
+        )
+        setup.tell("large_withdrawal", text, self.good[self.follows_supply], 3)
 
     def _sigmas(self, economy: Economy) -> Array:
         p, is_public = economy.p, self.sam.has("government")

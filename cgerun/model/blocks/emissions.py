@@ -10,12 +10,16 @@ from cgerun.model.benchmark.indexed import Indexed, by_account, scalar
 from cgerun.model.blocks.helpers import emitters
 from cgerun.model.blocks.technologies import Technologies
 from cgerun.model.core.block import Block, equation
-from cgerun.model.core.parts import Condition, Flow, Range
+from cgerun.model.core.parts import Condition, Flow, Limit, Range
 from cgerun.model.core.point import Economy, Point
 from cgerun.model.core.setup import Setup
+from cgerun.notices import Notice
 from cgerun.sam.matrix import Account
 from cgerun.settings import Settings
 from cgerun.settings.units import scale_of
+
+_DEAR = 3  # times the typical price: a permit price that shows that cuts have run out
+_TYPICAL_RISE = 0.5  # in the cost of what emits, at a typical carbon price
 
 
 class Emissions(Block):
@@ -55,10 +59,8 @@ class Emissions(Block):
         return total(at.p.carbon_coverage * self.emissions(at))
 
     def conditions(self, at: Point) -> Iterator[Condition]:
-        covered = self.covered(at)
-        # Any cap that is far from binding counts alike, so that one that is off is finite too.
-        cap = np.minimum(at.p.emissions_cap, 1.5 * covered + 0.1 * self.size)
-        yield Condition("emissions_cap", cap, covered, "permit_price")  # (E10)
+        cap = at.p.emissions_cap
+        yield Condition("emissions_cap", cap, self.covered(at), "permit_price")  # (E10)
 
     def taxes(self, at: Point) -> Iterator[Flow]:
         users, paid = np.flatnonzero(self.is_user), self.charge(at) * self.emissions(at)
@@ -91,7 +93,7 @@ class Emissions(Block):
 
     def limits(self, last: Point, further: Point) -> Iterator[str]:
         price = last.v.permit_price[0]
-        if further.v.permit_price[0] > price > 3 * self.typical_price[0]:
+        if further.v.permit_price[0] > price > _DEAR * self.typical_price[0]:
             yield (
                 f"emissions cannot be cut so far: a permit price of {price:.3g} a tonne had "
                 f"brought them to {self.covered(last)[0]:.6g}. A nest of fuels, or a clean "
@@ -111,11 +113,12 @@ class Emissions(Block):
         self.conversion = table.get("tonnes_unit", 1) / table.get("money_unit", 1)
         unit = setup.settings.get("unit") or ""
         if (scale := scale_of(unit)[0]) not in (1, table.get("money_unit")):
-            setup.notices.append(
+            text = (
                 f"The SAM is in {unit}, but emissions.money_unit is "
                 f"{table.get('money_unit', 1):g}. "
                 f"For a carbon price in {scale_of(unit)[1]} a tonne, set it to {scale:.0f}."
             )
+            setup.notices.append(Notice("money_unit", text, weight="material"))
         self.fuels, by_fuel = emitters.from_fuels(setup)
         process = emitters.from_processes(setup)
         self.emissions0 = by_fuel.sum(0) + process
@@ -135,10 +138,16 @@ class Emissions(Block):
         setup.parameter("carbon_coverage", 1, self.is_user, "preference", Range.PART)
         off: dict[str, Any] = {"may_be_infinite": True, "is_listed": False}
         setup.parameter("emissions_cap", np.inf, True, "limit", Range.NOT_NEGATIVE, **off)
-        # A typical price is one that would add half to the cost of what emits.
         value = (sam.cells[self.fuels] * (by_fuel > 0)).sum() + output @ (process > 0)
-        self.typical_price = 0.5 * (value or output.sum()) / (self.size * self.conversion)
-        setup.variable("permit_price", 0, False, size=self.size, unit=self.typical_price)
+        self.typical_price = _TYPICAL_RISE * (value or output.sum()) / (self.size * self.conversion)
+        setup.variable(
+            "permit_price",
+            0,
+            False,
+            size=self.size,
+            unit=self.typical_price,
+            limit=Limit("emissions_cap"),
+        )
 
     def _of_technologies(self, setup: Setup, technologies: Technologies, by_fuel: Array) -> Array:
         """For each unit of output. With no figure, its fuels emit as they do elsewhere."""
@@ -149,11 +158,12 @@ class Emissions(Block):
         implied = sam.total_by(user, usual * inputs) * np.isnan(technologies.emissions)
         for account in np.flatnonzero(implied):
             name, fuels = sam.labels[account], technologies.input[(user == account) & (usual > 0)]
-            setup.notices.append(
+            text = (
                 f"{name} burns {sam.named(fuels)} and has no emissions figure, so it is taken to "
                 f"emit {implied[account]:.4g} for each unit of output, as other users would. To "
                 f"change that, set technologies.{name}.emissions."
             )
+            setup.tell("implied_emissions", text, np.array([account]))
         return implied + np.nan_to_num(technologies.emissions)
 
     def intensity(self, good: Ints, user: Ints) -> Array:
@@ -168,9 +178,6 @@ class Emissions(Block):
 
     def starts_from(self, economy: Economy) -> Iterator[tuple[str, Array]]:
         yield "emissions_cap", total(economy.p.carbon_coverage * self.emissions0)
-
-    def binds_at(self, at: Point) -> Iterator[tuple[str, Array]]:
-        yield "emissions_cap", self.covered(at)
 
     def mistakes(self, economy: Economy) -> Iterator[str]:
         p = economy.p

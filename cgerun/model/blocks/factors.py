@@ -18,6 +18,8 @@ from cgerun.model.core.setup import Setup
 from cgerun.model.nests.ces import exp, log
 from cgerun.sam.roles.payments import TAX_ROLES
 
+_NEXT_TO_NOTHING = 0.02  # of the benchmark's factor income
+
 
 class Factors(Block):
     """A mobile factor has one market. A specific one has a market in each activity; those arrays
@@ -90,7 +92,7 @@ class Factors(Block):
 
     def limits(self, last: Point, further: Point) -> Iterator[str]:
         earned, more_earned = (each.earnings.sum() / each.cpi[0] for each in (last, further))
-        if more_earned < min(earned, 0.02 * self.sam.factor_income):
+        if more_earned < min(earned, _NEXT_TO_NOTHING * self.sam.factor_income):
             yield (
                 "taxes and inputs take the whole value of output, and factor earnings fall to zero"
             )
@@ -117,7 +119,9 @@ class Factors(Block):
         if (is_foreign := (fixed_abroad != 0) & ~sam.among(self.owned[is_shared])).any():
             raise InputError(
                 f"transfers: {sam.named(is_foreign)} has no owner at home to take what is left, so "
-                'what it pays abroad cannot be "foreign". Leave it a "share".'
+                'what it pays abroad cannot be "foreign". Leave it a "share".',
+                kind="no_owner_at_home",
+                accounts=sam.labels_of(is_foreign),
             )
         sam.refuse(
             factors & (sam.total_by(self.owned, self.ownership) == 0), "this factor pays no owner"

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from cgerun.arrays import Array, ratio
+from cgerun.arrays import ROUNDING, Array, ratio
 from cgerun.model.benchmark.indexed import Indexed, by_account
 from cgerun.model.blocks.demand import Demand
 from cgerun.model.blocks.helpers.transfers import FOREIGN, NOMINAL, REAL, SHARE, Transfers
@@ -14,6 +14,8 @@ from cgerun.model.core.parts import Condition, Flow, Range
 from cgerun.model.core.point import Point
 from cgerun.model.core.setup import Setup
 from cgerun.settings import INSTITUTIONS
+
+_ALL_BUT = 1e-3  # how far shares may fall short of 1 and still hand everything on
 
 
 class Institutions(Block):
@@ -107,12 +109,12 @@ class Institutions(Block):
         self.transfer = transfer = Transfers(setup, taxes.is_tax, self.final_demand.buyers)
         fixed = self.by_payer(transfer.amount * (transfer.rule != SHARE))
         base = np.where(self.shares_income, income, self.after_tax0 - saving - fixed)
-        has_no_base = np.abs(base) <= 1e-9 * sam.sizes
+        has_no_base = np.abs(base) <= ROUNDING * sam.sizes
         transfer.rule[(transfer.rule == SHARE) & has_no_base[transfer.payer]] = REAL
         is_fixed = transfer.rule != SHARE
         self.share = ratio(transfer.amount, base[transfer.payer]) * ~is_fixed
         if not len(sam.investment):
-            hands_all_on = np.abs(self.by_payer(self.share) - 1) < 1e-3
+            hands_all_on = np.abs(self.by_payer(self.share) - 1) < _ALL_BUT
             for label in sam.labels_of(institutions & ~hands_all_on & ~self.final_demand.buyers):
                 setup.problems.append(
                     f"transfers: {label} buys no goods and the SAM has no saving, so one of its "

@@ -6,7 +6,6 @@ from functools import partial
 import numpy as np
 
 from cgerun.arrays import Array, Mask, or_one
-from cgerun.errors import listed
 from cgerun.model.benchmark.indexed import Indexed, by_account
 from cgerun.model.blocks.helpers.inputs import Inputs, Structure
 from cgerun.model.blocks.taxes import Taxes
@@ -199,12 +198,8 @@ class Production(Block):
     def _tell_of_negative_inputs(self, setup: Setup) -> None:
         row, column = np.nonzero(self.inputs.bought < 0)
         is_negative = self.factor_demand0 < 0
-        negative = [
-            *zip(self.inputs.goods[row], self.inputs.activities[column]),
-            *zip(self.factor[is_negative], self.employer[is_negative]),
-        ]
-        if negative:
-            cells = listed((self.sam.cell(*cell) for cell in negative), 3)
-            setup.notices.append(
-                f"Negative inputs are held in fixed proportion to output: {cells}."
-            )
+        inputs = np.append(self.inputs.goods[row], self.factor[is_negative])
+        users = np.append(self.inputs.activities[column], self.employer[is_negative])
+        if len(inputs):
+            text = "Negative inputs are held in fixed proportion to output"
+            setup.notices.append(self.sam.notice_of_cells("negative_input", text, inputs, users))

@@ -12,9 +12,11 @@ from cgerun.model.core.block import Block, equation
 from cgerun.model.core.parts import Condition, Flow
 from cgerun.model.core.point import Economy, Point
 from cgerun.model.core.setup import Setup
-from cgerun.model.nests.ces import Nests, exp, log
+from cgerun.model.nests.ces import TRACE, Nests, exp, log
 from cgerun.sam.roles.payments import MARKETS, PRODUCERS
 
+CLOSE_RIVALS = 20  # a `supply` elasticity above which a maker can hardly move its price
+_LOW_PRICE, _LEAST_SIGMA = 0.1, 1e-12  # each keeps a divisor away from zero
 _HOME_USE = "{} produces for home use alone"
 
 
@@ -58,7 +60,7 @@ class Supply(Block):
         log_x = log(at.v.home_output / or_one(self.trade.benchmark.output))[self.product]
         log_d, log_pa = log(self.delivered(at))[self.maker], log(at.activity_price)[self.maker]
         log_p = log_x - log_d + nests.sigma_supply * log_px + nests.sigma_yields * log_pa
-        log_p = log_p / np.maximum(nests.sigma_supply + nests.sigma_yields, 1e-12)
+        log_p = log_p / np.maximum(nests.sigma_supply + nests.sigma_yields, _LEAST_SIGMA)
         return np.where(nests.is_perfect[self.product], log_px, log_p)
 
     @equation
@@ -95,7 +97,7 @@ class Supply(Block):
         # (E6): the blend costs PX; or, of perfect substitutes, X is the sum of the deliveries.
         # Cost and PX are scaled up alike if PX is tiny, so that a free good is still blended.
         px = self.trade.frontier(at).price
-        value = made * np.maximum(px, 0.1)
+        value = made * np.maximum(px, _LOW_PRICE)
         cost = value * exp(nests.blend.index(self.log_delivery_price(at)) - log(px))
         blend = Condition("blend", cost, value, "home_output")
         yield blend.unless(nests.is_perfect, at.v.home_output, self.total_delivery(at))
@@ -107,10 +109,10 @@ class Supply(Block):
 
     def corners(self, at: Point) -> Iterator[str]:
         """With a finite elasticity, a trace of output may be left."""
-        is_trace = (at.v.output > 0) & (at.v.output < 1e-30 * self.output0)
+        is_trace = (at.v.output > 0) & (at.v.output < TRACE * self.output0)
         for label in self.sam.labels_of(is_trace):
             yield f"{label} shuts down"
-        is_trace = (at.v.deliveries > 0) & (self.delivered(at) < 1e-30) & ~is_trace
+        is_trace = (at.v.deliveries > 0) & (self.delivered(at) < TRACE) & ~is_trace
         for label in self.sam.labels_of(is_trace & self.sells_directly):
             yield _HOME_USE.format(label)
 
@@ -172,7 +174,9 @@ class Supply(Block):
 
     def has_price_takers(self, economy: Economy) -> bool:
         """Whether some activity can hardly move the price of anything that it makes."""
-        is_taken = self.has_rivals & (economy.p.sigma_supply > 20) | self.trade.has_no_home_sales
+        is_taken = (
+            self.has_rivals & (economy.p.sigma_supply > CLOSE_RIVALS) | self.trade.has_no_home_sales
+        )
         return bool(self._makes_only(is_taken)[self.maker].any())
 
     def _makes_only(self, commodities: Mask) -> Mask:

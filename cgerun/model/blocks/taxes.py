@@ -16,6 +16,8 @@ from cgerun.sam.roles.payments import GOODS, MARKETS, PRODUCERS, TAX_ROLES
 from cgerun.settings import INSTITUTIONS, TAXES, Settings
 
 _DIRECT = ("income_tax", "lump_sum_tax")
+_MOSTLY_CANCELS = 0.5  # a net rate, as a share of the tax and the subsidy together
+_LEVERAGED = 3  # times its revenue: what an account pays out, whatever the signs
 
 
 @dataclass(frozen=True)
@@ -68,13 +70,15 @@ class Taxes(Block):
             [factors.get(sam.data.accounts[i].factor, -1) for i in self.collectors]
         )
         self.kinds = self._kinds()
-        self._tell_of_misfits(setup.notices)
+        self._tell_of_misfits(setup)
         self.payout = self._payout(setup)
         try:
             onward = np.linalg.inv(np.eye(len(self.accounts)) - self.payout[self.accounts])
         except np.linalg.LinAlgError:
             raise InputError(
-                "The tax accounts pay only each other. Correct [roles] in the settings."
+                "The tax accounts pay only each other. Correct [roles] in the settings.",
+                kind="circular_taxes",
+                accounts=sam.labels_of(self.accounts),
             ) from None
         self.onward = onward.T
         self.recipient, self.payer = np.nonzero(self.payout)
@@ -117,7 +121,7 @@ class Taxes(Block):
             rates[i] = ratio(paid[i], self.sam.total_by(payer, base * reaches[i])[payer])
         net, gross = rates.sum(0), np.abs(rates).sum(0)
         # Where a tax and a subsidy mostly cancel, only a change of rate is split, by their sizes.
-        cancels = np.abs(net) <= 0.5 * gross
+        cancels = np.abs(net) <= _MOSTLY_CANCELS * gross
         parts = np.where(cancels, ratio(np.abs(rates), gross), ratio(rates, net))
         # With no payment of its own, an entry's revenue goes to the largest account of its kind.
         sizes = np.abs(everyones).sum(1)
@@ -138,11 +142,10 @@ class Taxes(Block):
         to the largest government, or else to the households."""
         sam, paid = self.sam, self.sam.cells[:, self.accounts]
         payout = ratio(paid, paid.sum(0))
-        if (is_leveraged := np.abs(payout).sum(0) > 3).any():
-            setup.notices.append(
-                f"The payments of {sam.named(self.accounts[is_leveraged])} nearly cancel, so their "
-                "fixed shares magnify any change in revenue."
-            )
+        text = (
+            "The payments of {} nearly cancel, so their fixed shares magnify any change in revenue."
+        )
+        setup.tell("cancelling_payments", text, self.accounts[np.abs(payout).sum(0) > _LEVERAGED])
         default = sam.among(sam.government) if len(sam.government) else setup.closure.rebate
         payout[:, ~payout.any(0)] = default[:, None]
         on_factors = self.roles[: len(self.accounts)] == "factor_tax"
@@ -152,7 +155,7 @@ class Taxes(Block):
             payout[:, on_factors & ~is_own] = payout[:, [largest]]
         return payout
 
-    def _tell_of_misfits(self, notices: list[str]) -> None:
+    def _tell_of_misfits(self, setup: Setup) -> None:
         for role, lacks in (
             ("tariff", "imports"),
             ("export_tax", "exports"),
@@ -161,10 +164,11 @@ class Taxes(Block):
             for i in np.flatnonzero(self.roles == role):
                 pays = (self.sam.cells[self.collectors[i]] != 0) & self.sam.has(*GOODS)
                 for kind in set(self.kinds[i, pays].tolist()) - {TAXES.index(role)}:
-                    notices.append(
-                        f"Payments to {self.sam.labels[self.collectors[i]]} count as {TAXES[kind]} "
-                        f"for {self.sam.named(pays & (self.kinds[i] == kind), 4)}, with no {lacks}."
+                    collector = self.sam.labels[self.collectors[i]]
+                    text = (
+                        f"Payments to {collector} count as {TAXES[kind]} for {{}}, with no {lacks}."
                     )
+                    setup.tell("other_tax", text, pays & (self.kinds[i] == kind), 4)
 
     def _kinds(self) -> Ints:
         """For each collector and payer, the place in TAXES of what is paid, or -1 if no tax."""

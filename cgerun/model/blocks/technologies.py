@@ -11,12 +11,14 @@ from cgerun.model.blocks.supply import Supply
 from cgerun.model.blocks.taxes import Taxes
 from cgerun.model.blocks.trade import Trade
 from cgerun.model.core.block import Block, equation
-from cgerun.model.core.parts import Condition, Flow, Range
+from cgerun.model.core.parts import Condition, Flow, Limit, Range
 from cgerun.model.core.point import Economy, Point
 from cgerun.model.core.setup import Setup
 from cgerun.model.nests.ces import Nests, exp, log
 from cgerun.sam.matrix import Account, Sam
 from cgerun.settings import Settings
+
+_SHARES_PRECISION = 1e-6  # how far the shares of costs may be from summing to 1
 
 
 class Technologies(Block):
@@ -73,15 +75,8 @@ class Technologies(Block):
         size, output = self.size, at.v.technology_output
         cost = size * (self.cost_with_tax(at) + at.v.capacity_rent)
         revenue = size * self.product_price(at)
-        # Any capacity that is far from binding counts alike, so that an unlimited one is finite.
-        capacity = np.minimum(at.p.capacity, 2 * output + size)
-        zero_profit = Condition("zero_profit", cost, revenue, "technology_output")  # (E11)
-        within_capacity = Condition("capacity", capacity, output, "capacity_rent")  # (E12)
-        # With no capacity at all, (E11) can never hold as an equality, so there is no output; and
-        # the rent is what a first unit would earn.
-        is_barred = at.p.capacity <= 0
-        yield zero_profit.unless(is_barred, 2 * revenue + output, revenue)
-        yield within_capacity.unless(is_barred, cost, revenue)
+        yield Condition("zero_profit", cost, revenue, "technology_output")  # (E11)
+        yield Condition("capacity", at.p.capacity, output, "capacity_rent")  # (E12)
         if self.can_all_stop(at.economy).any():
             yield from self._rival_makers(at)
 
@@ -172,7 +167,8 @@ class Technologies(Block):
         setup.elasticity("technology", exists, has_choice, sigma)
         parameter("productivity", 1, exists, "resource", Range.POSITIVE, "technology_productivity")
         parameter("output_tax", 0, exists, "tax", Range.TAX, "technology_tax", must_be_named=True)
-        setup.variable("capacity_rent", 0, exists, size=self.size, is_nominal=True)
+        limit = Limit("capacity", "technology_output")
+        setup.variable("capacity_rent", 0, exists, size=self.size, is_nominal=True, limit=limit)
         setup.variable("output", 0, exists, "technology_output", size=self.size, unit=self.size)
 
     def _costs(
@@ -187,7 +183,7 @@ class Technologies(Block):
         factors = [each for each in shares if is_mobile[each]]
         if not factors and len(setup.problems) == known:
             setup.problems.append(f"{key} needs a factor that is not specific. Add one.")
-        if abs(whole - 1) > 1e-6:
+        if abs(whole - 1) > _SHARES_PRECISION:
             setup.problems.append(f"{key} sum to {whole:.7g}. They are shares: make them sum to 1.")
         return shares, factors
 
@@ -209,9 +205,6 @@ class Technologies(Block):
             is_made & ~self.sam.among(supply.product[has_more]) & ~supply.nests(economy).is_perfect
         )
 
-    def binds_at(self, at: Point) -> Iterator[tuple[str, Array]]:
-        yield "capacity", at.v.technology_output
-
     def remarks(self, economy: Economy, key: str, chosen: Mask) -> Iterator[str]:
         if key == "excise" and (escapes := chosen[self.input].sum(1) > 0).any():
             yield (
@@ -228,7 +221,7 @@ class Technologies(Block):
 
 def _one(setup: Setup, key: str, pattern: str, among: Mask) -> list[int]:
     """The account that a name stands for; none if it is a mistake."""
-    found = setup.sam.find(key, pattern, among, setup.problems).tolist()
-    if len(found) > 1:
-        setup.problems.append(f"{key}: '{pattern}' names {setup.sam.named(found, 3)}. Name one.")
-    return found if len(found) == 1 else []
+    accounts = setup.sam.find(key, pattern, among, setup.problems).tolist()
+    if len(accounts) > 1:
+        setup.problems.append(f"{key}: '{pattern}' names {setup.sam.named(accounts, 3)}. Name one.")
+    return accounts if len(accounts) == 1 else []

@@ -14,7 +14,7 @@ from cgerun.model.core.block import Block, equation
 from cgerun.model.core.parts import IS_FREE, Condition, Flow, Range
 from cgerun.model.core.point import Economy, Point
 from cgerun.model.core.setup import Setup
-from cgerun.model.nests.ces import HomeOrForeign, TradeChoice
+from cgerun.model.nests.ces import TRACE, HomeOrForeign, TradeChoice
 from cgerun.sam.roles.payments import MARKETS
 
 
@@ -150,7 +150,7 @@ class Trade(Block):
 
     def exports_stop(self, at: Point) -> Mask:
         """Whether margins and tax take all that exports would earn."""
-        has_stopped = (self.benchmark.exports > 0) & (self.frontier(at).foreign < 1e-30)
+        has_stopped = (self.benchmark.exports > 0) & (self.frontier(at).foreign < TRACE)
         return has_stopped | self.is_unsold(at)
 
     def results(self, at: Point, base: Point) -> Iterator[Indexed]:
@@ -176,7 +176,7 @@ class Trade(Block):
         taxes, commodities = setup[Taxes], sam.has(*MARKETS)
         delivered = sam.cells[sam.has("activity")].sum(0) * sam.has("commodity")
         output = np.where(sam.has("sector"), setup[Production].output0, delivered)
-        self.benchmark = benchmark = TradeFlows(sam, output, taxes, setup.notices)
+        self.benchmark = benchmark = TradeFlows(setup, output)
         self.margins = Margins(sam, benchmark)
         self.is_composite = (benchmark.imports > 0) | benchmark.margins[HOME].any(0)
         imported, exported = benchmark.imports != 0, benchmark.exports != 0

@@ -16,6 +16,8 @@ from cgerun.model.core.setup import Setup
 from cgerun.model.nests.ces import exp, log
 from cgerun.sam.roles.payments import MARKETS, TAX_ROLES
 
+_NOISE = 1e-12  # of the flows: a balance below this is reported as zero
+
 
 class World(Block):
     """`world_export_price` and `world_import_price` multiply the parameters `export_price` and
@@ -77,7 +79,7 @@ class World(Block):
     def results(self, at: Point, base: Point) -> Iterator[Indexed]:
         if len(self.world):
             imports, exports = (each.sum() for each in self.trade_values(at))
-            is_balanced = abs(exports - imports) <= 1e-12 * imports  # zero stays zero
+            is_balanced = abs(exports - imports) <= _NOISE * imports  # zero stays zero
             yield scalar("exchange_rate", at.exchange_rate)
             yield scalar("trade_balance", 0.0 if is_balanced else exports - imports)
             yield scalar("foreign_saving", self.foreign_saving(at))
@@ -95,7 +97,7 @@ class World(Block):
         """(R6), in foreign money. Zero if it is mere rounding."""
         new, old = (np.ravel(self.other_payments(p) / p.exchange_rate) for p in (at, base))
         gain = float(np.subtract(*(new - old)))
-        return gain if abs(gain) > 1e-12 * np.abs(old).sum() else 0.0
+        return gain if abs(gain) > _NOISE * np.abs(old).sum() else 0.0
 
     # Calibration
 

@@ -120,7 +120,7 @@ class Block:
     # Its conditions and cells.
 
     def adjustments(self, p: Values, v: Values) -> Iterable[tuple[str, Array]]:
-        """Parameters as the closure adjusts them."""
+        """Parameters as the closure adjusts them. `p` has the adjustments of earlier blocks."""
         return ()
 
     def conditions(self, at: Point) -> Iterable[Condition]:
@@ -175,10 +175,6 @@ class Block:
 
     def starts_from(self, economy: Economy) -> Iterable[tuple[str, Array]]:
         """Where a limit that is off starts, once a shock names it."""
-        return ()
-
-    def binds_at(self, at: Point) -> Iterable[tuple[str, Array]]:
-        """For each of its limits, the value at which it would just bind."""
         return ()
 
     def offsets(self, economy: Economy, key: str, chosen: Mask) -> Iterable[tuple[str, str]]:

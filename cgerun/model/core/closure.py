@@ -59,7 +59,7 @@ def choose(sam: Benchmark, settings: Settings, problems: list[str]) -> Closure:
     population = _population(sam, settings, problems)
     return Closure(
         numeraire,
-        government * governs,
+        government if governs else "",
         needs("investment", "fixed", saves, "an investment account"),
         pegged,
         *_factor_markets(sam, chosen, problems),

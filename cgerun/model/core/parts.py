@@ -61,6 +61,13 @@ class Parameter(Indexed):
     must_be_named: bool = False  # an omitted index or a wildcard does not reach it
 
 
+class Limit(NamedTuple):
+    """A variable that is the price of a limit has the condition: limit ≥ what it limits."""
+
+    parameter: str  # the limit, which may be infinite
+    quantity: str = ""  # what it limits, if that is a variable
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Variable(Indexed):
     """`values` are those of the benchmark, in the units of the result with the same name."""
@@ -74,6 +81,7 @@ class Variable(Indexed):
     condition_index: tuple[Ints, ...] | None = None  # where that is not its own
     raises_money: bool = False  # more of it raises its condition's right side, not the left
     is_held: bool = False  # no condition pins it down, so the solver holds it at the level of cpi
+    limit: Limit | None = None  # the one that it is the price of
     at_zero: str = ""  # what that means, with {} for its accounts
 
     @property

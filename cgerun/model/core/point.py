@@ -1,6 +1,6 @@
 """An economy, and a point: the economy at given values of its variables. Neither ever changes."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property, reduce
 from operator import add
@@ -15,6 +15,7 @@ from cgerun.model.core.closure import Closure
 from cgerun.model.core.parts import Condition, Flow, Parameter, Purchases, Variable
 
 T = TypeVar("T")
+_NOISE = 1e-10  # of a variable's typical size
 
 
 class Values(dict[str, Array]):
@@ -75,10 +76,10 @@ class Economy:
 
 def union(masks: Iterable[tuple[str, Mask]]) -> dict[str, Mask]:
     """One mask for each key."""
-    found: dict[str, Mask] = {}
+    joined: dict[str, Mask] = {}
     for key, mask in masks:
-        found[key] = found[key] | mask if key in found else mask
-    return found
+        joined[key] = joined[key] | mask if key in joined else mask
+    return joined
 
 
 def _total(question: str) -> "cached_property[Array]":
@@ -91,7 +92,10 @@ class Point:
 
     def __init__(self, economy: Economy, v: Values) -> None:
         self.economy, self.v, self.memo = economy, v, dict[str, Any]()
-        self.p = economy.p.having(dict(economy.ask("adjustments", economy.p, v)))
+        self.p = economy.p
+        for block in economy.blocks.values():
+            if adjusted := dict(block.adjustments(self.p, v)):
+                self.p = self.p.having(adjusted)
         self.cpi = v.cpi
         variable, place = economy.numeraire
         self.numeraire = v[variable][place : place + 1]
@@ -110,7 +114,7 @@ class Point:
     def settled(self, key: str) -> Array:
         """A variable as it is reported: zero if it is mere rounding, so that no change is measured
         against that."""
-        noise = 1e-10 * self.economy.variables[key].magnitude
+        noise = _NOISE * self.economy.variables[key].magnitude
         return np.where(np.abs(self.v[key]) > noise, self.v[key], 0.0)
 
     price = _total("price")
@@ -162,13 +166,19 @@ class Point:
         """By the variable that each determines."""
         return {each.variable: each for each in self.economy.ask("conditions", self)}
 
+    def limited(self) -> Iterator[tuple[str, Array]]:
+        """Each limit's parameter, and the quantity that it limits."""
+        for key, variable in self.economy.variables.items():
+            if variable.limit:
+                yield variable.limit.parameter, self.conditions[key].right
+
     @cached_property
     def revenues(self) -> dict[str, float]:
         """By kind of tax."""
-        found: dict[str, float] = {}
+        revenues: dict[str, float] = {}
         for flow in self.taxes:
-            found[flow.tax] = found.get(flow.tax, 0.0) + float(flow.value.sum())
-        return found
+            revenues[flow.tax] = revenues.get(flow.tax, 0.0) + float(flow.value.sum())
+        return revenues
 
     def flows(self) -> list[Flow]:
         """Every payment."""

@@ -10,6 +10,7 @@ from cgerun.model.benchmark.accounts import Benchmark
 from cgerun.model.core.closure import Closure
 from cgerun.model.core.parts import Kind, Parameter, Range, Variable
 from cgerun.model.nests.nesting import Nesting, elasticity_name
+from cgerun.notices import Notice
 from cgerun.settings import ELASTICITIES, Settings
 
 T = TypeVar("T")
@@ -27,7 +28,7 @@ class Setup:
     settings: Settings
     closure: Closure
     nesting: Nesting
-    notices: list[str]
+    notices: list[Notice]
     problems: list[str]  # mistakes in the settings, to be reported together
     stocks_supply: bool  # some good comes only out of stocks: they stand for unrecorded supply
     blocks: dict[type, Any] = field(default_factory=dict)
@@ -36,6 +37,11 @@ class Setup:
 
     def __getitem__(self, kind: type[T]) -> T:
         return self.blocks[kind]
+
+    def tell(self, kind: str, text: str, accounts: Mask | Ints, most: int = 8) -> None:
+        """Add a notice, if there is any such account. Their names take the place of {}."""
+        if len(self.sam.every[accounts]):
+            self.notices.append(self.sam.notice(kind, text, accounts, most))
 
     def parameter(
         self,

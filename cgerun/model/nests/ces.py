@@ -7,20 +7,23 @@ import numpy as np
 from cgerun.arrays import Array, Ints, or_one, total_by
 
 MOST_ELASTICITIES = 16  # distinct values for which a matrix of nests is still quicker than cells
+TRACE = 1e-30  # of its benchmark: a quantity that is as good as zero
+_ZERO_PRICE = 1e-100  # stands for zero inside a logarithm
+_HIGHEST_LOG = 600  # whose exponential is still far from overflow
+_NEAR_COBB_DOUGLAS = 0.05  # in 1 − σ: plain exp and log would lose digits there
 
 
 def log(values: Array) -> Array:
-    """1e-100 stands for a zero price."""
-    return np.log(np.maximum(values, 1e-100))
+    return np.log(np.maximum(values, _ZERO_PRICE))
 
 
 def exp(values: Array) -> Array:
-    return np.exp(np.minimum(values, 600))
+    return np.exp(np.minimum(values, _HIGHEST_LOG))
 
 
 def _power(sigma: Array) -> Array:
     """1 − σ, a hair from zero at σ = 1: expm1 and log1p then give the Cobb-Douglas limit."""
-    return np.where(sigma == 1, 1e-30, 1 - sigma)
+    return np.where(sigma == 1, TRACE, 1 - sigma)
 
 
 class Nests:
@@ -38,7 +41,9 @@ class Nests:
         """The log of each nest's price (N1). Measured from the geometric mean, the sum is never
         negative, so no digits are lost at any σ."""
         mean = total_by(self.owner, self.shares * log_prices, self.count)
-        spread = np.expm1(np.minimum(self.input_power * (log_prices - mean[self.owner]), 600))
+        spread = np.expm1(
+            np.minimum(self.input_power * (log_prices - mean[self.owner]), _HIGHEST_LOG)
+        )
         excess = total_by(self.owner, self.shares * spread, self.count)
         return mean + np.log1p(np.maximum(excess, 0)) / self.power
 
@@ -89,17 +94,17 @@ class NestMatrix:
         ]
 
     def index(self, log_prices: Array) -> Array:
-        found = []
+        indexes = []
         for sigma, columns, shares in self.parts:
             power, whole = _power(np.array(sigma)), self.total[columns]
-            scaled = np.minimum(power * log_prices, 600)
-            if abs(power) < 0.05:
+            scaled = np.minimum(power * log_prices, _HIGHEST_LOG)
+            if abs(power) < _NEAR_COBB_DOUGLAS:
                 mean = (np.expm1(scaled) @ shares) / or_one(whole)
-                found.append(np.log1p(np.maximum(mean, -1 + 1e-16)) / power)
+                indexes.append(np.log1p(np.maximum(mean, np.nextafter(-1, 0))) / power)
             else:
                 mean = (np.exp(scaled) @ shares) / or_one(whole) + (whole == 0)
-                found.append(np.log(np.maximum(mean, 1e-300)) / power)
-        return np.concatenate(found)[self.order]
+                indexes.append(np.log(np.maximum(mean, np.finfo(float).tiny)) / power)
+        return np.concatenate(indexes)[self.order]
 
     def demand(self, level: Array, log_index: Array, log_prices: Array) -> Array:
         """The total quantity of each row, when each nest runs at the given level."""
@@ -112,7 +117,7 @@ class NestMatrix:
 
     def cells(self, level: Array, log_index: Array, log_prices: Array) -> Array:
         quantities = np.multiply.outer(-log_prices, self.sigma)
-        np.exp(np.minimum(quantities, 600, out=quantities), out=quantities)
+        np.exp(np.minimum(quantities, _HIGHEST_LOG, out=quantities), out=quantities)
         quantities *= self.shares
         quantities *= level * self.size * exp(self.sigma * log_index)
         return quantities

@@ -67,11 +67,11 @@ class Nesting:
         negations = [pattern for pattern in patterns if sam.labels.negated(pattern)]
         for pattern in (pattern for pattern in patterns if pattern not in negations):
             kinds = names.matching(pattern, self.names[1:]) if "*" not in pattern else []
-            found = sam.labels.find(pattern, inputs)
-            if kinds and pattern not in sam.labels.of(found):
+            named = sam.labels.find(pattern, inputs)
+            if kinds and pattern not in sam.labels.of(named):
                 nests.append(kinds[0] + 1)
-            elif len(found):
-                accounts[found] = True
+            elif len(named):
+                accounts[named] = True
             else:
                 choices = [*sam.labels.of([*inputs, *sam.labels.groups]), *self.names[1:]]
                 problems.append(

@@ -10,7 +10,7 @@ from cgerun.errors import InputError, refuse
 from cgerun.model.blocks.taxes import Taxes
 from cgerun.model.core.parts import Parameter, Range
 from cgerun.model.core.point import Economy
-from cgerun.model.shocks.language import Shock
+from cgerun.model.shocks.language import LARGEST, Shock
 from cgerun.model.shocks.settable import (
     GROSS,
     entries_of,
@@ -25,6 +25,11 @@ from cgerun.model.shocks.settable import (
 from cgerun.notices import Notice
 from cgerun.sam.roles.payments import PRODUCERS
 from cgerun.settings import TAXES, to_toml
+
+_SLIP_IN_MONEY = 20  # a sum of money that is set to under 1/20 of what it was
+_SLIP = 4  # a level that is set to under 1/4 of what it was
+_LIKE_A_MULTIPLE = 3  # a level below this may have been meant as a multiple
+_LIKE_A_RATE = 0.5  # and one below this as a rate of change
 
 
 def tax_shock(economy: Economy, option: str) -> str:
@@ -65,7 +70,7 @@ def _apply(economy: Economy, shock: Shock, notices: list[Notice], debugging: boo
     chosen, start = entries_of(economy, shock.name, shock.index, debugging), economy
     for key, mask in chosen.items():
         parameter, old = settable(economy)[key], starting_value(economy, key)
-        new = shock.applied(old, mask)
+        new = np.where(mask, shock.applied(old), value_of(economy, key))
         _check(shock, parameter, old[mask], new[mask])
         if (new != value_of(economy, key)).any():
             if not debugging:
@@ -96,7 +101,7 @@ def _check(shock: Shock, parameter: Parameter, old: Array, new: Array) -> None:
             f"first, as in '{names.join(shock.name, *shock.index)} = NUMBER from YEAR', or use "
             "`from` in the place of `over`."
         )
-    if not ((np.abs(new) <= 1e150) | (new == np.inf) & parameter.may_be_infinite).all():
+    if not ((np.abs(new) <= LARGEST) | (new == np.inf) & parameter.may_be_infinite).all():
         raise InputError(f"'{shock.text}' gives a number too large to use.")
 
 
@@ -120,11 +125,14 @@ def _doubts(shock: Shock, parameter: Parameter, old: Array) -> Iterator[str]:
                 f"'{shock.text}' was read as {read}. For {size:g}%, write {size:g}% or "
                 f"{size / 100:g}."
             )
-    elif parameter.kind in ("resource", "level", "quantity", "limit") and 0 < shock.number < 3:
+    elif (
+        parameter.kind in ("resource", "level", "quantity", "limit")
+        and 0 < shock.number < _LIKE_A_MULTIPLE
+    ):
         largest = np.abs(old).max()
-        is_slip = shock.operator == "=" and 4 * size <= largest < np.inf
-        if is_slip and (parameter.range is Range.POSITIVE or 20 * size < largest):
-            times = size if size >= 0.5 else 1 + size
+        is_slip = shock.operator == "=" and _SLIP * size <= largest < np.inf
+        if is_slip and (parameter.range is Range.POSITIVE or _SLIP_IN_MONEY * size < largest):
+            times = size if size >= _LIKE_A_RATE else 1 + size
             yield (
                 f"'{shock.text}' sets the level, which was {largest:.6g}: a fall of "
                 f"{1 - size / largest:.1%}. For a change of {100 * (times - 1):+.3g}%, write "

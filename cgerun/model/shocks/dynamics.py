@@ -17,6 +17,7 @@ from cgerun.sam.matrix import Account
 from cgerun.settings import Settings, as_list
 
 MOST_YEARS = 200
+_DEFAULTS = {"growth": 0.02, "depreciation": 0.05, "mobility": 1, "discount": 0.05}
 _PRICE_OF = {"endowment": "factor_price", "specific_endowment": "specific_price"}
 _SHORT_FOR_CAPITAL = {"cap", "caps", "capi", "fcap", "kap", "fkap", "k", "kd", "fk", "gos"}
 
@@ -32,8 +33,9 @@ class Dynamics:
         table, sam = settings.table("dynamics"), economy.sam
         self.economy, self.notices = economy, list[Notice]()
         self.years = _years(table, problems)
-        self.growth, self.depreciation = table.get("growth", 0.02), table.get("depreciation", 0.05)
-        self.mobility, self.discount = table.get("mobility", 1), table.get("discount", 0.05)
+        numbers = _DEFAULTS | table
+        self.growth, self.depreciation = numbers["growth"], numbers["depreciation"]
+        self.mobility, self.discount = numbers["mobility"], numbers["discount"]
         self.gdp_growth = self._forecast(table.get("gdp_growth"), problems)
         self.grows_with_gdp = bool(self.gdp_growth and table.get("grow_with_gdp"))
         self.factors = self._capital_factors(table, problems)
@@ -132,13 +134,13 @@ class Dynamics:
         name, index, rest = names.split(text)
         if rest or name == GROSS:
             raise InputError('Name a parameter, such as "endowment[land]" or output_tax.')
-        found = entries_of(self.economy, name, index)
-        others = {key: mask & ~self.is_capital.get(key, np.False_) for key, mask in found.items()}
+        named = entries_of(self.economy, name, index)
+        others = {key: mask & ~self.is_capital.get(key, np.False_) for key, mask in named.items()}
         if not any(mask.any() for mask in others.values()):
             raise InputError("Capital grows by investment alone. Shock it, or set rate_of_return.")
         values = values_of(self.economy, others)
         if ((values == 0) | np.isinf(values)).all() and not any(
-            self.economy.parameters[key].grows for key in found
+            self.economy.parameters[key].grows for key in named
         ):
             why = (
                 f"The rate for {text} has no effect: it starts at {values[0]:g}. Use a shock, such "
@@ -175,7 +177,7 @@ def _years(table: Mapping[str, Any], problems: list[str]) -> range:
         )
     else:
         return range(start, end + 1)
-    return range(9998, 9999)
+    return range(9998, 9999)  # any will do: the problem stops the run
 
 
 def is_labelled_capital(account: Account) -> bool:

@@ -15,6 +15,8 @@ _DATE = re.compile(
     r"\s+(from|in|over)\s+(\d{1,4})(?:\s*:\s*(\d{1,4}))?(?:\s+growing\s+(\S+?\s*%?))?\s*$"
 )
 _DATES = "from 2030, in 2030, in 2030:2032, over 2026:2030, or from 2030 growing 5%"
+LARGEST = 1e150  # whose square is still a finite number
+_FASTEST_GROWTH = 10  # a year
 
 
 @dataclass(frozen=True)
@@ -64,13 +66,13 @@ class Shock:
 
 def parse(text: str) -> Shock:
     name, index, rest = names.split(text)
-    found = re.fullmatch(r"([-+*]?=)(.*)", rest, re.DOTALL)
-    if not found:
+    match = re.fullmatch(r"([-+*]?=)(.*)", rest, re.DOTALL)
+    if not match:
         raise InputError(
             f"'{text}' is not a shock. Write a name, then =, +=, -= or *=, then a number: "
             "output_tax[X] = 0.5."
         )
-    operator, (rest, date) = found[1], _date(text, found[1], found[2])
+    operator, (rest, date) = match[1], _date(text, match[1], match[2])
     amount, *freed = re.split(r"\s+by\s+", rest, maxsplit=1)
     if re.search(r"\s(from|in|over|growing)\b", amount):
         raise InputError(f"'{text}' has a date that is not valid. Write {_DATES}, after any `by`.")
@@ -95,10 +97,10 @@ def parse(text: str) -> Shock:
 
 
 def _date(text: str, operator: str, rest: str) -> tuple[str, Date | None]:
-    found = _DATE.search(rest)
-    if not found:
+    match = _DATE.search(rest)
+    if not match:
         return rest, None
-    word, first, last, growing = found.groups()
+    word, first, last, growing = match.groups()
     growth = names.number(growing, f"'{text}'")[0] if growing else 0.0
     if growing and operator != "=":
         raise InputError(
@@ -106,12 +108,12 @@ def _date(text: str, operator: str, rest: str) -> tuple[str, Date | None]:
             "under [dynamics.rates]."
         )
     is_valid = {"from": not last, "in": not growing, "over": bool(last) and not growing}[word]
-    if not is_valid or int(last or first) < int(first) or not -1 < growth < 10:
+    if not is_valid or int(last or first) < int(first) or not -1 < growth < _FASTEST_GROWTH:
         raise InputError(f"'{text}' has a date that is not valid. Write {_DATES}.")
-    return rest[: found.start()], Date(word, int(first), int(last or first), growth)
+    return rest[: match.start()], Date(word, int(first), int(last or first), growth)
 
 
 def parse_all(texts: Iterable[str]) -> tuple[Shock, ...]:
-    found, problems = attempt(parse, texts)
+    shocks, problems = attempt(parse, texts)
     refuse(problems)
-    return tuple(found)
+    return tuple(shocks)

@@ -72,7 +72,7 @@ def entries_of(
     except InputError as error:
         uses = [block.applies_to[name] for block in BLOCKS if name in block.applies_to]
         advice = "".join(f" {name} applies to {use}." for use in uses)
-        raise InputError(f"{error}{advice}") from None
+        raise error.reworded(f"{error}{advice}") from None
 
 
 def _refuse_account(economy: Economy, known: Mapping[str, Parameter], name: str) -> None:

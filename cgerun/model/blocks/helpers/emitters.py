@@ -55,7 +55,5 @@ def _by_user(setup: Setup, key: str, table: dict[str, Any], users: Mask, buys: M
 
 def _tell_of_repeats(setup: Setup, key: str, accounts: Ints, amount: Any) -> None:
     if len(accounts) > 1 and amount:
-        setup.notices.append(
-            f"{key} applies in full to each of {setup.sam.named(accounts, 4)}; it is not shared "
-            "among them."
-        )
+        text = f"{key} applies in full to each of {{}}; it is not shared among them."
+        setup.tell("repeated_emissions", text, accounts, 4)

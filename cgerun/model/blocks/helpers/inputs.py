@@ -13,6 +13,9 @@ from cgerun.model.nests.nesting import INTERMEDIATE, TOP, VALUE_ADDED, Nesting
 from cgerun.model.nests.tree import Shape, Tree
 from cgerun.sam.roles.payments import MARKETS, PRODUCERS
 
+_NEAR_LEONTIEF = 0.5  # below this σ, powers are taken from the largest input, lest they overflow
+_LEAST_SIGMA = 1e-9  # stands for zero in a divisor
+
 
 class Structure(NamedTuple):
     """The tree's leaves are the inputs, factors first, and then each activity's bundle of all other
@@ -120,10 +123,10 @@ class Inputs:
         user, sigma, count = self.factors.user, p.sigma_value_added, self.sam.count
         pay = self.pay * (self.factor_kind == VALUE_ADDED)
         quantity = pay / (1 + self.factor_tax)
-        mean, largest = Nests(user, pay, 2 - 1 / np.maximum(sigma, 1e-9)), np.zeros(count)
+        mean, largest = Nests(user, pay, 2 - 1 / np.maximum(sigma, _LEAST_SIGMA)), np.zeros(count)
         np.maximum.at(largest, user, quantity)
         relative = log(quantity / or_one(largest)[user]) * (quantity > 0)
         # At a low σ the exponent is huge and positive, so the plain formula is the safe one.
         plain = log(total_by(user, mean.shares * exp(mean.input_power * relative), count))
-        log_mean = np.where(sigma < 0.5, plain / mean.power, mean.index(relative))
+        log_mean = np.where(sigma < _NEAR_LEONTIEF, plain / mean.power, mean.index(relative))
         return mean.total / or_one(largest * np.exp(log_mean * (largest > 0)))
