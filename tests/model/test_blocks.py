@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from helpers import DATA, SAMS
+from helpers import DATA, ROOT, SAMS, from_payments
 
 import cgerun
 from cgerun.model import economy as assembly
@@ -54,3 +54,22 @@ def test_a_slack_limit_is_listed_with_its_whole_slack():
     listing = result.to_dict(listing=["emissions_cap", "capacity"])["listing"]
     slack = {each["name"]: each["level"] for each in listing["equations"]}
     assert slack == pytest.approx({"emissions_cap": 280 - 100, "capacity[wind]": 180})
+
+
+def test_the_block_in_the_manual_works_as_it_is_printed(monkeypatch):
+    page, scope = (ROOT / "docs" / "layout.md").read_text(encoding="utf-8"), {}
+    exec(page.split("```py\n")[1].split("```")[0], scope)
+    adding(monkeypatch, scope["Fee"])
+    result = cgerun.calibrate(SAMS / "two_by_two.csv").shock("fee[X] = 0.1")
+    assert result["tax_revenue"].value == pytest.approx(0.1 * result["output[X]"].value)
+    assert result["output[X]"].percent_change < 0
+
+
+def test_the_calibration_example_in_the_manual():
+    sam = from_payments(
+        "x>lab 60, x>cap 20, x>x 20, x>tax 5, lab>hh 60, cap>hh 20, tax>hh 5, hh>x 85"
+    )
+    roles = {"sector": "x", "factor": ["lab", "cap"], "output_tax": "tax", "household": "hh"}
+    values = cgerun.calibrate(sam, {"roles": roles}).parameters().set_index("name")["value"]
+    names = ["output_tax[x]", "value_added_share[x]", "factor_share[lab,x]"]
+    assert values[names].tolist() == pytest.approx([0.05, 0.8, 0.75])
