@@ -2,16 +2,15 @@
 
 import io
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import zip_longest
 from typing import Any
 
 import xlsxwriter
 
 from cgerun.notices import texts_of
-from cgerun.report.parts import Chart, Report, Table, Text
-from cgerun.report.render.cells import Sheet, sheet_name, widths
-from cgerun.report.render.sam_sheet import SamSheet
+from cgerun.report.parts import Cell, Chart, Report, Table, Text
+from cgerun.report.render.cells import SHADE, Sheet, sheet_name, widths
 from cgerun.report.render.workbook_charts import add_chart
 
 MOST_ROWS = 200_000
@@ -25,7 +24,8 @@ _TONES: dict[str, dict[str, Any]] = {
     "heading": {"font_size": 12, "bold": True},
 }
 _NOTE = {"font_size": 9, "font_color": "#55626F"}
-_TEXT_WIDTH = 100  # in characters
+_TEXT_WIDTH, _WIDEST_LABEL, _NUMBER_WIDTH, _PORTRAIT_WIDTH = 100, 50, 13, 120  # in characters
+_LONGEST_PARAGRAPH, _HIGHEST_ROW = 2000, 409  # Excel limits the height of a row, in points
 
 
 def render(report: Report) -> bytes:
@@ -44,7 +44,8 @@ def render(report: Report) -> bytes:
 
     file = io.BytesIO()
     book = xlsxwriter.Workbook(file, {"in_memory": True})
-    sam = SamSheet(book, report.sam()) if report.sam and report.sam_first else None
+    if report.sam and report.sam_first:
+        _sam(Sheet(book, "SAM"), report.sam())
     summary = Sheet(book, "Summary")
     contents = {"Charts": "Charts, with their figures"} if charts else {}
     if charts:
@@ -58,13 +59,33 @@ def render(report: Report) -> bytes:
         _notes(Sheet(book, name), part, [text for text in texts if text.part == part])
     if report.sam:
         contents["SAM"] = "The SAM, which cgerun can read again"
-        sam = sam or SamSheet(book, report.sam())
+        if not report.sam_first:
+            _sam(Sheet(book, "SAM"), report.sam())
     contents["Record"] = "Notices, and the record of inputs and settings"
     _record(Sheet(book, "Record"), report)
     headlines = [each for each in blocks if not isinstance(each, Chart) and each.part == "Summary"]
     _summary(summary, report.title, headlines, contents)
     book.close()
-    return sam.filled(file) if sam else file.getvalue()
+    return file.getvalue()
+
+
+def _sam(sheet: Sheet, sam: Iterable[Sequence[Cell]]) -> None:
+    """A row of headings, then rows that start with their labels. Zeros are left blank."""
+    rows = list(sam)
+    labels, bold = sum(isinstance(cell, str) for cell in rows[1]), sheet.style(bold=True)
+    for column, heading in enumerate(rows[0]):
+        sheet.put(0, column, heading, sheet.style(bold=True, bg_color=SHADE))
+    for i, row in enumerate(rows[1:], 1):
+        for column, value in enumerate(row):
+            if value:
+                sheet.put(i, column, value, bold if column < labels else None)
+    for column in range(labels):
+        longest = max(len(str(row[column] or "")) for row in rows)
+        sheet.cells.set_column(column, column, min(longest + 3, _WIDEST_LABEL))
+    sheet.cells.set_column(labels, len(rows[0]) - 1, _NUMBER_WIDTH)
+    sheet.cells.freeze_panes(1, labels)
+    sheet.cells.hide_gridlines(1)
+    sheet.cells.set_landscape()
 
 
 def _summary(
@@ -102,12 +123,12 @@ def _paragraph(sheet: Sheet, text: str, sizes: Sequence[int], style: dict[str, A
     """Text across the columns. No program fits the height of a merged row, so it is estimated."""
     scale = style.get("font_size", 11) / 11
     look = sheet.style(**style, text_wrap=True, valign="top")
-    for part in textwrap.wrap(text, 2000, replace_whitespace=False):  # a row's height is limited
+    for part in textwrap.wrap(text, _LONGEST_PARAGRAPH, replace_whitespace=False):
         width = int(sum(sizes) / scale)
         lines = sum(len(textwrap.wrap(line, width)) or 1 for line in part.splitlines())
         if len(sizes) > 1:
             sheet.cells.merge_range(sheet.row, 0, sheet.row, len(sizes) - 1, "", look)
-        sheet.cells.set_row(sheet.row, min(15 * scale * lines + 3, 409))
+        sheet.cells.set_row(sheet.row, min(15 * scale * lines + 3, _HIGHEST_ROW))
         sheet.put(sheet.row, 0, part, look)
         sheet.row += 1
 
@@ -127,7 +148,7 @@ def _table(sheet: Sheet, table: Table) -> str:
     sheet.cells.autofilter(1, 0, len(rows) + 1, len(sizes) - 1)
     sheet.cells.freeze_panes(2, 1)
     sheet.cells.repeat_rows(0, 1)
-    if sum(sizes) > 1.2 * _TEXT_WIDTH:
+    if sum(sizes) > _PORTRAIT_WIDTH:
         sheet.cells.set_landscape()
     return heading
 
