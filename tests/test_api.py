@@ -38,9 +38,9 @@ def test_a_saved_model_gives_the_same_results(model, tmp_path):
 
 
 def test_parameters_are_a_table():
-    found = cgerun.calibrate(TWO).parameters().set_index("name").value
-    assert found["sigma_value_added[X]"] == 1
-    assert sorted(found.filter(regex=r"factor_share\[.*,X")) == pytest.approx([0.25, 0.75])
+    parameters = cgerun.calibrate(TWO).parameters().set_index("name").value
+    assert parameters["sigma_value_added[X]"] == 1
+    assert sorted(parameters.filter(regex=r"factor_share\[.*,X")) == pytest.approx([0.25, 0.75])
 
 
 def test_a_result_has_its_decomposition_explanation_and_excess_burden(model):
@@ -64,8 +64,8 @@ def test_each_study_gives_a_table(model):
     draws = two.sensitivity("output_tax[X] = 0.5", vary=["sigma_value_added = 0.9:1.1"], draws=4)
     row = draws.to_frame().set_index("name").loc["output[X]"]
     assert row.low < 84.54 < row.high
-    found = model.multipliers(demand={"a-man": 10}).to_frame().set_index("name").value
-    assert found["total_output"] == pytest.approx(10 * found["output[a-man]"])
+    effects = model.multipliers(demand={"a-man": 10}).to_frame().set_index("name").value
+    assert effects["total_output"] == pytest.approx(10 * effects["output[a-man]"])
     path = model.project(years="2020:2021")
     assert path["real_gdp@2021"].value == pytest.approx(1.02 * path["real_gdp@2020"].value)
     assert list(path) == path.to_frame().name.tolist()
@@ -139,9 +139,9 @@ def typo(cli):
 
 
 def test_check_gives_roles_and_names_a_typo(typo):
-    found = cgerun.check(typo)
-    assert not found.ok and found.to_dict()["status"] != "ok"
-    assert "(MAN from SAL)" in " ".join(found.notices)
+    checked = cgerun.check(typo)
+    assert not checked.ok and checked.to_dict()["status"] != "ok"
+    assert "(MAN from SAL)" in " ".join(checked.notices)
     accounts = cgerun.check(frame("auta")).to_frame().set_index("name")
     assert accounts.role["CAP"] == "household" and accounts.sure["LD"]
     assert accounts.receipts.to_dict() == frame("auta").sum(axis=1).to_dict()
@@ -158,11 +158,11 @@ def test_an_unbalanced_sam_can_only_be_replicated(typo):
 
 
 def test_a_balanced_sam_keeps_its_locks_and_can_be_calibrated(typo):
-    found = cgerun.balance(typo, lock="LD,*")
-    sam = found.sam.to_frame()
+    balanced = cgerun.balance(typo, lock="LD,*")
+    sam = balanced.sam.to_frame()
     assert sam.sum().to_numpy() == pytest.approx(sam.sum(axis=1).to_numpy())
     assert sam.loc["LD"].tolist() == frame("auta").loc["LD"].tolist()
-    found.save("balanced.xlsx")
+    balanced.save("balanced.xlsx")
     assert cgerun.calibrate("balanced.xlsx").replicate().ok
     cgerun.balance(sam * 2).save("twice.csv")
     assert cgerun.check("twice.csv").sam.to_frame().to_numpy() == pytest.approx(2 * sam.to_numpy())
@@ -170,10 +170,10 @@ def test_a_balanced_sam_keeps_its_locks_and_can_be_calibrated(typo):
 
 def test_an_aggregation_adds_up_and_never_replaces_its_map(cli):
     mapping = save("map.csv", [["AGR", "goods"], ["MAN", "goods"]])
-    found = cgerun.aggregate(frame("auta"), map=mapping)
-    assert found.sam.to_frame().loc["LD", "goods"] == frame("auta").loc["LD", ["AGR", "MAN"]].sum()
+    merged = cgerun.aggregate(frame("auta"), map=mapping)
+    assert merged.sam.to_frame().loc["LD", "goods"] == frame("auta").loc["LD", ["AGR", "MAN"]].sum()
     with pytest.raises(cgerun.InputError, match="inputs are never changed"):
-        found.save(mapping)
+        merged.save(mapping)
 
 
 def test_a_model_never_replaces_the_file_that_it_came_from(cli):
@@ -209,8 +209,8 @@ def test_a_dictionary_overrides_a_named_settings_file(cli):
     assert "[roles]" in path.read_text(encoding="utf-8")
     Path("own.toml").write_text("[elasticities]\nvalue_added = 3\nconsumption = 4")
     model = cgerun.calibrate("sam.csv", ["own.toml", {"elasticities": {"value_added": 2}}])
-    found = model.describe().to_dict()["parameters"]
-    assert (found["sigma_value_added[AGR]"], found["sigma_consumption[SAL]"]) == (2, 4)
+    parameters = model.describe().to_dict()["parameters"]
+    assert (parameters["sigma_value_added[AGR]"], parameters["sigma_consumption[SAL]"]) == (2, 4)
 
 
 def test_whatever_rests_on_a_guess_says_so():

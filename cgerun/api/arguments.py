@@ -61,7 +61,7 @@ def parsed(given: Mapping[str, Any]) -> Settings:
 def texts(given: Texts, what: str = "shock") -> list[str]:
     every = given if isinstance(given, list | tuple) else [given]
     if not all(isinstance(each, str) for each in every):
-        example = ': shock("tariff = 0", "endowment *= 1.1")' * (what == "shock")
+        example = ': shock("tariff = 0", "endowment *= 1.1")' if what == "shock" else ""
         raise InputError(f"Each {what} is a string of its own{example}.")
     return list(map(str, every))
 

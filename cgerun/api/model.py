@@ -97,8 +97,8 @@ class Model:
 
         model, ranges = self._under(closure=closure), texts(vary, "range")
         with model.noting():
-            found = sweep(model, texts(shocks), ranges, self._options.quiet(), self._sharing(jobs))
-        return Study(lambda title, show, _: report(found, show, title))
+            points = sweep(model, texts(shocks), ranges, self._options.quiet(), self._sharing(jobs))
+        return Study(lambda title, show, _: report(points, show, title))
 
     def sensitivity(
         self,
@@ -115,7 +115,7 @@ class Model:
 
         model = self._under(closure=closure)
         with model.noting():
-            found = sensitivity(
+            study = sensitivity(
                 model,
                 texts(shocks),
                 texts(vary, "range"),
@@ -124,7 +124,7 @@ class Model:
                 self._options.quiet(),
                 self._sharing(jobs),
             )
-        return Study(lambda title, show, _: report(found, show, title))
+        return Study(lambda title, show, _: report(study, show, title))
 
     def project(
         self, *shocks: str, years: tuple[int, int] | str | None = None, closure: Closure = None

@@ -42,10 +42,12 @@ def _listing(at: Point, wanted: bool | Texts) -> "Listing | None":
 class Result:
     """The results of a shock, by name: `result["output[X]"].percent_change`."""
 
-    def __init__(self, found: Outcome, options: Options) -> None:
-        self._outcome, self._options = found, options
-        cautions = found.calibration.data.source.cautions
-        self.notices = tuple(texts_of([*cautions, *found.experiment.notices, *found.warnings()]))
+    def __init__(self, outcome: Outcome, options: Options) -> None:
+        self._outcome, self._options = outcome, options
+        cautions = outcome.calibration.data.source.cautions
+        self.notices = tuple(
+            texts_of([*cautions, *outcome.experiment.notices, *outcome.warnings()])
+        )
 
     @cached_property
     def cautions(self) -> tuple[Notice, ...]:
@@ -60,7 +62,7 @@ class Result:
 
     def __repr__(self) -> str:
         shocks = "; ".join(shock.text for shock in self._outcome.experiment.shocks)
-        names = [*["net_gain"] * bool(self._outcome.gains), "total_ev"]
+        names = [*(["net_gain"] if self._outcome.gains else []), "total_ev"]
         welfare = ", ".join(f"{name} = {self[name].value:.6g}" for name in names)
         return f"<Result of {shocks or 'no shock'}: {welfare}>"
 
@@ -147,17 +149,17 @@ class Result:
 class Projection(Study):
     """Results by name and year: `projection["real_gdp@2030"].percent_change`."""
 
-    def __init__(self, found: "projection.ProjectedPath") -> None:
+    def __init__(self, path: "projection.ProjectedPath") -> None:
         from cgerun.report.pages.years import report
 
-        super().__init__(lambda title, show, everything: report(found, show, title, everything))
-        self._projection = found
+        super().__init__(lambda title, show, everything: report(path, show, title, everything))
+        self._projection = path
 
     def __getitem__(self, name: str) -> Change:
         from cgerun.analysis.years.projection import select
 
-        found = self._projection
-        return found.change(only(name, select(found.calibration, found.dynamics.years, str(name))))
+        path = self._projection
+        return path.change(only(name, select(path.calibration, path.dynamics.years, str(name))))
 
     def __iter__(self) -> Iterator[str]:
         return (name for name, _ in self._projection.changes())
@@ -166,11 +168,14 @@ class Projection(Study):
 class Verdict:
     """What replication found."""
 
-    def __init__(self, found: "Replication", changes: Sequence[str]) -> None:
-        failed = (check for check in found.checks if check.passed is False)
-        self._replication, self._changes = found, list(changes)
-        self.ok, self.max_residual = found.ok, found.max_residual
-        self.diagnosis = (*found.diagnosis, *(f"Failed: {c.name} ({c.detail})." for c in failed))
+    def __init__(self, replication: "Replication", changes: Sequence[str]) -> None:
+        failed = (check for check in replication.checks if check.passed is False)
+        self._replication, self._changes = replication, list(changes)
+        self.ok, self.max_residual = replication.ok, replication.max_residual
+        self.diagnosis = (
+            *replication.diagnosis,
+            *(f"Failed: {c.name} ({c.detail})." for c in failed),
+        )
 
     def __repr__(self) -> str:
         return (
@@ -193,5 +198,5 @@ class Verdict:
     def _report(self, listing: bool | Texts = False, everything: bool = False) -> Report:
         from cgerun.report.pages.replication import report
 
-        found = self._replication
-        return report(found, self._changes, _listing(found.point, listing), everything)
+        replication = self._replication
+        return report(replication, self._changes, _listing(replication.point, listing), everything)

@@ -70,7 +70,7 @@ def _flattened(command: Callable[..., int]) -> Callable[..., int]:
 def _rejoined(arguments: list[str]) -> list[str]:
     """The Windows command prompt passes single quotes on, and splits at the spaces between them:
     `--set 'tariff = 0'` arrives as four arguments. One with a space in it was quoted properly."""
-    found, waiting = [], list(arguments)
+    rejoined, waiting = [], list(arguments)
     while waiting:
         word = waiting.pop(0)
         opening = re.fullmatch(r"(--[\w-]+=)?'(\S*)", word)
@@ -80,8 +80,8 @@ def _rejoined(arguments: list[str]) -> list[str]:
             if last is not None:
                 word = (opening[1] or "") + " ".join(words[: last + 1])[:-1]
                 del waiting[:last]
-        found.append(word)
-    return found
+        rejoined.append(word)
+    return rejoined
 
 
 def run(arguments: list[str]) -> int:

@@ -10,11 +10,11 @@ from cgerun.cli.options import (
     MODEL_FILE,
     Balance,
     Closure,
-    Listing,
+    ListingOptions,
     ModelFile,
     Modelling,
     Output,
-    Reading,
+    ReadingOptions,
     SamFile,
     Shocks,
     Show,
@@ -46,7 +46,7 @@ def calibrate(sam: SamFile, modelling: Modelling, output: Output) -> int:
 
 def replicate(
     modelling: Modelling,
-    listing: Listing,
+    listing: ListingOptions,
     output: Output,
     sam: ModelFile = MODEL_FILE,
     set: Annotated[
@@ -69,7 +69,7 @@ def shock(
     shocks: Shocks,
     modelling: Modelling,
     solving: Solving,
-    listing: Listing,
+    listing: ListingOptions,
     output: Output,
     sam: ModelFile = MODEL_FILE,
     decompose: Annotated[
@@ -111,7 +111,7 @@ def run(
     Example: cgerun run scenarios --junit results.xml
     """
     with solving.keywords(workers) as how:
-        batch = cgerun.run(*paths, settings=Reading().overrides(balance, closure), **how)
+        batch = cgerun.run(*paths, settings=ReadingOptions().overrides(balance, closure), **how)
     also = {junit: batch._junit()} if junit else None
     return output.deliver(batch._report(title, [], output.all), also)
 

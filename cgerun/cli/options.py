@@ -55,7 +55,7 @@ Json = Annotated[bool, Option("--json", help="Print one JSON document instead of
 
 
 @dataclass
-class Reading:
+class ReadingOptions:
     sheet: Annotated[str | None, Option(metavar="NAME", help="The sheet that holds the table.")] = (
         None
     )
@@ -81,7 +81,7 @@ class Reading:
 
 
 @dataclass
-class Modelling(Reading):
+class Modelling(ReadingOptions):
     settings: SettingsFile = None
     balance: Balance = False
     closure: Closure = None
@@ -137,7 +137,7 @@ class Solving:
 
 
 @dataclass
-class Listing:
+class ListingOptions:
     listing: Annotated[
         bool, Option("--listing", help="Add a GAMS-style listing of variables and equations.")
     ] = False

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 import cgerun
-from cgerun.cli.options import Balance, Json, Output, Reading, SamFile, SettingsFile
+from cgerun.cli.options import Balance, Json, Output, ReadingOptions, SamFile, SettingsFile
 from cgerun.cli.streams import say
 from cgerun.errors import printable
 
@@ -16,7 +16,9 @@ if TYPE_CHECKING:
     from cgerun.api.study import Study
 
 
-def check(sam: SamFile, reading: Reading, output: Output, settings: SettingsFile = None) -> int:
+def check(
+    sam: SamFile, reading: ReadingOptions, output: Output, settings: SettingsFile = None
+) -> int:
     """Show a SAM's layout, balance and roles, and name any likely typo.
 
     Example: cgerun check sam.xlsx
@@ -24,7 +26,7 @@ def check(sam: SamFile, reading: Reading, output: Output, settings: SettingsFile
     return output.deliver(cgerun.check(sam, [settings, reading.overrides()])._plain)
 
 
-def init(sam: SamFile, reading: Reading, json: Json = False) -> int:
+def init(sam: SamFile, reading: ReadingOptions, json: Json = False) -> int:
     """Write a settings file beside a SAM, with the roles found and the defaults.
 
     Example: cgerun init sam.xlsx
@@ -64,7 +66,7 @@ def _written(paths: list[Path], message: str, json: bool) -> int:
 
 def balance(
     sam: SamFile,
-    reading: Reading,
+    reading: ReadingOptions,
     output: Output,
     settings: SettingsFile = None,
     method: Annotated[
@@ -110,7 +112,7 @@ def aggregate(
             show_default=False,
         ),
     ],
-    reading: Reading,
+    reading: ReadingOptions,
     output: Output,
     settings: SettingsFile = None,
 ) -> int:
@@ -123,13 +125,13 @@ def aggregate(
 
 
 def _new_sam(study: "Study", output: Output, example: str) -> int:
-    unsaved = [f"Nothing was saved. Add --out {example} to keep the result."] * (not output.out)
+    unsaved = [] if output.out else [f"Nothing was saved. Add --out {example} to keep the result."]
     return output.deliver(replace(study._plain, notices=[*study._plain.notices, *unsaved]))
 
 
 def multipliers(
     sam: SamFile,
-    reading: Reading,
+    reading: ReadingOptions,
     output: Output,
     settings: SettingsFile = None,
     balance: Balance = False,
@@ -155,7 +157,7 @@ def transport(
         Path,
         Argument(help="Unit costs, with a supply column and a demand row.", show_default=False),
     ],
-    reading: Reading,
+    reading: ReadingOptions,
     output: Output,
 ) -> int:
     """Find least-cost shipments, and the prices that go with them.

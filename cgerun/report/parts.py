@@ -82,7 +82,7 @@ class Table:
     def aside(self, *remarks: str) -> str:
         """What follows the title: the unit and any remarks, in brackets."""
         text = "; ".join(filter(None, [self.unit, *remarks]))
-        return f" ({text})" * bool(text)
+        return f" ({text})" if text else ""
 
     def cut(self, shown: Sequence[Sequence[Cell]]) -> str:
         """Which rows these are, such as "the largest 10 of 62"; "" if they are all."""
@@ -131,7 +131,7 @@ class Chart:
         ]
 
 
-Block = Text | Table | Chart
+Piece = Text | Table | Chart
 
 
 @dataclass(frozen=True)
@@ -177,7 +177,7 @@ class Report:
 
     title: str
     document: Callable[[], dict[str, Any]]
-    blocks: Callable[[], Iterable[Block]]
+    pieces: Callable[[], Iterable[Piece]]
     tidy: Callable[[], Table]
     basis: Basis
     notices: Sequence[AnyNotice] = ()
@@ -186,8 +186,8 @@ class Report:
     sam_first: bool = False  # the SAM is the product, and the report its record
     cautions: Sequence[Notice] = ()  # about the results, the weightiest first
 
-    def content(self) -> list[Block]:
-        return [*(Text(str(caution), "warning") for caution in self.basis.cautions), *self.blocks()]
+    def content(self) -> list[Piece]:
+        return [*(Text(str(caution), "warning") for caution in self.basis.cautions), *self.pieces()]
 
     def json(self) -> dict[str, Any]:
         status = STATUSES[self.exit_code]

@@ -105,8 +105,8 @@ def test_examples_run_and_leave_edited_files_alone(cli):
     ],
 )
 def test_bad_usage_is_one_json_document(cli, arguments, said):
-    found = cli(*arguments, "--json", exits=2).json
-    assert (found["format"], found["status"]) == (1, "bad_input") and said in found["error"]
+    failure = cli(*arguments, "--json", exits=2).json
+    assert (failure["format"], failure["status"]) == (1, "bad_input") and said in failure["error"]
 
 
 @pytest.mark.parametrize("command", COMMANDS, ids=lambda command: command.__name__)

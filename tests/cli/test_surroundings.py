@@ -39,9 +39,9 @@ def finished(*arguments, **streams):
 def test_a_closed_pipe_keeps_the_exit_code(arguments, code):
     reader, writer = os.pipe()
     os.close(reader)
-    found, said = finished(*arguments, stdout=writer)
+    exit_code, said = finished(*arguments, stdout=writer)
     os.close(writer)
-    assert found == code and "pipe" not in said.lower()
+    assert exit_code == code and "pipe" not in said.lower()
 
 
 @pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs a device that is always full")

@@ -61,14 +61,14 @@ def test_abolishing_a_tax_that_the_sam_lacks_names_the_accounts_that_look_like_i
 
 
 def test_a_number_can_be_taken_away(cli):
-    found = cli("shock", COUNTRY, "--set", "tariff[c-food] -= 2.5%", "--json").json["changed"]
-    assert found == {"tariff[c-food]": pytest.approx({"benchmark": 0.125, "value": 0.1})}
+    changed = cli("shock", COUNTRY, "--set", "tariff[c-food] -= 2.5%", "--json").json["changed"]
+    assert changed == {"tariff[c-food]": pytest.approx({"benchmark": 0.125, "value": 0.1})}
 
 
 def test_single_quotes_that_a_windows_prompt_passed_on_are_rejoined(cli):
     line = "--set 'tariff[BRD] = 0' --set='endowment *= 1.1' --tax 'MLK=0.1' --json"
-    found = cli("shock", HOSOE, *line.split()).json
-    assert found["shocks"] == ["tariff[BRD] = 0", "endowment *= 1.1", "output_tax[MLK] = 0.1"]
+    document = cli("shock", HOSOE, *line.split()).json
+    assert document["shocks"] == ["tariff[BRD] = 0", "endowment *= 1.1", "output_tax[MLK] = 0.1"]
 
 
 @pytest.mark.parametrize(

@@ -83,9 +83,9 @@ def test_a_decomposition_says_where_a_limit_could_not_be_phased_in(cli, energy):
 
 
 def test_the_cap_shows_in_replication(cli, energy):
-    found = cli("replicate", *energy, "--set", "emissions_cap *= 0.9", "--json", exits=1).json
-    assert found["conditions"]["emissions_cap"]["lhs"] == pytest.approx(0.9 * 1055)
-    assert found["conditions"]["emissions_cap"]["rhs"] == pytest.approx(1055)
+    verdict = cli("replicate", *energy, "--set", "emissions_cap *= 0.9", "--json", exits=1).json
+    assert verdict["conditions"]["emissions_cap"]["lhs"] == pytest.approx(0.9 * 1055)
+    assert verdict["conditions"]["emissions_cap"]["rhs"] == pytest.approx(1055)
     assert "zero_profit[wind]" in cli("replicate", *energy, "--listing", "--all").text
 
 
@@ -93,8 +93,8 @@ def test_emission_multipliers_are_intensities_times_the_leontief_inverse(cli):
     sam = frame("carbon")
     inputs, output = sam.loc[list("xyz"), list("xyz")].to_numpy(), sam[list("xyz")].sum().to_numpy()
     expected = (inputs[2] / output) @ np.linalg.inv(np.eye(3) - inputs / output)
-    found = cli("multipliers", CARBON, "--json").json["multipliers"]
-    assert [found[f"emissions[{name}]"] for name in "xyz"] == pytest.approx(expected)
+    multipliers = cli("multipliers", CARBON, "--json").json["multipliers"]
+    assert [multipliers[f"emissions[{name}]"] for name in "xyz"] == pytest.approx(expected)
 
 
 def test_a_projection_has_every_year_in_every_format(cli):

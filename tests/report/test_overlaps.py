@@ -25,7 +25,7 @@ SIX = SAMS / "six_sectors.csv"
 )
 def test_sentences_follow_the_other_shocks_and_the_closure(cli, shocks, closure, said):
     given = [word for shock in shocks for word in ("--set", shock)]
-    done = cli("shock", SIX, *given, *["--closure", closure] * bool(closure))
+    done = cli("shock", SIX, *given, *(["--closure", closure] if closure else []))
     assert said in done.text and "seems to have no" not in done.text
 
 
@@ -37,8 +37,8 @@ def test_a_rebate_that_the_closure_never_pays_is_remarked_on(cli):
 def test_a_revenue_neutral_reform_has_no_excess_burden():
     result = cgerun.calibrate(SIX).shock("tariff = 0", "revenue_before_lump_sum *= 1 by sales_tax")
     assert result.excess_burden is None
-    found = result.parameters().set_index("name")
-    added = (found.value - found.benchmark).filter(like="sales_tax")
+    changed = result.parameters().set_index("name")
+    added = (changed.value - changed.benchmark).filter(like="sales_tax")
     assert added.min() == pytest.approx(added.max()) and added.min() > 0
 
 

@@ -85,8 +85,8 @@ def test_consumers_pay_the_price_and_its_tax(page, cli):
         before_tax, paid = prices[good]
         assert 100 + paid == pytest.approx((100 + before_tax) * (1 + rate))
     assert prices["Construction [c-build]"][1] is None
-    found = cli("shock", COUNTRY, *VAT, "--json").json["consumer_prices"]
-    assert found["c-fuel"] == pytest.approx(1 + prices["Fuel [c-fuel]"][1] / 100)
+    paid = cli("shock", COUNTRY, *VAT, "--json").json["consumer_prices"]
+    assert paid["c-fuel"] == pytest.approx(1 + prices["Fuel [c-fuel]"][1] / 100)
 
 
 @pytest.mark.parametrize(

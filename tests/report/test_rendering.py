@@ -120,8 +120,8 @@ def test_the_sam_sheet_keeps_sixteen_digits_for_another_reader():
 def test_no_other_sheet_is_taken_for_a_sam(cli, name):
     options = ["--tax", 0.2, "--set", "endowment *= 1.1", "--decompose", "--listing"]
     cli("shock", SAMS / f"{name}.csv", *options, "--out", "r.xlsx")
-    found = cli("check", "r.xlsx", "--json").json
-    assert (found["sheet"], found["notices"]) == ("SAM", [])
+    checked = cli("check", "r.xlsx", "--json").json
+    assert (checked["sheet"], checked["notices"]) == ("SAM", [])
 
 
 def test_the_workbook_draws_charts_from_its_own_cells():

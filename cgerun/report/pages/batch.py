@@ -17,7 +17,7 @@ from cgerun.errors import counted, listed
 from cgerun.notices import Notice, ranked, texts_of
 from cgerun.report.pages import cautions, common, comparison, paths, sentences, shock, years
 from cgerun.report.pages.view import View
-from cgerun.report.parts import Basis, Block, Cell, Chart, Format, Report, Table, Text
+from cgerun.report.parts import Basis, Cell, Chart, Format, Piece, Report, Table, Text
 from cgerun.sam import write
 from cgerun.version import __version__
 
@@ -26,7 +26,7 @@ _MOST_PRINTED = 8  # scenarios that the terminal compares in full
 
 def _problems(run: Run) -> list[str]:
     if run.error:
-        return [str(run.error)] * bool(run.exit_code)
+        return [str(run.error)] if run.exit_code else []
     return [
         f"{miss.name}: expected {miss.expected}, got {miss.actual}"
         if isinstance(miss.actual, str)
@@ -36,7 +36,7 @@ def _problems(run: Run) -> list[str]:
     ]
 
 
-def _results(solved: list[tuple[str, View]]) -> Iterator[Block]:
+def _results(solved: list[tuple[str, View]]) -> Iterator[Piece]:
     """One scenario gets a shock's report, and a few on one SAM are compared. A larger or mixed
     batch gets a line for each, and its comparisons go to files."""
     by_sam = defaultdict(list)
@@ -47,24 +47,24 @@ def _results(solved: list[tuple[str, View]]) -> Iterator[Block]:
         yield from shock.findings(solved[0][1])
         yield from shock.grounds(solved[0][1])
     elif len(by_sam) == 1 and len(solved) <= _MOST_PRINTED:
-        yield from comparison.blocks(solved)
+        yield from comparison.pieces(solved)
     elif solved:
         yield _line_each(solved)
         for title, view in solved:
             yield from _weighty(title, view.solved.cautions)
-        for block in chain.from_iterable(map(_on_one_sam, by_sam.values())):
-            yield block if isinstance(block, Chart) else replace(block, is_printed=False)
+        for piece in chain.from_iterable(map(_on_one_sam, by_sam.values())):
+            yield piece if isinstance(piece, Chart) else replace(piece, is_printed=False)
 
 
 def _weighty(title: str, own: list[Notice]) -> Iterator[Text]:
     return (Text(f"{title}: {each}", "warning") for each in cautions.leading(own))
 
 
-def _on_one_sam(solved: list[tuple[str, View]]) -> Iterator[Block]:
+def _on_one_sam(solved: list[tuple[str, View]]) -> Iterator[Piece]:
     title, view = solved[0]
     if len(solved) > 1:
         yield Text(f"Scenarios on {common.short(view.calibration.data.source)}", "heading")
-        yield from comparison.blocks(solved)
+        yield from comparison.pieces(solved)
     else:
         yield Text(f"{title} ({common.short(view.calibration.data.source)})", "heading")
         yield from map(Text, sentences.summary(view))
@@ -95,24 +95,24 @@ def _line_each(solved: list[tuple[str, View]]) -> Table:
     return Table("Side by side", columns, rows, "Summary", most=len(rows), note=note)
 
 
-def _projections(found: list[tuple[str, ProjectedPath]], alone: bool) -> Iterator[Block]:
+def _projections(projections: list[tuple[str, ProjectedPath]], alone: bool) -> Iterator[Piece]:
     """Paths on one SAM, over the same years, are compared. Among others they get a line each."""
     alike = defaultdict(list)
-    for title, path in found:
+    for title, path in projections:
         source = path.calibration.data.source
         alike[source.sha256, source.sheet, source.range, path.dynamics.years].append((title, path))
-    is_printed = alone and len(alike) == 1 and len(found) <= _MOST_PRINTED
-    if found and not is_printed:
-        yield paths.line_each(found)
-        for title, path in found:
+    is_printed = alone and len(alike) == 1 and len(projections) <= _MOST_PRINTED
+    if projections and not is_printed:
+        yield paths.line_each(projections)
+        for title, path in projections:
             yield from _weighty(title, path.cautions)
     for group in alike.values():
-        blocks = paths.blocks(group) if len(group) > 1 else years.blocks(group[0][1])
+        pieces = paths.pieces(group) if len(group) > 1 else years.pieces(group[0][1])
         if not is_printed:
             heading = Text(listed((title for title, _ in group), 3), "heading")
-            every = chain([heading], blocks)
-            blocks = (b if isinstance(b, Chart) else replace(b, is_printed=False) for b in every)
-        yield from blocks
+            every = chain([heading], pieces)
+            pieces = (b if isinstance(b, Chart) else replace(b, is_printed=False) for b in every)
+        yield from pieces
 
 
 def report(runs: list[Run], title: str = "", everything: bool = False) -> Report:
@@ -146,7 +146,7 @@ def report(runs: list[Run], title: str = "", everything: bool = False) -> Report
         errors = [str(run.error) for run in runs if run.exit_code == exit_code > 1]
         return {**({"error": errors[0]} if errors else {}), "scenarios": entries}
 
-    def blocks() -> Iterator[Block]:
+    def pieces() -> Iterator[Piece]:
         if missing := [titles[name] for name in names if name not in {*views, *projections}]:
             yield Text(f"There are no results for {listed(missing)}.", "warning", is_printed=False)
         yield from _results([(titles[name], view) for name, view in views.items()])
@@ -154,7 +154,7 @@ def report(runs: list[Run], title: str = "", everything: bool = False) -> Report
         yield from [replace(tidy(), most=0)] if projections else []
         yield Text("Verdicts", "heading", "Checks")
         for name, run in zip(names, runs):
-            note = " (no equilibrium, as expected)" * bool(run.error and not run.exit_code)
+            note = " (no equilibrium, as expected)" if run.error and not run.exit_code else ""
             verdict = f"{'FAIL' if run.exit_code else 'ok  '}  {name}{note}"
             yield Text(verdict, "bad" if run.exit_code else "good", "Checks")
             yield from (Text(f"      {problem}", "bad", "Checks") for problem in _problems(run))
@@ -199,8 +199,8 @@ def report(runs: list[Run], title: str = "", everything: bool = False) -> Report
     notices += [
         f"{name}: {notice}"
         for name, run in zip(names, runs)
-        if (found := run.solved or run.projection)
-        for notice in found.notices
+        if (done := run.solved or run.projection)
+        for notice in done.notices
     ]
     sources = [run.calibration.data.source for run in runs if run.calibration]
     doubts = [f"{common.short(each)}: {doubt}" for each in sources for doubt in each.cautions]
@@ -217,7 +217,7 @@ def report(runs: list[Run], title: str = "", everything: bool = False) -> Report
     return Report(
         title or (runs[0].scenario.title if len(runs) == 1 else "") or "Scenarios",
         document,
-        blocks,
+        pieces,
         tidy,
         Basis(record, files, tuple(dict.fromkeys(doubts))),
         list(dict.fromkeys(notices)),

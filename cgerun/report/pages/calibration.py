@@ -14,27 +14,27 @@ from cgerun.model.national_accounts import indirect_taxes
 from cgerun.model.shocks.settable import settable
 from cgerun.report.pages import common, energy, trees
 from cgerun.report.pages.check import accounts, roles_table
-from cgerun.report.parts import Block, Cell, Format, Report, Table, Text
+from cgerun.report.parts import Cell, Format, Piece, Report, Table, Text
 from cgerun.settings import spell_infinity
 
 
 def parameters(calibration: Calibration, everything: bool) -> dict[str, float]:
     """Each by its full name. Only `everything` has the shares of intermediate inputs."""
     families = _families(calibration, everything).values()
-    found = (zip(each.keys(calibration.labels), each.values.tolist()) for each in families)
-    return dict(chain(*found, trees.shares(calibration.economy)))
+    entries = (zip(each.keys(calibration.labels), each.values.tolist()) for each in families)
+    return dict(chain(*entries, trees.shares(calibration.economy)))
 
 
 def _families(calibration: Calibration, everything: bool) -> dict[str, Indexed]:
     economy = calibration.economy
-    found: dict[str, Indexed] = {
+    families: dict[str, Indexed] = {
         key: each.only() for key, each in settable(economy).items() if each.is_listed
     }
     activities = economy.parameters["value_added_share"].mask
     scale = economy.block(Production).inputs.value_added_scale(economy.p)
-    found["value_added_scale"] = by_account("value_added_scale", scale, activities).only()
+    families["value_added_scale"] = by_account("value_added_scale", scale, activities).only()
     inputs = economy.parameters["intermediate_share"]
-    return found | ({inputs.name: inputs.only(inputs.values != 0)} if everything else {})
+    return families | ({inputs.name: inputs.only(inputs.values != 0)} if everything else {})
 
 
 def report(calibration: Calibration, everything: bool, written: str, title: str = "") -> Report:
@@ -53,7 +53,7 @@ def report(calibration: Calibration, everything: bool, written: str, title: str 
             "model": written,
         }
 
-    def blocks() -> Iterator[Block]:
+    def pieces() -> Iterator[Piece]:
         yield Text(common.was_read(data.source, data.sam))
         yield Text("It balances, and the model reproduces every cell.", "good")
         yield roles_table(data.sam)
@@ -71,7 +71,7 @@ def report(calibration: Calibration, everything: bool, written: str, title: str 
     return Report(
         title or f"Calibration of {common.short(data.source)}",
         document,
-        blocks,
+        pieces,
         tidy,
         common.basis(data.source, calibration.settings),
         calibration.notices,

@@ -13,7 +13,7 @@ from cgerun.arrays import ratio
 from cgerun.errors import counted, listed
 from cgerun.notices import AnyNotice
 from cgerun.report.pages import common
-from cgerun.report.parts import Block, Format, Report, Table, Text
+from cgerun.report.parts import Format, Piece, Report, Table, Text
 from cgerun.sam import matrix, write
 from cgerun.sam.matrix import Sam
 from cgerun.sam.mend import suspects
@@ -38,7 +38,7 @@ def roles_table(sam: Sam, evidence: list[str] | None = None) -> Table:
     members = defaultdict(list)
     for i, account in enumerate(sam.accounts):
         reason = evidence[i] if evidence else ""
-        role = account.role + f" on {account.factor}" * bool(account.factor) or "none"
+        role = account.role + (f" on {account.factor}" if account.factor else "") or "none"
         members[role, reason].append(account.name)
     rows = [
         (role, listed(names, 6), reason)[: 3 if evidence else 2]
@@ -73,7 +73,7 @@ def check(table: matrix.InputTable, roles: Roles, settings: Settings) -> Report:
             "suspects": [asdict(suspect) for suspect in diagnosis.suspects],
         }
 
-    def blocks() -> Iterator[Block]:
+    def pieces() -> Iterator[Piece]:
         yield Text(common.was_read(source, sam))
         if table.balanced:
             worst = np.abs(ratio(table.sam.gaps, table.sam.sizes)).max()
@@ -118,12 +118,12 @@ def check(table: matrix.InputTable, roles: Roles, settings: Settings) -> Report:
     notices: list[AnyNotice] = [
         *table.notices,
         *_stated_totals(table),
-        *[transposed(table)] * roles.transposed,
+        *([transposed(table)] if roles.transposed else []),
     ]
     return _about_sam(
         f"Check of {common.short(source)}",
         document,
-        blocks,
+        pieces,
         sam,
         source,
         settings,
@@ -138,12 +138,16 @@ def _stated_totals(table: matrix.InputTable) -> list[str]:
         return []
     off = np.abs(table.sam.values.sum(1) - table.stated[0]) > 10 * table.tolerance
     named = listed(table.sam.names[i] for i in np.flatnonzero(off))
-    return [
-        (
-            f"The file's own totals differ from the sums of its cells for {named}. Check their "
-            "payments to themselves."
-        )
-    ] * bool(named)
+    return (
+        [
+            (
+                f"The file's own totals differ from the sums of its cells for {named}. Check their "
+                "payments to themselves."
+            )
+        ]
+        if named
+        else []
+    )
 
 
 def balance(
@@ -176,7 +180,7 @@ def balance(
     }
     changes = Table("Largest changes", columns, rows, "Summary")
 
-    def blocks() -> Iterator[Block]:
+    def pieces() -> Iterator[Piece]:
         yield Text(common.was_read(source, sam))
         if not rows:
             yield Text("It already balances.", "good")
@@ -198,7 +202,7 @@ def balance(
     return _about_sam(
         f"Balance of {common.short(source)}",
         document,
-        blocks,
+        pieces,
         sam,
         source,
         settings,
@@ -210,20 +214,20 @@ def balance(
 def aggregate(table: matrix.InputTable, before: Sam, after: Sam, settings: Settings) -> Report:
     source = describe(table)
 
-    def blocks() -> Iterator[Block]:
+    def pieces() -> Iterator[Piece]:
         yield Text(common.was_read(source, before))
         yield Text(f"Merged into {counted(len(after.names), 'account')}.", "good")
         yield roles_table(after)
 
     notices: list[AnyNotice] = [
         *table.notices,
-        *["The SAM does not balance, and its gaps carry over."] * (not table.balanced),
+        *([] if table.balanced else ["The SAM does not balance, and its gaps carry over."]),
     ]
     title = f"Aggregation of {common.short(source)}"
     return _about_sam(
         title,
         lambda: {"accounts": accounts(after).records()},
-        blocks,
+        pieces,
         after,
         source,
         settings,
@@ -235,7 +239,7 @@ def aggregate(table: matrix.InputTable, before: Sam, after: Sam, settings: Setti
 def _about_sam(
     title: str,
     document: Any,
-    blocks: Any,
+    pieces: Any,
     sam: Sam,
     source: Source,
     settings: Settings,
@@ -246,7 +250,7 @@ def _about_sam(
     return Report(
         title,
         document,
-        blocks,
+        pieces,
         lambda: accounts(sam),
         common.basis(source, settings),
         notices,

@@ -13,7 +13,7 @@ from cgerun.analysis.words import title_of as title_of
 from cgerun.errors import counted, listed
 from cgerun.model.core.point import Economy
 from cgerun.report.pages import policy
-from cgerun.report.parts import Basis, Block, Format, Table, Text
+from cgerun.report.parts import Basis, Format, Piece, Table, Text
 from cgerun.sam.matrix import Sam
 from cgerun.settings import ELASTICITIES, WORLD_ELASTICITIES, Settings, spell_infinity
 from cgerun.version import __version__
@@ -63,8 +63,8 @@ def chosen_results(calibration: Calibration, names: Sequence[str] | None) -> lis
         "carbon_price",
     )
     names = names or [name for name in usual if name in calibration.results]
-    found = (key for name in names for key in calibration.select(name))
-    return list(dict.fromkeys(found))
+    keys = (key for name in names for key in calibration.select(name))
+    return list(dict.fromkeys(keys))
 
 
 def shows_welfare(keys: Sequence[str]) -> bool:
@@ -109,11 +109,11 @@ def basis(source: Source, settings: Settings, shocks: Sequence[str] = ()) -> Bas
     return Basis(lambda: record(source, settings, shocks), inputs, source.cautions)
 
 
-def assumptions(calibration: Calibration, economy: Economy | None = None) -> Iterator[Block]:
+def assumptions(calibration: Calibration, economy: Economy | None = None) -> Iterator[Piece]:
     """What was read, and which elasticities are mere defaults. `economy` is the shocked one."""
     table = elasticities(calibration, economy or calibration.economy, most=0)
     defaults = [f"{nest} {value}" for nest, value, source in table.rows if source == _DEFAULT]
-    assumed = f" Elasticities left at their defaults: {listed(defaults, 10)}." * bool(defaults)
+    assumed = f" Elasticities left at their defaults: {listed(defaults, 10)}." if defaults else ""
     yield members(Words(calibration))
     yield table
     yield Text(

@@ -12,7 +12,7 @@ from cgerun.model.national_accounts import GAINS, SOURCES
 from cgerun.notices import Notice, ranked
 from cgerun.report.pages import cautions, common, economy, households, policy, sentences
 from cgerun.report.pages.view import View
-from cgerun.report.parts import Block, Cell, Chart, Format, Percent, Table, Text
+from cgerun.report.parts import Cell, Chart, Format, Percent, Piece, Table, Text
 
 _ACROSS = 4  # scenarios in one table, which then fits 80 columns
 _MOST_SERIES = 8
@@ -56,7 +56,7 @@ def shared_cautions(by_mark: Mapping[str, Sequence[Notice]]) -> list[Notice]:
     return ranked(merged)
 
 
-def blocks(scenarios: Sequence[tuple[str, View]]) -> Iterator[Block]:
+def pieces(scenarios: Sequence[tuple[str, View]]) -> Iterator[Piece]:
     """Each scenario is a title and its results."""
     options = [Option(mark, *each) for mark, each in zip(marks(len(scenarios)), scenarios)]
     views = [option.view for option in options]
@@ -96,9 +96,9 @@ def blocks(scenarios: Sequence[tuple[str, View]]) -> Iterator[Block]:
     )
     for table in _tables("Side by side", "Result", options, headlines):
         yield replace(table, part="Summary", unit=unit)
-    yield from [Text(common.NET_GAIN, "warning")] * bool(parts)
+    yield from [Text(common.NET_GAIN, "warning")] if parts else []
     yield from _caveats(options)
-    axis = HEADLINES[welfare] + f", {unit}" * bool(unit)
+    axis = HEADLINES[welfare] + (f", {unit}" if unit else "")
     series = {axis: [view.added(welfare) for view in views]}
     yield Chart(ranking, "bars", [option.name for option in options], series, axis)
     for table in _tables("Government budget, changes", "Item", options, _budget):
@@ -109,18 +109,20 @@ def blocks(scenarios: Sequence[tuple[str, View]]) -> Iterator[Block]:
     yield from cautions.closing(doubts)
     yield common.GROUNDS
     yield common.TERMS
-    yield from [Text(f"In every scenario: {'. '.join(shared)}.", part="Assumptions")] * bool(shared)
+    yield from (
+        [Text(f"In every scenario: {'. '.join(shared)}.", part="Assumptions")] if shared else []
+    )
     yield from _assumptions(options)
 
 
 def _caveats(options: Sequence[Option]) -> Iterator[Text]:
     """Each once, with the scenarios that it applies to."""
-    found = defaultdict(list)
+    marks_by_caveat = defaultdict(list)
     parts = [part for part in sentences.CAVEATS if part is not sentences.left_out_of_ev]
     for option in options:
         for caveat in sentences.caveats(option.view, parts):
-            found[caveat].append(option.mark)
-    for caveat, whose in found.items():
+            marks_by_caveat[caveat].append(option.mark)
+    for caveat, whose in marks_by_caveat.items():
         yield Text(f"{listed(whose)}: {caveat}", "warning")
 
 
@@ -183,24 +185,24 @@ def _merged(lists: list[list[str]]) -> list[str]:
 def _headlines(
     view: View, parts: list[str], revenue: str, has_sources: bool, has_burden: bool
 ) -> Column:
-    found: dict[str, Cell] = {label: new for label, _, new in economy.welfare_lines(view, parts)}
+    column: dict[str, Cell] = {label: new for label, _, new in economy.welfare_lines(view, parts)}
     if has_sources:
-        found |= {HEADLINES[name]: view.added(name) for name in SOURCES if view.has(name)}
-    found["Real GDP"] = Percent(view.growth("real_gdp"))
-    found[REVENUE[revenue]] = view.added(revenue)
+        column |= {HEADLINES[name]: view.added(name) for name in SOURCES if view.has(name)}
+    column["Real GDP"] = Percent(view.growth("real_gdp"))
+    column[REVENUE[revenue]] = view.added(revenue)
     if paid := view.added("lump_sum_adjustment"):
-        found[economy.lump_sum_label(view)] = abs(paid) * view.total("cpi")[1]
+        column[economy.lump_sum_label(view)] = abs(paid) * view.total("cpi")[1]
     rule = view.calibration.economy.closure.government
     if view.has("tax_adjustment") and not rule.startswith("lump_sum_tax"):
-        found["Points added to the balancing tax"] = 100 * view.added("tax_adjustment")
+        column["Points added to the balancing tax"] = 100 * view.added("tax_adjustment")
     for name in ("investment", "cpi", "exchange_rate"):
-        found |= {HEADLINES[name]: Percent(view.growth(name))} if view.has(name) else {}
+        column |= {HEADLINES[name]: Percent(view.growth(name))} if view.has(name) else {}
     if view.has("total_emissions"):
-        found["Emissions"] = Percent(view.growth("total_emissions"))
-        found[f"Carbon price, {view.words.per_tonne}"] = view.added("carbon_price")
-        found[f"Net cost of the cut, {view.words.per_tonne}"] = view.overview.cost_per_tonne
-    found |= {f"Output of {each.name}": each.output for each in view.overview.technologies}
-    return found | (
+        column["Emissions"] = Percent(view.growth("total_emissions"))
+        column[f"Carbon price, {view.words.per_tonne}"] = view.added("carbon_price")
+        column[f"Net cost of the cut, {view.words.per_tonne}"] = view.overview.cost_per_tonne
+    column |= {f"Output of {each.name}": each.output for each in view.overview.technologies}
+    return column | (
         {"Excess burden, for each unit raised": view.solved.excess_burden} if has_burden else {}
     )
 
@@ -219,7 +221,7 @@ def _groups(view: View) -> Column:
     }
 
 
-def _households(options: Sequence[Option]) -> Iterator[Block]:
+def _households(options: Sequence[Option]) -> Iterator[Piece]:
     def shares(view: View) -> Column:
         rows = [*households.grouped(view), *households.each(view)]
         return {row.title: Percent(row.share) for row in rows}
@@ -256,7 +258,7 @@ def _output(options: Sequence[Option]) -> Iterator[Table]:
             interest[title] = max(interest[title], size)
         changes = zip(titles, movers.old, movers.new, map(Percent, movers.change))
         return {
-            title: change if old else "starts" * bool(new) for title, old, new, change in changes
+            title: change if old else "starts" if new else "" for title, old, new, change in changes
         }
 
     for table in _tables("Output", "Activity", options, column):
@@ -264,18 +266,18 @@ def _output(options: Sequence[Option]) -> Iterator[Table]:
         yield replace(table, weights=weights, most=10, keeps_order=False)
 
 
-def _assumptions(options: Sequence[Option]) -> Iterator[Block]:
+def _assumptions(options: Sequence[Option]) -> Iterator[Piece]:
     """Those that differ say whose they are."""
-    blocks: list[tuple[Block, list[str]]] = []
+    pieces: list[tuple[Piece, list[str]]] = []
     for option in options:
-        for block in common.assumptions(option.view.calibration, option.view.shocked):
-            marks = next((marks for known, marks in blocks if known == block), None)
+        for piece in common.assumptions(option.view.calibration, option.view.shocked):
+            marks = next((marks for known, marks in pieces if known == piece), None)
             if marks is None:
-                blocks.append((block, marks := []))
+                pieces.append((piece, marks := []))
             marks.append(option.mark)
-    for block, marks in blocks:
-        whose = f"{listed(marks)}: " * (len(marks) < len(options))
-        if isinstance(block, Text):
-            yield replace(block, text=whose + block.text)
+    for piece, marks in pieces:
+        whose = f"{listed(marks)}: " if len(marks) < len(options) else ""
+        if isinstance(piece, Text):
+            yield replace(piece, text=whose + piece.text)
         else:
-            yield replace(block, title=whose + block.title)
+            yield replace(piece, title=whose + piece.title)

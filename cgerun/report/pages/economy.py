@@ -12,7 +12,7 @@ from cgerun.model.benchmark.indexed import NONE
 from cgerun.model.national_accounts import SOURCES
 from cgerun.report.pages import common, sentences
 from cgerun.report.pages.view import View
-from cgerun.report.parts import Block, Cell, Chart, Format, Rows, Table
+from cgerun.report.parts import Cell, Chart, Format, Piece, Rows, Table
 
 PARTS = {
     "total_ev": "Households (total EV)",
@@ -104,7 +104,9 @@ def headlines(view: View) -> Table:
     indexes = totals("cpi", "exchange_rate")
     lines += ((f"{label}, index", 100 * old, 100 * new) for label, old, new in indexes)
     note = "The benchmark is the economy before the shock. EV is what the shock is worth to "
-    note += "households, in money." + " Money is in the units of the data." * (not view.words.unit)
+    note += "households, in money." + (
+        "" if view.words.unit else " Money is in the units of the data."
+    )
     return replace(_table("Headlines", "Result", lines, view.words.unit, note), part="Summary")
 
 
@@ -130,23 +132,23 @@ def _taxes_consumers(view: View) -> bool:
 
 def group_changes(view: View, names: Iterable[str]) -> dict[str, dict[int, float | None]]:
     """In percent, by result and group."""
-    found = {name: view.by_group(name) for name in names}
+    by_result = {name: view.by_group(name) for name in names}
     return {
         name: {group: change(*pair).percent_change for group, pair in groups.items()}
-        for name, groups in found.items()
+        for name, groups in by_result.items()
         if groups
     }
 
 
 def _groups(view: View) -> Table:
     names = [name for name in BY_GROUP if name != "consumer_price" or _taxes_consumers(view)]
-    found = group_changes(view, names)
+    changes = group_changes(view, names)
     rows = [
-        (view.words.titles[group], *(each.get(group) for each in found.values()))
-        for group in sorted(set().union(*found.values()))
+        (view.words.titles[group], *(each.get(group) for each in changes.values()))
+        for group in sorted(set().union(*changes.values()))
     ]
     columns: dict[str, Format] = {"Group": "text"}
-    columns |= {BY_GROUP[name]: "percent" for name in found}
+    columns |= {BY_GROUP[name]: "percent" for name in changes}
     return Table("Changes by group", columns, rows, most=30)
 
 
@@ -173,7 +175,7 @@ def _prices(view: View) -> Table:
     )
 
 
-def details(view: View) -> Iterator[Block]:
+def details(view: View) -> Iterator[Piece]:
     overview, unit = view.overview, view.words.unit
     yield _groups(view)
     output = _accounts(view, "output", "Output", "Activity")

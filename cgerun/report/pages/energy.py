@@ -11,7 +11,7 @@ from cgerun.analysis.outcome import change
 from cgerun.analysis.words import Words, figure, percent
 from cgerun.arrays import Array
 from cgerun.report.pages.view import View
-from cgerun.report.parts import Block, Cell, Chart, Format, Table, Text
+from cgerun.report.parts import Cell, Chart, Format, Piece, Table, Text
 
 _BY = {"fuel_emissions": "Fuel", "emissions": "User"}
 _SOURCES = {
@@ -21,7 +21,7 @@ _SOURCES = {
 }
 
 
-def at_benchmark(calibration: Calibration) -> Iterator[Block]:
+def at_benchmark(calibration: Calibration) -> Iterator[Piece]:
     words = Words(calibration)
     for name, what in ((name, what) for name, what in _BY.items() if name in calibration.results):
         rows = [row[:2] for row in _emitters(words, name, *[calibration.results[name].values] * 2)]
@@ -56,8 +56,8 @@ def sentences(view: View) -> Iterator[str]:
         share, price = view.growth("total_emissions"), view.total("carbon_price")[1]
         yield (
             f"Emissions {'rise' if added > 0 else 'fall'} by {figure(abs(added))} {words.tonnes}"
-            + f" ({percent(share)})" * bool(share)
-            + f", at a carbon price of {figure(price)} {words.per_tonne}" * bool(price)
+            + (f" ({percent(share)})" if share else "")
+            + (f", at a carbon price of {figure(price)} {words.per_tonne}" if price else "")
             + "."
         )
     if cost is not None and cost > 0 and view.added("carbon_price") > 0:
@@ -68,23 +68,23 @@ def sentences(view: View) -> Iterator[str]:
 
 
 def document(view: View) -> dict[str, Any]:
-    overview, found = view.overview, dict[str, Any]()
+    overview, entries = view.overview, dict[str, Any]()
     if overview.sources:
         sources = overview.sources._asdict()
-        found["abatement"] = {"cost_per_tonne": overview.cost_per_tonne, "sources": sources}
+        entries["abatement"] = {"cost_per_tonne": overview.cost_per_tonne, "sources": sources}
     if overview.technologies:
-        found["cost_shortfall"] = {
+        entries["cost_shortfall"] = {
             each.name: max(each.shortfall, 0) for each in overview.technologies if not each.output
         }
-    return found
+    return entries
 
 
-def blocks(view: View) -> Iterator[Block]:
+def pieces(view: View) -> Iterator[Piece]:
     if sources := view.overview.sources:
         yield from _emissions(view, sources)
     rows = []
     for each in view.overview.technologies:
-        state = f"{each.share:.1%} of {each.makes}" + ", at capacity" * bool(each.rent)
+        state = f"{each.share:.1%} of {each.makes}" + (", at capacity" if each.rent else "")
         if not each.output:
             state = f"idle; cost must fall {each.shortfall:.1%}" if each.capacity else "no capacity"
         rows.append((each.name, each.output, _limit(each.capacity), each.rent, state))
@@ -92,19 +92,21 @@ def blocks(view: View) -> Iterator[Block]:
     yield Table("Technologies", columns | {"Rent a unit": "number", "State": "text"}, rows)
 
 
-def _emissions(view: View, sources: abatement.Sources) -> Iterator[Block]:
+def _emissions(view: View, sources: abatement.Sources) -> Iterator[Piece]:
     words, cost = view.words, view.overview.cost_per_tonne
     heads: dict[str, Format] = {"Benchmark": "number", "New": "number", "Change": "percent"}
     titles = {
         "total_emissions": f"Emissions, {words.tonnes}",
         "carbon_price": f"Carbon price, {words.per_tonne}",
-        "carbon_revenue": "Carbon revenue" + f", {words.unit}" * bool(words.unit),
+        "carbon_revenue": "Carbon revenue" + (f", {words.unit}" if words.unit else ""),
     }
     rows: list[Sequence[Cell]] = [
         (title, *change(*(float(each[0]) for each in view.values(name))))
         for name, title in titles.items()
     ]
-    rows += [(f"Net cost of the cut, {words.per_tonne}", None, cost, None)] * (cost is not None)
+    rows += (
+        [(f"Net cost of the cut, {words.per_tonne}", None, cost, None)] if cost is not None else []
+    )
     yield Table("Emissions and their price", {"Result": "text", **heads}, rows, "Summary")
     if cost is not None and cost < 0:
         yield Text("The cost of the cut is negative, because the shocks bring a net gain.")
@@ -126,7 +128,7 @@ def _emissions(view: View, sources: abatement.Sources) -> Iterator[Block]:
         yield Table(title, columns, emitters, weights=weights, unit=words.tonnes)
 
 
-def abatement_curve(words: Words, values: Array, has_others: bool) -> Iterator[Block]:
+def abatement_curve(words: Words, values: Array, has_others: bool) -> Iterator[Piece]:
     """`values` has a row of all results for each point of a sweep over the cap or the tax."""
     calibration = words.calibration
     emissions, prices = (
@@ -141,8 +143,7 @@ def abatement_curve(words: Words, values: Array, has_others: bool) -> Iterator[B
         f"The deepest cut in emissions is {figure(cut)} {words.tonnes}{share}, at a carbon "
         "price of "
         f"{figure(price)} {words.per_tonne}."
-        + " The cuts include what the other shocks do."
-        * has_others,
+        + (" The cuts include what the other shocks do." if has_others else ""),
         "lead",
     )
     yield Table(

@@ -10,7 +10,7 @@ import numpy as np
 from cgerun.analysis.words import Words, capitalised, described, percent
 from cgerun.arrays import Array
 from cgerun.report.pages.view import View
-from cgerun.report.parts import Block, Chart, Format, Table
+from cgerun.report.parts import Chart, Format, Piece, Table
 
 MOST = 24
 AXIS = "Gain or loss (EV), % of spending"
@@ -54,7 +54,7 @@ def chosen_groups(view: View) -> list[Welfare]:
         if (places := np.flatnonzero(np.isin(households, members)).tolist())
     ]
     others = sorted(set(range(len(households))).difference(*(group[2] for group in groups)))
-    groups += [("All others", "the others", others)] * bool(groups and others)
+    groups += [("All others", "the others", others)] if groups and others else []
     return [_welfare(view, *group) for group in groups]
 
 
@@ -108,7 +108,7 @@ def message(rows: list[Welfare]) -> str:
     return f"{best.name} gains most, and {worst.name} loses most"
 
 
-def tables(view: View) -> Iterator[Block]:
+def tables(view: View) -> Iterator[Piece]:
     households = each(view)
     yield _table(view, "Welfare by household group", "Group", grouped(view), "Summary")
     table = _table(view, "Welfare by household", "Household", households, "Tables")
@@ -129,7 +129,7 @@ def _table(view: View, title: str, head: str, rows: list[Welfare], part: str) ->
     columns: dict[str, Format] = {head: "text", "EV": "change", "CV": "change"}
     columns["EV / spending"] = "percent"
     if view.population is not None:
-        columns["EV a person" + f", {words.small_unit}" * bool(words.small_unit)] = "change"
+        columns["EV a person" + (f", {words.small_unit}" if words.small_unit else "")] = "change"
     cells = [
         (row.title, row.ev, row.cv, row.share, row.ev * words.scale / (row.persons or 1))
         for row in rows

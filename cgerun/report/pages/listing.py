@@ -51,7 +51,7 @@ def listing_tables(listing: "Listing", checks: Checks | None) -> list[Table]:
             0.0,
             level(p),
             "inf" if p.is_bounded else 0.0,
-            "INFES" * (not p.relative <= TOLERANCE),
+            "" if p.relative <= TOLERANCE else "INFES",
         )
         for p in listing.equations
     ]

@@ -9,7 +9,7 @@ from cgerun import names
 from cgerun.analysis.linear.multipliers import Multipliers
 from cgerun.arrays import Array
 from cgerun.report.pages import common
-from cgerun.report.parts import Block, Cell, Chart, Format, Report, Table, Text
+from cgerun.report.parts import Cell, Chart, Format, Piece, Report, Table, Text
 from cgerun.settings import Settings
 
 _NOT_SPENT = (
@@ -19,27 +19,27 @@ _NOT_SPENT = (
 
 
 def report(
-    found: Multipliers, settings: Settings, demands: list[str], everything: bool, title: str = ""
+    model: Multipliers, settings: Settings, demands: list[str], everything: bool, title: str = ""
 ) -> Report:
-    source, labels, goods = found.data.source, found.labels, np.flatnonzero(found.goods).tolist()
+    source, labels, goods = model.data.source, model.labels, np.flatnonzero(model.goods).tolist()
     matrices = (
-        {"coefficient": found.coefficients, "inverse": found.inverse}
+        {"coefficient": model.coefficients, "inverse": model.inverse}
         if everything or len(labels) <= 200
         else {}
     )
     values = {
         names.join(kind, labels[i]): float(each[i])
-        for kind, each in found.by_kind.items()
+        for kind, each in model.by_kind.items()
         for i in goods
     }
     effects = {}
-    if found.demand is not None:
+    if model.demand is not None:
         effects = {
             names.join("receipts", label): float(value)
-            for label, value in zip(labels, found.inverse @ found.demand)
+            for label, value in zip(labels, model.inverse @ model.demand)
         }
         effects |= {
-            f"total_{kind}": float(each @ found.demand) for kind, each in found.by_kind.items()
+            f"total_{kind}": float(each @ model.demand) for kind, each in model.by_kind.items()
         }
 
     def entries(name: str, matrix: Array) -> dict[str, float]:
@@ -55,27 +55,27 @@ def report(
         }
         return {"multipliers": values, **({"effects": effects} if effects else {}), **both}
 
-    def blocks() -> Iterator[Block]:
-        yield Text(common.was_read(source, found.data.sam))
+    def pieces() -> Iterator[Piece]:
+        yield Text(common.was_read(source, model.data.sam))
         inside = (
             "Factor and household incomes are spent again"
-            if found.households
+            if model.households
             else "Only production responds"
         )
         yield Text(f"Prices are fixed and supply is unlimited. {inside}; imports leak.")
         columns: dict[str, Format] = {
             "Demand for": "text",
-            **{kind.replace("_", " ").capitalize(): "number" for kind in found.by_kind},
+            **{kind.replace("_", " ").capitalize(): "number" for kind in model.by_kind},
         }
         rows: list[tuple[Cell, ...]] = [
-            (labels[i], *(float(each[i]) for each in found.by_kind.values())) for i in goods
+            (labels[i], *(float(each[i]) for each in model.by_kind.values())) for i in goods
         ]
         table = Table(
             "Multipliers, per unit of final demand",
             columns,
             rows,
             "Summary",
-            found.by_kind["output"][goods].tolist(),
+            model.by_kind["output"][goods].tolist(),
         )
         yield table
         top = table.shown(20)
@@ -128,8 +128,8 @@ def report(
     return Report(
         title or f"Multipliers of {common.short(source)}",
         document,
-        blocks,
+        pieces,
         tidy,
         common.basis(source, settings, demands),
-        [*found.data.notices, *[_NOT_SPENT] * (found.households and not found.spends_again)],
+        [*model.data.notices, *[_NOT_SPENT] * (model.households and not model.spends_again)],
     )

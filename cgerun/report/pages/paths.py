@@ -11,13 +11,13 @@ from cgerun.report.pages import cautions, common, households
 from cgerun.report.pages.comparison import marked, marks, shared_cautions, side_by_side
 from cgerun.report.pages.outlook import ALL, Outlook, assumed
 from cgerun.report.pages.years import summary
-from cgerun.report.parts import Block, Cell, Chart, Format, Percent, Table, Text
+from cgerun.report.parts import Cell, Chart, Format, Percent, Piece, Table, Text
 
 
-def blocks(paths: Sequence[tuple[str, ProjectedPath]]) -> Iterator[Block]:
+def pieces(paths: Sequence[tuple[str, ProjectedPath]]) -> Iterator[Piece]:
     """Several paths on one SAM, over the same years."""
     titles = [marked(mark, title) for mark, (title, _) in zip(marks(len(paths)), paths)]
-    outlooks = {title: Outlook(found) for title, (_, found) in zip(titles, paths)}
+    outlooks = {title: Outlook(projection) for title, (_, projection) in zip(titles, paths)}
     first, each = outlooks[titles[0]], outlooks.values()
     years, gains = first.years, {t: o.present_values()["total_ev"] for t, o in outlooks.items()}
     best, worst = max(titles, key=gains.__getitem__), min(titles, key=gains.__getitem__)
@@ -25,11 +25,13 @@ def blocks(paths: Sequence[tuple[str, ProjectedPath]]) -> Iterator[Block]:
     if gains[best] > gains[worst]:
         lead += f" In present value, households fare best under {best}, and worst under {worst}."
         top = max(titles, key=lambda title: outlooks[title].balance()[ALL])
-        lead += f" But with the capital that is left and the rest, {top} comes first." * (
-            top != best
+        lead += (
+            f" But with the capital that is left and the rest, {top} comes first."
+            if top != best
+            else ""
         )
     yield Text(lead, "lead")
-    if not all(_share_baseline(first.found, outlook.found) for outlook in each):
+    if not all(_share_baseline(first.projection, outlook.projection) for outlook in each):
         yield Text(
             "Their settings differ, and so do their baselines. Each path is measured against its "
             "own, so a larger gain need not mean a higher level.",
@@ -48,7 +50,7 @@ def blocks(paths: Sequence[tuple[str, ProjectedPath]]) -> Iterator[Block]:
 
     def differences(outlook: Outlook) -> dict[str, Cell]:
         """Real GDP in each of the chosen years, and the others in the last."""
-        own = common.revenue_name(outlook.found.calibration)
+        own = common.revenue_name(outlook.projection.calibration)
         keys = [revenue if key == own else key for key in outlook.headlines]
         titles = {key: outlook.title(key) for key in keys}
         return {
@@ -80,13 +82,15 @@ def blocks(paths: Sequence[tuple[str, ProjectedPath]]) -> Iterator[Block]:
     said: dict[str, list[str]] = {}
     for mark, outlook in zip(marks(len(paths)), each):
         for text in [
-            *assumed(outlook.found),
-            common.closure_in_words(outlook.found.calibration).text,
+            *assumed(outlook.projection),
+            common.closure_in_words(outlook.projection.calibration).text,
         ]:
             said.setdefault(text, []).append(mark)
     for text, whose in said.items():
-        yield Text(f"{listed(whose)}: " * (len(whose) < len(paths)) + text, part="Assumptions")
-    yield from common.assumptions(first.found.calibration)
+        yield Text(
+            (f"{listed(whose)}: " if len(whose) < len(paths) else "") + text, part="Assumptions"
+        )
+    yield from common.assumptions(first.projection.calibration)
 
 
 def _share_baseline(one: ProjectedPath, other: ProjectedPath) -> bool:
@@ -101,8 +105,8 @@ def line_each(paths: Sequence[tuple[str, ProjectedPath]]) -> Table:
     columns: dict[str, Format] = {"Scenario": "text", "Last year": "text"}
     columns |= {"Real GDP": "percent", "Present value of EV": "change", "Capital left": "change"}
     rows = []
-    for title, found in paths:
-        outlook = Outlook(found)
+    for title, projection in paths:
+        outlook = Outlook(projection)
         ev, left = outlook.present_values()["total_ev"], outlook.capital_left
         rows.append((title, str(outlook.years[-1]), outlook.difference("real_gdp")[-1], ev, left))
     note = "Each is the difference from its baseline. The capital that is left is discounted too."

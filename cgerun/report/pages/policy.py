@@ -103,14 +103,14 @@ def in_words(words: Words, texts: Sequence[str], freed: Sequence[Freed] = ()) ->
             text = _target(words, shock, next(needed, None))
         elif shock.name == "emissions_cap" and shock.operator == "*=" and not earlier:
             is_partial = any(each.name == "carbon_coverage" for each in given)
-            text = "covered " * is_partial + _cap(shock.number)
+            text = ("covered " if is_partial else "") + _cap(shock.number)
         else:
             link = "after that, " if shock.operator == "=" else "on top of that, "
             text = link * bool(earlier) + _ordinary(words, shock, not earlier)
         if date := shock.date:
             word = ", by equal steps from" if date.word == "over" else f" {date.word}"
-            text += f"{word} {date.first}" + f" to {date.last}" * (date.last > date.first)
-            text += f", growing by {figure(100 * date.growth)}% a year" * bool(date.growth)
+            text += f"{word} {date.first}" + (f" to {date.last}" if date.last > date.first else "")
+            text += f", growing by {figure(100 * date.growth)}% a year" if date.growth else ""
         yield capitalised(text if shock.by else _in_the_end(text, overlaps, i)) + "."
     if len(shown) < len(given):
         yield f"{len(given) - len(shown):,} further shocks follow those."
@@ -212,7 +212,7 @@ def _needed(words: Words, parameter: Parameter, freed: Freed) -> str:
     if _is_rate(parameter):
         return f"{moves(added)} by {points(added / freed.entries)}"
     if _is_money(parameter):
-        return f"{moves(added)} by {words.money(added)}" + " in all" * (freed.entries > 1)
+        return f"{moves(added)} by {words.money(added)}" + (" in all" if freed.entries > 1 else "")
     if parameter.kind == "duty" and freed.before:
         return f"{moves(added)} by {level(words, parameter, abs(added) / freed.entries)}"
     if parameter.kind == "duty" or not 0 < abs(freed.before) < np.inf:
@@ -224,7 +224,7 @@ def closure(words: Words) -> list[str]:
     """Sentences without their full stops, so that those of several models can be compared."""
     economy = words.calibration.economy
     sam, chosen = economy.sam, economy.closure
-    targeted = f" for {words.recipients}" * (words.recipients != "households")
+    targeted = f" for {words.recipients}" if words.recipients != "households" else ""
     has_own = bool(targeted) and sam.has(*TAX_ROLES)[: sam.own].any()
     new_taxes = "The SAM's tax accounts keep their recipients, and any other" if has_own else "Any"
     budget = {

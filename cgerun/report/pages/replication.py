@@ -11,7 +11,7 @@ from cgerun.analysis.replication.replicate import Replication
 from cgerun.errors import counted
 from cgerun.report.pages import common
 from cgerun.report.pages.listing import listing_document, listing_tables
-from cgerun.report.parts import Block, Format, Report, Table, Text, formatted
+from cgerun.report.parts import Format, Piece, Report, Table, Text, formatted
 
 _METHOD = (
     "With every price at 1 and every level at its benchmark, each term should equal its cell in "
@@ -21,18 +21,18 @@ _METHOD = (
 
 
 def report(
-    found: Replication, changes: list[str], listing: Listing | None, everything: bool
+    replication: Replication, changes: list[str], listing: Listing | None, everything: bool
 ) -> Report:
-    calibration = found.calibration
+    calibration = replication.calibration
     source = calibration.data.source
 
     def document() -> dict[str, Any]:
         terms = {
             condition.name: {term.label: term.value for term in each}
-            for condition, each in found.failing
+            for condition, each in replication.failing
         }
         return {
-            "max_residual": found.max_residual,
+            "max_residual": replication.max_residual,
             "conditions": {
                 c.name: {
                     "variable": c.variable,
@@ -41,11 +41,11 @@ def report(
                     "residual": c.residual,
                     "terms": terms.get(c.name, {}),
                 }
-                for c in found.conditions
+                for c in replication.conditions
             },
-            "checks": [asdict(check) for check in found.checks],
-            "diagnosis": found.diagnosis,
-            "suspects": [asdict(suspect) for suspect in found.suspects],
+            "checks": [asdict(check) for check in replication.checks],
+            "diagnosis": replication.diagnosis,
+            "suspects": [asdict(suspect) for suspect in replication.suspects],
             **({"listing": listing_document(listing, None)} if listing else {}),
         }
 
@@ -60,16 +60,16 @@ def report(
         return Table(
             "Conditions",
             columns,
-            [(c.name, c.variable, c.lhs, c.rhs, c.residual) for c in found.conditions],
+            [(c.name, c.variable, c.lhs, c.rhs, c.residual) for c in replication.conditions],
             most=0,
         )
 
-    def blocks() -> Iterator[Block]:
+    def pieces() -> Iterator[Piece]:
         yield Text(common.was_read(source, calibration.data.sam))
-        if found.ok:
+        if replication.ok:
             yield Text(
                 (
-                    f"Passed: the model reproduces the SAM. All {len(found.conditions):,} "
+                    f"Passed: the model reproduces the SAM. All {len(replication.conditions):,} "
                     "conditions hold with no iteration."
                 ),
                 "good",
@@ -77,19 +77,19 @@ def report(
         else:
             yield Text(
                 (
-                    f"Failed: {counted(len(found.failing), 'condition')} of "
-                    f"{len(found.conditions):,} do not hold."
+                    f"Failed: {counted(len(replication.failing), 'condition')} of "
+                    f"{len(replication.conditions):,} do not hold."
                 )
-                if found.failing
+                if replication.failing
                 else "Failed: see the checks.",
                 "bad",
             )
         if changes:
             yield Text(f"Changed without recalibrating: {'; '.join(changes)}.")
-        yield from _failures(found, everything)
-        yield from (Text(line, "warning") for line in found.diagnosis)
+        yield from _failures(replication, everything)
+        yield from (Text(line, "warning") for line in replication.diagnosis)
         by_block = defaultdict(list)
-        for condition in found.conditions:
+        for condition in replication.conditions:
             by_block[condition.kind].append(condition)
         worst = [max(each, key=lambda c: c.relative) for each in by_block.values()]
         rows = [
@@ -107,7 +107,7 @@ def report(
                 {True: "passed", False: "FAILED", None: "not run"}[check.passed],
                 check.detail,
             )
-            for check in found.checks
+            for check in replication.checks
         ]
         yield Table(
             "Checks", {"Check": "text", "Result": "text", "Detail": "text"}, verdicts, "Checks"
@@ -117,18 +117,18 @@ def report(
     return Report(
         f"Replication of {common.short(source)}",
         document,
-        blocks,
+        pieces,
         tidy,
         common.basis(source, calibration.settings, changes),
-        [*calibration.notices, *found.notices],
-        int(not found.ok),
+        [*calibration.notices, *replication.notices],
+        int(not replication.ok),
     )
 
 
-def _failures(found: Replication, everything: bool) -> Iterator[Block]:
-    if found.failing:
+def _failures(replication: Replication, everything: bool) -> Iterator[Piece]:
+    if replication.failing:
         yield Text(_METHOD)
-    shown = found.failing if everything else found.failing[:6]
+    shown = replication.failing if everything else replication.failing[:6]
     for condition, terms in shown:
         left, right, residual = (
             formatted(condition.lhs, "number"),
@@ -147,7 +147,7 @@ def _failures(found: Replication, everything: bool) -> Iterator[Block]:
             for term in terms
         ]
         rows = [
-            (term.side, term.label, term.value, term.data, term.cell, "<" * bool(gap))
+            (term.side, term.label, term.value, term.data, term.cell, "<" if gap else "")
             for term, gap in zip(terms, gaps)
         ]
         columns: dict[str, Format] = {
@@ -164,7 +164,7 @@ def _failures(found: Replication, everything: bool) -> Iterator[Block]:
             rows,
             weights=[abs(gap) + 1e-9 * abs(term.value) for gap, term in zip(gaps, terms)],
         )
-    if len(shown) < len(found.failing):
+    if len(shown) < len(replication.failing):
         yield Text(
-            f"{counted(len(found.failing) - len(shown), 'more condition')} fail; --all shows them."
+            f"{counted(len(replication.failing) - len(shown), 'more condition')} fail; --all shows them."
         )

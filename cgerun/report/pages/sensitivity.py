@@ -16,7 +16,7 @@ from cgerun.arrays import Array
 from cgerun.errors import counted, listed
 from cgerun.notices import AnyNotice, texts_of
 from cgerun.report.pages import cautions, common, economy, policy
-from cgerun.report.parts import Block, Cell, Chart, Format, Report, Table, Text
+from cgerun.report.parts import Cell, Chart, Format, Piece, Report, Table, Text
 
 _MOST_CHARTS, _MOST_ROWS = 10, 30
 _WORLD = {
@@ -62,23 +62,23 @@ class Spread:
         sometimes = f"{up} in {(self.moved > 0).mean():.0%} of the draws"
         return f"{self.label} {verdicts.get(self.sign, sometimes)}"
 
-    def driver(self, found: Sensitivity) -> str | None:
+    def driver(self, study: Sensitivity) -> str | None:
         """The parameter that matters most."""
         if self.values.std() <= self.noise:
             return None
-        return found.varied[
-            int(replace(found, values=self.values[:, None]).influence(0).argmax())
+        return study.varied[
+            int(replace(study, values=self.values[:, None]).influence(0).argmax())
         ].name
 
 
-def _spreads(found: Sensitivity, words: Words, keys: list[str]) -> list[Spread]:
+def _spreads(study: Sensitivity, words: Words, keys: list[str]) -> list[Spread]:
     """If welfare is among them and more than EV moves, the net gain and its parts come first."""
-    calibration = found.calibration
+    calibration = study.calibration
     before, gdp = calibration.flat(calibration.results), calibration.results["real_gdp"].values[0]
-    parts = gains(calibration, found.values) if common.shows_welfare(keys) else {}
+    parts = gains(calibration, study.values) if common.shows_welfare(keys) else {}
     keys = list(dict.fromkeys([*_WELFARE * bool(parts), *keys]))
     spreads = [
-        Spread(key, label, float(before[i]), found.values[:, i], 1e-9 * (abs(before[i]) or gdp))
+        Spread(key, label, float(before[i]), study.values[:, i], 1e-9 * (abs(before[i]) or gdp))
         for key, label in zip(keys, words.results(keys))
         for i in [calibration.place[key]]
     ]
@@ -90,21 +90,21 @@ def _spreads(found: Sensitivity, words: Words, keys: list[str]) -> list[Spread]:
     return spreads
 
 
-def report(found: Sensitivity, shown: Sequence[str] | None = None, title: str = "") -> Report:
+def report(study: Sensitivity, shown: Sequence[str] | None = None, title: str = "") -> Report:
     """`shown` names the results for the tables and charts."""
-    calibration, words = found.calibration, Words(found.calibration)
+    calibration, words = study.calibration, Words(study.calibration)
     source = calibration.data.source
-    spreads = _spreads(found, words, common.chosen_results(calibration, shown))
+    spreads = _spreads(study, words, common.chosen_results(calibration, shown))
     ranges = [
         f"{each.name} {each.operator} {each.numbers[0]:g}:{each.numbers[1]:g}"
-        for each in found.varied
+        for each in study.varied
     ]
 
     def tidy() -> Table:
-        summary, before = found.summary(), calibration.flat(calibration.results)
+        summary, before = study.summary(), calibration.flat(calibration.results)
         figures = (each.tolist() for each in (before, *summary.values()))
         rows = list(zip(calibration.keys, *figures))
-        if gains(calibration, found.values):
+        if gains(calibration, study.values):
             rows.sort(key=lambda row: (row[0] != "net_gain", row[0] != "total_ev"))
         columns: dict[str, Format] = {"name": "text", "benchmark": "number"}
         return Table("All results", columns | dict.fromkeys(summary, "number"), rows, most=0)
@@ -112,78 +112,82 @@ def report(found: Sensitivity, shown: Sequence[str] | None = None, title: str = 
     def document() -> dict[str, Any]:
         table = tidy()
         return {
-            "draws": found.draws,
-            "failed": len(found.failures),
-            "seed": found.seed,
+            "draws": study.draws,
+            "failed": len(study.failures),
+            "seed": study.seed,
             "ranges": ranges,
-            "warnings": texts_of(found.warnings),
-            "cautions": [each.document() for each in found.cautions],
-            "central": dict(zip(calibration.keys, found.central.values.tolist()))
-            if found.central
+            "warnings": texts_of(study.warnings),
+            "cautions": [each.document() for each in study.cautions],
+            "central": dict(zip(calibration.keys, study.central.values.tolist()))
+            if study.central
             else None,
-            "not_varied": found.held,
+            "not_varied": study.held,
             "results": {row[0]: dict(zip(list(table.columns)[1:], row[1:])) for row in table.rows},
             "headlines": {
                 each.key: {
                     "keeps_sign": not each.sign.startswith("up in"),
-                    "matters_most": each.driver(found),
+                    "matters_most": each.driver(study),
                 }
                 for each in spreads
                 if each.key
             },
             "failures": [
-                {"parameters": parameters, "error": error} for parameters, error in found.failures
+                {"parameters": parameters, "error": error} for parameters, error in study.failures
             ],
         }
 
-    def blocks() -> Iterator[Block]:
-        yield from _summary(found, words, spreads)
-        yield from cautions.opening(found.cautions)
-        yield from _tables(found, words, spreads)
+    def pieces() -> Iterator[Piece]:
+        yield from _summary(study, words, spreads)
+        yield from cautions.opening(study.cautions)
+        yield from _tables(study, words, spreads)
         yield from _charts(words, spreads)
-        yield from cautions.closing(found.cautions)
+        yield from cautions.closing(study.cautions)
         yield common.GROUNDS
         yield common.TERMS
-        draws = f"{counted(found.draws, 'draw')} (seed {found.seed})"
+        draws = f"{counted(study.draws, 'draw')} (seed {study.seed})"
         yield Text(f"{draws}, uniform over {listed(ranges, 12)}.", part="Assumptions")
         yield common.closure_in_words(calibration, "Assumptions")
         yield common.members(words)
         yield Text(common.was_read(source, calibration.data.sam), part="Assumptions")
-        yield from _checks(found)
+        yield from _checks(study)
         yield tidy()
 
-    texts = [*found.shocks, *ranges, f"{found.draws} draws, seed {found.seed}"]
+    texts = [*study.shocks, *ranges, f"{study.draws} draws, seed {study.seed}"]
     notices: list[AnyNotice] = [
         *calibration.notices,
-        *texts_of(found.notices),
-        *[f"{len(found.failures)} of {found.draws} draws did not solve."] * bool(found.failures),
+        *texts_of(study.notices),
+        *(
+            [f"{len(study.failures)} of {study.draws} draws did not solve."]
+            if study.failures
+            else []
+        ),
     ]
     return Report(
         title or f"Sensitivity of {common.short(source)}",
         document,
-        blocks,
+        pieces,
         tidy,
         common.basis(source, calibration.settings, texts),
         notices,
-        cautions=found.cautions,
+        cautions=study.cautions,
     )
 
 
-def _summary(found: Sensitivity, words: Words, spreads: list[Spread]) -> Iterator[Text]:
-    varied = [policy.named(words, each.name) for each in found.varied]
-    are_elasticities = len(varied) > 2 and all(e.name.startswith("sigma_") for e in found.varied)
+def _summary(study: Sensitivity, words: Words, spreads: list[Spread]) -> Iterator[Text]:
+    varied = [policy.named(words, each.name) for each in study.varied]
+    are_elasticities = len(varied) > 2 and all(e.name.startswith("sigma_") for e in study.varied)
     what = f"{len(varied)} elasticities" if are_elasticities else listed(varied, 4)
-    solves = f"The model is solved {found.draws:,} times, with different values for {what}."
-    yield Text(" ".join([*policy.in_words(words, found.shocks), solves]), "lead")
+    solves = f"The model is solved {study.draws:,} times, with different values for {what}."
+    yield Text(" ".join([*policy.in_words(words, study.shocks), solves]), "lead")
     first = spreads[0]
     low, _, high = first.range
     text = f"{first.message}."
-    unit = f" {words.unit}" * bool(words.unit and first.key in _WELFARE)
-    if found.central:
-        value = found.central.values[found.calibration.place[first.key]]
-        where = "With the model's own values" if found.is_own else "At the centre of the ranges"
+    unit = f" {words.unit}" if words.unit and first.key in _WELFARE else ""
+    if study.central:
+        value = study.central.values[study.calibration.place[first.key]]
+        where = "With the model's own values" if study.is_own else "At the centre of the ranges"
         text = f"{where}, the result is {figure(value)}{unit} ({first.label}). {text}"
-    if driver := first.driver(found):
+    if driver := first.driver(study):
         text += (
             f" In 95% of them it lies between {figure(first.benchmark + low)} and "
             f"{figure(first.benchmark + high)}{unit}. It depends most on "
@@ -197,20 +201,20 @@ def _summary(found: Sensitivity, words: Words, spreads: list[Spread]) -> Iterato
     else:
         text += " Each of the other results keeps its sign."
     yield Text(text, "lead")
-    yield Text(_not_varied(found, words), "lead")
+    yield Text(_not_varied(study, words), "lead")
 
 
-def _not_varied(found: Sensitivity, words: Words) -> str:
+def _not_varied(study: Sensitivity, words: Words) -> str:
     """A sign that holds in every draw may still rest on these."""
-    p = found.calibration.economy.p
-    fixed = [name for name in found.held if np.isinf(p.get(name, 0)).all() and name in _WORLD]
-    others = [policy.named(words, name) for name in found.held if name not in fixed]
+    p = study.calibration.economy.p
+    fixed = [name for name in study.held if np.isinf(p.get(name, 0)).all() and name in _WORLD]
+    others = [policy.named(words, name) for name in study.held if name not in fixed]
     others = others if len(others) <= 3 else [f"{len(others)} other elasticities"]
     held = ["the data", "the closure", *others, *(_WORLD[name] for name in fixed)]
     return f"These were not varied, so the ranges say nothing of them: {listed(held)}."
 
 
-def _tables(found: Sensitivity, words: Words, spreads: list[Spread]) -> Iterator[Block]:
+def _tables(study: Sensitivity, words: Words, spreads: list[Spread]) -> Iterator[Piece]:
     columns: dict[str, Format] = {"Result": "text"}
     columns |= dict.fromkeys(["Benchmark", "Mean", "Std. dev.", "2.5%", "97.5%"], "number")
     rows: list[tuple[Cell, ...]] = []
@@ -227,7 +231,7 @@ def _tables(found: Sensitivity, words: Words, spreads: list[Spread]) -> Iterator
     if any(each.key == "lump_sum_adjustment" for each in spreads):
         yield Text(common.lump_sum_note(words))
     robust = [
-        (each.key if words.is_textbook else each.label, each.sign, each.driver(found) or "nothing")
+        (each.key if words.is_textbook else each.label, each.sign, each.driver(study) or "nothing")
         for each in spreads
     ]
     columns = {"Result": "text", "Sign of the change": "text", "Matters most": "text"}
@@ -253,7 +257,7 @@ def _charts(words: Words, spreads: list[Spread]) -> Iterator[Chart]:
         title, labels = alike[0].message.strip(), [alike[i].label.strip() for i in drawn]
         if name != "total_ev" and len(alike) > 1:
             title = f"{words.result(name)}: {_tally(alike)}"
-            title += f" (the largest {len(drawn)} are shown)" * (len(drawn) < len(alike))
+            title += f" (the largest {len(drawn)} are shown)" if len(drawn) < len(alike) else ""
             labels = [words.entry(alike[i].key) for i in drawn]
         series = dict(zip(("Low", "Mean", "High"), ranges[drawn].T.tolist()))
         yield Chart(title, "ranges", labels, series, f"Mean and 95% range, {axis}")
@@ -272,12 +276,12 @@ def _spending(words: Words, key: str) -> float:
     return float(utility.weights @ utility.matches(names.split(key)[1], words.labels))
 
 
-def _checks(found: Sensitivity) -> Iterator[Block]:
-    if not found.failures:
+def _checks(study: Sensitivity) -> Iterator[Piece]:
+    if not study.failures:
         yield Text("Every draw solved and passed its checks.", "good", "Checks")
         return
     lines = [
         ("; ".join(f"{label} {number:.4g}" for label, number in parameters.items()),)
-        for parameters, _ in found.failures
+        for parameters, _ in study.failures
     ]
     yield Table("Failed draws", {"Parameters": "text"}, lines, "Checks", most=5)

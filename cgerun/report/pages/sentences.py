@@ -266,9 +266,16 @@ def excess_burden(view: View) -> Iterator[str]:
         yield (
             f"Excess burden: {round(burden, 4) + 0:.4f} of welfare lost for each unit of real "
             "revenue raised and handed back (or gained, for each unit given up)."
-            + " It is negative because welfare and revenue move the same way."
-            * (round(burden, 4) < 0)
-            + " It is measured with the other parts of the net gain held fixed." * bool(is_held)
+            + (
+                " It is negative because welfare and revenue move the same way."
+                if round(burden, 4) < 0
+                else ""
+            )
+            + (
+                " It is measured with the other parts of the net gain held fixed."
+                if is_held
+                else ""
+            )
             + (" It counts what foreigners lose as a gain, and the reverse." if is_shared else "")
         )
 
@@ -308,9 +315,9 @@ def summary(view: View) -> list[str]:
 
 
 def _several(clauses: list[str]) -> str:
-    return "; ".join(clauses[:8]) + f"; and {len(clauses) - 8} more" * (len(clauses) > 8)
+    return "; ".join(clauses[:8]) + (f"; and {len(clauses) - 8} more" if len(clauses) > 8 else "")
 
 
 def caveats(view: View, parts: Iterable[Sentences] = CAVEATS) -> list[str]:
-    corners = [f"Corners: {_several(view.solved.corners)}."] * bool(view.solved.corners)
+    corners = [f"Corners: {_several(view.solved.corners)}."] if view.solved.corners else []
     return [*corners, *(text for part in parts for text in part(view))]

@@ -17,7 +17,7 @@ from cgerun.notices import texts_of
 from cgerun.report.pages import cautions, common, economy, energy, households, sentences
 from cgerun.report.pages.listing import listing_document, listing_tables
 from cgerun.report.pages.view import View
-from cgerun.report.parts import Block, Cell, Format, Report, Table, Text
+from cgerun.report.parts import Cell, Format, Piece, Report, Table, Text
 from cgerun.sam import write
 from cgerun.sam.matrix import amount
 from cgerun.settings import spell_infinity
@@ -45,13 +45,13 @@ def results_in_order(
     calibration: Calibration, solved: Solved, before: Array | None = None
 ) -> dict[str, Change]:
     """The net gain leads, if any part of it moves beside EV."""
-    found = changes(calibration, solved.values, before)
+    results = changes(calibration, solved.values, before)
     first = ("net_gain", "total_ev") if gains(calibration, solved.values, before) else ()
-    return {key: found[key] for key in first} | found
+    return {key: results[key] for key in first} | results
 
 
 def document(calibration: Calibration, solved: Solved) -> dict[str, Any]:
-    found = results_in_order(calibration, solved)
+    results = results_in_order(calibration, solved)
     parts = {name: float(gain) for name, gain in gains(calibration, solved.values).items()}
     return {
         "shocks": solved.shocks,
@@ -60,9 +60,9 @@ def document(calibration: Calibration, solved: Solved) -> dict[str, Any]:
         ),
         "results": {
             name: {"benchmark": old, "value": new, "percent_change": percent}
-            for name, (old, new, percent) in found.items()
+            for name, (old, new, percent) in results.items()
         },
-        **({"net_gain_parts": {"total_ev": found["total_ev"].value, **parts}} if parts else {}),
+        **({"net_gain_parts": {"total_ev": results["total_ev"].value, **parts}} if parts else {}),
         "solver": asdict(solved.checks),
         "corners": solved.corners,
         "warnings": texts_of(solved.warnings),
@@ -86,7 +86,7 @@ def full_document(view: View) -> dict[str, Any]:
     )
 
 
-def findings(view: View) -> Iterator[Block]:
+def findings(view: View) -> Iterator[Piece]:
     """The summary, the headlines and their caveats, then households, groups and accounts."""
     solved, is_textbook = view.solved, view.words.is_textbook
     if solved.shocks:
@@ -102,12 +102,12 @@ def findings(view: View) -> Iterator[Block]:
     yield economy.sources(view)
     yield from (Text(caveat, "warning") for caveat in sentences.caveats(view))
     yield from map(Text, sentences.excess_burden(view))
-    yield from energy.blocks(view)
+    yield from energy.pieces(view)
     yield from households.tables(view)
     yield from economy.details(view)
 
 
-def grounds(view: View, shocked: Economy | None = None) -> Iterator[Block]:
+def grounds(view: View, shocked: Economy | None = None) -> Iterator[Piece]:
     """The technical record: the shocks as they were given, the assumptions and the checks."""
     yield from cautions.closing(cautions.apart(view.solved.cautions))
     if not view.words.is_textbook:
@@ -129,9 +129,9 @@ def checks_passed(checks: Checks, where: str = "") -> Text:
     )
 
 
-def report(found: Outcome, extras: Extras = Extras(), title: str = "") -> Report:
-    calibration, solved = found.calibration, found.summary()
-    source, view = calibration.data.source, View(Words(calibration), solved, overview(found))
+def report(outcome: Outcome, extras: Extras = Extras(), title: str = "") -> Report:
+    calibration, solved = outcome.calibration, outcome.summary()
+    source, view = calibration.data.source, View(Words(calibration), solved, overview(outcome))
 
     def whole_document() -> dict[str, Any]:
         more: dict[str, Any] = {}
@@ -156,27 +156,27 @@ def report(found: Outcome, extras: Extras = Extras(), title: str = "") -> Report
         ]
         return Table("All results", columns, rows, most=0)
 
-    def blocks() -> Iterator[Block]:
+    def pieces() -> Iterator[Piece]:
         yield from findings(view)
         if extras.contributions:
-            yield from _contributions(found, extras.contributions)
+            yield from _contributions(outcome, extras.contributions)
         yield from _explanation(extras.flows or [])
-        yield from grounds(view, found.economy)
+        yield from grounds(view, outcome.economy)
         yield from listing_tables(extras.listing, solved.checks) if extras.listing else []
 
     return Report(
         title or f"Shock to {common.short(source)}",
         whole_document,
-        blocks,
+        pieces,
         tidy,
         common.basis(source, calibration.settings, solved.shocks),
-        [*calibration.notices, *texts_of(found.experiment.notices)],
+        [*calibration.notices, *texts_of(outcome.experiment.notices)],
         cautions=solved.cautions,
-        sam=lambda: write.with_roles(found.sam),
+        sam=lambda: write.with_roles(outcome.sam),
     )
 
 
-def _what_changed(solved: Solved, part: str) -> Iterator[Block]:
+def _what_changed(solved: Solved, part: str) -> Iterator[Piece]:
     if len(solved.changed) <= 4:
         for name, old, new in solved.changed:
             yield Text(f"{name}: {amount(old)} -> {amount(new)}", part=part)
@@ -198,12 +198,12 @@ def _what_changed(solved: Solved, part: str) -> Iterator[Block]:
     )
 
 
-def _contributions(found: Outcome, contributions: dict[str, Array]) -> Iterator[Block]:
-    keys = found.calibration.keys
-    leading = ["net_gain"] * bool(found.gains)
-    leading += ["total_ev", "real_gdp", common.revenue_name(found.calibration)]
+def _contributions(outcome: Outcome, contributions: dict[str, Array]) -> Iterator[Piece]:
+    keys = outcome.calibration.keys
+    leading = ["net_gain"] if outcome.gains else []
+    leading += ["total_ev", "real_gdp", common.revenue_name(outcome.calibration)]
     yield Text("Shocks: " + "; ".join(f"({i}) {text}" for i, text in enumerate(contributions, 1)))
-    changed = found.parameters_changed()
+    changed = outcome.parameters_changed()
     if jumps := [key for key, old, new in changed if old + new == inf and key != "emissions_cap"]:
         yield Text(
             f"No gradual path leads to or from infinity, so {listed(jumps, 3)} has its new value "
@@ -220,7 +220,7 @@ def _contributions(found: Outcome, contributions: dict[str, Array]) -> Iterator[
         rows: list[tuple[Cell, ...]] = []
         weights = []
         for i, key in enumerate(keys):
-            old, new, percent = found.changes[key]
+            old, new, percent = outcome.changes[key]
             noise = 1e-8 * max(abs(old), abs(new))
             rows.append(
                 (

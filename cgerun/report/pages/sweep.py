@@ -15,18 +15,18 @@ from cgerun.model.national_accounts import SOURCES
 from cgerun.model.shocks.language import parse
 from cgerun.notices import AnyNotice, texts_of
 from cgerun.report.pages import cautions, common, economy, energy, policy, shock
-from cgerun.report.parts import Block, Cell, Chart, Report, Table, Text, formatted
+from cgerun.report.parts import Cell, Chart, Piece, Report, Table, Text, formatted
 from cgerun.settings import spell_infinity
 
 # Sums of money that are often zero but for rounding.
 _BALANCES = ("ev", "cv", "total_ev", "net_gain", "tax_revenue", "lump_sum_adjustment", *SOURCES)
 
 
-def report(found: Sweep, shown: Sequence[str] | None = None, title: str = "") -> Report:
+def report(sweep: Sweep, shown: Sequence[str] | None = None, title: str = "") -> Report:
     """`shown` names the results for the tables and charts."""
-    calibration, points = found.calibration, found.points
+    calibration, points = sweep.calibration, sweep.points
     source, failed = calibration.data.source, [point for point in points if not point.solved]
-    labels = [each.label for each in found.varied]
+    labels = [each.label for each in sweep.varied]
 
     def document() -> dict[str, Any]:
         entries = [
@@ -45,11 +45,11 @@ def report(found: Sweep, shown: Sequence[str] | None = None, title: str = "") ->
         return {
             "failed": len(failed),
             "points": entries,
-            "cautions": [each.document() for each in found.cautions],
+            "cautions": [each.document() for each in sweep.cautions],
         }
 
-    def blocks() -> Iterator[Block]:
-        yield from _findings(found, common.chosen_results(calibration, shown))
+    def pieces() -> Iterator[Piece]:
+        yield from _findings(sweep, common.chosen_results(calibration, shown))
         if failed:
             first = failed[0].place
             yield Text(
@@ -60,7 +60,7 @@ def report(found: Sweep, shown: Sequence[str] | None = None, title: str = "") ->
                 "bad",
                 "Checks",
             )
-        yield from cautions.closing(found.cautions)
+        yield from cautions.closing(sweep.cautions)
         yield common.GROUNDS
         yield common.TERMS
         yield common.closure_in_words(calibration, "Assumptions")
@@ -90,32 +90,32 @@ def report(found: Sweep, shown: Sequence[str] | None = None, title: str = "") ->
         )
 
     texts = [
-        *found.shocks,
+        *sweep.shocks,
         *(
             f"{each.name} {each.operator} {','.join(f'{n:g}' for n in each.numbers)}"
-            for each in found.varied
+            for each in sweep.varied
         ),
     ]
     notices: list[AnyNotice] = [
         *calibration.notices,
-        *texts_of(found.notices),
-        *[f"{counted(len(failed), 'point')} did not solve."] * bool(failed),
+        *texts_of(sweep.notices),
+        *([f"{counted(len(failed), 'point')} did not solve."] if failed else []),
     ]
     return Report(
         title or f"Sweep of {common.short(source)}",
         document,
-        blocks,
+        pieces,
         tidy,
         common.basis(source, calibration.settings, texts),
         notices,
-        cautions=found.cautions,
+        cautions=sweep.cautions,
     )
 
 
-def _findings(found: Sweep, shown: list[str]) -> Iterator[Block]:
-    calibration, words = found.calibration, Words(found.calibration)
-    is_solved = np.array([bool(point.solved) for point in found.points])
-    values = np.array([point.solved.values for point in found.points if point.solved])
+def _findings(sweep: Sweep, shown: list[str]) -> Iterator[Piece]:
+    calibration, words = sweep.calibration, Words(sweep.calibration)
+    is_solved = np.array([bool(point.solved) for point in sweep.points])
+    values = np.array([point.solved.values for point in sweep.points if point.solved])
     noise = 1e-10 * calibration.results["real_gdp"].values[0]
 
     def everywhere(own: Array, is_money: bool = True) -> Array:
@@ -133,30 +133,30 @@ def _findings(found: Sweep, shown: list[str]) -> Iterator[Block]:
     others = dict(zip(words.results(keys), map(result, keys)))
     curves = welfare | others
 
-    ranges = [_span(words, each) for each in found.varied]
-    fixed = " ".join(policy.in_words(words, found.shocks))
+    ranges = [_span(words, each) for each in sweep.varied]
+    fixed = " ".join(policy.in_words(words, sweep.shocks))
     yield Text(
-        f"{capitalised(listed(ranges))}." + f" At every point: {fixed}" * bool(fixed), "lead"
+        f"{capitalised(listed(ranges))}." + (f" At every point: {fixed}" if fixed else ""), "lead"
     )
-    if len(found.varied) == 1:
+    if len(sweep.varied) == 1:
         revenue = {"Revenue": result(common.revenue_name(calibration))}
         trends = dict(list(curves.items())[:1]) | revenue
-        said = [f"{_trend(found, words, *each)}." for each in trends.items()]
-        said += ["That is among the points that solved."] * (not is_solved.all())
+        said = [f"{_trend(sweep, words, *each)}." for each in trends.items()]
+        said += [] if is_solved.all() else ["That is among the points that solved."]
         yield Text(" ".join(said), "lead")
-    yield from cautions.opening(found.cautions)
-    if [each.name for each in found.varied] in (["emissions_cap"], ["carbon_tax"]):
-        yield from energy.abatement_curve(words, values, bool(found.shocks))
+    yield from cautions.opening(sweep.cautions)
+    if [each.name for each in sweep.varied] in (["emissions_cap"], ["carbon_tax"]):
+        yield from energy.abatement_curve(words, values, bool(sweep.shocks))
     if parts:
         welfare[economy.PARTS["total_ev"]] = result("total_ev")
         welfare |= {economy.PARTS[name]: everywhere(gain) for name, gain in parts.items()}
-        yield from _tables(found, "Net gain, and its parts", welfare, words.unit)
+        yield from _tables(sweep, "Net gain, and its parts", welfare, words.unit)
         yield Text(common.NET_GAIN, "warning")
-    yield from _tables(found, "Results", others, words.unit and f"money in {words.unit}")
+    yield from _tables(sweep, "Results", others, words.unit and f"money in {words.unit}")
     if "lump_sum_adjustment" in shown:
         yield Text(common.lump_sum_note(words))
-    if np.isfinite(found.varied[-1].numbers).all():
-        yield from (_chart(found, words, *each) for each in list(curves.items())[:8])
+    if np.isfinite(sweep.varied[-1].numbers).all():
+        yield from (_chart(sweep, words, *each) for each in list(curves.items())[:8])
 
 
 def _span(words: Words, varied: Varied) -> str:
@@ -173,9 +173,9 @@ def _span(words: Words, varied: Varied) -> str:
     )
 
 
-def _trend(found: Sweep, words: Words, name: str, values: Array) -> str:
+def _trend(sweep: Sweep, words: Words, name: str, values: Array) -> str:
     """What a result does along the one parameter, at the points that solved."""
-    [varied] = found.varied
+    [varied] = sweep.varied
     order = [i for i in np.argsort(varied.numbers) if not np.isnan(values[i])]
     numbers, values = np.array(varied.numbers)[order], values[order]
     noise, steps = 1e-9 * np.abs(values).max(), np.diff(values)
@@ -189,9 +189,9 @@ def _trend(found: Sweep, words: Words, name: str, values: Array) -> str:
     return f"{name} is {word} at {varied.name} {varied.operator} {numbers[place]:g}"
 
 
-def _tables(found: Sweep, title: str, columns: dict[str, Array], unit: str) -> Iterator[Table]:
+def _tables(sweep: Sweep, title: str, columns: dict[str, Array], unit: str) -> Iterator[Table]:
     """As many as it takes for each to fit 80 columns."""
-    labels, titles = [each.label for each in found.varied], list(columns)
+    labels, titles = [each.label for each in sweep.varied], list(columns)
     largest = (formatted(-np.nanmax(np.abs(each)), "number") for each in columns.values())
     widest = max(map(len, [" " * 10, *largest, *" ".join(titles).split()]))
     count = max(1, (78 - sum(max(len(label), 9) + 2 for label in labels)) // (widest + 2))
@@ -201,21 +201,21 @@ def _tables(found: Sweep, title: str, columns: dict[str, Array], unit: str) -> I
                 *point.parameters.values(),
                 *(float(columns[name][i]) if point.solved else "none" for name in chosen),
             )
-            for i, point in enumerate(found.points)
+            for i, point in enumerate(sweep.points)
         ]
         heads = [*labels, *(f"new {name}" if name in labels else name for name in chosen)]
         yield Table(title, dict.fromkeys(heads, "number"), rows, "Summary", most=50, unit=unit)
 
 
-def _chart(found: Sweep, words: Words, name: str, values: Array) -> Chart:
-    first, last = found.varied[0], found.varied[-1]
-    if len(found.varied) == 1:
+def _chart(sweep: Sweep, words: Words, name: str, values: Array) -> Chart:
+    first, last = sweep.varied[0], sweep.varied[-1]
+    if len(sweep.varied) == 1:
         series = {name: values.tolist()}
-        return Chart(_trend(found, words, name, values), "curves", last.numbers, series, last.label)
+        return Chart(_trend(sweep, words, name, values), "curves", last.numbers, series, last.label)
     lines = list(zip(first.numbers, values.reshape(len(first.numbers), -1)))
     series = {
         f"{first.label} = {number:g}": line.tolist()
         for number, line in lines[:: -(-len(lines) // 10)]
     }
-    best = found.points[int(np.nanargmax(values))].place
+    best = sweep.points[int(np.nanargmax(values))].place
     return Chart(f"{name} is highest at {best}", "curves", last.numbers, series, last.label)

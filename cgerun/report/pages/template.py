@@ -52,8 +52,10 @@ def settings_text(roles: Roles, settings: Settings) -> str:
     kept = *READING, "balance", "reroute"
     lines += [_entry(key, settings.get(key)) for key in kept if settings.get(key)]
     is_small = sam.has(*MARKETS).sum() < _FEWEST_GOODS
-    lines += [_offer("unit", "UNIT", 'what the figures are in, such as "million rand"')] * (
-        not is_small
+    lines += (
+        []
+        if is_small
+        else [_offer("unit", "UNIT", 'what the figures are in, such as "million rand"')]
     )
     lines += ["", "[roles]  # as inferred: correct any that is wrong"]
     for role in ROLES:
@@ -99,14 +101,14 @@ def _free(name: str, taken: set[str]) -> str:
 
 
 def _groups(sam: Sam, taken: set[str]) -> list[str]:
-    found = families.sectors(sam) | families.households(sam)
-    members = {_free(name, taken): _labels(sam, accounts) for name, accounts in found.items()}
+    proposed = families.sectors(sam) | families.households(sam)
+    members = {_free(name, taken): _labels(sam, accounts) for name, accounts in proposed.items()}
     entries = [f"# {_entry(name, each)}" for name, each in members.items() if each]
     if all(len(each) < 2 for each in members.values()):
         return []
     placed = {label for each in members.values() for label in each}
     left = [label for label in _labels(sam, sam.has(*GOODS)) if label not in placed]
-    if left and "industry" in found:
+    if left and "industry" in proposed:
         entries.append(f"# In no broad sector: {to_toml(left)}")
     return ["", "[groups]  # proposed from names and descriptions: check the members", *entries]
 
@@ -149,4 +151,9 @@ def _role_lines(role: str, members: list[Account], unsure: Mapping[str, str]) ->
     if not notes:
         return [_entry(role, sure)]
     guessed = [f"  # {to_toml(name)},{note}" for name, note in notes.items()]
-    return [f"{role} = [", *[f"  {', '.join(map(to_toml, sure))},"] * bool(sure), *guessed, "]"]
+    return [
+        f"{role} = [",
+        *([f"  {', '.join(map(to_toml, sure))},"] if sure else []),
+        *guessed,
+        "]",
+    ]

@@ -8,7 +8,7 @@ import numpy as np
 from cgerun.analysis.linear.transport import Plan
 from cgerun.errors import listed
 from cgerun.report.pages import common
-from cgerun.report.parts import Block, Format, Report, Table, Text
+from cgerun.report.parts import Format, Piece, Report, Table, Text
 from cgerun.settings import Settings
 
 
@@ -26,11 +26,11 @@ def report(plan: Plan, settings: Settings, title: str = "") -> Report:
     ]
 
     def by_route(place: int, keep: bool) -> dict[str, dict[str, Any]]:
-        found: dict[str, dict[str, Any]] = {source: {} for source in table.sources}
+        by_source: dict[str, dict[str, Any]] = {source: {} for source in table.sources}
         for route in routes:
             if keep or not route[3]:
-                found[route[0]][route[1]] = route[place]
-        return found
+                by_source[route[0]][route[1]] = route[place]
+        return by_source
 
     def document() -> dict[str, Any]:
         prices, rents = (
@@ -45,7 +45,7 @@ def report(plan: Plan, settings: Settings, title: str = "") -> Report:
             "margins": by_route(4, False),
         }
 
-    def blocks() -> Iterator[Block]:
+    def pieces() -> Iterator[Piece]:
         yield Text(
             f"Read cells {table.range}: {len(table.sources)} sources and {len(table.markets)} "
             "markets."
@@ -108,7 +108,7 @@ def report(plan: Plan, settings: Settings, title: str = "") -> Report:
     return Report(
         title or f"Transport plan for {common.short(plan.source)}",
         document,
-        blocks,
+        pieces,
         lambda: Table("", columns, routes),
         common.basis(plan.source, settings),
         [*table.notices, *_dear_routes(plan)],

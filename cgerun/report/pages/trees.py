@@ -35,7 +35,9 @@ def drawn(economy: Economy) -> Iterator[Table | Text]:
     commonest = sorted(alike.values(), key=len, reverse=True)
     for place, trees in enumerate(commonest):
         columns: dict[str, Format] = {"Nest or input": "text", "Elasticity": "number"}
-        columns |= dict.fromkeys(["Share", *["Least", "Most"] * (len(trees) > 1)], "number")
+        columns |= dict.fromkeys(
+            ["Share", *(["Least", "Most"] if len(trees) > 1 else [])], "number"
+        )
         rows = [row[: len(columns)] for row in _lines(list(trees.values()))]
         title = f"The tree of {economy.sam.named(np.array(list(trees)), 4)}"
         yield Table(title, columns, rows, most=len(rows) * (place < _MOST_TREES))
@@ -58,7 +60,7 @@ def _lines(trees: list[list[Branch]]) -> Iterator[tuple[Cell, ...]]:
         if len(accounts) > _MOST_ACCOUNTS:
             lines[f"{len(accounts)} accounts"] = np.sum([lines.pop(a) for a in accounts], axis=0)
         for name, share in lines.items():
-            stem = "|  " * (depth - 1) + "|- " * bool(depth)
+            stem = "|  " * (depth - 1) + ("|- " if depth else "")
             figures = (float(each) for each in (share.mean(), share.min(), share.max()))
             yield stem + name, sigmas.get(name), *figures
             yield from under(name, depth + 1) if name in sigmas else ()

@@ -71,8 +71,8 @@ class View:
 
     @cached_property
     def gains(self) -> dict[str, float]:
-        found = gains(self.calibration, self.solved.values, self.overview.before)
-        return {name: float(gain) for name, gain in found.items()}
+        parts = gains(self.calibration, self.solved.values, self.overview.before)
+        return {name: float(gain) for name, gain in parts.items()}
 
     @property
     def population(self) -> Array | None:

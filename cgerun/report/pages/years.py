@@ -21,7 +21,7 @@ from cgerun.report.pages import (
     shock,
 )
 from cgerun.report.pages.outlook import BOTH, Outlook, assumed
-from cgerun.report.parts import Block, Cell, Chart, Format, Report, Table, Text
+from cgerun.report.parts import Cell, Chart, Format, Piece, Report, Table, Text
 from cgerun.settings import spell_infinity
 
 COLUMNS: dict[str, Format] = {**shock.RESULT_COLUMNS, "result": "text", "year": "text"}
@@ -29,66 +29,69 @@ _GROWING = "real_gdp", "investment", STOCK, "total_emissions"
 
 
 def report(
-    found: ProjectedPath, shown: Sequence[str] = (), title: str = "", everything: bool = False
+    projection: ProjectedPath, shown: Sequence[str] = (), title: str = "", everything: bool = False
 ) -> Report:
     """`shown` names further results for the first table and the charts."""
-    calibration, years = found.calibration, found.dynamics.years
-    source, texts = calibration.data.source, [each.text for each in found.shocks]
+    calibration, years = projection.calibration, projection.dynamics.years
+    source, texts = calibration.data.source, [each.text for each in projection.shocks]
     more = [key for name in shown for key in select_paths(calibration, name)]
 
     def tidy() -> Table:
-        return Table("All results", COLUMNS, list(rows(found, everything)), most=0)
+        return Table("All results", COLUMNS, list(rows(projection, everything)), most=0)
 
     return Report(
         title or f"Projection of {common.short(source)}, {years[0]} to {years[-1]}",
-        lambda: document(found, everything),
-        lambda: [*blocks(found, more), tidy()],
+        lambda: document(projection, everything),
+        lambda: [*pieces(projection, more), tidy()],
         tidy,
         common.basis(source, calibration.settings, texts),
-        [*calibration.notices, *texts_of(found.notices)],
-        cautions=found.cautions,
+        [*calibration.notices, *texts_of(projection.notices)],
+        cautions=projection.cautions,
     )
 
 
-def rows(found: ProjectedPath, everything: bool) -> Iterator[tuple[Cell, ...]]:
-    for name, change in found.changes(everything):
+def rows(projection: ProjectedPath, everything: bool) -> Iterator[tuple[Cell, ...]]:
+    for name, change in projection.changes(everything):
         result, _, year = name.rpartition("@")
         yield name, *change, result or name, int(year) if result else None
 
 
-def document(found: ProjectedPath, everything: bool) -> dict[str, Any]:
-    dynamics, solved = found.dynamics, found.years.items()
-    capital = found.calibration.labels.of(np.flatnonzero(dynamics.factors))
+def document(projection: ProjectedPath, everything: bool) -> dict[str, Any]:
+    dynamics, solved = projection.dynamics, projection.years.items()
+    capital = projection.calibration.labels.of(np.flatnonzero(dynamics.factors))
     numbers = "growth", "depreciation", "mobility", "discount", "rate_of_return"
     return {
-        "shocks": [each.text for each in found.shocks],
+        "shocks": [each.text for each in projection.shocks],
         "dynamics": {"start": dynamics.years[0], "end": dynamics.years[-1], "capital": capital}
         | {name: getattr(dynamics, name) for name in numbers},
-        "summary": summary(Outlook(found)),
+        "summary": summary(Outlook(projection)),
         "changed": {
             f"{name}@{year}": spell_infinity({"benchmark": old, "value": new})
             for year, each in solved
             for name, old, new in each.changed
         },
-        "results": {name: change._asdict() for name, change in found.changes(everything)},
-        "capital_left": {"benchmark": found.baseline.capital_left, "value": found.stocks[-1]},
-        "solver": asdict(found.checks),
+        "results": {name: change._asdict() for name, change in projection.changes(everything)},
+        "capital_left": {
+            "benchmark": projection.baseline.capital_left,
+            "value": projection.stocks[-1],
+        },
+        "solver": asdict(projection.checks),
         "corners": [f"{year}: {corner}" for year, each in solved for corner in each.corners],
-        "warnings": texts_of(found.warnings),
-        "cautions": [each.document() for each in found.cautions],
+        "warnings": texts_of(projection.warnings),
+        "cautions": [each.document() for each in projection.cautions],
     }
 
 
 def summary(outlook: Outlook) -> list[str]:
-    found, words, years = outlook.found, outlook.words, outlook.years
+    projection, words, years = outlook.projection, outlook.words, outlook.years
     base, own = outlook.growth("real_gdp")
     grows = f"Real GDP {'grows' if base >= 0 else 'shrinks'} by {abs(base):.2f}% a year"
-    if not found.shocks:
+    if not projection.shocks:
         return [
             f"This is the baseline alone, with no shock. {grows} from {years[0]} to {years[-1]}."
         ]
     paragraphs = [
-        " ".join(policy.in_words(words, [each.text for each in found.shocks])),
+        " ".join(policy.in_words(words, [each.text for each in projection.shocks])),
         f"{grows} on the baseline, which has no shock, and by {own:.2f}% with the shocks. "
         + " ".join([*over_all_years(outlook), *_turning_points(outlook), *_emissions(outlook)]),
     ]
@@ -99,14 +102,14 @@ def summary(outlook: Outlook) -> list[str]:
 
 
 def over_all_years(outlook: Outlook) -> Iterator[str]:
-    words, years, found = outlook.words, outlook.years, outlook.found
+    words, years, projection = outlook.words, outlook.years, outlook.projection
     lines = outlook.present_values()
     ev = lines.pop("total_ev")
     gain = f"{'gain' if ev > 0 else 'lose'} {words.money(ev)}" if ev else "neither gain nor lose"
-    share = percent(100 * ev / found.paths("real_gdp")[0][0])
+    share = percent(100 * ev / projection.paths("real_gdp")[0][0])
     scale = f": {share} of that year's GDP" if ev and not words.unit else ""
     yield f"Over all years households {gain}, in present value in {years[0]}{scale}."
-    yearly = found.paths("total_ev")[1]
+    yearly = projection.paths("total_ev")[1]
     if len(against := np.array(years)[yearly * np.sign(ev) < -outlook.last.noise]):
         span = f"in {against[0]}"
         if len(against) > 1:
@@ -120,7 +123,7 @@ def over_all_years(outlook: Outlook) -> Iterator[str]:
     if others:
         yield f"The present value leaves out {listed(others)}."
     if left := outlook.capital_left:
-        share = percent(100 * (found.stocks[-1] / found.baseline.capital_left - 1))
+        share = percent(100 * (projection.stocks[-1] / projection.baseline.capital_left - 1))
         subject = "It also" if others else "The present value"
         yield (
             f"{subject} leaves out the capital left after {years[-1]}, "
@@ -130,13 +133,13 @@ def over_all_years(outlook: Outlook) -> Iterator[str]:
 
 
 def _turning_points(outlook: Outlook) -> Iterator[str]:
-    found, years = outlook.found, np.array(outlook.years)
+    projection, years = outlook.projection, np.array(outlook.years)
     for state in outlook.last.overview.technologies:
-        if (runs := found.paths(state.key)[1] > 0).any():
+        if (runs := projection.paths(state.key)[1] > 0).any():
             yield f"The technology {state.name} first runs in {years[runs][0]}."
     if (
-        "carbon_price" in found.calibration.place
-        and (price := found.paths("carbon_price")[1]).any()
+        "carbon_price" in projection.calibration.place
+        and (price := projection.paths("carbon_price")[1]).any()
     ):
         first, unit = np.flatnonzero(price)[0], outlook.words.per_tonne
         yield (
@@ -147,7 +150,7 @@ def _turning_points(outlook: Outlook) -> Iterator[str]:
 
 def _emissions(outlook: Outlook) -> Iterator[str]:
     if "total_emissions" in outlook.headlines:
-        before, after = outlook.found.paths("total_emissions")
+        before, after = outlook.projection.paths("total_emissions")
         gaps = (100 * (after[-1] / each - 1) for each in (before[0], before[-1]) if each)
         sides = [f"{percent(gap)} {'above' if gap > 0 else 'below'}" for gap in gaps]
         if len(sides) == 2:
@@ -158,34 +161,38 @@ def _emissions(outlook: Outlook) -> Iterator[str]:
             )
 
 
-def blocks(found: ProjectedPath, shown: Sequence[str] = ()) -> Iterator[Block]:
-    outlook = Outlook(found)
+def pieces(projection: ProjectedPath, shown: Sequence[str] = ()) -> Iterator[Piece]:
+    outlook = Outlook(projection)
     keys = list(dict.fromkeys([*outlook.headlines, *shown]))
     paragraphs = [Text(text, "lead") for text in summary(outlook)]
     yield from paragraphs[:2]
-    yield from cautions.opening(cautions.apart(found.cautions))  # before the last year's figures
+    yield from cautions.opening(
+        cautions.apart(projection.cautions)
+    )  # before the last year's figures
     yield from paragraphs[2:]
     yield _headlines(outlook, keys)
     yield _growth(outlook, [key for key in keys if key in _GROWING or key in shown])
-    if found.shocks:
+    if projection.shocks:
         yield _present_values(outlook)
         yield _targets(outlook)
     charts = list(_charts(outlook, [key for key in keys if key in shown or key in outlook.charted]))
     yield from charts[:2]
-    if found.shocks:
+    if projection.shocks:
         yield from _last_year(outlook)
-    yield from [Text("More results over the years", "heading", "Summary", is_printed=False)] * (
-        len(charts) > 2
+    yield from (
+        [Text("More results over the years", "heading", "Summary", is_printed=False)]
+        if len(charts) > 2
+        else []
     )
     yield from charts[2:]
     yield from _every_year(outlook, keys)
-    yield from cautions.closing(cautions.apart(found.cautions))
+    yield from cautions.closing(cautions.apart(projection.cautions))
     yield common.GROUNDS
     yield common.TERMS
-    yield from (Text(text, part="Assumptions") for text in assumed(found))
-    yield common.closure_in_words(found.calibration, "Assumptions")
-    yield from common.assumptions(found.calibration)
-    yield shock.checks_passed(found.checks, f" in each of {len(outlook.years)} years")
+    yield from (Text(text, part="Assumptions") for text in assumed(projection))
+    yield common.closure_in_words(projection.calibration, "Assumptions")
+    yield from common.assumptions(projection.calibration)
+    yield shock.checks_passed(projection.checks, f" in each of {len(outlook.years)} years")
 
 
 def _by_year(
@@ -199,16 +206,16 @@ def _by_year(
 
 
 def _headlines(outlook: Outlook, keys: Sequence[str]) -> Table:
-    if outlook.found.shocks:
+    if outlook.projection.shocks:
         gaps = {outlook.title(key): outlook.difference(key) for key in keys}
         return _by_year(outlook, "Difference from the baseline", "Result", gaps, "change")
-    levels = {outlook.title(key): outlook.found.paths(key)[0].tolist() for key in keys}
+    levels = {outlook.title(key): outlook.projection.paths(key)[0].tolist() for key in keys}
     levels.pop(outlook.title("total_ev"))
     return _by_year(outlook, "The baseline", "Result", levels, "number")
 
 
 def _growth(outlook: Outlook, keys: Sequence[str]) -> Table:
-    heads = BOTH[: 1 + bool(outlook.found.shocks)]
+    heads = BOTH[: 1 + bool(outlook.projection.shocks)]
     rates = {outlook.title(key): outlook.growth(key)[: len(heads)] for key in keys}
     return Table(
         f"Average growth a year, {outlook.years[0]} to {outlook.years[-1]}",
@@ -220,7 +227,7 @@ def _growth(outlook: Outlook, keys: Sequence[str]) -> Table:
 
 
 def _present_values(outlook: Outlook) -> Table:
-    dynamics = outlook.found.dynamics
+    dynamics = outlook.projection.dynamics
     return Table(
         f"Present value in {dynamics.years[0]}, at {100 * dynamics.discount:g}% a year",
         {"Gain over the baseline": "text", "Value": "change"},
@@ -233,9 +240,9 @@ def _present_values(outlook: Outlook) -> Table:
 
 def _targets(outlook: Outlook) -> Table:
     """The values that the targets needed."""
-    found = outlook.found
-    freed = tuple(each.by[0] for each in found.shocks if each.by)
-    values = [{name: new for name, _, new in each.changed} for each in found.years.values()]
+    projection = outlook.projection
+    freed = tuple(each.by[0] for each in projection.shocks if each.by)
+    values = [{name: new for name, _, new in each.changed} for each in projection.years.values()]
     keys = dict.fromkeys(key for each in values for key in each if key.partition("[")[0] in freed)
     paths = {key: [each.get(key) for each in values] for key in keys}
     return replace(
@@ -244,41 +251,41 @@ def _targets(outlook: Outlook) -> Table:
 
 
 def _charts(outlook: Outlook, keys: Sequence[str]) -> Iterator[Chart]:
-    found, years = outlook.found, outlook.years
-    if found.shocks:
+    projection, years = outlook.projection, outlook.years
+    if projection.shocks:
         gap = outlook.difference("real_gdp")
         yield Chart(
             outlook.message("real_gdp"), "years", years, {"Real GDP": gap}, "% from the baseline"
         )
     for key in keys[:10]:
-        paths = [path.tolist() for path in found.paths(key)]
-        series = dict(zip(BOTH, paths[: 1 + bool(found.shocks)]))
+        paths = [path.tolist() for path in projection.paths(key)]
+        series = dict(zip(BOTH, paths[: 1 + bool(projection.shocks)]))
         title = outlook.title(key)
         message = f"{title} goes from {figure(paths[1][0])} to {figure(paths[1][-1])}"
-        is_compared = bool(found.shocks) and any(paths[0])
-        message += f", against {figure(paths[0][-1])} on the baseline" * is_compared
+        is_compared = bool(projection.shocks) and any(paths[0])
+        message += f", against {figure(paths[0][-1])} on the baseline" if is_compared else ""
         axis = ", ".join(filter(None, [title, outlook.unit(key)]))
         yield Chart(message, "years", years, series, axis)
 
 
-def _last_year(outlook: Outlook) -> Iterator[Block]:
+def _last_year(outlook: Outlook) -> Iterator[Piece]:
     """The tables of a single shock. The terminal shows those of households and sectors."""
     view = outlook.last
     yield Text(f"The year {outlook.years[-1]}, against its baseline", "heading", "Summary")
     yield from (Text(text, "warning") for text in sentences.caveats(view))
-    for block in [*households.tables(view), *energy.blocks(view), *economy.details(view)]:
-        if isinstance(block, Table):
+    for piece in [*households.tables(view), *energy.pieces(view), *economy.details(view)]:
+        if isinstance(piece, Table):
             heads = {"Benchmark": "Baseline", "New": "With shocks"}
-            columns = {heads.get(head, head): form for head, form in block.columns.items()}
-            is_printed = block.title.startswith(("Welfare", "Output", "Changes", "Techn"))
-            block = replace(block, columns=columns, part="Tables", is_printed=is_printed)
-            block = replace(block, note="") if "benchmark" in block.note else block
-        yield block
+            columns = {heads.get(head, head): form for head, form in piece.columns.items()}
+            is_printed = piece.title.startswith(("Welfare", "Output", "Changes", "Techn"))
+            piece = replace(piece, columns=columns, part="Tables", is_printed=is_printed)
+            piece = replace(piece, note="") if "benchmark" in piece.note else piece
+        yield piece
 
 
 def _every_year(outlook: Outlook, keys: Sequence[str]) -> Iterator[Table]:
-    for side, name in enumerate(BOTH[: 1 + bool(outlook.found.shocks)]):
-        paths = (outlook.found.paths(key)[side].tolist() for key in keys)
+    for side, name in enumerate(BOTH[: 1 + bool(outlook.projection.shocks)]):
+        paths = (outlook.projection.paths(key)[side].tolist() for key in keys)
         columns: dict[str, Format] = {"Year": "text"}
         columns |= dict.fromkeys((outlook.title(key).strip() for key in keys), "number")
         lines = list(zip(map(str, outlook.years), *paths))

@@ -12,7 +12,7 @@ SHADE = "#DDE5EE"
 _HEADING = {"bold": True, "bg_color": SHADE, "bottom": 1, "text_wrap": True}
 
 
-class Sheet:
+class SheetWriter:
     """A worksheet that is written from the top down."""
 
     def __init__(self, book: Any, name: str) -> None:
@@ -75,15 +75,15 @@ def _number_format(value: Cell, form: Format, typical: float) -> str:
 
 def widths(table: Table, rows: Sequence[Sequence[Cell]]) -> list[int]:
     """In characters, with room for the filter's button. A long heading may wrap."""
-    found = []
+    sizes = []
     for column, (name, form) in enumerate(table.columns.items()):
         values = [row[column] for row in rows]
         texts = [value for value in values if isinstance(value, str)]
         numbers = [abs(value) for value in values if value and not isinstance(value, str)]
         digits = len(f"{min(max(numbers, default=0), 1e11):+,.4f}")
         longest = max(min(len(name), 22) + 2, digits * (form != "text"), *map(len, texts), 9)
-        found.append(min(longest + 2, 80))
-    return found
+        sizes.append(min(longest + 2, 80))
+    return sizes
 
 
 def sheet_name(title: str, taken: set[str]) -> str:

@@ -76,7 +76,7 @@ def to_json(document: dict[str, Any]) -> str:
     return (
         text
         if text.isascii()
-        else re.sub(r"[^\x00-\x7f]+", lambda found: json.dumps(found[0])[1:-1], text)
+        else re.sub(r"[^\x00-\x7f]+", lambda match: json.dumps(match[0])[1:-1], text)
     ) + "\n"
 
 

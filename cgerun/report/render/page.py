@@ -20,8 +20,8 @@ def render(report: Report) -> str:
         trim_blocks=True,
         keep_trailing_newline=True,
     )
-    templates.tests["text"] = lambda block: isinstance(block, Text)
-    templates.tests["chart"] = lambda block: isinstance(block, Chart)
+    templates.tests["text"] = lambda piece: isinstance(piece, Text)
+    templates.tests["chart"] = lambda piece: isinstance(piece, Chart)
     told = texts_of(report.cautions)
     notices = [notice for notice in texts_of(report.notices) if notice not in told]
     page = templates.get_template("page.html").render(

@@ -26,15 +26,15 @@ def show(report: Report, everything: bool) -> None:
     console.width = min(console.width or 80, 120)  # COLUMNS=0 says that it is not known
     _print(console, RichText(printable(report.title), "bold"))
     needs_gap = False
-    for block in report.content():
-        if isinstance(block, Chart) or not (everything or block.is_printed):
+    for piece in report.content():
+        if isinstance(piece, Chart) or not (everything or piece.is_printed):
             continue
-        if isinstance(block, Text):
-            console.line(needs_gap or block.tone in ("lead", "heading"))
-            _print(console, RichText(printable(block.text), _STYLES[block.tone]))
-            needs_gap = block.tone == "lead"
-        elif block.rows and (everything or block.most):
-            _table(console, block, everything)
+        if isinstance(piece, Text):
+            console.line(needs_gap or piece.tone in ("lead", "heading"))
+            _print(console, RichText(printable(piece.text), _STYLES[piece.tone]))
+            needs_gap = piece.tone == "lead"
+        elif piece.rows and (everything or piece.most):
+            _table(console, piece, everything)
             needs_gap = True
 
 

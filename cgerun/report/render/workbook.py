@@ -10,7 +10,7 @@ import xlsxwriter
 
 from cgerun.notices import texts_of
 from cgerun.report.parts import Cell, Chart, Report, Table, Text
-from cgerun.report.render.cells import SHADE, Sheet, sheet_name, widths
+from cgerun.report.render.cells import SHADE, SheetWriter, sheet_name, widths
 from cgerun.report.render.workbook_charts import add_chart
 
 MOST_ROWS = 200_000
@@ -29,10 +29,10 @@ _LONGEST_PARAGRAPH, _HIGHEST_ROW = 2000, 409  # Excel limits the height of a row
 
 
 def render(report: Report) -> bytes:
-    blocks = report.content()
-    texts = [block for block in blocks if isinstance(block, Text)]
-    charts = [block for block in blocks if isinstance(block, Chart) and block.has_points]
-    tables = [block for block in blocks if isinstance(block, Table) and block.rows]
+    pieces = report.content()
+    texts = [piece for piece in pieces if isinstance(piece, Text)]
+    charts = [piece for piece in pieces if isinstance(piece, Chart) and piece.has_points]
+    tables = [piece for piece in pieces if isinstance(piece, Table) and piece.rows]
     taken = {"summary", "charts", "sam", "record", "history"}  # Excel reserves the last
     parts = dict.fromkeys(text.part for text in texts if text.part != "Summary")
     notes = {sheet_name(part, taken): part for part in parts}
@@ -45,31 +45,31 @@ def render(report: Report) -> bytes:
     file = io.BytesIO()
     book = xlsxwriter.Workbook(file, {"in_memory": True})
     if report.sam and report.sam_first:
-        _sam(Sheet(book, "SAM"), report.sam())
-    summary = Sheet(book, "Summary")
+        _sam(SheetWriter(book, "SAM"), report.sam())
+    summary = SheetWriter(book, "Summary")
     contents = {"Charts": "Charts, with their figures"} if charts else {}
     if charts:
-        sheet = Sheet(book, "Charts")
+        sheet = SheetWriter(book, "Charts")
         for chart in charts:
             add_chart(sheet, chart)
     for name, table in long.items():
-        contents[name] = _table(Sheet(book, name), table)
+        contents[name] = _table(SheetWriter(book, name), table)
     for name, part in notes.items():
         contents[name] = part
-        _notes(Sheet(book, name), part, [text for text in texts if text.part == part])
+        _notes(SheetWriter(book, name), part, [text for text in texts if text.part == part])
     if report.sam:
         contents["SAM"] = "The SAM, which cgerun can read again"
         if not report.sam_first:
-            _sam(Sheet(book, "SAM"), report.sam())
+            _sam(SheetWriter(book, "SAM"), report.sam())
     contents["Record"] = "Notices, and the record of inputs and settings"
-    _record(Sheet(book, "Record"), report)
-    headlines = [each for each in blocks if not isinstance(each, Chart) and each.part == "Summary"]
+    _record(SheetWriter(book, "Record"), report)
+    headlines = [each for each in pieces if not isinstance(each, Chart) and each.part == "Summary"]
     _summary(summary, report.title, headlines, contents)
     book.close()
     return file.getvalue()
 
 
-def _sam(sheet: Sheet, sam: Iterable[Sequence[Cell]]) -> None:
+def _sam(sheet: SheetWriter, sam: Iterable[Sequence[Cell]]) -> None:
     """A row of headings, then rows that start with their labels. Zeros are left blank."""
     rows = list(sam)
     labels, bold = sum(isinstance(cell, str) for cell in rows[1]), sheet.style(bold=True)
@@ -89,28 +89,28 @@ def _sam(sheet: Sheet, sam: Iterable[Sequence[Cell]]) -> None:
 
 
 def _summary(
-    sheet: Sheet, title: str, blocks: Sequence[Text | Table], contents: dict[str, str]
+    sheet: SheetWriter, title: str, pieces: Sequence[Text | Table], contents: dict[str, str]
 ) -> None:
     sizes = [32, 14, 14, 14, 14, 14]
-    for table in (block for block in blocks if isinstance(block, Table)):
+    for table in (piece for piece in pieces if isinstance(piece, Table)):
         own = widths(table, table.shown(table.most))
         sizes = [max(pair) for pair in zip_longest(sizes, own, fillvalue=0)]
     for column, size in enumerate(sizes):
         sheet.cells.set_column(column, column, size)
     _paragraph(sheet, title, sizes, _TITLE)
     after_table = True
-    for block in blocks:
-        if isinstance(block, Text):
-            sheet.row += after_table or block.tone == "heading"
-            _paragraph(sheet, block.text, sizes, _TONES[block.tone])
+    for piece in pieces:
+        if isinstance(piece, Text):
+            sheet.row += after_table or piece.tone == "heading"
+            _paragraph(sheet, piece.text, sizes, _TONES[piece.tone])
             after_table = False
-        elif rows := block.shown(block.most):
+        elif rows := piece.shown(piece.most):
             sheet.row += 1
-            cut = block.cut(rows)
-            aside = block.aside(cut and f"{cut}; it has a sheet of its own")
-            sheet.line(block.title + aside, bold=True)
-            sheet.grid(block, rows)
-            _paragraph(sheet, block.note, sizes, _NOTE)
+            cut = piece.cut(rows)
+            aside = piece.aside(cut and f"{cut}; it has a sheet of its own")
+            sheet.line(piece.title + aside, bold=True)
+            sheet.grid(piece, rows)
+            _paragraph(sheet, piece.note, sizes, _NOTE)
             after_table = True
     sheet.row += 1
     sheet.line("Other sheets", bold=True)
@@ -119,7 +119,7 @@ def _summary(
         sheet.line(description, font_color="#2B6CA3", underline=1)
 
 
-def _paragraph(sheet: Sheet, text: str, sizes: Sequence[int], style: dict[str, Any]) -> None:
+def _paragraph(sheet: SheetWriter, text: str, sizes: Sequence[int], style: dict[str, Any]) -> None:
     """Text across the columns. No program fits the height of a merged row, so it is estimated."""
     scale = style.get("font_size", 11) / 11
     look = sheet.style(**style, text_wrap=True, valign="top")
@@ -133,7 +133,7 @@ def _paragraph(sheet: Sheet, text: str, sizes: Sequence[int], style: dict[str, A
         sheet.row += 1
 
 
-def _table(sheet: Sheet, table: Table) -> str:
+def _table(sheet: SheetWriter, table: Table) -> str:
     """Returns the heading, which says so if the table is cut."""
     rows = table.shown(MOST_ROWS)
     cut = table.cut(rows)
@@ -153,14 +153,14 @@ def _table(sheet: Sheet, table: Table) -> str:
     return heading
 
 
-def _notes(sheet: Sheet, title: str, texts: Sequence[Text]) -> None:
+def _notes(sheet: SheetWriter, title: str, texts: Sequence[Text]) -> None:
     sheet.cells.set_column(0, 0, _TEXT_WIDTH)
     sheet.line(title, **_TITLE)
     for text in (text for text in texts if text.tone != "heading"):  # the sheet has its own
         _paragraph(sheet, text.text, [_TEXT_WIDTH], _TONES[text.tone])
 
 
-def _record(sheet: Sheet, report: Report) -> None:
+def _record(sheet: SheetWriter, report: Report) -> None:
     _notes(sheet, "Record", [])
     for heading, lines in {"Notices": texts_of(report.notices), **report.basis.in_words()}.items():
         if lines:

@@ -3,13 +3,13 @@
 from typing import Any
 
 from cgerun.report.parts import COLOURS, Chart, Format, Table
-from cgerun.report.render.cells import Sheet
+from cgerun.report.render.cells import SheetWriter
 
 _ROW_PIXELS = 20
 _GRID = {"visible": True, "line": {"color": "#E3E7EC"}}
 
 
-def add_chart(sheet: Sheet, chart: Chart) -> None:
+def add_chart(sheet: SheetWriter, chart: Chart) -> None:
     """Every text in it refers to a cell, since XlsxWriter would read some as formulas."""
     top, count = sheet.row, len(chart.labels)
     sheet.line(chart.title, bold=True)
@@ -37,7 +37,7 @@ def add_chart(sheet: Sheet, chart: Chart) -> None:
     sheet.row = max(sheet.row, top + rows) + 2
 
 
-def _write_figures(sheet: Sheet, chart: Chart) -> list[dict[str, Any]]:
+def _write_figures(sheet: SheetWriter, chart: Chart) -> list[dict[str, Any]]:
     """Returns where each series' name, labels and values stand."""
     head, last = sheet.row, sheet.row + len(chart.labels)
     columns: dict[str, Format] = {" ": "text"}
