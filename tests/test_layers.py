@@ -4,16 +4,16 @@ from graphlib import TopologicalSorter
 import pytest
 from helpers import ROOT
 
+ROOMS = ["report.pages", "report.sections", "report.text"]
 LAYERS = ["cli", "api", "report", "analysis", "model", "solver", "sam"]
 BARRED = {"model": {"scipy", "cgerun.solver", "cgerun.files"}, "solver": {"cgerun.sam"}}
 
 
-@pytest.mark.parametrize("layer", LAYERS)
+@pytest.mark.parametrize("layer", LAYERS + ROOMS)
 def test_imports_run_one_way(layer):
-    barred = {f"cgerun.{above}" for above in LAYERS[: LAYERS.index(layer)]} | BARRED.get(
-        layer, set()
-    )
-    for path in (ROOT / "cgerun" / layer).rglob("*.py"):
+    order = ROOMS if layer in ROOMS else LAYERS
+    barred = {f"cgerun.{above}" for above in order[: order.index(layer)]} | BARRED.get(layer, set())
+    for path in ROOT.joinpath("cgerun", *layer.split(".")).rglob("*.py"):
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
             if isinstance(node, ast.Import | ast.ImportFrom):
                 names = [

@@ -12,6 +12,7 @@ from cgerun.settings import Settings, parse
 if TYPE_CHECKING:
     import pandas as pd
 
+
 File = str | os.PathLike[str]
 Texts = str | Sequence[str]
 Layer = File | Mapping[str, Any] | Settings | None
@@ -19,15 +20,19 @@ Layers = Layer | Sequence[Layer]
 Progress = Callable[[float], None] | None
 
 
+def wrong_argument(text: str) -> InputError:
+    return InputError(text, kind="argument")
+
+
 def path_of(file: File) -> Path:
     if not isinstance(file, str | os.PathLike):
-        raise InputError(f"Give the path of a file, not a {type(file).__name__}.")
+        raise wrong_argument(f"Give the path of a file, not a {type(file).__name__}.")
     return Path(file)
 
 
 def source_of(sam: "File | pd.DataFrame") -> "Path | pd.DataFrame":
     if not isinstance(sam, str | os.PathLike) and not hasattr(sam, "columns"):
-        raise InputError(f"A SAM is a path or a pandas DataFrame, not a {type(sam).__name__}.")
+        raise wrong_argument(f"A SAM is a path or a pandas DataFrame, not a {type(sam).__name__}.")
     return Path(sam) if isinstance(sam, str | os.PathLike) else sam
 
 
@@ -40,7 +45,7 @@ def settings_of(given: Layers) -> tuple[Path | None, Settings]:
         elif isinstance(layer, Mapping | Settings):
             overrides = overrides.overridden(parsed(layer) if isinstance(layer, Mapping) else layer)
         elif layer is not None:
-            raise InputError("Settings are a file, a dictionary, or both: [file, dictionary].")
+            raise wrong_argument("Settings are a file, a dictionary, or both: [file, dictionary].")
     return named, overrides
 
 
@@ -48,7 +53,7 @@ def overrides_of(given: Layers) -> Settings:
     """For what takes no settings file."""
     named, overrides = settings_of(given)
     if named:
-        raise InputError(f"{named}: a settings file cannot be used here. Give a dictionary.")
+        raise wrong_argument(f"{named}: a settings file cannot be used here. Give a dictionary.")
     return overrides
 
 
@@ -62,11 +67,11 @@ def texts(given: Texts, what: str = "shock") -> list[str]:
     every = given if isinstance(given, list | tuple) else [given]
     if not all(isinstance(each, str) for each in every):
         example = ': shock("tariff = 0", "endowment *= 1.1")' if what == "shock" else ""
-        raise InputError(f"Each {what} is a string of its own{example}.")
+        raise wrong_argument(f"Each {what} is a string of its own{example}.")
     return list(map(str, every))
 
 
 def whole(name: str, number: int, least: int) -> int:
     if not hasattr(number, "__index__") or number < least:
-        raise InputError(f"{name} is {number!r}; it must be a whole number of {least} or more.")
+        raise wrong_argument(f"{name} is {number!r}; it must be a whole number of {least} or more.")
     return int(number)

@@ -25,10 +25,10 @@ from cgerun.api.arguments import (
     source_of,
     texts,
     whole,
+    wrong_argument,
 )
 from cgerun.api.results import Projection, Result, Verdict
 from cgerun.api.study import Study, frame_of
-from cgerun.errors import InputError
 from cgerun.files import MODEL_SUFFIX, protect, write_atomically
 from cgerun.notices import texts_of
 
@@ -65,7 +65,7 @@ class Model:
     def save(self, path: File) -> None:
         """Write a model file, whose name ends in .cge.json."""
         if not path_of(path).name.lower().endswith(MODEL_SUFFIX):
-            raise InputError(f"{path}: the name of a model file ends in {MODEL_SUFFIX}.")
+            raise wrong_argument(f"{path}: the name of a model file ends in {MODEL_SUFFIX}.")
         data, settings = self._stored(Path(path)), self._calibration.settings
         protect(Path(path), data, [*self._calibration.data.source.paths, *settings.paths])
         write_atomically(Path(path), data)
@@ -152,7 +152,7 @@ class Model:
         if not any(tables.values()):
             return self._calibration
         if not all(isinstance(table, Mapping) for table in tables.values() if table):
-            raise InputError('A closure is a dictionary, such as {"government": "spending"}.')
+            raise wrong_argument('A closure is a dictionary, such as {"government": "spending"}.')
         given = parsed({name: dict(table) for name, table in tables.items() if table})
         data, settings = self._calibration.data, self._calibration.settings
         return calibration.calibrate(data, settings.overridden(replace(given, origin="")))
@@ -197,5 +197,7 @@ def _span(years: Any) -> dict[str, int]:
         return {}
     ends = years.split(":") if isinstance(years, str) else list(map(str, np.ravel(years)))
     if len(ends) != 2 or not all(re.fullmatch(r"\s*[0-9]{1,4}\s*", end) for end in ends):
-        raise InputError(f"The years cannot be {years}. Give the first and the last: 2025:2040.")
+        raise wrong_argument(
+            f"The years cannot be {years}. Give the first and the last: 2025:2040."
+        )
     return {"start": int(ends[0]), "end": int(ends[1])}

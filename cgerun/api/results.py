@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any
 from cgerun.analysis.burden import with_excess_burden
 from cgerun.analysis.outcome import Change, Outcome
 from cgerun.analysis.solving.equilibrium import Options
-from cgerun.api.arguments import File, Texts, texts
+from cgerun.api.arguments import File, Texts, texts, wrong_argument
 from cgerun.api.study import Matrix, Study, document_of, frame_of, in_notebook, save_report
 from cgerun.arrays import Array
-from cgerun.errors import InputError, listed
+from cgerun.errors import listed
 from cgerun.model.core.point import Point
 from cgerun.notices import Notice, texts_of
 from cgerun.report.parts import Report
@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 
 def only(name: str, keys: list[str]) -> str:
     if len(keys) > 1:
-        raise InputError(f"{name} names several results: {listed(keys, 4)}. Name one.")
+        raise wrong_argument(f"{name} names several results: {listed(keys, 4)}. Name one.")
     return keys[0]
 
 
@@ -62,7 +62,7 @@ class Result:
 
     def __repr__(self) -> str:
         shocks = "; ".join(shock.text for shock in self._outcome.experiment.shocks)
-        names = [*(["net_gain"] if self._outcome.gains else []), "total_ev"]
+        names = ["net_gain", "total_ev"] if self._outcome.gains else ["total_ev"]
         welfare = ", ".join(f"{name} = {self[name].value:.6g}" for name in names)
         return f"<Result of {shocks or 'no shock'}: {welfare}>"
 
@@ -178,10 +178,8 @@ class Verdict:
         )
 
     def __repr__(self) -> str:
-        return (
-            f"<Replication {'passed' if self.ok else 'failed'}: max_residual = "
-            f"{self.max_residual:.1e}>"
-        )
+        verdict = "passed" if self.ok else "failed"
+        return f"<Replication {verdict}: max_residual = {self.max_residual:.1e}>"
 
     def _repr_html_(self) -> str:
         return in_notebook(self._report())

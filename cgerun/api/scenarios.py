@@ -3,10 +3,17 @@
 from pathlib import Path
 
 from cgerun.analysis.studies import scenarios
-from cgerun.api.arguments import File, Layers, Progress, Texts, overrides_of, path_of
+from cgerun.api.arguments import (
+    File,
+    Layers,
+    Progress,
+    Texts,
+    overrides_of,
+    path_of,
+    wrong_argument,
+)
 from cgerun.api.model import solving
 from cgerun.api.study import Study
-from cgerun.errors import InputError
 from cgerun.files import copy_examples
 from cgerun.report.pages import batch
 from cgerun.report.render import formats
@@ -41,7 +48,7 @@ def run(
 ) -> Batch:
     """Run scenario files, or folders of them. One that fails does not stop the others."""
     if not paths:
-        raise InputError("Name a scenario file, or a folder of them.")
+        raise wrong_argument("Name a scenario file, or a folder of them.")
     options, workers = solving(solver, max_evaluations, jobs, scheduler, progress)
     files = scenarios.find(list(map(path_of, paths)))
     return Batch(scenarios.run_all(files, overrides_of(settings), options.quiet(), workers))

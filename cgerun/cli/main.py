@@ -18,6 +18,7 @@ from cgerun.cli.streams import Guarded, say
 from cgerun.errors import CgerunError, InputError, reason
 from cgerun.version import __version__
 
+_INTERRUPTED = 130  # the exit code that shells give for Ctrl-C
 COMMANDS: tuple[Callable[..., int], ...] = (
     *(modelling.calibrate, modelling.replicate, modelling.shock, modelling.run),
     *(modelling.sweep, modelling.sensitivity, modelling.project),
@@ -94,10 +95,10 @@ def run(arguments: list[str]) -> int:
         context_settings={"help_option_names": ["-h", "--help"]},
     )
     app.callback()(_about)
-    for command in [each for each in COMMANDS if [each.__name__] == arguments[:1]] or COMMANDS:
-        app.command(
-            short_help=(command.__doc__ or "").split(". ")[0].splitlines()[0].rstrip(".") + "."
-        )(_flattened(command))
+    named = [each for each in COMMANDS if [each.__name__] == arguments[:1]]
+    for command in named or COMMANDS:
+        first_sentence = (command.__doc__ or "").split(". ")[0].splitlines()[0].rstrip(".")
+        app.command(short_help=f"{first_sentence}.")(_flattened(command))
     try:
         # Typer would expand wildcards on Windows, and shocks are full of them.
         code = typer.main.get_command(app).main(
@@ -112,18 +113,16 @@ def run(arguments: list[str]) -> int:
         return _fail(error, arguments)
     except OSError as error:  # such as a name that is too long, or a folder that is gone
         place = error.filename or "A file or folder"
-        return _fail(InputError(f"{place} cannot be used: {reason(error)}."), arguments)
+        text = f"{place} cannot be used: {reason(error)}."
+        return _fail(InputError(text, kind="unusable_path"), arguments)
     except (KeyboardInterrupt, typer.Abort):
-        return 130
+        return _INTERRUPTED
     except Exception as error:
         if not hasattr(error, "format_message"):  # all but typer's usage errors
             raise
-        command_name = (
-            arguments[0] + " " if any([each.__name__] == arguments[:1] for each in COMMANDS) else ""
-        )
-        return _fail(
-            InputError(f"{error.format_message()} See `cgerun {command_name}--help`."), arguments
-        )
+        program = f"cgerun {arguments[0]}" if named else "cgerun"
+        text = f"{error.format_message()} See `{program} --help`."
+        return _fail(InputError(text, kind="usage"), arguments)
 
 
 def _fail(error: CgerunError, arguments: list[str]) -> int:
@@ -131,10 +130,11 @@ def _fail(error: CgerunError, arguments: list[str]) -> int:
         say(f"Note: {notice}")
     say(f"Error: {error}")
     if "--json" in arguments:
-        document = {"format": 1, "status": error.status, "error": str(error)}
-        print(
-            json.dumps(document | ({"notices": error.notices} if error.notices else {}), indent=2)
-        )
+        from cgerun.report.parts import error_document, notices_document
+
+        notices = notices_document(error.notices) if error.notices else {}
+        document = {"format": 1, "status": error.status, **error_document(error), **notices}
+        print(json.dumps(document, indent=2))
     return error.exit_code
 
 
@@ -148,16 +148,13 @@ def main() -> None:
     try:
         code = run(sys.argv[1:])
     except MemoryError:
-        code = _fail(
-            InputError("There is not enough memory. Aggregate the SAM, or ask for less."), sys.argv
-        )
+        message = "There is not enough memory. Aggregate the SAM, or ask for less."
+        code = _fail(InputError(message, kind="no_memory"), sys.argv)
     except Exception as error:
-        code = _fail(
-            CgerunError(f"cgerun has a fault with this input ({error!r:.200}). Please report it."),
-            sys.argv,
-        )
+        message = f"cgerun has a fault with this input ({error!r:.200}). Please report it."
+        code = _fail(CgerunError(message, kind="fault"), sys.argv)
     if loss := output.loss():
         message = f"Standard output cannot be written: {reason(loss)}. Send it elsewhere."
-        code = _fail(InputError(message), [])
+        code = _fail(InputError(message, kind="output_lost"), [])
     gc.freeze()  # spares a last collection on the way out
     sys.exit(code)

@@ -14,7 +14,6 @@ from cgerun.cli.progress import progress
 from cgerun.cli.startup import defer_imports
 from cgerun.cli.streams import say
 from cgerun.errors import InputError
-from cgerun.notices import texts_of
 
 if TYPE_CHECKING:
     from cgerun.api.model import Model
@@ -52,32 +51,23 @@ Title = Annotated[
     str, Option("--title", metavar="TEXT", help="The report's title.", show_default=False)
 ]
 Json = Annotated[bool, Option("--json", help="Print one JSON document instead of the report.")]
+_SHEET = Option(metavar="NAME", help="The sheet that holds the table.")
+_RANGE = Option(metavar="B4:Z30", help="The table's cells, labels included.")
+_TRANSPOSE = Option("--transpose", help="The table's rows pay its columns.")
 
 
 @dataclass
 class ReadingOptions:
-    sheet: Annotated[str | None, Option(metavar="NAME", help="The sheet that holds the table.")] = (
-        None
-    )
-    range: Annotated[
-        str | None, Option(metavar="B4:Z30", help="The table's cells, labels included.")
-    ] = None
-    transpose: Annotated[bool, Option("--transpose", help="The table's rows pay its columns.")] = (
-        False
-    )
+    sheet: Annotated[str | None, _SHEET] = None
+    range: Annotated[str | None, _RANGE] = None
+    transpose: Annotated[bool, _TRANSPOSE] = False
 
     def overrides(self, balance: bool = False, closure: list[str] | None = None) -> "Settings":
         from cgerun import settings
 
-        given = {
-            "sheet": self.sheet,
-            "range": self.range,
-            "transpose": self.transpose,
-            "balance": balance,
-        }
-        return settings.from_options(
-            {key: value for key, value in given.items() if value}, closure or []
-        )
+        given = {"sheet": self.sheet, "range": self.range, "transpose": self.transpose}
+        chosen = {key: value for key, value in (given | {"balance": balance}).items() if value}
+        return settings.from_options(chosen, closure or [])
 
 
 @dataclass
@@ -89,7 +79,8 @@ class Modelling(ReadingOptions):
     def calibrate(self, path: Path, **how: Any) -> "Model":
         defer_imports()
         if "=" in str(path) and not path.exists():
-            raise InputError(f"'{path}' is no file. If it is a shock, put --set before it.")
+            text = f"'{path}' is no file. If it is a shock, put --set before it."
+            raise InputError(text, kind="usage")
         settings = [self.settings, self.overrides(self.balance, self.closure)]
         return cgerun.calibrate(path, settings, **how)
 
@@ -181,8 +172,8 @@ class Output:
         from cgerun.report.render import formats
 
         formats.save(report, self.out or [], also)
-        on_screen = texts_of(report.cautions) if sys.stdout.isatty() and not self.json else []
-        for notice in texts_of([*report.basis.cautions * self.json, *report.notices]):
+        on_screen = report.cautions if sys.stdout.isatty() and not self.json else ()
+        for notice in [*(report.basis.cautions if self.json else ()), *report.notices]:
             if notice not in on_screen:
                 say(f"Note: {notice}")
         if self.json:

@@ -11,6 +11,7 @@ import cgerun
 from cgerun.cli.options import Balance, Json, Output, ReadingOptions, SamFile, SettingsFile
 from cgerun.cli.streams import say
 from cgerun.errors import printable
+from cgerun.notices import Notice
 
 if TYPE_CHECKING:
     from cgerun.api.study import Study
@@ -32,9 +33,8 @@ def init(sam: SamFile, reading: ReadingOptions, json: Json = False) -> int:
     Example: cgerun init sam.xlsx
     """
     path = cgerun.init(sam, reading.overrides())
-    return _written(
-        [path], f"Wrote {path}. Check its roles, then run `cgerun calibrate {sam}`.", json
-    )
+    message = f"Wrote {path}. Check its roles, then run `cgerun calibrate {sam}`."
+    return _written([path], message, json)
 
 
 def examples(
@@ -48,19 +48,15 @@ def examples(
     written, kept = cgerun.examples(folder)
     for path in kept:
         say(f"Note: {path} differs from the example, and was left as it is.")
-    return _written(
-        written, f"Copied {len(written)} files. Try `cgerun run {folder / 'scenarios'}`.", json
-    )
+    message = f"Copied {len(written)} files. Try `cgerun run {folder / 'scenarios'}`."
+    return _written(written, message, json)
 
 
 def _written(paths: list[Path], message: str, json: bool) -> int:
     from cgerun.report.render.formats import to_json
 
-    sys.stdout.write(
-        to_json({"format": 1, "status": "ok", "files": [path.as_posix() for path in paths]})
-        if json
-        else printable(message) + "\n"
-    )
+    document = {"format": 1, "status": "ok", "files": [path.as_posix() for path in paths]}
+    sys.stdout.write(to_json(document) if json else printable(message) + "\n")
     return 0
 
 
@@ -125,8 +121,11 @@ def aggregate(
 
 
 def _new_sam(study: "Study", output: Output, example: str) -> int:
-    unsaved = [] if output.out else [f"Nothing was saved. Add --out {example} to keep the result."]
-    return output.deliver(replace(study._plain, notices=[*study._plain.notices, *unsaved]))
+    report = study._plain
+    if not output.out:
+        text = f"Nothing was saved. Add --out {example} to keep the result."
+        report = replace(report, notices=[*report.notices, Notice("not_saved", text)])
+    return output.deliver(report)
 
 
 def multipliers(

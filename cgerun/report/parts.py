@@ -6,17 +6,25 @@ import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, cast
 
-from cgerun.errors import STATUSES
-from cgerun.notices import AnyNotice, Notice, texts_of
+from cgerun.errors import STATUSES, CgerunError
+from cgerun.notices import Notice, texts_of
 
 Cell = str | float | int | None
 Format = Literal["text", "number", "change", "percent", "small", "count"]
 # For the series of a chart, in turn. A lone series of bars shows gains and losses in the first two.
 COLOURS = ("#2B6CA3", "#C8552B", "#3A9B7A", "#E0A526", "#7A5BA6", "#6DB6E3", "#444444", "#D983B0")
-_SMALLEST, _LARGEST = 1e-3, 1e11  # numbers that are printed without an exponent
+SMALLEST, LARGEST, LARGEST_PERCENT = 1e-3, 1e11, 1e7  # that are printed without an exponent
+_LEAST_PERCENT, _WHOLE_PERCENT = 0.005, 1000  # where it shows as zero, and loses its decimals
+_WHOLE, _TWO_DECIMALS, _MOST_DECIMALS = 1e5, 10, 4  # the first two are sizes of a number
+_HUE_STEP = 0.382  # the golden angle, which keeps hues apart however many there are
 _HEADINGS = {"cgerun_version": "cgerun version", "input_sha256": "SHA-256 of the input"}
+
+
+def columns_of(**headings: Iterable[str]) -> dict[str, Format]:
+    """A table's columns, in order: columns_of(text=["Account"], number=["Before", "After"])."""
+    return {head: cast(Format, form) for form, heads in headings.items() for head in heads}
 
 
 class Percent(float):
@@ -62,7 +70,7 @@ class Table:
         return [dict(zip(self.columns, row)) for row in self.rows]
 
     def places(self, most: int) -> Sequence[int]:
-        """Those of the rows to show."""
+        """The places of the rows to show. A table is not cut to save only one or two."""
         every = range(len(self.rows))
         if len(every) <= most + 2 * bool(most):
             return every
@@ -87,7 +95,7 @@ class Table:
     def cut(self, shown: Sequence[Sequence[Cell]]) -> str:
         """Which rows these are, such as "the largest 10 of 62"; "" if they are all."""
         which = f"the {'largest' if self.weights else 'first'} {len(shown):,} of {len(self.rows):,}"
-        return which * (len(shown) < len(self.rows))
+        return which if len(shown) < len(self.rows) else ""
 
 
 @dataclass(frozen=True)
@@ -120,7 +128,7 @@ class Chart:
         """Series beyond the palette each get a hue of their own."""
         if place < len(COLOURS):
             return COLOURS[place]
-        shades = colorsys.hsv_to_rgb(place * 0.382 % 1, 0.55, 0.6 + 0.3 * (place % 2))
+        shades = colorsys.hsv_to_rgb(place * _HUE_STEP % 1, 0.55, 0.6 + 0.3 * (place % 2))
         return "#" + "".join(f"{round(255 * shade):02X}" for shade in shades)
 
     def values(self) -> list[list[float | None]]:
@@ -140,7 +148,7 @@ class Basis:
 
     record: Callable[[], dict[str, Any]]  # the version, inputs, settings and shocks
     inputs: Sequence[Path | None]  # no output may replace them
-    cautions: tuple[AnyNotice, ...] = ()  # doubts about the reading, shown before all else
+    cautions: tuple[Notice | str, ...] = ()  # doubts about the reading, shown before all else
 
     def lines(self) -> dict[str, str]:
         """The record, each entry as one line of text."""
@@ -180,7 +188,7 @@ class Report:
     pieces: Callable[[], Iterable[Piece]]
     tidy: Callable[[], Table]
     basis: Basis
-    notices: Sequence[AnyNotice] = ()
+    notices: Sequence[Notice | str] = ()
     exit_code: int = 0
     sam: Callable[[], Iterable[Sequence[Cell]]] | None = None
     sam_first: bool = False  # the SAM is the product, and the report its record
@@ -190,23 +198,36 @@ class Report:
         return [*(Text(str(caution), "warning") for caution in self.basis.cautions), *self.pieces()]
 
     def json(self) -> dict[str, Any]:
-        status = STATUSES[self.exit_code]
-        notices = texts_of([*self.basis.cautions, *self.notices])
-        return {"format": 1, "status": status, **self.document(), "notices": notices}
+        notices = notices_document([*self.basis.cautions, *self.notices])
+        return {"format": 1, "status": STATUSES[self.exit_code], **self.document(), **notices}
+
+
+def as_notice(notice: Notice | str) -> Notice:
+    return Notice("reading", notice) if isinstance(notice, str) else notice
+
+
+def notices_document(notices: Sequence[Notice | str]) -> dict[str, Any]:
+    details = [as_notice(each).document() for each in notices]
+    return {"notices": texts_of(notices), "notice_details": details}
+
+
+def error_document(error: CgerunError) -> dict[str, Any]:
+    about = {"accounts": list(error.accounts), "cells": list(error.cells)}
+    return {"error": str(error), "kind": error.kind, **about}
 
 
 def _decimals(size: float) -> int:
-    return 0 if size >= 1e5 else 2 if size >= 10 else 4
+    return 0 if size >= _WHOLE else 2 if size >= _TWO_DECIMALS else _MOST_DECIMALS
 
 
 def _column(cells: Sequence[Cell], form: Format) -> list[str]:
     """The largest number sets the decimals, and two more are given if the smallest needs them. One
     that would still show under three digits has its own."""
     sizes = [abs(each) for each in cells if type(each) is not Percent and isinstance(each, float)]
-    sizes = [size for size in sizes if _SMALLEST <= size < _LARGEST] or [0.0]
+    sizes = [size for size in sizes if SMALLEST <= size < LARGEST] or [0.0]
     decimals = _decimals(max(sizes))
     if min(sizes) < 10.0 ** (2 - decimals):
-        decimals = min(decimals + 2, 4)
+        decimals = min(decimals + 2, _MOST_DECIMALS)
     return [formatted(cell, form, decimals) for cell in cells]
 
 
@@ -219,17 +240,14 @@ def formatted(value: Cell, form: Format, decimals: int | None = None) -> str:
     if form == "small":
         return f"{value:.1e}" if value else "0"
     size, sign = abs(value), "+" if form in ("change", "percent") else ""
+    if form == "percent" and size < LARGEST_PERCENT:
+        decimals = 2 if size < _WHOLE_PERCENT else 0
+        return "0.00%" if size < _LEAST_PERCENT else f"{value:+,.{decimals}f}%"
     if form == "percent":
-        return (
-            "0.00%"
-            if size < 0.005
-            else f"{value:+,.{2 if size < 1000 else 0}f}%"
-            if size < 1e7
-            else f"{value:+.1e}%"
-        )
+        return f"{value:+.1e}%"
     if not size:
         return "0"
-    if not _SMALLEST <= size < _LARGEST:
+    if not SMALLEST <= size < LARGEST:
         return f"{value:{sign}.3e}"
     if decimals is None or size < 10.0 ** (2 - decimals):
         decimals = _decimals(size)

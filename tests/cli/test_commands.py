@@ -161,3 +161,36 @@ def test_the_python_interface_prints_nothing_and_raises_one_family(capsys):
         with pytest.raises(cgerun.CgerunError):
             mistake()
     assert capsys.readouterr() == ("", "")
+
+
+def test_json_gives_each_notice_as_data_too(cli):
+    document = cli("balance", SAMS / "unbalanced.csv", "--json").json
+    assert [each["text"] for each in document["notice_details"]] == document["notices"]
+    about = {"kind": "not_saved", "weight": "minor", "accounts": [], "cells": []}
+    assert document["notice_details"][-1] == about | {"text": document["notices"][-1]}
+
+
+def test_a_batch_keeps_the_kind_of_a_scenarios_notice(cli):
+    copied("two_by_two")
+    Path("idle.toml").write_text('sam = "sam.csv"\nshocks = ["endowment *= 1"]')
+    [alone] = cli("shock", "sam.csv", "--set", "endowment *= 1", "--json").json["notice_details"]
+    [batched] = cli("run", "idle.toml", "--json").json["notice_details"]
+    assert batched == alone | {"text": f"idle: {alone['text']}"} and alone["kind"] != "reading"
+
+
+def test_the_json_of_an_error_says_what_it_is_about(cli, monkeypatch):
+    def refuse(*_, **__):
+        raise cgerun.InputError("Wrong.", kind="typo", accounts=["MAN"], cells=["D8"])
+
+    assert cli("shock", "--no-such-flag", "--json", exits=2).json["kind"] == "usage"
+    monkeypatch.setattr("cgerun.api.model.load", refuse)
+    about = {"error": "Wrong.", "kind": "typo", "accounts": ["MAN"], "cells": ["D8"]}
+    assert cli("shock", "--json", exits=2).json == {"format": 1, "status": "bad_input", **about}
+
+
+def test_a_failed_scenario_says_what_its_error_is_about(cli):
+    Path("lost.toml").write_text('sam = "nowhere.csv"')
+    document = cli("run", "lost.toml", "--json", exits=2).json
+    [entry] = document["scenarios"]
+    assert entry["kind"] and (entry["accounts"], entry["cells"]) == ([], [])
+    assert all(document[key] == entry[key] for key in ("error", "kind", "accounts", "cells"))

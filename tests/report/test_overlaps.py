@@ -5,7 +5,7 @@ import pytest
 from helpers import DATA, SAMS
 
 import cgerun
-from cgerun.report.pages.households import _both_ends
+from cgerun.report.sections.households import _both_ends
 
 SIX = SAMS / "six_sectors.csv"
 

@@ -7,7 +7,7 @@ from helpers import SAMS
 import cgerun
 from cgerun.analysis.words import Words, figure, title_of
 from cgerun.model.shocks.settable import settable
-from cgerun.report.pages import policy
+from cgerun.report.text import policy
 from cgerun.sam.matrix import Account
 
 COUNTRY = SAMS / "country.csv"

@@ -1,1 +1,1 @@
-"""What each report says."""
+"""The report of each command."""

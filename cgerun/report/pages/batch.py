@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import asdict, replace
 from functools import partial
 from itertools import chain
@@ -11,13 +11,25 @@ from xml.etree import ElementTree
 
 from cgerun.analysis.studies import scenarios
 from cgerun.analysis.studies.scenarios import Run
+from cgerun.analysis.views.shock import View, results_in_order, revenue_name
 from cgerun.analysis.words import Words
 from cgerun.analysis.years.projection import ProjectedPath
 from cgerun.errors import counted, listed
 from cgerun.notices import Notice, ranked, texts_of
-from cgerun.report.pages import cautions, common, comparison, paths, sentences, shock, years
-from cgerun.report.pages.view import View
-from cgerun.report.parts import Basis, Cell, Chart, Format, Piece, Report, Table, Text
+from cgerun.report.parts import (
+    Basis,
+    Cell,
+    Chart,
+    Format,
+    Piece,
+    Report,
+    Table,
+    Text,
+    as_notice,
+    error_document,
+)
+from cgerun.report.sections import cautions, common, comparison, paths, shock, years
+from cgerun.report.text import sentences
 from cgerun.sam import write
 from cgerun.version import __version__
 
@@ -52,8 +64,11 @@ def _results(solved: list[tuple[str, View]]) -> Iterator[Piece]:
         yield _line_each(solved)
         for title, view in solved:
             yield from _weighty(title, view.solved.cautions)
-        for piece in chain.from_iterable(map(_on_one_sam, by_sam.values())):
-            yield piece if isinstance(piece, Chart) else replace(piece, is_printed=False)
+        yield from _unprinted(chain.from_iterable(map(_on_one_sam, by_sam.values())))
+
+
+def _unprinted(pieces: Iterable[Piece]) -> Iterator[Piece]:
+    return (each if isinstance(each, Chart) else replace(each, is_printed=False) for each in pieces)
 
 
 def _weighty(title: str, own: list[Notice]) -> Iterator[Text]:
@@ -77,17 +92,12 @@ def _line_each(solved: list[tuple[str, View]]) -> Table:
     welfare = {"total_ev": "Total EV"}
     if any(view.gains for _, view in solved):
         welfare = {"net_gain": "Net gain", "total_ev": "Of it, EV"}
-    revenue = common.revenue_name(*(view.calibration for _, view in solved))
+    revenue = revenue_name(*(view.calibration for _, view in solved))
     columns: dict[str, Format] = {"Scenario": "text"}
     columns |= dict.fromkeys(welfare.values(), "change")
     columns |= {"Real GDP": "percent", "Tax revenue": "change"}
     rows: list[tuple[Cell, ...]] = [
-        (
-            title,
-            *map(view.added, welfare),
-            view.growth("real_gdp"),
-            view.added(revenue),
-        )
+        (title, *map(view.added, welfare), view.growth("real_gdp"), view.added(revenue))
         for title, view in solved
     ]
     when = "after" if revenue == "tax_revenue" else "before"
@@ -108,19 +118,15 @@ def _projections(projections: list[tuple[str, ProjectedPath]], alone: bool) -> I
             yield from _weighty(title, path.cautions)
     for group in alike.values():
         pieces = paths.pieces(group) if len(group) > 1 else years.pieces(group[0][1])
-        if not is_printed:
-            heading = Text(listed((title for title, _ in group), 3), "heading")
-            every = chain([heading], pieces)
-            pieces = (b if isinstance(b, Chart) else replace(b, is_printed=False) for b in every)
-        yield from pieces
+        heading = Text(listed((title for title, _ in group), most=3), "heading")
+        yield from pieces if is_printed else _unprinted(chain([heading], pieces))
 
 
 def report(runs: list[Run], title: str = "", everything: bool = False) -> Report:
     exit_code, bad = scenarios.exit_code(runs), [run for run in runs if run.exit_code]
     stems = [run.scenario.file.stem for run in runs]
-    names = (
-        stems if len(set(stems)) == len(runs) else [run.scenario.file.as_posix() for run in runs]
-    )
+    is_unique = len(set(stems)) == len(runs)
+    names = stems if is_unique else [run.scenario.file.as_posix() for run in runs]
     views = {
         name: View(Words(run.calibration), run.solved, run.overview)
         for name, run in zip(names, runs)
@@ -136,39 +142,37 @@ def report(runs: list[Run], title: str = "", everything: bool = False) -> Report
                 "status": run.status,
                 "file": run.scenario.file.as_posix(),
                 "title": run.scenario.title,
-                **({"error": str(run.error)} if run.error else {}),
+                **(error_document(run.error) if run.error else {}),
                 **(shock.full_document(views[name]) if name in views else {}),
                 **(years.document(run.projection, everything) if run.projection else {}),
                 "misses": [asdict(miss) for miss in run.misses],
             }
             for name, run in zip(names, runs)
         ]
-        errors = [str(run.error) for run in runs if run.exit_code == exit_code > 1]
-        return {**({"error": errors[0]} if errors else {}), "scenarios": entries}
+        errors = [run.error for run in runs if run.error and run.exit_code == exit_code > 1]
+        return {**(error_document(errors[0]) if errors else {}), "scenarios": entries}
 
     def pieces() -> Iterator[Piece]:
         if missing := [titles[name] for name in names if name not in {*views, *projections}]:
             yield Text(f"There are no results for {listed(missing)}.", "warning", is_printed=False)
         yield from _results([(titles[name], view) for name, view in views.items()])
         yield from _projections([(titles[n], path) for n, path in projections.items()], not views)
-        yield from [replace(tidy(), most=0)] if projections else []
+        if projections:
+            yield replace(tidy(), most=0)
         yield Text("Verdicts", "heading", "Checks")
         for name, run in zip(names, runs):
             note = " (no equilibrium, as expected)" if run.error and not run.exit_code else ""
             verdict = f"{'FAIL' if run.exit_code else 'ok  '}  {name}{note}"
             yield Text(verdict, "bad" if run.exit_code else "good", "Checks")
             yield from (Text(f"      {problem}", "bad", "Checks") for problem in _problems(run))
-        yield Text(
-            f"{len(runs) - len(bad)} of {counted(len(runs), 'scenario')} passed.",
-            "bad" if bad else "good",
-            "Checks",
-        )
+        tally = f"{len(runs) - len(bad)} of {counted(len(runs), 'scenario')} passed."
+        yield Text(tally, "bad" if bad else "good", "Checks")
 
     def tidy() -> Table:
         rows = [
             (name, key, *change)
             for name, view in views.items()
-            for key, change in shock.results_in_order(view.calibration, view.solved).items()
+            for key, change in results_in_order(view.calibration, view.solved).items()
         ]
         rows += [
             (name, key, *change)
@@ -190,20 +194,15 @@ def report(runs: list[Run], title: str = "", everything: bool = False) -> Report
             for key in ("input", "input_sha256", "settings", "shocks")
         }
 
-    notices = [
-        f"{common.short(run.calibration.data.source)}: {notice}"
-        for run in runs
-        if run.calibration
-        for notice in run.calibration.notices
-    ]
-    notices += [
-        f"{name}: {notice}"
-        for name, run in zip(names, runs)
-        if (done := run.solved or run.projection)
-        for notice in done.notices
-    ]
-    sources = [run.calibration.data.source for run in runs if run.calibration]
-    doubts = [f"{common.short(each)}: {doubt}" for each in sources for doubt in each.cautions]
+    doubts, notices, warnings = list[Notice](), list[Notice](), list[Notice]()
+    for model in (run.calibration for run in runs if run.calibration):
+        place = common.short(model.data.source)
+        doubts += [as_notice(each).about(place) for each in model.data.source.cautions]
+        notices += [as_notice(each).about(place) for each in model.notices]
+    for name, run in zip(names, runs):
+        if done := run.solved or run.projection:
+            notices += [each.about(name) for each in done.notices]
+            warnings += [each.about(name) for each in done.cautions]
     files = [
         path
         for run in runs
@@ -223,12 +222,7 @@ def report(runs: list[Run], title: str = "", everything: bool = False) -> Report
         list(dict.fromkeys(notices)),
         exit_code,
         sam=partial(write.with_roles, runs[0].sam) if runs[0].sam else None,
-        cautions=ranked(
-            caution.about(name)
-            for name, run in zip(names, runs)
-            if (done := run.solved or run.projection)
-            for caution in done.cautions
-        ),
+        cautions=ranked(warnings),
     )
 
 
@@ -250,10 +244,6 @@ def junit(runs: list[Run]) -> bytes:
         )
         if run.exit_code:
             problems = clean("\n".join(_problems(run)))
-            ElementTree.SubElement(
-                case,
-                "failure" if run.exit_code == 1 else "error",
-                message=problems.splitlines()[0],
-                type=run.status,
-            ).text = problems
+            tag, first = "failure" if run.exit_code == 1 else "error", problems.splitlines()[0]
+            ElementTree.SubElement(case, tag, message=first, type=run.status).text = problems
     return ElementTree.tostring(suites, "utf-8", xml_declaration=True)

@@ -1,21 +1,38 @@
 """The calibration report."""
 
-from collections import defaultdict
 from collections.abc import Iterator
 from itertools import chain
 from typing import Any
 
 from cgerun.analysis.calibration import Calibration
+from cgerun.analysis.words import title_of
 from cgerun.model.benchmark.indexed import Indexed, by_account
 from cgerun.model.blocks.demand import Demand
 from cgerun.model.blocks.production import Production
 from cgerun.model.blocks.trade import Trade
 from cgerun.model.national_accounts import indirect_taxes
 from cgerun.model.shocks.settable import settable
-from cgerun.report.pages import common, energy, trees
-from cgerun.report.pages.check import accounts, roles_table
-from cgerun.report.parts import Cell, Format, Piece, Report, Table, Text
+from cgerun.report.parts import Cell, Piece, Report, Table, Text, columns_of
+from cgerun.report.sections import common, energy, trees
+from cgerun.report.sections.accounts import accounts, roles_table
 from cgerun.settings import spell_infinity
+
+_PARAMETERS = {  # the columns of each table
+    "Activities": {
+        "Value added share": "value_added_share",
+        "Value added scale": "value_added_scale",
+        "Output tax, net": "output_tax",
+        "Output tax, gross": "gross_output_tax",
+    },
+    "Factors": {"Share of value added": "factor_share", "Factor tax": "factor_tax"},
+    "Commodities": {"Sales tax": "sales_tax", "Tariff": "tariff", "Export tax": "export_tax"},
+    "Consumption": {"Budget share": "consumption_share", "Consumption tax": "consumption_tax"},
+    "Institutions": {
+        "Income tax": "income_tax",
+        "Lump-sum tax": "lump_sum_tax",
+        "Saving rate": "saving_rate",
+    },
+}
 
 
 def parameters(calibration: Calibration, everything: bool) -> dict[str, float]:
@@ -42,9 +59,8 @@ def report(calibration: Calibration, everything: bool, written: str, title: str 
 
     def tidy() -> Table:
         rows = list(spell_infinity(parameters(calibration, everything)).items())
-        return Table(
-            "All parameters", {"name": "text", "value": "number"}, rows, "Assumptions", most=0
-        )
+        columns = columns_of(text=["name"], number=["value"])
+        return Table("All parameters", columns, rows, "Assumptions", most=0)
 
     def document() -> dict[str, Any]:
         return {
@@ -98,67 +114,32 @@ def _gdp(calibration: Calibration) -> Table:
         ("Imports", -total("imports")),
         ("= GDP from spending", total("real_gdp")),
     ]
-    return Table(
-        "GDP", {"Item": "text", "Value": "number"}, [row for row in rows if row[1]], "Summary"
-    )
+    columns = columns_of(text=["Item"], number=["Value"])
+    return Table("GDP", columns, [row for row in rows if row[1]], "Summary")
 
 
 def _tables(calibration: Calibration, families: dict[str, Indexed]) -> Iterator[Table]:
     economy, results = calibration.economy, calibration.results
-    titles = [common.title_of(account) for account in economy.sam.data.accounts]
+    titles = [title_of(account) for account in economy.sam.data.accounts]
 
-    def table(
-        title: str, heads: tuple[str, ...], size: tuple[str, Indexed], columns: dict[str, str]
-    ) -> Table:
+    def table(title: str, heads: list[str], size_head: str, size: Indexed) -> Table:
         """The parameters that are not all zero, with a row for each entry of `size`."""
-        cells: dict[tuple[int, ...], dict[str, float]] = defaultdict(dict)
-        for head, name in columns.items():
-            if families[name].values.any():
-                for entry, value in zip(families[name].accounts(), families[name].values.tolist()):
-                    cells[entry][head] = value
-        used = [head for head, name in columns.items() if families[name].values.any()]
-        rows: list[tuple[Cell, ...]] = [
-            (*(titles[i] for i in entry), value, *(cells[entry].get(head) for head in used))
-            for entry, value in zip(size[1].accounts(), size[1].values.tolist())
-        ]
-        forms: dict[str, Format] = {
-            **dict.fromkeys(heads, "text"),
-            **dict.fromkeys([size[0], *used], "number"),
+        used = {
+            head: dict(zip(families[name].accounts(), families[name].values.tolist()))
+            for head, name in _PARAMETERS[title].items()
+            if families[name].values.any()
         }
-        return Table(title, forms, rows * bool(used), weights=size[1].values.tolist())
+        rows: list[tuple[Cell, ...]] = [
+            (*(titles[i] for i in entry), value, *(each.get(entry) for each in used.values()))
+            for entry, value in zip(size.accounts(), size.values.tolist())
+        ]
+        columns = columns_of(text=heads, number=[size_head, *used])
+        return Table(title, columns, rows if used else [], weights=size.values.tolist())
 
-    trade = economy.block(Trade).benchmark
-    supply = by_account(
-        "", trade.before_tax + trade.exports, economy.sam.has("commodity", "sector")
-    ).only()
-    production = {
-        "Value added share": "value_added_share",
-        "Value added scale": "value_added_scale",
-        "Output tax, net": "output_tax",
-        "Output tax, gross": "gross_output_tax",
-    }
-    yield table("Activities", ("Activity",), ("Output", results["output"]), production)
-    yield table(
-        "Factors",
-        ("Factor", "Activity"),
-        ("Pay", results["factor_demand"]),
-        {"Share of value added": "factor_share", "Factor tax": "factor_tax"},
-    )
-    yield table(
-        "Commodities",
-        ("Commodity",),
-        ("Supply", supply),
-        {"Sales tax": "sales_tax", "Tariff": "tariff", "Export tax": "export_tax"},
-    )
-    yield table(
-        "Consumption",
-        ("Good", "Household"),
-        ("Value", results["consumption"]),
-        {"Budget share": "consumption_share", "Consumption tax": "consumption_tax"},
-    )
-    yield table(
-        "Institutions",
-        ("Institution",),
-        ("Income", results["income"]),
-        {"Income tax": "income_tax", "Lump-sum tax": "lump_sum_tax", "Saving rate": "saving_rate"},
-    )
+    trade, goods = economy.block(Trade).benchmark, economy.sam.has("commodity", "sector")
+    supply = by_account("", trade.before_tax + trade.exports, goods).only()
+    yield table("Activities", ["Activity"], "Output", results["output"])
+    yield table("Factors", ["Factor", "Activity"], "Pay", results["factor_demand"])
+    yield table("Commodities", ["Commodity"], "Supply", supply)
+    yield table("Consumption", ["Good", "Household"], "Value", results["consumption"])
+    yield table("Institutions", ["Institution"], "Income", results["income"])

@@ -1,6 +1,7 @@
 """The report on fixed-price multipliers."""
 
 from collections.abc import Iterator
+from itertools import starmap
 from typing import Any
 
 import numpy as np
@@ -8,13 +9,17 @@ import numpy as np
 from cgerun import names
 from cgerun.analysis.linear.multipliers import Multipliers
 from cgerun.arrays import Array
-from cgerun.report.pages import common
-from cgerun.report.parts import Cell, Chart, Format, Piece, Report, Table, Text
+from cgerun.notices import Notice
+from cgerun.report.parts import Cell, Chart, Piece, Report, Table, Text, columns_of
+from cgerun.report.sections import common
 from cgerun.settings import Settings
 
-_NOT_SPENT = (
+_MOST_LISTED, _MOST_IN_A_GRID = 200, 6  # accounts, for the matrices
+_MOST_BARS = 20
+_NOT_SPENT = Notice(
+    "no_households",
     "No income is spent again, because no column is known to be households' consumption. If one "
-    "is, name it as household under [roles] in the settings."
+    "is, name it as household under [roles] in the settings.",
 )
 
 
@@ -22,11 +27,8 @@ def report(
     model: Multipliers, settings: Settings, demands: list[str], everything: bool, title: str = ""
 ) -> Report:
     source, labels, goods = model.data.source, model.labels, np.flatnonzero(model.goods).tolist()
-    matrices = (
-        {"coefficient": model.coefficients, "inverse": model.inverse}
-        if everything or len(labels) <= 200
-        else {}
-    )
+    is_listed = everything or len(labels) <= _MOST_LISTED
+    matrices = {"coefficient": model.coefficients, "inverse": model.inverse} if is_listed else {}
     values = {
         names.join(kind, labels[i]): float(each[i])
         for kind, each in model.by_kind.items()
@@ -34,13 +36,10 @@ def report(
     }
     effects = {}
     if model.demand is not None:
-        effects = {
-            names.join("receipts", label): float(value)
-            for label, value in zip(labels, model.inverse @ model.demand)
-        }
-        effects |= {
-            f"total_{kind}": float(each @ model.demand) for kind, each in model.by_kind.items()
-        }
+        receipts = zip(labels, (model.inverse @ model.demand).tolist())
+        effects = {names.join("receipts", label): value for label, value in receipts}
+        for kind, each in model.by_kind.items():
+            effects[f"total_{kind}"] = float(each @ model.demand)
 
     def entries(name: str, matrix: Array) -> dict[str, float]:
         return {
@@ -49,87 +48,50 @@ def report(
         }
 
     def document() -> dict[str, Any]:
-        both = {
-            key: entries(name, matrix)
-            for key, (name, matrix) in zip(("coefficients", "inverse"), matrices.items())
-        }
+        both = dict(zip(("coefficients", "inverse"), starmap(entries, matrices.items())))
         return {"multipliers": values, **({"effects": effects} if effects else {}), **both}
 
     def pieces() -> Iterator[Piece]:
         yield Text(common.was_read(source, model.data.sam))
-        inside = (
-            "Factor and household incomes are spent again"
-            if model.households
-            else "Only production responds"
-        )
+        inside = "Only production responds"
+        if model.households:
+            inside = "Factor and household incomes are spent again"
         yield Text(f"Prices are fixed and supply is unlimited. {inside}; imports leak.")
-        columns: dict[str, Format] = {
-            "Demand for": "text",
-            **{kind.replace("_", " ").capitalize(): "number" for kind in model.by_kind},
-        }
+        kinds = (kind.replace("_", " ").capitalize() for kind in model.by_kind)
+        columns = columns_of(text=["Demand for"], number=kinds)
         rows: list[tuple[Cell, ...]] = [
             (labels[i], *(float(each[i]) for each in model.by_kind.values())) for i in goods
         ]
-        table = Table(
-            "Multipliers, per unit of final demand",
-            columns,
-            rows,
-            "Summary",
-            model.by_kind["output"][goods].tolist(),
-        )
+        weights = model.by_kind["output"][goods].tolist()
+        table = Table("Multipliers, per unit of final demand", columns, rows, "Summary", weights)
         yield table
-        top = table.shown(20)
-        yield Chart(
-            "Output multipliers",
-            "bars",
-            [row[0] for row in top],
-            {"": [float(row[1] or 0) for row in top]},
-            "Output per unit of final demand",
-        )
-        weights = [
-            np.inf if name.startswith("total_") else value for name, value in effects.items()
-        ]
-        yield Table(
-            f"Effect of {'; '.join(demands)}",
-            {"Result": "text", "Change": "change"},
-            list(effects.items()),
-            "Summary",
-            weights,
-        )
-        for heading, (name, matrix) in zip(
-            ("Input coefficients", "Leontief inverse"), matrices.items()
-        ):
-            if len(labels) <= 6:
-                yield Table(
-                    heading,
-                    {"": "text", **dict.fromkeys(labels, "number")},
-                    [(label, *row) for label, row in zip(labels, matrix.tolist())],
-                )
+        top, axis = table.shown(_MOST_BARS), "Output per unit of final demand"
+        bars = {"": [float(row[1] or 0) for row in top]}
+        yield Chart("Output multipliers", "bars", [row[0] for row in top], bars, axis)
+        weights = [np.inf if key.startswith("total_") else value for key, value in effects.items()]
+        columns, lines = columns_of(text=["Result"], change=["Change"]), list(effects.items())
+        yield Table(f"Effect of {'; '.join(demands)}", columns, lines, "Summary", weights)
+        for name, matrix in matrices.items():
+            heading = "Leontief inverse" if name == "inverse" else "Input coefficients"
+            if len(labels) <= _MOST_IN_A_GRID:
+                rows = [(label, *row) for label, row in zip(labels, matrix.tolist())]
+                yield Table(heading, columns_of(text=[""], number=labels), rows)
             else:
-                cells = entries(name, matrix)
-                yield Table(
-                    heading,
-                    {"Cell": "text", "Value": "number"},
-                    list(cells.items()),
-                    weights=list(cells.values()),
-                    most=5,
-                )
+                cells, columns = entries(name, matrix), columns_of(text=["Cell"], number=["Value"])
+                yield Table(heading, columns, [*cells.items()], weights=[*cells.values()], most=5)
 
     def tidy() -> Table:
-        cells = {
-            key: value
-            for name, matrix in matrices.items()
-            for key, value in entries(name, matrix).items()
-        }
-        return Table(
-            "", {"name": "text", "value": "number"}, list((values | effects | cells).items())
-        )
+        every = values | effects
+        for name, matrix in matrices.items():
+            every |= entries(name, matrix)
+        return Table("", {"name": "text", "value": "number"}, list(every.items()))
 
+    is_unspent = model.households and not model.spends_again
     return Report(
         title or f"Multipliers of {common.short(source)}",
         document,
         pieces,
         tidy,
         common.basis(source, settings, demands),
-        [*model.data.notices, *[_NOT_SPENT] * (model.households and not model.spends_again)],
+        [*model.data.notices, _NOT_SPENT] if is_unspent else model.data.notices,
     )

@@ -9,14 +9,16 @@ from cgerun.analysis.calibration import TOLERANCE
 from cgerun.analysis.replication.listing import Listing
 from cgerun.analysis.replication.replicate import Replication
 from cgerun.errors import counted
-from cgerun.report.pages import common
-from cgerun.report.pages.listing import listing_document, listing_tables
-from cgerun.report.parts import Format, Piece, Report, Table, Text, formatted
+from cgerun.report.parts import Piece, Report, Table, Text, columns_of, formatted
+from cgerun.report.sections import common
+from cgerun.report.sections.listing import listing_document, listing_tables
 
+_MOST_FAILURES = 6
+_TIE_BREAK = 1e-9  # ranks the terms that match by their size, behind those that differ
+_VERDICTS = {True: "passed", False: "FAILED", None: "not run"}
 _METHOD = (
     "With every price at 1 and every level at its benchmark, each term should equal its cell in "
-    "the "
-    "SAM. Find the term that differs (marked <), and look at the parameters behind it."
+    "the SAM. Find the term that differs (marked <), and look at the parameters behind it."
 )
 
 
@@ -50,40 +52,20 @@ def report(
         }
 
     def tidy() -> Table:
-        columns: dict[str, Format] = {
-            "name": "text",
-            "variable": "text",
-            "lhs": "number",
-            "rhs": "number",
-            "residual": "change",
-        }
-        return Table(
-            "Conditions",
-            columns,
-            [(c.name, c.variable, c.lhs, c.rhs, c.residual) for c in replication.conditions],
-            most=0,
-        )
+        columns = columns_of(text=["name", "variable"], number=["lhs", "rhs"], change=["residual"])
+        rows = [(c.name, c.variable, c.lhs, c.rhs, c.residual) for c in replication.conditions]
+        return Table("Conditions", columns, rows, most=0)
 
     def pieces() -> Iterator[Piece]:
         yield Text(common.was_read(source, calibration.data.sam))
+        count = f"{len(replication.conditions):,}"
         if replication.ok:
-            yield Text(
-                (
-                    f"Passed: the model reproduces the SAM. All {len(replication.conditions):,} "
-                    "conditions hold with no iteration."
-                ),
-                "good",
-            )
+            hold = f"All {count} conditions hold with no iteration."
+            yield Text(f"Passed: the model reproduces the SAM. {hold}", "good")
+        elif failing := len(replication.failing):
+            yield Text(f"Failed: {counted(failing, 'condition')} of {count} do not hold.", "bad")
         else:
-            yield Text(
-                (
-                    f"Failed: {counted(len(replication.failing), 'condition')} of "
-                    f"{len(replication.conditions):,} do not hold."
-                )
-                if replication.failing
-                else "Failed: see the checks.",
-                "bad",
-            )
+            yield Text("Failed: see the checks.", "bad")
         if changes:
             yield Text(f"Changed without recalibrating: {'; '.join(changes)}.")
         yield from _failures(replication, everything)
@@ -95,23 +77,11 @@ def report(
         rows = [
             (c.kind, len(by_block[c.kind]), c.relative, c.name if c.relative else "") for c in worst
         ]
-        yield Table(
-            "Largest residual in each block, relative to its account",
-            {"Block": "text", "Conditions": "count", "Residual": "small", "At": "text"},
-            rows,
-            "Checks",
-        )
-        verdicts = [
-            (
-                check.name,
-                {True: "passed", False: "FAILED", None: "not run"}[check.passed],
-                check.detail,
-            )
-            for check in replication.checks
-        ]
-        yield Table(
-            "Checks", {"Check": "text", "Result": "text", "Detail": "text"}, verdicts, "Checks"
-        )
+        columns = columns_of(text=["Block"], count=["Conditions"], small=["Residual"])
+        title = "Largest residual in each block, relative to its account"
+        yield Table(title, columns | {"At": "text"}, rows, "Checks")
+        verdicts = [(c.name, _VERDICTS[c.passed], c.detail) for c in replication.checks]
+        yield Table("Checks", columns_of(text=["Check", "Result", "Detail"]), verdicts, "Checks")
         yield from listing_tables(listing, None) if listing else [tidy()]
 
     return Report(
@@ -128,43 +98,22 @@ def report(
 def _failures(replication: Replication, everything: bool) -> Iterator[Piece]:
     if replication.failing:
         yield Text(_METHOD)
-    shown = replication.failing if everything else replication.failing[:6]
+    shown = replication.failing if everything else replication.failing[:_MOST_FAILURES]
     for condition, terms in shown:
-        left, right, residual = (
-            formatted(condition.lhs, "number"),
-            formatted(condition.rhs, "number"),
-            formatted(condition.residual, "change"),
-        )
+        left, right = formatted(condition.lhs, "number"), formatted(condition.rhs, "number")
         title = (
             f"{condition.name}, paired with {condition.variable}: {condition.meaning}.\nLeft "
-            f"{left}, right {right}, residual {residual}."
+            f"{left}, right {right}, residual {formatted(condition.residual, 'change')}."
         )
-        size = max(abs(term.value) for term in terms)
-        gaps = [
-            0.0
-            if term.data is None or abs(term.value - term.data) <= TOLERANCE * size
-            else term.value - term.data
-            for term in terms
-        ]
+        noise = TOLERANCE * max(abs(term.value) for term in terms)
+        gaps = [0.0 if term.data is None else term.value - term.data for term in terms]
+        gaps = [0.0 if abs(gap) <= noise else gap for gap in gaps]
         rows = [
             (term.side, term.label, term.value, term.data, term.cell, "<" if gap else "")
             for term, gap in zip(terms, gaps)
         ]
-        columns: dict[str, Format] = {
-            "Side": "text",
-            "Term": "text",
-            "Model": "number",
-            "SAM": "number",
-            "Cell": "text",
-            "": "text",
-        }
-        yield Table(
-            title,
-            columns,
-            rows,
-            weights=[abs(gap) + 1e-9 * abs(term.value) for gap, term in zip(gaps, terms)],
-        )
-    if len(shown) < len(replication.failing):
-        yield Text(
-            f"{counted(len(replication.failing) - len(shown), 'more condition')} fail; --all shows them."
-        )
+        columns = columns_of(text=["Side", "Term"], number=["Model", "SAM"])
+        weights = [abs(gap) + _TIE_BREAK * abs(term.value) for gap, term in zip(gaps, terms)]
+        yield Table(title, columns | columns_of(text=["Cell", ""]), rows, weights=weights)
+    if more := len(replication.failing) - len(shown):
+        yield Text(f"{counted(more, 'more condition')} fail; --all shows them.")

@@ -2,99 +2,50 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from cgerun import names
 from cgerun.analysis.outcome import gains
 from cgerun.analysis.studies.sensitivity import Sensitivity
+from cgerun.analysis.views.spread import WELFARE, Spread, spreads_of
 from cgerun.analysis.words import Words, figure
-from cgerun.arrays import Array
 from cgerun.errors import counted, listed
-from cgerun.notices import AnyNotice, texts_of
-from cgerun.report.pages import cautions, common, economy, policy
+from cgerun.notices import Notice, texts_of
 from cgerun.report.parts import Cell, Chart, Format, Piece, Report, Table, Text
+from cgerun.report.sections import cautions, common
+from cgerun.report.text import policy
+from cgerun.report.text.sentences import GAIN_TITLES
 
+Labelled = list[tuple[str, Spread]]
 _MOST_CHARTS, _MOST_ROWS = 10, 30
+_MOST_SPELT_OUT = 3  # results or parameters; more are only counted
+_SIGNS = {1: "always up", -1: "always down", 0: "unchanged"}
 _WORLD = {
     "sigma_export_demand": "fixed world prices for exports",
     "sigma_import_supply": "fixed world prices for imports",
 }
-_WELFARE = ("net_gain", "total_ev")
 
 
-@dataclass(frozen=True)
-class Spread:
-    """One result over the draws."""
-
-    key: str
-    label: str
-    benchmark: float
-    values: Array
-    noise: float
-
-    @cached_property
-    def moved(self) -> Array:
-        change = self.values - self.benchmark
-        return change * (np.abs(change) > self.noise)
-
-    @cached_property
-    def range(self) -> Array:
-        """Of the change: low, mean and high."""
-        low, high = np.quantile(self.moved, [0.025, 0.975])
-        return np.array([low, self.moved.mean(), high])
-
-    @property
-    def sign(self) -> str:
-        up, down = (self.moved > 0).mean(), (self.moved < 0).mean()
-        if not up + down:
-            return "unchanged"
-        return "always up" if up == 1 else "always down" if down == 1 else f"up in {up:.0%}"
-
-    @property
-    def message(self) -> str:
-        up, down = ("is positive", "is negative") if not self.benchmark else ("rises", "falls")
-        verdicts = {"unchanged": "does not change"}
-        verdicts |= {"always up": f"{up} in every draw", "always down": f"{down} in every draw"}
-        sometimes = f"{up} in {(self.moved > 0).mean():.0%} of the draws"
-        return f"{self.label} {verdicts.get(self.sign, sometimes)}"
-
-    def driver(self, study: Sensitivity) -> str | None:
-        """The parameter that matters most."""
-        if self.values.std() <= self.noise:
-            return None
-        return study.varied[
-            int(replace(study, values=self.values[:, None]).influence(0).argmax())
-        ].name
+def _labelled(words: Words, spreads: list[Spread]) -> Labelled:
+    keys = [each.key for each in spreads if each.key]
+    labels = dict(zip(keys, words.results(keys)))
+    return [(f"  {GAIN_TITLES[s.part]}" if s.part else labels[s.key], s) for s in spreads]
 
 
-def _spreads(study: Sensitivity, words: Words, keys: list[str]) -> list[Spread]:
-    """If welfare is among them and more than EV moves, the net gain and its parts come first."""
-    calibration = study.calibration
-    before, gdp = calibration.flat(calibration.results), calibration.results["real_gdp"].values[0]
-    parts = gains(calibration, study.values) if common.shows_welfare(keys) else {}
-    keys = list(dict.fromkeys([*_WELFARE * bool(parts), *keys]))
-    spreads = [
-        Spread(key, label, float(before[i]), study.values[:, i], 1e-9 * (abs(before[i]) or gdp))
-        for key, label in zip(keys, words.results(keys))
-        for i in [calibration.place[key]]
-    ]
-    if parts:
-        spreads[1:2] = [
-            Spread(name * (name == "total_ev"), f"  {economy.PARTS[name]}", 0.0, gain, 1e-9 * gdp)
-            for name, gain in {"total_ev": spreads[1].values, **parts}.items()
-        ]
-    return spreads
+def _message(label: str, spread: Spread) -> str:
+    up, down = ("rises", "falls") if spread.benchmark else ("is positive", "is negative")
+    if spread.sign is None:
+        return f"{label} {up} in {spread.share_up:.0%} of the draws"
+    verdicts = {1: f"{up} in every draw", -1: f"{down} in every draw", 0: "does not change"}
+    return f"{label} {verdicts[spread.sign]}"
 
 
 def report(study: Sensitivity, shown: Sequence[str] | None = None, title: str = "") -> Report:
     """`shown` names the results for the tables and charts."""
     calibration, words = study.calibration, Words(study.calibration)
     source = calibration.data.source
-    spreads = _spreads(study, words, common.chosen_results(calibration, shown))
+    spreads = _labelled(words, spreads_of(study, common.chosen_results(calibration, shown)))
     ranges = [
         f"{each.name} {each.operator} {each.numbers[0]:g}:{each.numbers[1]:g}"
         for each in study.varied
@@ -118,17 +69,12 @@ def report(study: Sensitivity, shown: Sequence[str] | None = None, title: str = 
             "ranges": ranges,
             "warnings": texts_of(study.warnings),
             "cautions": [each.document() for each in study.cautions],
-            "central": dict(zip(calibration.keys, study.central.values.tolist()))
-            if study.central
-            else None,
+            "central": study.central and dict(zip(calibration.keys, study.central.values.tolist())),
             "not_varied": study.held,
             "results": {row[0]: dict(zip(list(table.columns)[1:], row[1:])) for row in table.rows},
             "headlines": {
-                each.key: {
-                    "keeps_sign": not each.sign.startswith("up in"),
-                    "matters_most": each.driver(study),
-                }
-                for each in spreads
+                each.key: {"keeps_sign": each.sign is not None, "matters_most": each.driver(study)}
+                for _, each in spreads
                 if each.key
             },
             "failures": [
@@ -145,23 +91,16 @@ def report(study: Sensitivity, shown: Sequence[str] | None = None, title: str = 
         yield common.GROUNDS
         yield common.TERMS
         draws = f"{counted(study.draws, 'draw')} (seed {study.seed})"
-        yield Text(f"{draws}, uniform over {listed(ranges, 12)}.", part="Assumptions")
-        yield common.closure_in_words(calibration, "Assumptions")
-        yield common.members(words)
-        yield Text(common.was_read(source, calibration.data.sam), part="Assumptions")
+        yield Text(f"{draws}, uniform over {listed(ranges, most=12)}.", part="Assumptions")
+        yield from common.study_grounds(calibration)
         yield from _checks(study)
         yield tidy()
 
     texts = [*study.shocks, *ranges, f"{study.draws} draws, seed {study.seed}"]
-    notices: list[AnyNotice] = [
-        *calibration.notices,
-        *texts_of(study.notices),
-        *(
-            [f"{len(study.failures)} of {study.draws} draws did not solve."]
-            if study.failures
-            else []
-        ),
-    ]
+    notices = [*calibration.notices, *study.notices]
+    if study.failures:
+        text = f"{len(study.failures)} of {study.draws} draws did not solve."
+        notices.append(Notice("failed_draws", text))
     return Report(
         title or f"Sensitivity of {common.short(source)}",
         document,
@@ -173,31 +112,31 @@ def report(study: Sensitivity, shown: Sequence[str] | None = None, title: str = 
     )
 
 
-def _summary(study: Sensitivity, words: Words, spreads: list[Spread]) -> Iterator[Text]:
+def _summary(study: Sensitivity, words: Words, spreads: Labelled) -> Iterator[Text]:
     varied = [policy.named(words, each.name) for each in study.varied]
     are_elasticities = len(varied) > 2 and all(e.name.startswith("sigma_") for e in study.varied)
-    what = f"{len(varied)} elasticities" if are_elasticities else listed(varied, 4)
+    what = f"{len(varied)} elasticities" if are_elasticities else listed(varied, most=4)
     solves = f"The model is solved {study.draws:,} times, with different values for {what}."
     yield Text(" ".join([*policy.in_words(words, study.shocks), solves]), "lead")
-    first = spreads[0]
+    label, first = spreads[0]
     low, _, high = first.range
-    text = f"{first.message}."
-    unit = f" {words.unit}" if words.unit and first.key in _WELFARE else ""
+    text = f"{_message(label, first)}."
+    unit = f" {words.unit}" if words.unit and first.key in WELFARE else ""
     if study.central:
         value = study.central.values[study.calibration.place[first.key]]
         where = "With the model's own values" if study.is_own else "At the centre of the ranges"
-        text = f"{where}, the result is {figure(value)}{unit} ({first.label}). {text}"
+        text = f"{where}, the result is {figure(value)}{unit} ({label}). {text}"
     if driver := first.driver(study):
         text += (
             f" In 95% of them it lies between {figure(first.benchmark + low)} and "
             f"{figure(first.benchmark + high)}{unit}. It depends most on "
             f"{policy.named(words, driver)}."
         )
-    others = [each for each in spreads[1:] if each.key and each.label[0] != " "]
-    if len(others) <= 3:
-        text += "".join(f" {each.message}." for each in others)
-    elif unsure := [each.label for each in others if each.sign.startswith("up in")]:
-        text += f" These go either way: {listed(unsure, 4)}."
+    others = [(label, each) for label, each in spreads[1:] if not each.part]
+    if len(others) <= _MOST_SPELT_OUT:
+        text += "".join(f" {_message(*each)}." for each in others)
+    elif unsure := [label for label, each in others if each.sign is None]:
+        text += f" These go either way: {listed(unsure, most=4)}."
     else:
         text += " Each of the other results keeps its sign."
     yield Text(text, "lead")
@@ -209,52 +148,51 @@ def _not_varied(study: Sensitivity, words: Words) -> str:
     p = study.calibration.economy.p
     fixed = [name for name in study.held if np.isinf(p.get(name, 0)).all() and name in _WORLD]
     others = [policy.named(words, name) for name in study.held if name not in fixed]
-    others = others if len(others) <= 3 else [f"{len(others)} other elasticities"]
+    others = others if len(others) <= _MOST_SPELT_OUT else [f"{len(others)} other elasticities"]
     held = ["the data", "the closure", *others, *(_WORLD[name] for name in fixed)]
     return f"These were not varied, so the ranges say nothing of them: {listed(held)}."
 
 
-def _tables(study: Sensitivity, words: Words, spreads: list[Spread]) -> Iterator[Piece]:
+def _tables(study: Sensitivity, words: Words, spreads: Labelled) -> Iterator[Piece]:
     columns: dict[str, Format] = {"Result": "text"}
     columns |= dict.fromkeys(["Benchmark", "Mean", "Std. dev.", "2.5%", "97.5%"], "number")
     rows: list[tuple[Cell, ...]] = []
-    for each in spreads:
+    robust = []
+    for label, each in spreads:
         low, mean, high = (each.benchmark + each.range).tolist()
-        deviation = float(each.values.std(ddof=min(1, len(each.values) - 1)))
-        rows.append(
-            (each.label, each.benchmark, mean, deviation * (deviation > each.noise), low, high)
-        )
+        rows.append((label, each.benchmark, mean, each.deviation, low, high))
+        sign = f"up in {each.share_up:.0%}" if each.sign is None else _SIGNS[each.sign]
+        name = each.key if words.is_textbook else label
+        robust.append((name, sign, each.driver(study) or "nothing"))
     unit = words.unit and f"money in {words.unit}"
     yield Table("Results", columns, rows, "Summary", most=_MOST_ROWS, unit=unit)
-    if any(not each.key for each in spreads):
+    if any(each.part for _, each in spreads):
         yield Text(common.NET_GAIN, "warning")
-    if any(each.key == "lump_sum_adjustment" for each in spreads):
+    if any(each.key == "lump_sum_adjustment" for _, each in spreads):
         yield Text(common.lump_sum_note(words))
-    robust = [
-        (each.key if words.is_textbook else each.label, each.sign, each.driver(study) or "nothing")
-        for each in spreads
-    ]
     columns = {"Result": "text", "Sign of the change": "text", "Matters most": "text"}
     yield Table("How robust they are", columns, robust, "Summary", most=_MOST_ROWS)
 
 
-def _charts(words: Words, spreads: list[Spread]) -> Iterator[Chart]:
+def _charts(words: Words, spreads: Labelled) -> Iterator[Chart]:
     """One for each kind of result that was asked for, since each needs a scale of its own."""
     kinds = defaultdict(list)
-    for each in (each for each in spreads if each.moved.any()):
-        is_welfare = not each.key or each.key in _WELFARE
-        kinds["total_ev" if is_welfare else each.key.partition("[")[0]].append(each)
-    for name, alike in list(kinds.items())[:_MOST_CHARTS]:
+    for label, each in (pair for pair in spreads if pair[1].moved.any()):
+        is_welfare = each.part or each.key in WELFARE
+        kinds["total_ev" if is_welfare else each.key.partition("[")[0]].append((label, each))
+    for name, labelled in list(kinds.items())[:_MOST_CHARTS]:
+        alike = [each for _, each in labelled]
         if name in ("ev", "cv"):
-            sizes, axis = [_spending(words, each.key) / 100 for each in alike], "% of spending"
+            sizes = [each.spending(words.calibration) / 100 for each in alike]
+            axis = "% of spending"
         elif all(each.benchmark for each in alike):
             sizes, axis = [abs(each.benchmark) / 100 for each in alike], "% change"
         else:
             is_money = name in ("total_ev", "lump_sum_adjustment", "tax_revenue")
-            sizes, axis = [1.0] * len(alike), words.unit * is_money or "change"
+            sizes, axis = [1.0] * len(alike), words.unit if is_money and words.unit else "change"
         ranges = np.array([each.range / size for each, size in zip(alike, sizes)])
         drawn = np.sort(np.argsort(-np.abs(ranges).max(1), kind="stable")[:_MOST_ROWS])
-        title, labels = alike[0].message.strip(), [alike[i].label.strip() for i in drawn]
+        title, labels = _message(*labelled[0]).strip(), [labelled[i][0].strip() for i in drawn]
         if name != "total_ev" and len(alike) > 1:
             title = f"{words.result(name)}: {_tally(alike)}"
             title += f" (the largest {len(drawn)} are shown)" if len(drawn) < len(alike) else ""
@@ -264,16 +202,9 @@ def _charts(words: Words, spreads: list[Spread]) -> Iterator[Chart]:
 
 
 def _tally(alike: list[Spread]) -> str:
-    up, down = (sum(each.sign == f"always {way}" for each in alike) for way in ("up", "down"))
+    up, down = (sum(each.sign == sign for each in alike) for sign in (1, -1))
     counts = {"always up": up, "always down": down, "either way": len(alike) - up - down}
     return listed(f"{way} for {count}" for way, count in counts.items() if count)
-
-
-def _spending(words: Words, key: str) -> float:
-    """That of the household or group in a result's name."""
-    utility = words.calibration.results["utility"]
-    assert utility.weights is not None
-    return float(utility.weights @ utility.matches(names.split(key)[1], words.labels))
 
 
 def _checks(study: Sensitivity) -> Iterator[Piece]:

@@ -1,25 +1,28 @@
 """The report on a sweep."""
 
+import math
 from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
 from cgerun import names
-from cgerun.analysis.outcome import gains
 from cgerun.analysis.studies.sweep import Sweep, Varied
-from cgerun.analysis.words import HEADLINES, Words, capitalised, moves
+from cgerun.analysis.views.curves import Curves, trend
+from cgerun.analysis.views.shock import results_in_order, revenue_name, shows_welfare
+from cgerun.analysis.words import HEADLINES, Words, capitalised
 from cgerun.arrays import Array
 from cgerun.errors import counted, listed
-from cgerun.model.national_accounts import SOURCES
 from cgerun.model.shocks.language import parse
-from cgerun.notices import AnyNotice, texts_of
-from cgerun.report.pages import cautions, common, economy, energy, policy, shock
-from cgerun.report.parts import Cell, Chart, Piece, Report, Table, Text, formatted
+from cgerun.notices import Notice
+from cgerun.report.parts import Cell, Chart, Piece, Report, Table, Text, columns_of, formatted
+from cgerun.report.sections import cautions, common, energy, shock
+from cgerun.report.text import policy
+from cgerun.report.text.sentences import GAIN_TITLES
 from cgerun.settings import spell_infinity
 
-# Sums of money that are often zero but for rounding.
-_BALANCES = ("ev", "cv", "total_ev", "net_gain", "tax_revenue", "lump_sum_adjustment", *SOURCES)
+_MOST_CHARTS, _MOST_LINES = 8, 10  # lines in one chart
+_ROOM, _PARAMETER_WIDTH, _RESULT_WIDTH = 78, 9, 10  # in characters: a table, and its least columns
 
 
 def report(sweep: Sweep, shown: Sequence[str] | None = None, title: str = "") -> Report:
@@ -29,19 +32,14 @@ def report(sweep: Sweep, shown: Sequence[str] | None = None, title: str = "") ->
     labels = [each.label for each in sweep.varied]
 
     def document() -> dict[str, Any]:
-        entries = [
-            {
-                "format": 1,
-                "status": "ok" if point.solved else "no_equilibrium",
-                "parameters": spell_infinity(point.parameters),
-            }
-            | (
-                shock.document(calibration, point.solved)
-                if point.solved
-                else {"error": point.error}
-            )
-            for point in points
-        ]
+        entries = []
+        for point in points:
+            status = "ok" if point.solved else "no_equilibrium"
+            entry = {"format": 1, "status": status, "parameters": spell_infinity(point.parameters)}
+            if point.solved:
+                entries.append(entry | shock.document(calibration, point.solved))
+            else:
+                entries.append(entry | {"error": point.error})
         return {
             "failed": len(failed),
             "points": entries,
@@ -51,56 +49,33 @@ def report(sweep: Sweep, shown: Sequence[str] | None = None, title: str = "") ->
     def pieces() -> Iterator[Piece]:
         yield from _findings(sweep, common.chosen_results(calibration, shown))
         if failed:
-            first = failed[0].place
-            yield Text(
-                (
-                    f"{counted(len(failed), 'point')} of {len(points)} did not solve. At "
-                    f"{first}: {failed[0].error}"
-                ),
-                "bad",
-                "Checks",
-            )
+            text = f"{counted(len(failed), 'point')} of {len(points)} did not solve."
+            yield Text(f"{text} At {failed[0].place}: {failed[0].error}", "bad", "Checks")
         yield from cautions.closing(sweep.cautions)
         yield common.GROUNDS
         yield common.TERMS
-        yield common.closure_in_words(calibration, "Assumptions")
-        yield common.members(Words(calibration))
-        yield Text(common.was_read(source, calibration.data.sam), part="Assumptions")
+        yield from common.study_grounds(calibration)
         worst = max(point.solved.checks.max_residual for point in points if point.solved)
-        yield Text(
-            (
-                f"Checks passed at {counted(len(points) - len(failed), 'point')}: largest "
-                f"residual {worst:.0e}."
-            ),
-            "good",
-            "Checks",
-        )
+        solved = counted(len(points) - len(failed), "point")
+        yield Text(f"Checks passed at {solved}: largest residual {worst:.0e}.", "good", "Checks")
 
     def tidy() -> Table:
         rows: list[tuple[Cell, ...]] = []
         for point in points:
-            results = (
-                shock.results_in_order(calibration, point.solved).items()
-                if point.solved
-                else [("no_equilibrium", (None,) * 3)]
-            )
-            rows += [(*point.parameters.values(), key, *change) for key, change in results]
-        return Table(
-            "All results", {**dict.fromkeys(labels, "number"), **shock.RESULT_COLUMNS}, rows
-        )
+            numbers = point.parameters.values()
+            if point.solved:
+                results = results_in_order(calibration, point.solved)
+                rows += [(*numbers, key, *change) for key, change in results.items()]
+            else:
+                rows.append((*numbers, "no_equilibrium", None, None, None))
+        return Table("All results", columns_of(number=labels) | shock.RESULT_COLUMNS, rows)
 
-    texts = [
-        *sweep.shocks,
-        *(
-            f"{each.name} {each.operator} {','.join(f'{n:g}' for n in each.numbers)}"
-            for each in sweep.varied
-        ),
-    ]
-    notices: list[AnyNotice] = [
-        *calibration.notices,
-        *texts_of(sweep.notices),
-        *([f"{counted(len(failed), 'point')} did not solve."] if failed else []),
-    ]
+    texts = list(sweep.shocks)
+    for each in sweep.varied:
+        texts.append(f"{each.name} {each.operator} {','.join(f'{n:g}' for n in each.numbers)}")
+    notices = [*calibration.notices, *sweep.notices]
+    if failed:
+        notices.append(Notice("failed_points", f"{counted(len(failed), 'point')} did not solve."))
     return Report(
         title or f"Sweep of {common.short(source)}",
         document,
@@ -114,23 +89,11 @@ def report(sweep: Sweep, shown: Sequence[str] | None = None, title: str = "") ->
 
 def _findings(sweep: Sweep, shown: list[str]) -> Iterator[Piece]:
     calibration, words = sweep.calibration, Words(sweep.calibration)
-    is_solved = np.array([bool(point.solved) for point in sweep.points])
-    values = np.array([point.solved.values for point in sweep.points if point.solved])
-    noise = 1e-10 * calibration.results["real_gdp"].values[0]
-
-    def everywhere(own: Array, is_money: bool = True) -> Array:
-        """With NaN at the points that did not solve."""
-        filled = np.full(len(is_solved), np.nan)
-        filled[is_solved] = np.where(np.abs(own) > noise * is_money, own, 0.0)
-        return filled
-
-    def result(key: str) -> Array:
-        return everywhere(values[:, calibration.place[key]], key.partition("[")[0] in _BALANCES)
-
-    parts = gains(calibration, values) if common.shows_welfare(shown) else {}
-    welfare = {HEADLINES["net_gain"]: result("net_gain")} if parts else {}
+    along = Curves(sweep)
+    parts = along.gains() if shows_welfare(shown) else {}
+    welfare = {HEADLINES["net_gain"]: along.result("net_gain")} if parts else {}
     keys = [key for key in shown if not parts or key not in ("net_gain", "total_ev")]
-    others = dict(zip(words.results(keys), map(result, keys)))
+    others = dict(zip(words.results(keys), map(along.result, keys)))
     curves = welfare | others
 
     ranges = [_span(words, each) for each in sweep.varied]
@@ -139,24 +102,25 @@ def _findings(sweep: Sweep, shown: list[str]) -> Iterator[Piece]:
         f"{capitalised(listed(ranges))}." + (f" At every point: {fixed}" if fixed else ""), "lead"
     )
     if len(sweep.varied) == 1:
-        revenue = {"Revenue": result(common.revenue_name(calibration))}
+        revenue = {"Revenue": along.result(revenue_name(calibration))}
         trends = dict(list(curves.items())[:1]) | revenue
         said = [f"{_trend(sweep, words, *each)}." for each in trends.items()]
-        said += [] if is_solved.all() else ["That is among the points that solved."]
+        if not along.is_solved.all():
+            said.append("That is among the points that solved.")
         yield Text(" ".join(said), "lead")
     yield from cautions.opening(sweep.cautions)
     if [each.name for each in sweep.varied] in (["emissions_cap"], ["carbon_tax"]):
-        yield from energy.abatement_curve(words, values, bool(sweep.shocks))
+        yield from energy.abatement_curve(words, along.abatement(), bool(sweep.shocks))
     if parts:
-        welfare[economy.PARTS["total_ev"]] = result("total_ev")
-        welfare |= {economy.PARTS[name]: everywhere(gain) for name, gain in parts.items()}
+        welfare[GAIN_TITLES["total_ev"]] = along.result("total_ev")
+        welfare |= {GAIN_TITLES[name]: gain for name, gain in parts.items()}
         yield from _tables(sweep, "Net gain, and its parts", welfare, words.unit)
         yield Text(common.NET_GAIN, "warning")
     yield from _tables(sweep, "Results", others, words.unit and f"money in {words.unit}")
     if "lump_sum_adjustment" in shown:
         yield Text(common.lump_sum_note(words))
     if np.isfinite(sweep.varied[-1].numbers).all():
-        yield from (_chart(sweep, words, *each) for each in list(curves.items())[:8])
+        yield from (_chart(sweep, words, *each) for each in list(curves.items())[:_MOST_CHARTS])
 
 
 def _span(words: Words, varied: Varied) -> str:
@@ -176,25 +140,22 @@ def _span(words: Words, varied: Varied) -> str:
 def _trend(sweep: Sweep, words: Words, name: str, values: Array) -> str:
     """What a result does along the one parameter, at the points that solved."""
     [varied] = sweep.varied
-    order = [i for i in np.argsort(varied.numbers) if not np.isnan(values[i])]
-    numbers, values = np.array(varied.numbers)[order], values[order]
-    noise, steps = 1e-9 * np.abs(values).max(), np.diff(values)
-    if np.ptp(values) <= noise:
+    shape, at = trend(varied.numbers, values)
+    if shape == "flat":
         return f"{name} does not change"
-    if (steps >= -noise).all() or (steps <= noise).all():
+    if shape in ("rises", "falls"):
         along = policy.named(words, varied.name) if varied.operator != "-=" else "the cut"
-        return f"{name} {moves(steps.sum())} with each rise in {along}"
-    peaks = values.max() > values[[0, -1]].max() + noise
-    word, place = ("highest", values.argmax()) if peaks else ("lowest", values.argmin())
-    return f"{name} is {word} at {varied.name} {varied.operator} {numbers[place]:g}"
+        return f"{name} {shape} with each rise in {along}"
+    return f"{name} is {shape} at {varied.name} {varied.operator} {at:g}"
 
 
 def _tables(sweep: Sweep, title: str, columns: dict[str, Array], unit: str) -> Iterator[Table]:
     """As many as it takes for each to fit 80 columns."""
     labels, titles = [each.label for each in sweep.varied], list(columns)
     largest = (formatted(-np.nanmax(np.abs(each)), "number") for each in columns.values())
-    widest = max(map(len, [" " * 10, *largest, *" ".join(titles).split()]))
-    count = max(1, (78 - sum(max(len(label), 9) + 2 for label in labels)) // (widest + 2))
+    widest = max(_RESULT_WIDTH, *map(len, [*largest, *" ".join(titles).split()]))
+    room = _ROOM - sum(max(len(label), _PARAMETER_WIDTH) + 2 for label in labels)
+    count = max(1, room // (widest + 2))
     for chosen in (titles[start : start + count] for start in range(0, len(titles), count)):
         rows = [
             (
@@ -215,7 +176,7 @@ def _chart(sweep: Sweep, words: Words, name: str, values: Array) -> Chart:
     lines = list(zip(first.numbers, values.reshape(len(first.numbers), -1)))
     series = {
         f"{first.label} = {number:g}": line.tolist()
-        for number, line in lines[:: -(-len(lines) // 10)]
+        for number, line in lines[:: math.ceil(len(lines) / _MOST_LINES)]
     }
     best = sweep.points[int(np.nanargmax(values))].place
     return Chart(f"{name} is highest at {best}", "curves", last.numbers, series, last.label)

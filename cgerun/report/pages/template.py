@@ -43,6 +43,7 @@ _DEFAULTS: dict[str, dict[str, tuple[Any, str]]] = {
     "transfers": {"PAYER -> PAYEE": ("real", 'or "share", "nominal", "foreign"')},
 }
 _ONLY_IF_OPEN = ("imports", "exports", "exchange_rate")
+_ENERGY_ELASTICITY = 0.5
 _FEWEST_GOODS = 3  # in a SAM for which anything is proposed
 
 
@@ -71,7 +72,7 @@ def settings_text(roles: Roles, settings: Settings) -> str:
     elasticities = {key: (value, f"between {_BETWEEN[key]}") for key, value in ELASTICITIES.items()}
     for table, defaults in ({"elasticities": elasticities} | _DEFAULTS).items():
         remark = "  # a number, or a table by account; these defaults are assumptions"
-        lines += ["", f"[{table}]" + remark * (table == "elasticities")]
+        lines += ["", f"[{table}]" + (remark if table == "elasticities" else "")]
         lines += [
             _offer(key, *default)
             for key, default in defaults.items()
@@ -124,8 +125,8 @@ def _energy_tree(sam: Sam, taken: set[str]) -> list[str]:
         nests[_free(name, taken)] = {"inputs": inputs, "elasticity": elasticity}
         return [_free(name, taken)]
 
-    energy = nest("energy", [*electricity, *nest("fuels", fuels, 1)], 0.5)
-    nest("kle", ["value_added", *energy], 0.5)
+    energy = nest("energy", [*electricity, *nest("fuels", fuels, 1)], _ENERGY_ELASTICITY)
+    nest("kle", ["value_added", *energy], _ENERGY_ELASTICITY)
     lines = [
         "",
         "# A capital-labour-energy tree, in which energy can give way to value added. Use all of",

@@ -1,131 +1,94 @@
 """The report on a transport plan."""
 
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from cgerun.analysis.linear.transport import Plan
 from cgerun.errors import listed
-from cgerun.report.pages import common
-from cgerun.report.parts import Format, Piece, Report, Table, Text
+from cgerun.notices import Notice
+from cgerun.report.parts import Piece, Report, Table, Text, columns_of
+from cgerun.report.sections import common
 from cgerun.settings import Settings
+
+_ROUNDING = 1e-9  # of a route's cost: a smaller margin is zero
+_PROHIBITIVE = 1e4  # times the next lower cost
+
+
+class Route(NamedTuple):
+    source: str
+    market: str
+    cost: float
+    shipment: float
+    margin: float
 
 
 def report(plan: Plan, settings: Settings, title: str = "") -> Report:
-    table, margins = plan.table, plan.margins
+    table, figures = plan.table, (plan.table.costs, plan.shipments, plan.margins)
     routes = [
-        (
-            table.sources[r],
-            table.markets[c],
-            float(table.costs[r, c]),
-            float(plan.shipments[r, c]),
-            float(margins[r, c]),
-        )
+        Route(table.sources[r], table.markets[c], *(float(each[r, c]) for each in figures))
         for r, c in np.argwhere(~np.isnan(table.costs)).tolist()
     ]
+    unused = [route for route in routes if not route.shipment]
 
-    def by_route(place: int, keep: bool) -> dict[str, dict[str, Any]]:
-        by_source: dict[str, dict[str, Any]] = {source: {} for source in table.sources}
-        for route in routes:
-            if keep or not route[3]:
-                by_source[route[0]][route[1]] = route[place]
-        return by_source
+    def by_source(chosen: list[Route], field: str) -> dict[str, dict[str, float]]:
+        nested: dict[str, dict[str, float]] = {source: {} for source in table.sources}
+        for route in chosen:
+            nested[route.source][route.market] = getattr(route, field)
+        return nested
 
     def document() -> dict[str, Any]:
-        prices, rents = (
-            dict(zip(table.markets, plan.prices.tolist())),
-            dict(zip(table.sources, plan.rents.tolist())),
-        )
         return {
             "cost": plan.cost,
-            "shipments": by_route(3, True),
-            "prices": prices,
-            "rents": rents,
-            "margins": by_route(4, False),
+            "shipments": by_source(routes, "shipment"),
+            "prices": dict(zip(table.markets, plan.prices.tolist())),
+            "rents": dict(zip(table.sources, plan.rents.tolist())),
+            "margins": by_source(unused, "margin"),
         }
 
     def pieces() -> Iterator[Piece]:
-        yield Text(
-            f"Read cells {table.range}: {len(table.sources)} sources and {len(table.markets)} "
-            "markets."
-        )
+        size = f"{len(table.sources)} sources and {len(table.markets)} markets"
+        yield Text(f"Read cells {table.range}: {size}.")
         yield Text(f"The least total cost is {plan.cost:,.10g}.", "good")
-        yield Text(
-            "Checks passed: every demand is met within the supplies, and the prices prove that no "
-            "plan costs less.",
-            "good",
-        )
-        route: dict[str, Format] = {"From": "text", "To": "text", "Unit cost": "number"}
-        used = [each[:4] for each in routes if each[3]]
-        yield Table(
-            "Shipments",
-            route | {"Quantity": "number"},
-            used,
-            "Summary",
-            [each[3] for each in used],
-            most=20,
-        )
-        yield Table(
-            "Markets",
-            {"Market": "text", "Demand": "number", "Price": "number"},
-            list(zip(table.markets, table.demand.tolist(), plan.prices.tolist())),
-        )
-        rows = list(
-            zip(
-                table.sources,
-                table.supply.tolist(),
-                plan.shipments.sum(1).tolist(),
-                plan.rents.tolist(),
-            )
-        )
-        yield Table(
-            "Sources",
-            {"Source": "text", "Supply": "number", "Shipped": "number", "Capacity rent": "number"},
-            rows,
-        )
-        unused = sorted(
-            (
-                (*each[:3], each[4] * (each[4] > 1e-9 * abs(each[2])))
-                for each in routes
-                if not each[3]
-            ),
-            key=lambda each: each[3],
-        )
-        yield Table(
-            "Unused routes: how far the cost must fall", route | {"Margin": "number"}, unused
-        )
-        if any(not each[3] for each in unused):
+        proof = "the prices prove that no plan costs less"
+        yield Text(f"Checks passed: every demand is met within the supplies, and {proof}.", "good")
+        heads = columns_of(text=["From", "To"], number=["Unit cost"])
+        used = [(r.source, r.market, r.cost, r.shipment) for r in routes if r.shipment]
+        weights = [row[-1] for row in used]
+        yield Table("Shipments", heads | {"Quantity": "number"}, used, "Summary", weights, most=20)
+        markets = list(zip(table.markets, table.demand.tolist(), plan.prices.tolist()))
+        yield Table("Markets", columns_of(text=["Market"], number=["Demand", "Price"]), markets)
+        amounts = (each.tolist() for each in (table.supply, plan.shipments.sum(1), plan.rents))
+        columns = columns_of(text=["Source"], number=["Supply", "Shipped", "Capacity rent"])
+        yield Table("Sources", columns, list(zip(table.sources, *amounts)))
+        rows = [
+            (r.source, r.market, r.cost, r.margin if r.margin > _ROUNDING * abs(r.cost) else 0.0)
+            for r in unused
+        ]
+        rows.sort(key=lambda row: row[-1])
+        yield Table("Unused routes: how far the cost must fall", heads | {"Margin": "number"}, rows)
+        if any(not row[-1] for row in rows):
             yield Text("An unused route has a margin of zero, so another plan may cost the same.")
 
-    columns: dict[str, Format] = {
-        "source": "text",
-        "market": "text",
-        "cost": "number",
-        "shipment": "number",
-        "margin": "number",
-    }
+    columns = columns_of(text=["source", "market"], number=["cost", "shipment", "margin"])
     return Report(
         title or f"Transport plan for {common.short(plan.source)}",
         document,
         pieces,
         lambda: Table("", columns, routes),
         common.basis(plan.source, settings),
-        [*table.notices, *_dear_routes(plan)],
+        [*table.notices, *_dear_routes(routes)],
     )
 
 
-def _dear_routes(plan: Plan) -> list[str]:
+def _dear_routes(routes: list[Route]) -> Iterator[Notice]:
     """A huge cost is how people forbid a route, so a plan that uses one is worth a notice."""
-    table = plan.table
-    levels = np.unique(table.costs[table.costs > 0])
-    huge = levels[1:][levels[1:] >= 1e4 * levels[:-1]].max(initial=0) or np.inf
-    used = [
-        f"{table.sources[r]} to {table.markets[c]}"
-        for r, c in np.argwhere((table.costs >= huge) & (plan.shipments > 0))
-    ]
-    notice = (
-        f"The plan ships from {listed(used)}, at a unit cost of {huge:.3g} or more. If that cost "
-        "was meant to forbid a route, leave it blank."
-    )
-    return [notice] if used else []
+    levels = np.unique([route.cost for route in routes if route.cost > 0])
+    huge = levels[1:][levels[1:] >= _PROHIBITIVE * levels[:-1]].max(initial=0) or np.inf
+    if used := [(r.source, r.market) for r in routes if r.cost >= huge and r.shipment > 0]:
+        text = (
+            f"The plan ships from {listed(map(' to '.join, used))}, at a unit cost of {huge:.3g} "
+            "or more. If that cost was meant to forbid a route, leave it blank."
+        )
+        yield Notice("dear_route", text, tuple(dict.fromkeys(end for ends in used for end in ends)))

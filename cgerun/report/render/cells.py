@@ -6,8 +6,12 @@ import statistics
 from collections.abc import Sequence
 from typing import Any
 
-from cgerun.report.parts import Cell, Format, Percent, Table
+from cgerun.report.parts import LARGEST, LARGEST_PERCENT, SMALLEST, Cell, Format, Percent, Table
 
+_WHOLE, _TWO_DECIMALS = 1e4, 20  # sizes of a column's typical number
+_MUCH_SMALLER = 10  # times: such a number gets decimals of its own
+_NARROWEST, _LONGEST_HEADING, _WIDEST = 9, 22, 80  # in characters
+_LONGEST_NAME = 31  # of a sheet, in Excel
 SHADE = "#DDE5EE"
 _HEADING = {"bold": True, "bg_color": SHADE, "bottom": 1, "text_wrap": True}
 
@@ -65,11 +69,11 @@ def _number_format(value: Cell, form: Format, typical: float) -> str:
         return {"count": "#,##0", "small": "0.0E+00"}.get(form, "General")
     size = abs(value or 0)
     if form == "percent":
-        return '+#,##0.00"%";-#,##0.00"%";0.00"%"' if size < 1e7 else '0.0E+00"%"'
-    if size and not 1e-3 <= size < 1e11:
+        return '+#,##0.00"%";-#,##0.00"%";0.00"%"' if size < LARGEST_PERCENT else '0.0E+00"%"'
+    if size and not SMALLEST <= size < LARGEST:
         return "0.000E+00"
-    size = min(typical, 10 * size or typical)
-    code = "#,##0" if size >= 1e4 else "#,##0.00" if size >= 20 else "#,##0.0000"
+    size = min(typical, _MUCH_SMALLER * size or typical)
+    code = "#,##0" if size >= _WHOLE else "#,##0.00" if size >= _TWO_DECIMALS else "#,##0.0000"
     return f"+{code};-{code};0" if form == "change" else code
 
 
@@ -80,9 +84,9 @@ def widths(table: Table, rows: Sequence[Sequence[Cell]]) -> list[int]:
         values = [row[column] for row in rows]
         texts = [value for value in values if isinstance(value, str)]
         numbers = [abs(value) for value in values if value and not isinstance(value, str)]
-        digits = len(f"{min(max(numbers, default=0), 1e11):+,.4f}")
-        longest = max(min(len(name), 22) + 2, digits * (form != "text"), *map(len, texts), 9)
-        sizes.append(min(longest + 2, 80))
+        digits = 0 if form == "text" else len(f"{min(max(numbers, default=0), LARGEST):+,.4f}")
+        longest = max(min(len(name), _LONGEST_HEADING) + 2, digits, *map(len, texts), _NARROWEST)
+        sizes.append(min(longest + 2, _WIDEST))
     return sizes
 
 
@@ -90,11 +94,11 @@ def sheet_name(title: str, taken: set[str]) -> str:
     """A name that spreadsheet programs allow, and that is then taken too."""
     words = re.sub(r"[^\w ,.()%&+-]|[^\x00-\uffff]", " ", title).split()
     stem = " ".join(words) or "Table"
-    if len(stem) > 31:
-        stem = stem[:32].rsplit(" ", 1)[0][:31].rstrip(" ,(") or "Table"
+    if len(stem) > _LONGEST_NAME:
+        stem = stem[: _LONGEST_NAME + 1].rsplit(" ", 1)[0][:_LONGEST_NAME].rstrip(" ,(") or "Table"
     name, count = stem, 1
     while name.lower() in taken:
         count += 1
-        name = f"{stem[: 30 - len(str(count))]} {count}"
+        name = f"{stem[: _LONGEST_NAME - 1 - len(str(count))]} {count}"
     taken.add(name.lower())
     return name

@@ -16,27 +16,25 @@ from cgerun.notices import texts_of
 from cgerun.report.parts import Cell, Report
 
 EXTENSIONS = (".json", ".csv", ".xlsx", ".html")
+_JSON_OPTIONS = orjson.OPT_INDENT_2 | orjson.OPT_SERIALIZE_NUMPY
 
 
 def check_path(path: Path, option: str = "--out ") -> None:
     if path.suffix.lower() not in EXTENSIONS:
-        raise InputError(f"{option}{path}: the name must end in one of {listed(EXTENSIONS)}.")
+        text = f"{option}{path}: the name must end in one of {listed(EXTENSIONS)}."
+        raise InputError(text, kind="output_name")
     check_writable(path)
     if not path.parent.is_dir():
-        raise InputError(
-            f"{option}{path}: the folder {path.parent} does not exist. Create it first."
-        )
+        text = f"{option}{path}: the folder {path.parent} does not exist. Create it first."
+        raise InputError(text, kind="no_folder")
 
 
-def save(
-    report: Report,
-    paths: Iterable[Path],
-    also: Mapping[Path, bytes] | None = None,
-) -> None:
+def save(report: Report, paths: Iterable[Path], also: Mapping[Path, bytes] | None = None) -> None:
     """Nothing is written until all is rendered, and known not to replace an input."""
     files = {path: render(report, path.suffix.lower()) for path in paths}
     if twice := files.keys() & (also or {}).keys():
-        raise InputError(f"{twice.pop()} is named for two outputs. Give each its own name.")
+        text = f"{twice.pop()} is named for two outputs. Give each its own name."
+        raise InputError(text, kind="output_name")
     files |= also or {}
     for path, data in files.items():
         protect(path, data, report.basis.inputs)
@@ -66,18 +64,13 @@ def render(report: Report, extension: str) -> bytes:
 def to_json(document: dict[str, Any]) -> str:
     """In ASCII, which every console and pipe carries. A number that is not finite becomes null."""
     try:
-        text = orjson.dumps(
-            document, option=orjson.OPT_INDENT_2 | orjson.OPT_SERIALIZE_NUMPY
-        ).decode()
+        text = orjson.dumps(document, option=_JSON_OPTIONS).decode()
     except TypeError:  # a file name or argument that is not valid Unicode
-        return to_json(
-            json.loads(json.dumps(document, ensure_ascii=False).encode(errors="replace"))
-        )
-    return (
-        text
-        if text.isascii()
-        else re.sub(r"[^\x00-\x7f]+", lambda match: json.dumps(match[0])[1:-1], text)
-    ) + "\n"
+        mended = json.dumps(document, ensure_ascii=False).encode(errors="replace")
+        return to_json(json.loads(mended))
+    if not text.isascii():
+        text = re.sub(r"[^\x00-\x7f]+", lambda match: json.dumps(match[0])[1:-1], text)
+    return text + "\n"
 
 
 def _csv(rows: Iterable[Sequence[Cell]]) -> bytes:

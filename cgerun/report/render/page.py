@@ -5,7 +5,6 @@ from pathlib import Path
 import jinja2
 
 from cgerun.errors import printable
-from cgerun.notices import texts_of
 from cgerun.report.parts import Chart, Report, Text, formatted
 from cgerun.report.render.page_charts import svg
 
@@ -22,8 +21,7 @@ def render(report: Report) -> str:
     )
     templates.tests["text"] = lambda piece: isinstance(piece, Text)
     templates.tests["chart"] = lambda piece: isinstance(piece, Chart)
-    told = texts_of(report.cautions)
-    notices = [notice for notice in texts_of(report.notices) if notice not in told]
+    notices = [notice for notice in report.notices if notice not in report.cautions]
     page = templates.get_template("page.html").render(
         report=report, notices=notices, formatted=formatted, svg=svg, zip=zip, most_rows=_MOST_ROWS
     )

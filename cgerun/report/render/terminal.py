@@ -11,6 +11,8 @@ from rich.text import Text as RichText
 from cgerun.errors import printable
 from cgerun.report.parts import Chart, Report, Table, Text
 
+# In characters: the screen, a line of text, a column, and a heading that need not wrap.
+_USUAL_WIDTH, _WIDEST, _SHORTEST_LINE, _NARROWEST, _SHORT_HEADING = 80, 120, 10, 6, 13
 _STYLES = {
     "plain": "",
     "good": "green",
@@ -23,7 +25,7 @@ _STYLES = {
 
 def show(report: Report, everything: bool) -> None:
     console = Console(highlight=False, markup=False, emoji=False)
-    console.width = min(console.width or 80, 120)  # COLUMNS=0 says that it is not known
+    console.width = min(console.width or _USUAL_WIDTH, _WIDEST)  # COLUMNS=0 means unknown
     _print(console, RichText(printable(report.title), "bold"))
     needs_gap = False
     for piece in report.content():
@@ -41,7 +43,7 @@ def show(report: Report, everything: bool) -> None:
 def _print(console: Console, text: RichText) -> None:
     """Wrapped lines keep the indent of the first, and no line ends in spaces."""
     indent = len(text.plain) - len(text.plain.lstrip(" "))
-    for line in text[indent:].wrap(console, max(10, console.width - indent)):
+    for line in text[indent:].wrap(console, max(_SHORTEST_LINE, console.width - indent)):
         line.rstrip()
         console.print(RichText(" " * indent) + line)
 
@@ -75,8 +77,9 @@ def _widths(heads: list[str], cells: list[list[str]], is_text: list[bool], room:
     widths, least = [], []
     for head, column, wraps in zip(heads, zip(*cells), is_text):
         longest, word = max(map(cell_len, column)), max(map(cell_len, [*head.split(), " "]))
-        widths.append(max(longest, word, cell_len(head) if wraps else min(cell_len(head), 13)))
-        least.append(6 if wraps else max(longest, 6))
+        heading = cell_len(head) if wraps else min(cell_len(head), _SHORT_HEADING)
+        widths.append(max(longest, word, heading))
+        least.append(_NARROWEST if wraps else max(longest, _NARROWEST))
     for _ in range(sum(widths) + 2 * len(widths) - 2 - room):
         if narrowable := [i for i, width in enumerate(widths) if width > least[i]]:
             widths[max(narrowable, key=lambda i: widths[i])] -= 1

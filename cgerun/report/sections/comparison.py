@@ -6,16 +6,19 @@ from dataclasses import dataclass, replace
 from functools import partial
 from string import ascii_uppercase
 
+from cgerun.analysis.views.households import by_household, grouped
+from cgerun.analysis.views.shock import View, beyond, revenue_name
 from cgerun.analysis.words import HEADLINES, PARTS
 from cgerun.errors import listed
 from cgerun.model.national_accounts import GAINS, SOURCES
 from cgerun.notices import Notice, ranked
-from cgerun.report.pages import cautions, common, economy, households, policy, sentences
-from cgerun.report.pages.view import View
 from cgerun.report.parts import Cell, Chart, Format, Percent, Piece, Table, Text
+from cgerun.report.sections import cautions, common, economy, households
+from cgerun.report.text import policy, sentences
 
 _ACROSS = 4  # scenarios in one table, which then fits 80 columns
 _MOST_SERIES = 8
+_TIE = 100  # times the rounding error: scenarios that are closer rank alike
 _RECURRING = ("swing", "by_product", "baseline_prices")
 REVENUE = {
     "revenue_before_lump_sum": "Change in revenue, before the lump sum",
@@ -85,8 +88,8 @@ def pieces(scenarios: Sequence[tuple[str, View]]) -> Iterator[Piece]:
         if own := [part for part in closure if part not in shared]:
             yield Text(f"Closure: {'. '.join(own)}.")
     unit = _unit(views)
-    revenue = common.revenue_name(*(view.calibration for view in views))
-    has_sources = any(map(economy.source_lines, views))
+    revenue = revenue_name(*(view.calibration for view in views))
+    has_sources = any(view.gain_sources for view in views)
     headlines = partial(
         _headlines,
         parts=parts,
@@ -96,7 +99,8 @@ def pieces(scenarios: Sequence[tuple[str, View]]) -> Iterator[Piece]:
     )
     for table in _tables("Side by side", "Result", options, headlines):
         yield replace(table, part="Summary", unit=unit)
-    yield from [Text(common.NET_GAIN, "warning")] if parts else []
+    if parts:
+        yield Text(common.NET_GAIN, "warning")
     yield from _caveats(options)
     axis = HEADLINES[welfare] + (f", {unit}" if unit else "")
     series = {axis: [view.added(welfare) for view in views]}
@@ -109,9 +113,8 @@ def pieces(scenarios: Sequence[tuple[str, View]]) -> Iterator[Piece]:
     yield from cautions.closing(doubts)
     yield common.GROUNDS
     yield common.TERMS
-    yield from (
-        [Text(f"In every scenario: {'. '.join(shared)}.", part="Assumptions")] if shared else []
-    )
+    if shared:
+        yield Text(f"In every scenario: {'. '.join(shared)}.", part="Assumptions")
     yield from _assumptions(options)
 
 
@@ -135,7 +138,7 @@ def _ranking(options: Sequence[Option], welfare: str) -> str:
     in_order = sorted(options, key=lambda option: option.view.added(welfare))
     worst, best = in_order[0], in_order[-1]
     what = "The net gain" if welfare == "net_gain" else "Households' welfare"
-    if best.view.added(welfare) - worst.view.added(welfare) <= 100 * best.view.noise:
+    if best.view.added(welfare) - worst.view.added(welfare) <= _TIE * best.view.noise:
         return f"{what} is the same under each"
     first, last = (
         each.mark if each.title == each.mark else f"{each.mark} ({each.title})"
@@ -155,7 +158,11 @@ def _tables(
 
 def marks(count: int) -> Sequence[str]:
     """What heads each scenario's column."""
-    return ascii_uppercase[:count] if count <= 26 else [str(i + 1) for i in range(count)]
+    return (
+        ascii_uppercase[:count]
+        if count <= len(ascii_uppercase)
+        else [str(i + 1) for i in range(count)]
+    )
 
 
 def side_by_side(title: str, head: str, named: Mapping[str, Column]) -> Iterator[Table]:
@@ -202,20 +209,20 @@ def _headlines(
         column[f"Carbon price, {view.words.per_tonne}"] = view.added("carbon_price")
         column[f"Net cost of the cut, {view.words.per_tonne}"] = view.overview.cost_per_tonne
     column |= {f"Output of {each.name}": each.output for each in view.overview.technologies}
-    return column | (
-        {"Excess burden, for each unit raised": view.solved.excess_burden} if has_burden else {}
-    )
+    if has_burden:
+        column["Excess burden, for each unit raised"] = view.solved.excess_burden
+    return column
 
 
 def _budget(view: View) -> Column:
     changes = ((label, new - old) for label, old, new in view.overview.budget)
-    return {label: change * (abs(change) > view.noise) for label, change in changes}
+    return {label: beyond(change, view.noise) for label, change in changes}
 
 
 def _groups(view: View) -> Column:
     return {
         f"{economy.BY_GROUP[name]}: {view.words.titles[group]}": Percent(change)
-        for name, groups in economy.group_changes(view, ("output", "consumer_price")).items()
+        for name, groups in view.group_changes(("output", "consumer_price")).items()
         for group, change in groups.items()
         if change is not None
     }
@@ -223,16 +230,16 @@ def _groups(view: View) -> Column:
 
 def _households(options: Sequence[Option]) -> Iterator[Piece]:
     def shares(view: View) -> Column:
-        rows = [*households.grouped(view), *households.each(view)]
+        rows = [*grouped(view), *by_household(view)]
         return {row.title: Percent(row.share) for row in rows}
 
     def per_person(view: View) -> Column:
-        rows = [*households.grouped(view), *households.each(view)]
+        rows = [*grouped(view), *by_household(view)]
         return {row.title: row.ev * view.words.scale / row.persons for row in rows if row.persons}
 
     for table in _tables("Welfare by household", "Household", options, shares):
         yield replace(table, unit="EV, % of spending")
-    rows = {option.name: households.each(option.view) for option in options}
+    rows = {option.name: by_household(option.view) for option in options}
     names = [row.name for row in rows[options[0].name]]
     is_alike = all([row.name for row in each] == names for each in rows.values())
     if is_alike and 1 < len(names) <= households.MOST and len(options) <= _MOST_SERIES:
@@ -257,9 +264,7 @@ def _output(options: Sequence[Option]) -> Iterator[Table]:
         for title, size in zip(titles, movers.interest.tolist()):
             interest[title] = max(interest[title], size)
         changes = zip(titles, movers.old, movers.new, map(Percent, movers.change))
-        return {
-            title: change if old else "starts" if new else "" for title, old, new, change in changes
-        }
+        return {t: change if old else "starts" if new else "" for t, old, new, change in changes}
 
     for table in _tables("Output", "Activity", options, column):
         weights = [interest[str(row[0])] for row in table.rows]

@@ -57,6 +57,8 @@ _EVERYONE = {  # what an omitted index stands for, where that is not all goods
     "carbon_coverage": "all users",
     **dict.fromkeys(("markup", "capacity"), "all technologies"),
 }
+_SAME = 1e-12  # the gap between values of a parameter that count as equal
+_IN_FULL = 1e6  # larger sums keep all their digits
 _MOST_SHOCKS = 12  # that an opening spells out
 _NUMERAIRES = {"cpi": "the consumer price index", "exchange_rate": "the exchange rate"}
 
@@ -106,7 +108,7 @@ def in_words(words: Words, texts: Sequence[str], freed: Sequence[Freed] = ()) ->
             text = ("covered " if is_partial else "") + _cap(shock.number)
         else:
             link = "after that, " if shock.operator == "=" else "on top of that, "
-            text = link * bool(earlier) + _ordinary(words, shock, not earlier)
+            text = (link if earlier else "") + _ordinary(words, shock, not earlier)
         if date := shock.date:
             word = ", by equal steps from" if date.word == "over" else f" {date.word}"
             text += f"{word} {date.first}" + (f" to {date.last}" if date.last > date.first else "")
@@ -117,7 +119,7 @@ def in_words(words: Words, texts: Sequence[str], freed: Sequence[Freed] = ()) ->
 
 
 def _in_the_end(text: str, overlaps: Overlaps, place: int) -> str:
-    """A shock's sentence, mended where its own number is not what its parameter ends up at."""
+    """A shock's sentence, with a remark if another shock or the closure changes its effect."""
     shock, economy = overlaps.given[place], overlaps.economy
     if overlaps.is_wiped_out(place):
         return f"{text}, but a later shock undoes that"
@@ -130,7 +132,7 @@ def _in_the_end(text: str, overlaps: Overlaps, place: int) -> str:
     alike = [overlaps.given[i] for i in [*overlaps.earlier(place), place]]
     if len(alike) > 1 and not any(each.date for each in alike):
         after, _ = apply_shocks(economy, alike, [], debugging=True)
-        if np.allclose(_values(economy, shock), _values(after, shock), 1e-12, 1e-12):
+        if np.allclose(_values(economy, shock), _values(after, shock), _SAME, _SAME):
             return f"{text}, and so stays as it was"
     return text
 
@@ -144,9 +146,11 @@ def _ordinary(words: Words, shock: Shock, is_first: bool) -> str:
     text, number = subject(words, shock.name, shock.index), shock.number
     parameter = parameter_of(words, shock.name)
     if shock.operator == "*=":
-        return f"{text} {_times(number)}" + " of its rate" * (_is_rate(parameter) and number != 1)
+        of_what = " of its rate" if _is_rate(parameter) and number != 1 else ""
+        return f"{text} {_times(number)}{of_what}"
     if shock.operator == "=":
-        return f"{text} is set to {level(words, parameter, number)}{_was(words, shock) * is_first}"
+        was = _was(words, shock) if is_first else ""
+        return f"{text} is set to {level(words, parameter, number)}{was}"
     size = points(number) if _is_rate(parameter) else level(words, parameter, abs(number))
     if _is_money(parameter) and len(_values(words.calibration.economy, shock)) > 1:
         size += " for each"
@@ -174,7 +178,7 @@ def level(words: Words, parameter: Parameter, value: float) -> str:
     if parameter.name in ("carbon_tax", "emissions_cap"):
         return f"{value:,.6g} {words.per_tonne if parameter.kind == 'duty' else words.tonnes}"
     if _is_money(parameter):
-        return f"{value:,.{6 if abs(value) < 1e6 else 15}g} {words.unit}".rstrip()
+        return f"{value:,.{6 if abs(value) < _IN_FULL else 15}g} {words.unit}".rstrip()
     return f"{value:.6g}"
 
 
@@ -187,7 +191,7 @@ def _was(words: Words, shock: Shock) -> str:
     if not values.any() or not np.isfinite(values).all() or (values == shock.number).all():
         return ""
     ends = dict.fromkeys(level(words, parameter, each) for each in (values.min(), values.max()))
-    return f" (it was {' to '.join(ends)}{' in the data' * bool(shock.date)})"
+    return f" (it was {' to '.join(ends)}{' in the data' if shock.date else ''})"
 
 
 def _target(words: Words, shock: Shock, freed: Freed | None) -> str:

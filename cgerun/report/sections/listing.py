@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from cgerun.analysis.calibration import TOLERANCE
 from cgerun.analysis.solving.equilibrium import Checks
-from cgerun.report.parts import Format, Table
+from cgerun.report.parts import Format, Table, columns_of
 
 if TYPE_CHECKING:
     from cgerun.analysis.replication.listing import Listing
@@ -19,54 +19,32 @@ def listing_tables(listing: "Listing", checks: Checks | None) -> list[Table]:
         return Table(title, columns, rows, "Listing", most=len(rows))
 
     def level(pair: Any) -> float:
-        is_slack = (
-            pair.is_bounded and pair.level == 0 and abs(pair.residual) > TOLERANCE * abs(pair.lhs)
-        )
+        is_at_bound = pair.is_bounded and pair.level == 0
+        is_slack = is_at_bound and abs(pair.residual) > TOLERANCE * abs(pair.lhs)
         return pair.residual if pair.relative > TOLERANCE or is_slack else 0.0
 
-    bounds: dict[str, Format] = {
-        "name": "text",
-        "lower": "number",
-        "level": "number",
-        "upper": "number",
-    }
-    summary = (
-        [
-            ("status", "solved"),
-            *(
-                (key, str(value) if isinstance(value, str | int) else f"{value:.1e}")
-                for key, value in asdict(checks).items()
-            ),
-        ]
-        if checks
-        else [("status", "evaluated at the starting point"), ("iterations", "0")]
-    )
+    bounds = columns_of(text=["name"], number=["lower", "level", "upper"])
+    summary = [("status", "evaluated at the starting point"), ("iterations", "0")]
+    if checks:
+        summary = [("status", "solved")]
+        for key, value in asdict(checks).items():
+            summary.append((key, str(value) if isinstance(value, str | int) else f"{value:.1e}"))
     variables = [
         (p.variable, 0.0 if p.is_bounded else "-inf", p.level, "inf", level(p))
         for p in listing.variables
     ]
-    equations = [
-        (
-            p.name,
-            0.0,
-            level(p),
-            "inf" if p.is_bounded else 0.0,
-            "" if p.relative <= TOLERANCE else "INFES",
-        )
-        for p in listing.equations
-    ]
+    equations = []
+    for p in listing.equations:
+        mark = "" if p.relative <= TOLERANCE else "INFES"
+        equations.append((p.name, 0.0, level(p), "inf" if p.is_bounded else 0.0, mark))
+    statistics, slopes = list(listing.statistics.items()), list(listing.derivatives.items())
+    by_column = f"Derivatives by {listing.column}"
     return [
-        table(
-            "Model statistics", {"item": "text", "count": "count"}, list(listing.statistics.items())
-        ),
+        table("Model statistics", {"item": "text", "count": "count"}, statistics),
         table("Solve summary", {"item": "text", "value": "text"}, summary),
         table("Variables", bounds | {"marginal": "number"}, variables),
         table("Equations", bounds | {"mark": "text"}, equations),
-        table(
-            f"Derivatives by {listing.column}",
-            {"equation": "text", "derivative": "number"},
-            list(listing.derivatives.items()),
-        ),
+        table(by_column, {"equation": "text", "derivative": "number"}, slopes),
     ]
 
 

@@ -3,24 +3,15 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
-import numpy as np
-
 from cgerun.analysis.outcome import Change, change
 from cgerun.analysis.overview import Item
+from cgerun.analysis.views.shock import View, revenue_name
 from cgerun.analysis.words import HEADLINES
 from cgerun.model.benchmark.indexed import NONE
-from cgerun.model.national_accounts import SOURCES
-from cgerun.report.pages import common, sentences
-from cgerun.report.pages.view import View
 from cgerun.report.parts import Cell, Chart, Format, Piece, Rows, Table
+from cgerun.report.text import sentences
+from cgerun.report.text.sentences import GAIN_TITLES
 
-PARTS = {
-    "total_ev": "Households (total EV)",
-    "government_consumption": "Government consumption",
-    "investment": "Investment",
-    "stock_building": "Stock building",
-    "foreign_saving": "Less borrowing abroad",
-}
 BY_GROUP = {
     "output": "Output",
     "price": "Price",
@@ -29,13 +20,14 @@ BY_GROUP = {
     "imports": "Imports",
     "factor_price": "Factor price",
 }
+_MOST_BARS = 16
 _ADJUSTMENTS = {
     "tax_adjustment": "Added to the balancing tax rate",
     "government_saving": "Government saving (real)",
     "saving_adjustment": "Added to saving rates",
 }
 _LEVELS: dict[str, Format] = {"Benchmark": "number", "New": "number", "Change": "percent"}
-_QUANTITIES = "Quantities are valued at the prices before the shock, which is the benchmark."
+QUANTITIES = "Quantities are valued at the prices before the shock, which is the benchmark."
 
 
 def _levels(old: float, new: float) -> Change:
@@ -66,8 +58,8 @@ def _accounts(view: View, name: str, title: str, head: str, most: int = 10) -> T
         Rows(len(movers.old), row),
         weights=movers.interest.tolist(),
         most=most,
-        unit=words.unit * is_money,
-        note=_QUANTITIES * (is_money and name != "income"),
+        unit=words.unit if is_money else "",
+        note=QUANTITIES if is_money and name != "income" else "",
     )
 
 
@@ -83,7 +75,7 @@ def welfare_lines(view: View, parts: Iterable[str]) -> Iterator[Item]:
         return
     yield HEADLINES["net_gain"], *view.total("net_gain")
     for name, gain in {"total_ev": view.total("total_ev")[1], **gains}.items():
-        yield f"  {PARTS[name]}", 0.0, gain
+        yield f"  {GAIN_TITLES[name]}", 0.0, gain
 
 
 def lump_sum_label(view: View) -> str:
@@ -97,7 +89,7 @@ def headlines(view: View) -> Table:
         return _totals(view, {name: HEADLINES[name] for name in names if name != numeraire})
 
     lines = [*welfare_lines(view, view.gains)]
-    lines += totals("real_gdp", common.revenue_name(view.calibration))
+    lines += totals("real_gdp", revenue_name(view.calibration))
     if view.has("lump_sum_adjustment") and (paid := view.total("lump_sum_adjustment")[1]):
         lines.append((lump_sum_label(view), 0.0, abs(paid) * view.total("cpi")[1]))
     lines += totals("gdp", "investment")
@@ -110,39 +102,16 @@ def headlines(view: View) -> Table:
     return replace(_table("Headlines", "Result", lines, view.words.unit, note), part="Summary")
 
 
-def source_lines(view: View) -> dict[str, float]:
-    """The net gain by where it comes from; nothing, if it all arises at home."""
-    lines = {HEADLINES[name]: view.total(name)[1] for name in SOURCES if view.has(name)}
-    return lines if any(list(lines.values())[1:]) else {}
-
-
 def sources(view: View) -> Table:
-    rows = list(source_lines(view).items())
+    rows = [(HEADLINES[name], gain) for name, gain in view.gain_sources.items()]
     rows += [("= Net gain", view.total("net_gain")[1])] if rows else []
     columns: dict[str, Format] = {"Source": "text", "Gain": "change"}
     return Table("Where the net gain comes from", columns, rows, "Summary", unit=view.words.unit)
 
 
-def _taxes_consumers(view: View) -> bool:
-    """Whether what households pay has moved apart from the prices before tax."""
-    paid, prices = view.movers("consumer_price"), view.movers("price")
-    _, own, theirs = np.intersect1d(paid.accounts[0], prices.accounts[0], return_indices=True)
-    return not np.allclose(paid.change[own], prices.change[theirs], rtol=0, atol=1e-7)
-
-
-def group_changes(view: View, names: Iterable[str]) -> dict[str, dict[int, float | None]]:
-    """In percent, by result and group."""
-    by_result = {name: view.by_group(name) for name in names}
-    return {
-        name: {group: change(*pair).percent_change for group, pair in groups.items()}
-        for name, groups in by_result.items()
-        if groups
-    }
-
-
 def _groups(view: View) -> Table:
-    names = [name for name in BY_GROUP if name != "consumer_price" or _taxes_consumers(view)]
-    changes = group_changes(view, names)
+    names = [name for name in BY_GROUP if name != "consumer_price" or view.taxes_consumers]
+    changes = view.group_changes(names)
     rows = [
         (view.words.titles[group], *(each.get(group) for each in changes.values()))
         for group in sorted(set().union(*changes.values()))
@@ -155,7 +124,7 @@ def _groups(view: View) -> Table:
 def _prices(view: View) -> Table:
     table = _accounts(view, "price", "Prices", "Commodity")
     at_home = "to buyers at home" if len(view.words.sam.world) else ""
-    if not _taxes_consumers(view):
+    if not view.taxes_consumers:
         return replace(table, unit=at_home)
     movers, goods = view.movers("consumer_price"), view.movers("price").accounts[0].tolist()
     paid, interest = (
@@ -163,7 +132,7 @@ def _prices(view: View) -> Table:
         for each in (movers.change, movers.interest)
     )
     rows: list[tuple[Cell, ...]] = [
-        (row[0], row[3], paid.get(good)) for row, good in zip(table.rows, goods)
+        (row[0], row[-1], paid.get(good)) for row, good in zip(table.rows, goods)
     ]
     return Table(
         "Prices",
@@ -182,22 +151,16 @@ def details(view: View) -> Iterator[Piece]:
     yield output
     movers, axis = view.movers("output"), "Change in output, %"
     if message := sentences.extremes(view, "output", ("rises most in", "falls most in")):
-        shown = [i for i in output.places(16) if movers.old[i]]
+        shown = [i for i in output.places(_MOST_BARS) if movers.old[i]]
         shown.sort(key=lambda i: -movers.change[i])
         labels = [view.words.name(i) for i in movers.accounts[0][shown]]
-        yield Chart(
-            f"Among sectors, output {message}",
-            "bars",
-            labels,
-            {axis: movers.change[shown].tolist()},
-            axis,
-        )
+        series = {axis: movers.change[shown].tolist()}
+        yield Chart(f"Among sectors, output {message}", "bars", labels, series, axis)
     yield _prices(view)
     yield _accounts(view, "factor_price", "Factor prices", "Factor")
     rates = _accounts(view, "unemployment", "Unemployment rate", "Factor")
-    yield replace(
-        rates, columns=dict(list(rates.columns.items())[:3]), rows=[row[:3] for row in rates.rows]
-    )
+    levels = dict(list(rates.columns.items())[:-1])  # a percentage of a rate would mislead
+    yield replace(rates, columns=levels, rows=[row[:-1] for row in rates.rows])
     budget = [*overview.budget, *_totals(view, {"government_consumption": "Real consumption"})]
     yield _table("Government budget", "Item", _in_use(budget), unit)
     yield _table("What adjusted to balance the budgets", "Item", _totals(view, _ADJUSTMENTS))

@@ -39,8 +39,8 @@ def drawn(economy: Economy) -> Iterator[Table | Text]:
             ["Share", *(["Least", "Most"] if len(trees) > 1 else [])], "number"
         )
         rows = [row[: len(columns)] for row in _lines(list(trees.values()))]
-        title = f"The tree of {economy.sam.named(np.array(list(trees)), 4)}"
-        yield Table(title, columns, rows, most=len(rows) * (place < _MOST_TREES))
+        title = f"The tree of {economy.sam.named(np.array(list(trees)), _MOST_ACCOUNTS)}"
+        yield Table(title, columns, rows, most=len(rows) if place < _MOST_TREES else 0)
     if commonest:
         yield Text("A share is of the nest above it; for several users, it is their mean.")
     if len(commonest) > _MOST_TREES:

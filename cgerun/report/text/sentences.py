@@ -8,16 +8,29 @@ from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 
-from cgerun.analysis.words import PARTS, capitalised, moves, percent, points
+from cgerun.analysis.views.households import Welfare, by_household, chosen_groups
+from cgerun.analysis.views.shock import VISIBLE, View
+from cgerun.analysis.words import PARTS, capitalised, figure, moves, percent
 from cgerun.errors import listed
-from cgerun.model.blocks.government import Government
-from cgerun.report.pages import cautions, energy, households, policy
-from cgerun.report.pages.view import View
+from cgerun.report.text import policy
+from cgerun.report.text.budget import government_budget, lump_sum, money, private_saving
 
+GAIN_TITLES = {  # of the parts of the net gain, in tables
+    "total_ev": "Households (total EV)",
+    "government_consumption": "Government consumption",
+    "investment": "Investment",
+    "stock_building": "Stock building",
+    "foreign_saving": "Less borrowing abroad",
+}
 Sentences = Callable[[View], Iterable[str]]
-_VISIBLE = 0.005  # in percent: a smaller change shows as 0.00%
+# The kinds of caution that a summary gives right after the net gain, and nowhere else.
+BESIDE_THE_GAIN = ("close_call", "households_differ", "foreigners")
 _QUOTABLE = 0.1  # in percent: a change in real GDP that would be quoted as the result
 _WORTH_NAMING = 0.25  # of the largest change that a sentence names
+_VISIBLE_RATE = 5e-4  # a smaller change in a rate shows as 0.0%
+_PRICE_GAP = 0.05  # in percent, between GDP and real GDP: enough to puzzle a reader
+_OUTDONE = 1.1  # times the largest change named: a tiny account moved clearly more
+_MOST_GROUPS, _MOST_CORNERS = 4, 8  # that a sentence spells out
 _MOST_NAMED = 3  # accounts that a shock singles out; more are no longer a focus
 
 
@@ -25,83 +38,26 @@ def what_changed(view: View) -> Iterator[str]:
     yield from policy.in_words(view.words, view.solved.shocks, view.overview.freed)
 
 
-def lump_sum(view: View) -> Iterator[str]:
-    words, refund, closure = view.words, view.overview.refund, view.calibration.economy.closure
-    if abs(refund) <= view.noise:
-        return
-    shared = ""
-    if closure.is_targeted and view.population is not None:
-        shared = f": {words.each(refund, view.population[closure.rebate > 0].sum())}"
-    elif np.count_nonzero(closure.rebate) > 1:
-        weights = view.calibration.settings.table("closure").get("rebate")
-        shared = ", in fixed shares" if isinstance(weights, dict) else ", shared by income"
-    amount, who = view.money(refund), words.recipients
-    if not closure.government:
-        what = "revenue of {} goes back to" if refund > 0 else "cost of {} falls on"
-        yield f"The {what.format(amount)} {who}{shared}."
-    elif (
-        view.has("lump_sum_adjustment")
-        and abs(view.total("lump_sum_adjustment")[0]) > 100 * view.noise
-    ):
-        way = "better" if refund > 0 else "worse"
+def emissions(view: View) -> Iterator[str]:
+    words, cost = view.words, view.overview.cost_per_tonne
+    if view.has("total_emissions") and (added := view.added("total_emissions")):
+        share, price = view.growth("total_emissions"), view.total("carbon_price")[1]
         yield (
-            f"The lump sum that balances the budget leaves {who} {amount} {way} off than on the "
-            f"baseline{shared}."
+            f"Emissions {'rise' if added > 0 else 'fall'} by {figure(abs(added))} {words.tonnes}"
+            + (f" ({percent(share)})" if share else "")
+            + (f", at a carbon price of {figure(price)} {words.per_tonne}" if price else "")
+            + "."
         )
-    else:
-        what = "hands {} in cash to {}" if refund > 0 else "takes {} as a lump-sum tax from {}"
-        yield f"To balance its budget, the government {what.format(amount, who)}{shared}."
-        raised = view.added("revenue_before_lump_sum")
-        if raised / refund < 1 / 2:
-            yield (
-                f"That is mostly no {'windfall' if refund > 0 else 'loss'} of revenue. It arises "
-                f"because the wages and prices that the government pays "
-                f"{'fall' if refund > 0 else 'rise'} against its income, as the model lets them."
-            )
-
-
-def government_budget(view: View) -> Iterator[str]:
-    words, rule = view.words, view.calibration.economy.closure.government
-    if rule == "spending" and "government_consumption" in view.gains:
-        change = view.growth("government_consumption")
-        moved = f"{moves(change)} by {percent(change)}"
-        yield f"To balance the budget, real government consumption {moved}."
-    if saved := view.added("government_saving"):
-        how = "saves the surplus" if saved > 0 else "borrows the shortfall, or saves that much less"
-        yield f"The government {how}: {view.money(saved)}."
-    if added := view.added("tax_adjustment"):
-        size = f"{words.money(added)} each" if rule.startswith("lump_sum_tax") else points(added)
-        usual, since = view.total("tax_adjustment")[0], ""
-        if abs(usual) >= abs(added) and not rule.startswith("lump_sum_tax"):
-            since = f", from a baseline that has {'raised' if usual > 0 else 'cut'} it by "
-            since += points(usual)
-        elif not usual and _is_new_tax(view):
-            since = " (the SAM has no such tax, so that is its whole rate)"
-        yield f"To balance the budget, {policy.named(words, rule)} {moves(added)} by {size}{since}."
-        revenue = view.added("tax_revenue")
-        if abs(view.growth("tax_revenue")) >= _VISIBLE and not view.added("government_consumption"):
-            yield (
-                f"That leaves no gap, though tax revenue is {view.money(revenue)} "
-                f"{'higher' if revenue > 0 else 'lower'}: the government's own purchases and "
-                f"payments are that much {'dearer' if revenue > 0 else 'cheaper'}, net of its "
-                "other income."
-            )
-
-
-def _is_new_tax(view: View) -> bool:
-    economy = view.calibration.economy
-    taxes = economy.block(Government).equal_yield.items()
-    return not any(economy.p[key][chosen].any() for key, chosen in taxes)
-
-
-def private_saving(view: View) -> Iterator[str]:
-    if added := view.added("saving_adjustment"):
-        yield f"To match investment, each private saving rate {moves(added)} by {points(added)}."
+    if cost is not None and cost > 0 and view.added("carbon_price") > 0:
+        yield f"The net cost of the cut is {figure(cost)} {words.per_tonne}."
+    for each in (each for each in view.overview.technologies if each.output):
+        good = words.matching(each.makes)
+        yield f"The technology {each.name} makes {percent(100 * each.share)} of {good}."
 
 
 def growth(view: View) -> Iterator[str]:
     change = view.growth("real_gdp")
-    moved = f"{moves(change)} by {percent(change)}" if abs(change) >= _VISIBLE else "hardly changes"
+    moved = f"{moves(change)} by {percent(change)}" if abs(change) >= VISIBLE else "hardly changes"
     is_apart = abs(view.added("net_gain")) < abs(view.added("real_gdp")) / 2
     aside = ", but that is output at the old prices, not welfare" if is_apart else ""
     yield f"Real GDP {moved}{aside if abs(change) >= _QUOTABLE else ''}."
@@ -116,24 +72,24 @@ def welfare(view: View) -> Iterator[str]:
     if not view.gains:
         yield f"{capitalised(own)}."
         return
-    whole = f"a net {'gain' if net > 0 else 'loss'} of {view.money(net)}" if net else "no net gain"
+    whole = f"a net {'gain' if net > 0 else 'loss'} of {money(view, net)}" if net else "no net gain"
     others = (
         f"{PARTS[name]} {moves(view.added(name))} by {words.money(gain)}"
-        + ", which counts as a cost" * (name == "foreign_saving" and gain < 0)
+        + (", which counts as a cost" if name == "foreign_saving" and gain < 0 else "")
         for name, gain in view.gains.items()
     )
     yield f"The economy as a whole has {whole}: {own}, while {listed(others)}."
 
 
 def what_the_gain_means(view: View) -> Iterator[str]:
-    yield from (each.text for each in view.solved.readings if each.kind in cautions.BESIDE_THE_GAIN)
+    yield from (each.text for each in view.solved.readings if each.kind in BESIDE_THE_GAIN)
 
 
 def unemployment(view: View) -> Iterator[str]:
     if view.has("unemployment"):
         rates = view.movers("unemployment")
         i = int((np.abs(rates.new - rates.old) * rates.size).argmax())
-        if abs(rates.new[i] - rates.old[i]) >= 5e-4:
+        if abs(rates.new[i] - rates.old[i]) >= _VISIBLE_RATE:
             yield (
                 f"Unemployment of {view.words.name(rates.accounts[0][i])} goes from "
                 f"{rates.old[i]:.1%} to {rates.new[i]:.1%}."
@@ -143,21 +99,21 @@ def unemployment(view: View) -> Iterator[str]:
 def household_groups(view: View) -> Iterator[str]:
     def fate(share: float) -> str:
         verb = "gain" if share > 0 else "lose"
-        return f"{verb} {percent(share)}" if abs(share) >= _VISIBLE else "break even"
+        return f"{verb} {percent(share)}" if abs(share) >= VISIBLE else "break even"
 
-    rows = households.chosen_groups(view)
-    if len(rows) <= 4 and any(abs(row.share) >= _VISIBLE for row in rows):
+    rows = chosen_groups(view)
+    if len(rows) <= _MOST_GROUPS and any(abs(row.share) >= VISIBLE for row in rows):
         fates = (f"{row.name} {fate(row.share)}" for row in rows)
         yield f"As a share of their spending, {listed(fates)}."
 
 
 def winners_and_losers(view: View) -> Iterator[str]:
-    rows = households.each(view)
+    rows = by_household(view)
     best, worst = max(rows, key=lambda row: row.share), min(rows, key=lambda row: row.share)
-    if best.share - worst.share < _VISIBLE:
+    if best.share - worst.share < VISIBLE:
         return
 
-    def size(row: households.Welfare) -> str:
+    def size(row: Welfare) -> str:
         each = f", or {view.words.each(row.ev, row.persons)}" if row.persons else ""
         return f"{percent(row.share)} of spending{each}"
 
@@ -178,7 +134,7 @@ def winners_and_losers(view: View) -> Iterator[str]:
     first, which = rows[0], "The first in the SAM"
     if first.persons:
         first, which = min(rows, key=lambda row: row.spending / (row.persons or 1)), "The poorest"
-    if first not in (best, worst) and abs(first.share) >= _VISIBLE:
+    if first not in (best, worst) and abs(first.share) >= VISIBLE:
         yield f"{which}, {first.name}, {'gains' if first.ev > 0 else 'loses'} {size(first)}."
 
 
@@ -188,9 +144,9 @@ def extremes(view: View, name: str, phrases: tuple[str, str]) -> str:
     ends = [
         f"{phrase} {view.words.name(movers.accounts[0][i])}"
         for i, phrase, sign in zip(movers.extremes(), phrases, (1, -1))
-        if sign * movers.change[i] >= _VISIBLE
+        if sign * movers.change[i] >= VISIBLE
     ]
-    return ", and ".join(ends) if np.ptp(movers.change) >= _VISIBLE else ""
+    return ", and ".join(ends) if np.ptp(movers.change) >= VISIBLE else ""
 
 
 def _leading_moves(view: View, name: str, verbs: tuple[str, str], joint: str) -> str:
@@ -198,13 +154,13 @@ def _leading_moves(view: View, name: str, verbs: tuple[str, str], joint: str) ->
     they are slight beside the rest."""
     movers = view.movers(name)
     [accounts], change = movers.accounts, movers.change
-    named = np.flatnonzero(np.isin(accounts, view.overview.named) & (np.abs(change) >= _VISIBLE))
+    named = np.flatnonzero(np.isin(accounts, view.overview.named) & (np.abs(change) >= VISIBLE))
     named = named[np.argsort(-np.abs(change[named]))] if len(named) <= _MOST_NAMED else named[:0]
     largest = np.abs(change[[*named, *movers.extremes()]]).max()
     ends = [
         i
         for i, sign in zip(movers.extremes(), (1, -1))
-        if sign * change[i] >= max(_VISIBLE, _WORTH_NAMING * largest) and i not in named
+        if sign * change[i] >= max(VISIBLE, _WORTH_NAMING * largest) and i not in named
     ]
 
     def move(i: int, most: str) -> str:
@@ -214,9 +170,9 @@ def _leading_moves(view: View, name: str, verbs: tuple[str, str], joint: str) ->
             size += ", a figure to treat with care" + (f", since {why}" if why else "")
         return f"{verbs[int(change[i] < 0)]}{most} {joint} {view.words.name(account)} ({size})"
 
-    if np.ptp(change) < _VISIBLE:
+    if np.ptp(change) < VISIBLE:
         return ""
-    is_outdone = any((np.sign(change[i]) * change).max() > 1.1 * abs(change[i]) for i in ends)
+    is_outdone = any((np.sign(change[i]) * change).max() > _OUTDONE * abs(change[i]) for i in ends)
     clauses = [*(move(i, "") for i in named.tolist()), *(move(i, " most") for i in ends)]
     return ", and ".join(filter(None, [", ".join(clauses[:-1]), *clauses[-1:]])) + (
         ", very small accounts aside" if is_outdone else ""
@@ -247,7 +203,7 @@ def taxed_numeraire(view: View) -> Iterator[str]:
     """Where a tax raises the numeraire, it shows as a fall in everything else."""
     taxed, closure = view.overview.taxed_more, view.calibration.economy.closure
     gap = view.growth("gdp") - view.growth("real_gdp")
-    if closure.numeraire.startswith(("cpi", "price")) and taxed * gap < 0 and abs(gap) > 0.05:
+    if closure.numeraire.startswith(("cpi", "price")) and taxed * gap < 0 and abs(gap) > _PRICE_GAP:
         lower = "lower" if taxed > 0 else "higher"
         yield (
             f"Money is measured against {policy.numeraire(view.words)}, which includes taxes. So "
@@ -258,26 +214,17 @@ def taxed_numeraire(view: View) -> Iterator[str]:
 
 def excess_burden(view: View) -> Iterator[str]:
     if (burden := view.solved.excess_burden) is not None:
-        is_shared = any(each.kind == "foreigners" for each in view.solved.readings)
-        is_held = view.gains or view.calibration.economy.closure.government in (
-            "spending",
-            "saving",
-        )
+        burden = round(burden, 4) + 0  # never -0.0000
         yield (
-            f"Excess burden: {round(burden, 4) + 0:.4f} of welfare lost for each unit of real "
-            "revenue raised and handed back (or gained, for each unit given up)."
-            + (
-                " It is negative because welfare and revenue move the same way."
-                if round(burden, 4) < 0
-                else ""
-            )
-            + (
-                " It is measured with the other parts of the net gain held fixed."
-                if is_held
-                else ""
-            )
-            + (" It counts what foreigners lose as a gain, and the reverse." if is_shared else "")
+            f"Excess burden: {burden:.4f} of welfare lost for each unit of real revenue raised and "
+            "handed back (or gained, for each unit given up)."
         )
+        if burden < 0:
+            yield "It is negative because welfare and revenue move the same way."
+        if view.gains or view.calibration.economy.closure.government in ("spending", "saving"):
+            yield "It is measured with the other parts of the net gain held fixed."
+        if any(each.kind == "foreigners" for each in view.solved.readings):
+            yield "It counts what foreigners lose as a gain, and the reverse."
 
 
 def horizon(view: View) -> Iterator[str]:
@@ -294,7 +241,7 @@ def units(view: View) -> Iterator[str]:
 
 POLICY: tuple[Sentences, ...] = (what_changed, lump_sum, government_budget, private_saving)
 EFFECTS: tuple[Sentences, ...] = (
-    energy.sentences,
+    emissions,
     growth,
     welfare,
     what_the_gain_means,
@@ -315,7 +262,8 @@ def summary(view: View) -> list[str]:
 
 
 def _several(clauses: list[str]) -> str:
-    return "; ".join(clauses[:8]) + (f"; and {len(clauses) - 8} more" if len(clauses) > 8 else "")
+    more = len(clauses) - _MOST_CORNERS
+    return "; ".join(clauses[:_MOST_CORNERS]) + (f"; and {more} more" if more > 0 else "")
 
 
 def caveats(view: View, parts: Iterable[Sentences] = CAVEATS) -> list[str]:

@@ -4,13 +4,13 @@ from collections.abc import Iterator, Sequence
 
 from cgerun.notices import Notice
 from cgerun.report.parts import Text
+from cgerun.report.text.sentences import BESIDE_THE_GAIN
 
-# The kinds that a summary gives right after the net gain, and so nowhere else.
-BESIDE_THE_GAIN = ("close_call", "households_differ", "foreigners")
 _LEADING, _MOST_DECISIVE = 2, 4
 
 
 def apart(cautions: Sequence[Notice]) -> list[Notice]:
+    """Without those that the summary gives."""
     return [each for each in cautions if each.kind not in BESIDE_THE_GAIN]
 
 

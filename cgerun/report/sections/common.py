@@ -8,12 +8,12 @@ import numpy as np
 
 from cgerun.analysis.calibration import Calibration
 from cgerun.analysis.loading.data import Source
+from cgerun.analysis.views.shock import revenue_name
 from cgerun.analysis.words import Words
-from cgerun.analysis.words import title_of as title_of
 from cgerun.errors import counted, listed
 from cgerun.model.core.point import Economy
-from cgerun.report.pages import policy
 from cgerun.report.parts import Basis, Format, Piece, Table, Text
+from cgerun.report.text import policy
 from cgerun.sam.matrix import Sam
 from cgerun.settings import ELASTICITIES, WORLD_ELASTICITIES, Settings, spell_infinity
 from cgerun.version import __version__
@@ -24,6 +24,7 @@ _LAYOUTS = {
     "long": "a long table",
     "input-output": "an input-output table",
 }
+_MOST_DEFAULTS, _MOST_MEMBERS = 10, 60  # that are named
 _DEFAULT = "a default, not an estimate"
 GROUNDS = Text("Assumptions and checks", "heading", "Assumptions")
 TERMS = Text(
@@ -45,30 +46,12 @@ def lump_sum_note(words: Words) -> str:
     )
 
 
-def revenue_name(*compared: Calibration) -> str:
-    """The revenue that a tax change raises: a balancing lump sum would hide it. But if only some
-    of the models have one, it must count, as the others' balancing taxes do."""
-    raised = "revenue_before_lump_sum"
-    return raised if all(raised in each.results for each in compared) else "tax_revenue"
-
-
 def chosen_results(calibration: Calibration, names: Sequence[str] | None) -> list[str]:
     """Those that a study shows; by default welfare, GDP, revenue, any lump sum, and emissions."""
-    usual = (
-        "total_ev",
-        "real_gdp",
-        revenue_name(calibration),
-        "lump_sum_adjustment",
-        "total_emissions",
-        "carbon_price",
-    )
+    usual = ["total_ev", "real_gdp", revenue_name(calibration), "lump_sum_adjustment"]
+    usual += ["total_emissions", "carbon_price"]
     names = names or [name for name in usual if name in calibration.results]
-    keys = (key for name in names for key in calibration.select(name))
-    return list(dict.fromkeys(keys))
-
-
-def shows_welfare(keys: Sequence[str]) -> bool:
-    return any(key.partition("[")[0] in ("ev", "cv", "total_ev", "net_gain") for key in keys)
+    return list(dict.fromkeys(key for name in names for key in calibration.select(name)))
 
 
 def short(source: Source) -> str:
@@ -76,16 +59,9 @@ def short(source: Source) -> str:
 
 
 def was_read(source: Source, sam: Sam) -> str:
-    where = ", ".join(
-        filter(
-            None,
-            [
-                short(source),
-                source.sheet and f"sheet {source.sheet}",
-                source.range and f"cells {source.range}",
-            ],
-        )
-    )
+    sheet = source.sheet and f"sheet {source.sheet}"
+    cells = source.range and f"cells {source.range}"
+    where = ", ".join(filter(None, [short(source), sheet, cells]))
     stored = f", as stored in {source.stored_in.name}" if source.stored_in else ""
     left_out = f" Left out: {listed(source.left_out)}." if source.left_out else ""
     return (
@@ -113,12 +89,12 @@ def assumptions(calibration: Calibration, economy: Economy | None = None) -> Ite
     """What was read, and which elasticities are mere defaults. `economy` is the shocked one."""
     table = elasticities(calibration, economy or calibration.economy, most=0)
     defaults = [f"{nest} {value}" for nest, value, source in table.rows if source == _DEFAULT]
-    assumed = f" Elasticities left at their defaults: {listed(defaults, 10)}." if defaults else ""
+    text = was_read(calibration.data.source, calibration.data.sam)
+    if defaults:
+        text += f" Elasticities left at their defaults: {listed(defaults, _MOST_DEFAULTS)}."
     yield members(Words(calibration))
     yield table
-    yield Text(
-        was_read(calibration.data.source, calibration.data.sam) + assumed, part="Assumptions"
-    )
+    yield Text(text, part="Assumptions")
 
 
 def closure_in_words(calibration: Calibration, part: str = "Summary") -> Text:
@@ -128,7 +104,7 @@ def closure_in_words(calibration: Calibration, part: str = "Summary") -> Text:
 
 def members(words: Words) -> Table:
     rows = [
-        (words.titles[number], listed(dict.fromkeys(map(words.name, accounts)), 60))
+        (words.titles[number], listed(dict.fromkeys(map(words.name, accounts)), _MOST_MEMBERS))
         for number, accounts in words.labels.groups.items()
     ]
     columns: dict[str, Format] = {"Group": "text", "Members": "text"}
@@ -137,10 +113,8 @@ def members(words: Words) -> Table:
 
 def elasticities(calibration: Calibration, economy: Economy, most: int = 10) -> Table:
     chosen, rows = calibration.settings.table("elasticities"), []
-    own = [
-        *(key for key in WORLD_ELASTICITIES if key in chosen),
-        *calibration.settings.table("nests"),
-    ]
+    own = [key for key in WORLD_ELASTICITIES if key in chosen]
+    own += calibration.settings.table("nests")
     for key, default in (ELASTICITIES | dict.fromkeys(own, np.nan)).items():
         name = f"sigma_{key.lower()}"
         values = economy.p[name][economy.parameters[name].mask & economy.parameters[name].in_use]
@@ -155,3 +129,10 @@ def elasticities(calibration: Calibration, economy: Economy, most: int = 10) -> 
         rows.append((key, " to ".join(span), source))
     columns: dict[str, Format] = {"Nest": "text", "Value": "text", "From": "text"}
     return Table("Elasticities", columns, rows, "Assumptions", most=most)
+
+
+def study_grounds(calibration: Calibration) -> Iterator[Piece]:
+    """For a study that varies parameters, and so has no one set of elasticities."""
+    yield closure_in_words(calibration, "Assumptions")
+    yield members(Words(calibration))
+    yield Text(was_read(calibration.data.source, calibration.data.sam), part="Assumptions")

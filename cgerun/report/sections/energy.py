@@ -8,11 +8,12 @@ import numpy as np
 from cgerun.analysis import abatement
 from cgerun.analysis.calibration import Calibration
 from cgerun.analysis.outcome import change
+from cgerun.analysis.views.shock import View
 from cgerun.analysis.words import Words, figure, percent
 from cgerun.arrays import Array
-from cgerun.report.pages.view import View
-from cgerun.report.parts import Cell, Chart, Format, Piece, Table, Text
+from cgerun.report.parts import Cell, Chart, Format, Piece, Table, Text, columns_of
 
+_NO_CHANGE, _ROUNDING = 1e-7, 1e-9  # of total emissions
 _BY = {"fuel_emissions": "Fuel", "emissions": "User"}
 _SOURCES = {
     "output": "Output and consumption",
@@ -24,12 +25,11 @@ _SOURCES = {
 def at_benchmark(calibration: Calibration) -> Iterator[Piece]:
     words = Words(calibration)
     for name, what in ((name, what) for name, what in _BY.items() if name in calibration.results):
-        rows = [row[:2] for row in _emitters(words, name, *[calibration.results[name].values] * 2)]
-        columns: dict[str, Format] = {what: "text", "Emissions": "number"}
-        weights = [row[1] for row in rows]
-        yield Table(
-            f"Emissions by {what.lower()}", columns, rows, weights=weights, unit=words.tonnes
-        )
+        values = calibration.results[name].values
+        rows = [row[:2] for row in _emitters(words, name, values, values)]
+        title = f"Emissions by {what.lower()}"
+        columns = columns_of(text=[what], number=["Emissions"])
+        yield Table(title, columns, rows, weights=[row[1] for row in rows], unit=words.tonnes)
     yield Table(
         "Technologies, all idle at the benchmark",
         {"Technology": "text", "Makes": "text", "Markup": "number", "Capacity": "number"},
@@ -48,23 +48,6 @@ def _emitters(words: Words, name: str, old: Array, new: Array) -> list[tuple[Any
     accounts = words.calibration.results[name].index[0]
     pairs = zip(accounts, zip(old.tolist(), new.tolist()))
     return [(words.titles[account], *change(*pair)) for account, pair in pairs if any(pair)]
-
-
-def sentences(view: View) -> Iterator[str]:
-    words, cost = view.words, view.overview.cost_per_tonne
-    if view.has("total_emissions") and (added := view.added("total_emissions")):
-        share, price = view.growth("total_emissions"), view.total("carbon_price")[1]
-        yield (
-            f"Emissions {'rise' if added > 0 else 'fall'} by {figure(abs(added))} {words.tonnes}"
-            + (f" ({percent(share)})" if share else "")
-            + (f", at a carbon price of {figure(price)} {words.per_tonne}" if price else "")
-            + "."
-        )
-    if cost is not None and cost > 0 and view.added("carbon_price") > 0:
-        yield f"The net cost of the cut is {figure(cost)} {words.per_tonne}."
-    for each in (each for each in view.overview.technologies if each.output):
-        good = words.matching(each.makes)
-        yield f"The technology {each.name} makes {percent(100 * each.share)} of {good}."
 
 
 def document(view: View) -> dict[str, Any]:
@@ -110,7 +93,7 @@ def _emissions(view: View, sources: abatement.Sources) -> Iterator[Piece]:
     yield Table("Emissions and their price", {"Result": "text", **heads}, rows, "Summary")
     if cost is not None and cost < 0:
         yield Text("The cost of the cut is negative, because the shocks bring a net gain.")
-    if max(map(abs, sources)) > 1e-7 * max(view.total("total_emissions")):
+    if max(map(abs, sources)) > _NO_CHANGE * max(view.total("total_emissions")):
         parts = {_SOURCES[name]: part for name, part in sources._asdict().items()}
         lines = [*parts.items(), ("= All", sum(sources))]
         columns: dict[str, Format] = {"Source": "text", "Change": "change"}
@@ -121,37 +104,27 @@ def _emissions(view: View, sources: abatement.Sources) -> Iterator[Piece]:
     for name, what in ((name, what) for name, what in _BY.items() if view.has(name)):
         emitters = _emitters(words, name, *view.values(name))
         rest = [a - b for a, b in zip(view.total("total_emissions"), view.total(name))]
-        if max(rest) > 1e-9 * max(view.total("total_emissions")):
+        if max(rest) > _ROUNDING * max(view.total("total_emissions")):
             emitters.append(("Processes and technologies", *change(*rest)))
         weights = [new - old for _, old, new, _ in emitters]
         title, columns = f"Emissions by {what.lower()}", {what: "text", **heads}
         yield Table(title, columns, emitters, weights=weights, unit=words.tonnes)
 
 
-def abatement_curve(words: Words, values: Array, has_others: bool) -> Iterator[Piece]:
-    """`values` has a row of all results for each point of a sweep over the cap or the tax."""
-    calibration = words.calibration
-    emissions, prices = (
-        values[:, calibration.place[key]] for key in ("total_emissions", "carbon_price")
-    )
-    benchmark = float(calibration.results["total_emissions"].values[0])
-    cuts = (benchmark - emissions) * (np.abs(benchmark - emissions) > 1e-9 * benchmark)
-    curve = sorted(zip(cuts.tolist(), prices.tolist()))
+def abatement_curve(
+    words: Words, curve: Sequence[tuple[float, float | None, float]], has_others: bool
+) -> Iterator[Piece]:
+    """`curve` is from `Curves.abatement`, for a sweep over the cap or the tax."""
     abated, axis = f"Abated, {words.tonnes}", f"Carbon price, {words.per_tonne}"
-    (cut, price), share = curve[-1], f" ({percent(100 * curve[-1][0] / (benchmark or np.inf))})"
+    cuts, shares, prices = zip(*curve)
+    top_price = f"{figure(prices[-1])} {words.per_tonne}"
+    others = " The cuts include what the other shocks do." if has_others else ""
     yield Text(
-        f"The deepest cut in emissions is {figure(cut)} {words.tonnes}{share}, at a carbon "
-        "price of "
-        f"{figure(price)} {words.per_tonne}."
-        + (" The cuts include what the other shocks do." if has_others else ""),
+        f"The deepest cut in emissions is {figure(cuts[-1])} {words.tonnes} "
+        f"({percent(shares[-1] or 0)}), at a carbon price of {top_price}.{others}",
         "lead",
     )
-    yield Table(
-        "Marginal abatement cost",
-        {abated: "number", "Emissions": "percent", axis: "number"},
-        [(cut, -100 * cut / benchmark if benchmark else None, cost) for cut, cost in curve],
-        "Summary",
-        most=50,
-    )
-    message = f"The marginal cost of abatement reaches {figure(curve[-1][1])} {words.per_tonne}"
-    yield Chart(message, "curves", [cut for cut, _ in curve], {axis: [y for _, y in curve]}, abated)
+    columns: dict[str, Format] = {abated: "number", "Emissions": "percent", axis: "number"}
+    yield Table("Marginal abatement cost", columns, curve, "Summary", most=50)
+    message = f"The marginal cost of abatement reaches {top_price}"
+    yield Chart(message, "curves", cuts, {axis: prices}, abated)

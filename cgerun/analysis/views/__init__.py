@@ -1,0 +1,1 @@
+"""The figures that reports show, computed from the results of a study."""
