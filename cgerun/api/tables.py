@@ -22,6 +22,7 @@ from cgerun.api.arguments import (
 from cgerun.api.study import Matrix, Study, frame_of
 from cgerun.errors import InputError
 from cgerun.files import write_atomically
+from cgerun.notices import Notice
 from cgerun.report.pages import check as pages
 from cgerun.report.parts import Report
 from cgerun.sam.matrix import InputTable, Sam
@@ -66,9 +67,10 @@ def init(sam: File, settings: Layers = None) -> Path:
     table, chosen = _read(path_of(sam), overrides_of(settings))
     path, roles = Path(sam).with_suffix(".toml"), roles_of(table, chosen)
     if path.exists():
-        raise InputError(f"{path} exists already. Edit it, or rename it and run this again.")
+        problem = f"{path} exists already. Edit it, or rename it and run this again."
+        raise InputError(problem, kind="file_exists")
     if roles.transposed:
-        raise InputError(transposed(table))
+        raise InputError(transposed(table), kind="transposed")
     write_atomically(path, settings_text(roles, chosen).encode())
     return path
 
@@ -99,7 +101,7 @@ def aggregate(sam: "File | pd.DataFrame", settings: Layers = None, *, map: File)
 
     table, chosen = _read(sam, settings)
     roles = roles_of(table, chosen)
-    notices: list[str] = []
+    notices: list[Notice] = []
     after = aggregate(roles.sam, path_of(map), notices)
     table = table.noting(*notices).doubting(*guesses(roles))
     return SamStudy(pages.aggregate(table, roles.sam, after, chosen), after, Path(map))
@@ -125,8 +127,8 @@ def multipliers_of(data: Data, settings: Settings, households: bool, demand: Dem
     if isinstance(demand, Mapping):
         demand = [f"{name}={amount}" for name, amount in demand.items()]
     demands = texts(demand or [], "demand")
-    found = multipliers(data, households, demands, settings)
-    return Study(lambda title, _, everything: report(found, settings, demands, everything, title))
+    model = multipliers(data, households, demands, settings)
+    return Study(lambda title, _, everything: report(model, settings, demands, everything, title))
 
 
 def transport(costs: File, settings: Layers = None) -> Study:

@@ -45,6 +45,12 @@ _NOT_FUEL = _any_of(
     """seed oil_seed fats. palm edible vegetable olive animal cooking chem machin equipment wood
     serv transport crude"""
 )
+_BROAD = ("agriculture", "industry", "services")
+_LEAST_PLACED = 0.7  # the share of goods that must have a broad sector, for any to be proposed
+_FEWEST_IN_ORDER, _LEAST_IN_ORDER = 10, 0.85  # the count and share of goods that prove an order
+_ONE_IN = 3  # the order must leave at least one in so many goods of each broad sector where it is
+_FIFTHS, _TENTHS = [*range(1, 6)], [*range(1, 11)]
+_NOISE = 1e-9
 _PARTS = {"quintile": 5, "q": 5, "decile": 10, "d": 10, "percentile": 100}
 _QUANTILE = re.compile(rf"\b({'|'.join(_PARTS)}) (?:\d+ )?(\d+)\b")
 
@@ -77,21 +83,25 @@ def sectors(sam: Sam) -> Families:
         elif broad[product] < 0:
             broad[product] = broad[i]
     goods = sam.has(*GOODS)
-    is_told = (broad[goods] >= 0).mean() > 0.7 and len({*broad[goods].tolist()} - {-1}) > 1
-    names = ("agriculture", "industry", "services") if is_told else ()
+    is_told = (broad[goods] >= 0).mean() > _LEAST_PLACED and len(
+        {*broad[goods].tolist()} - {-1}
+    ) > 1
+    names = _BROAD if is_told else ()
     return {name: goods & (broad == i) for i, name in enumerate(names)} | {"food": goods & is_food}
 
 
 def _in_order(broad: Ints) -> Ints:
-    """Most tables run from farming to services. If this one does, the order settles every doubt."""
-    hits = np.pad((broad == np.arange(3)[:, None]).cumsum(1), ((0, 0), (1, 0)))
+    """Most tables run from farming to services. If this one does, place each good by position."""
+    hits = np.pad((broad == np.arange(len(_BROAD))[:, None]).cumsum(1), ((0, 0), (1, 0)))
     agreed = np.triu((hits[0] - hits[1])[:, None] + hits[1] - hits[2] + hits[2, -1])
     known = np.count_nonzero(broad >= 0)
-    if known < max(10, len(broad) / 2) or agreed.max() < 0.85 * known:
+    if known < max(_FEWEST_IN_ORDER, len(broad) / 2) or agreed.max() < _LEAST_IN_ORDER * known:
         return broad
     cuts = np.unravel_index(agreed.argmax(), agreed.shape)
     ordered = np.searchsorted(cuts, np.arange(len(broad)), side="right")
-    is_kept = all(3 * (ordered[broad == i] == i).sum() >= hits[i, -1] for i in range(3))
+    is_kept = all(
+        _ONE_IN * (ordered[broad == i] == i).sum() >= n for i, n in enumerate(hits[:, -1])
+    )
     return ordered if is_kept else broad
 
 
@@ -105,21 +115,21 @@ def energy(sam: Sam) -> tuple[Mask, Mask]:
 def households(sam: Sam) -> Families:
     """The poorest two fifths and the richest fifth; each quintile; town and country."""
     is_household, share = sam.has("household"), _quantiles(sam)
-    found = {name: is_household & _saying(sam, _any_of(name[:3])) for name in ("rural", "urban")}
-    found = found if (found["rural"] ^ found["urban"])[is_household].all() else {}
-    fifth = np.ceil(5 * share - 1e-9)
-    if set(fifth[is_household].tolist()) != {1, 2, 3, 4, 5}:
-        return found
-    found |= {"poorest_40": is_household & (fifth <= 2), "richest_20": fifth == 5}
-    return found | {f"quintile_{k}": fifth == k for k in range(1, 6) if is_household.sum() > 5}
+    families = {name: is_household & _saying(sam, _any_of(name[:3])) for name in ("rural", "urban")}
+    families = families if (families["rural"] ^ families["urban"])[is_household].all() else {}
+    fifth = np.ceil(5 * share - _NOISE)
+    if set(fifth[is_household].tolist()) != set(_FIFTHS):
+        return families
+    families |= {"poorest_40": is_household & (fifth <= 2), "richest_20": fifth == 5}
+    return families | {f"quintile_{k}": fifth == k for k in _FIFTHS if is_household.sum() > 5}
 
 
 def _quantiles(sam: Sam) -> Array:
     """For each household, the share of people who are no richer; zero if it cannot be told."""
     share, members = np.zeros(len(sam.names)), sam.where("household").tolist()
     for i in members:
-        if found := _QUANTILE.search(_text(sam.accounts[i])):
-            share[i] = int(found[2]) / _PARTS[found[1]]
+        if match := _QUANTILE.search(_text(sam.accounts[i])):
+            share[i] = int(match[2]) / _PARTS[match[1]]
     if share[members].all() and share.max() == 1:
         return share
     # Bare numbers are ranks if they run to five or ten, and incomes rise with them.
@@ -128,7 +138,7 @@ def _quantiles(sam: Sam) -> Array:
         number = re.search(r"\d+$", sam.accounts[i].code)
         ranks[int(number[0]) if number else 0].append(i)
     share[:] = 0
-    if sorted(ranks) in (list(range(1, 6)), list(range(1, 11))):
+    if sorted(ranks) in (_FIFTHS, _TENTHS):
         incomes = [sam.sizes[ranks[rank]].sum() for rank in sorted(ranks)]
         if (np.diff(incomes) > 0).all():
             for rank, each in ranks.items():

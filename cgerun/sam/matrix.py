@@ -1,6 +1,6 @@
 """A SAM, the table that it was read from, and the test of balance."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -11,6 +11,11 @@ from cgerun.notices import AnyNotice
 
 MAX_ACCOUNTS = 6000
 MARKET = " (market)"  # marks a signed matrix's row that shares its label with a column
+TINY = 1e-300  # stands in for a divisor of zero
+# A gap is rounding up to a share of its account. A small account may have a larger share, while
+# the gap is negligible in the table's total.
+_ROUNDING, _MOST_ROUNDING, _OF_TOTAL = 1e-4, 1e-2, 1e-6
+_MORE_DIGITS_FROM = 1e6
 
 
 @dataclass(frozen=True)
@@ -106,6 +111,10 @@ class Places:
             return address(self.rows[receiver], self.columns[payer], self.transposed)
         return cell
 
+    def addresses(self, cells: Iterable[tuple[str, str]]) -> tuple[str, ...]:
+        """Of those cells, each a receiver and a payer, that the file has."""
+        return tuple(filter(None, (self.address(*cell) for cell in cells)))
+
     def lines(self, name: str) -> list[str]:
         """An account's row and column, as far as it has them, as the spreadsheet names them."""
         down, across = (self.columns, self.rows) if self.transposed else (self.rows, self.columns)
@@ -149,7 +158,7 @@ class InputTable:
         """The largest gap that counts as rounding, for each account."""
         sizes = self.sam.sizes
         total = abs(self.sam.values.sum()) if self.sign > 0 else sizes.sum() / 2
-        return np.maximum(1e-4 * sizes, np.minimum(1e-2 * sizes, 1e-6 * total))
+        return np.maximum(_ROUNDING * sizes, np.minimum(_MOST_ROUNDING * sizes, _OF_TOTAL * total))
 
     @property
     def unbalanced(self) -> Mask:
@@ -162,7 +171,7 @@ class InputTable:
     @cached_property
     def misfit(self) -> float:
         """The gaps as a share of the flows."""
-        return float(np.abs(self.sam.gaps).sum() / max(self.sam.sizes.sum(), 1e-300))
+        return float(np.abs(self.sam.gaps).sum() / max(self.sam.sizes.sum(), TINY))
 
     def noting(self, *notices: AnyNotice) -> "InputTable":
         return replace(self, notices=(*self.notices, *notices))
@@ -197,4 +206,4 @@ def unique(names: Sequence[str]) -> list[str]:
 
 def amount(value: float) -> str:
     """A number for a message."""
-    return f"{value + 0:.10g}" if abs(value) >= 1e6 else f"{value + 0:.7g}"
+    return f"{value + 0:.10g}" if abs(value) >= _MORE_DIGITS_FROM else f"{value + 0:.7g}"

@@ -9,55 +9,57 @@ from pathlib import Path
 
 WHOLE, PART = 1.0, 0.4  # the strength of a word that is the whole label, or only part of it
 _WORD, _MARK = re.compile(r"[^\W\d_]+"), re.compile(r"[\W_]+")
+_LONGEST_LABEL, _LONGEST_OFFICIAL = 200, 7  # in characters: what is read, and an official code
+_STEM = 3  # the fewest letters beside a * in the vocabulary
+_LONGEST_PHRASE, SHORT_LABEL = 4, 3  # in words; a code counts only at the ends of a short label
 
 
 @cache
 def tokens(label: str) -> tuple[str, ...]:
     """The words of a label: lower case, without digits or accents on Latin letters."""
-    label = re.sub(r"\(([RC]\d+|row)\)", "", label) if "(" in label else label  # which line it is
+    label = re.sub(r"\(([RC]\d+|row)\)", "", label) if "(" in label else label  # a line number
     if not label.isascii():
         bare = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", label))
         label = unicodedata.normalize("NFC", bare)
-    return tuple(_WORD.findall(label[:200].casefold()))
+    return tuple(_WORD.findall(label[:_LONGEST_LABEL].casefold()))
 
 
 @cache
 def hints(label: str) -> dict[str, float]:
     """The strength of each suggestion in a label."""
     code, codes = _MARK.sub("", label).casefold(), vocabulary()["official"]
-    official = codes.get(code) or codes.get(f"{code[:3]}*") or codes.get(f"{code[:2]}*") or ()
-    official = official if len(code) < 8 else ()
+    official = codes.get(code) or codes.get(f"{code[:_STEM]}*") or codes.get(f"{code[:2]}*") or ()
+    official = official if len(code) <= _LONGEST_OFFICIAL else ()
     return _hints(tokens(label)) | dict.fromkeys(official, WHOLE)
 
 
 @cache
 def _hints(words: tuple[str, ...]) -> dict[str, float]:
-    found: dict[str, float] = {}
+    strengths: dict[str, float] = {}
     text = " ".join(words)
     entries, count, openers = vocabulary(), len(words), _index()[0]
     spans = [
         (i, j)
         for i, word in enumerate(words)
-        for j in range(i + 1, min(i + (4 if word in openers else 1), count) + 1)
+        for j in range(i + 1, min(i + (_LONGEST_PHRASE if word in openers else 1), count) + 1)
     ]
     for i, j in spans:
         span = " ".join(words[i:j])
         meanings = list(_anywhere(span))
-        if span == text or (count <= 3 and (i == 0 or j == count)):
+        if span == text or (count <= SHORT_LABEL and (i == 0 or j == count)):
             meanings += entries["codes"].get(span, ())
         if span == text:
             meanings += entries["labels"].get(span, ())
         strength = WHOLE if span == text else PART
+        if len(span) == 1 and span.isascii():  # one letter says little
+            strength /= 2
         for meaning in meanings:
-            # One letter says little, whether alone or as part of a label.
-            found[meaning] = max(
-                found.get(meaning, 0), strength / (1 + (len(span) == 1 and span.isascii()))
-            )
+            strengths[meaning] = max(strengths.get(meaning, 0), strength)
     if not text.isascii():
         for word, meanings in entries["words"].items():
             if not word.isascii() and word in text:
-                found |= {meaning: found.get(meaning, PART) for meaning in meanings}
-    return found
+                strengths |= {meaning: strengths.get(meaning, PART) for meaning in meanings}
+    return strengths
 
 
 @cache
@@ -65,10 +67,10 @@ def _anywhere(span: str) -> tuple[str, ...]:
     """The meanings that a run of words has wherever it stands."""
     words, last = vocabulary()["words"], span.rfind(" ")
     entries, (_, stems, endings) = [span], _index()
-    if span[:3] in stems:
-        entries += [span[:size] + "*" for size in range(max(3, last + 1), len(span) + 1)]
-    if last < 0 and span[-3:] in endings:
-        entries += ["*" + span[-size:] for size in range(3, len(span) + 1)]
+    if span[:_STEM] in stems:
+        entries += [span[:size] + "*" for size in range(max(_STEM, last + 1), len(span) + 1)]
+    if last < 0 and span[-_STEM:] in endings:
+        entries += ["*" + span[-size:] for size in range(_STEM, len(span) + 1)]
     return tuple(meaning for entry in entries if entry in words for meaning in words[entry])
 
 
@@ -78,8 +80,8 @@ def _index() -> tuple[set[str], set[str], set[str]]:
     entries = [entry for kind in ("words", "codes", "labels") for entry in vocabulary()[kind]]
     return (
         {entry.partition(" ")[0] for entry in entries if " " in entry},
-        {entry[:3] for entry in entries if entry.endswith("*")},
-        {entry[-3:] for entry in entries if entry.startswith("*")},
+        {entry[:_STEM] for entry in entries if entry.endswith("*")},
+        {entry[-_STEM:] for entry in entries if entry.startswith("*")},
     )
 
 
@@ -93,9 +95,3 @@ def vocabulary() -> dict[str, dict[str, list[str]]]:
             for word in words.split(","):
                 entries[kind].setdefault(word.strip(), []).append(meaning)
     return entries
-
-
-def is_consumption(label: str) -> bool:
-    """Whether a column of final demand is that of households."""
-    found = hints(label)
-    return ("consumption" in found or "household" in found) and found.get("government", 0) < PART

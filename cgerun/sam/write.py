@@ -12,7 +12,7 @@ def with_roles(sam: Sam) -> Iterator[Row]:
     if not all(account.role for account, size in zip(sam.accounts, sam.sizes) if size):
         return _square(sam, {})
     roles = [
-        f"{a.role or 'pass_through'}{f' on {a.factor}' * bool(a.factor)}" for a in sam.accounts
+        (a.role or "pass_through") + (f" on {a.factor}" if a.factor else "") for a in sam.accounts
     ]
     return _square(sam, {"role": roles})
 

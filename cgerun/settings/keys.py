@@ -35,12 +35,14 @@ ELASTICITIES = {
 WORLD_ELASTICITIES = ("export_demand", "import_supply")  # infinite by default
 TRANSFER_RULES = ("share", "real", "nominal", "foreign")
 READING = ("sheet", "range", "transpose", "decimal", "encoding", "leave_out", "subtract")
+_HUGE = 1e300  # arithmetic on a larger number would overflow
+_SLOWEST_GROWTH, _LAST_YEAR = -0.5, 9999
 
 Rule = tuple[Callable[[Any], bool], str]
 
 
 def is_number(value: Any) -> bool:
-    return type(value) in (int, float) and abs(value) < 1e300
+    return type(value) in (int, float) and abs(value) < _HUGE
 
 
 def _is_text(value: Any) -> bool:
@@ -67,12 +69,16 @@ def _above_zero(value: Any) -> bool:
     return is_number(value) and value > 0
 
 
+def _below_zero(value: Any) -> bool:
+    return is_number(value) and value < 0
+
+
 def _is_infinite(value: Any) -> bool:
     return value in ("inf", math.inf)
 
 
 def _is_growth(value: Any) -> bool:
-    return is_number(value) and -0.5 < value < 1
+    return is_number(value) and _SLOWEST_GROWTH < value < 1
 
 
 def _one_of(*words: str) -> Rule:
@@ -86,8 +92,11 @@ _LINES: Rule = _names, 'a list of the labels of rows or columns, such as ["Gross
 _ELASTICITY: Rule = _each(_at_least_zero), "a number of 0 or more, or a table of them by account"
 _POSITIVE: Rule = _above_zero, "a number above 0"
 _NOT_NEGATIVE: Rule = _at_least_zero, "a number of 0 or more"
-_GROWTH: Rule = _is_growth, "a yearly rate between -0.5 and 1 (0.02 means 2%)"
-_YEAR: Rule = (lambda value: type(value) is int and 0 <= value <= 9999), "a year, such as 2030"
+_GROWTH: Rule = _is_growth, f"a yearly rate between {_SLOWEST_GROWTH} and 1 (0.02 means 2%)"
+_YEAR: Rule = (
+    (lambda value: type(value) is int and 0 <= value <= _LAST_YEAR),
+    "a year, such as 2030",
+)
 ANY_KEY = "*"  # in the place of the keys of a table: the user chooses them
 
 PLAIN_KEYS: dict[str, Rule] = {
@@ -126,10 +135,7 @@ TABLE_KEYS: dict[str, dict[str, Rule]] = {
         ),
     },
     "demand": {
-        "frisch": (
-            _each(lambda v: is_number(v) and v < 0),
-            "a negative number, or a table of them",
-        ),
+        "frisch": (_each(_below_zero), "a negative number, or a table of them"),
         "income_elasticity": (_each(_each(_at_least_zero)), _ELASTICITY[1]),
     },
     "closure": {
@@ -147,7 +153,7 @@ TABLE_KEYS: dict[str, dict[str, Rule]] = {
             'a list of households, such as ["poor"], or weights, such as { rich = 1, poor = 2 }',
         ),
         "wage_curve": (
-            _table(lambda value: is_number(value) and value < 0),
+            _table(_below_zero),
             "a table of negative elasticities, such as { lab = -0.1 }",
         ),
     },

@@ -20,7 +20,8 @@ _LONG_KEY = re.compile(
 def _too_deep(place: str) -> InputError:
     return InputError(
         f"{place} nests tables or lists more than {MAX_DEPTH} deep, which no setting needs. "
-        "Check its brackets and dotted keys."
+        "Check its brackets and dotted keys.",
+        kind="bad_toml",
     )
 
 
@@ -51,11 +52,13 @@ def read_toml(path: Path) -> dict[str, Any]:
         text = data.decode("utf-16" if wide else "utf-8-sig")
         return load_toml(re.sub("\r\n?", "\n", text), str(path))
     except UnicodeError:
-        raise InputError(f"{path} is not UTF-8 text. Save it again as UTF-8.") from None
+        problem = f"{path} is not UTF-8 text. Save it again as UTF-8."
+        raise InputError(problem, kind="bad_toml") from None
     except ValueError as error:
         raise InputError(
             f"{path} is not valid TOML: {error}. Text needs straight double quotes, "
-            'as do keys like "output[X]"; paths need forward slashes.'
+            'as do keys like "output[X]"; paths need forward slashes.',
+            kind="bad_toml",
         ) from None
 
 

@@ -11,7 +11,7 @@ _SCALE = re.compile(rf"\b({'|'.join(_SCALES)})s?\b(?: (?:of|de)\b)?", re.IGNOREC
 
 
 def scale_of(unit: str) -> tuple[float, str]:
-    """Such as 1e6 and "rand". A unit that cannot be read so is one of itself."""
+    """1e6 and "rand" for "million rand". An unclear unit comes back whole, with a scale of 1."""
     scale = math.prod(_SCALES[word.lower()] for word in _SCALE.findall(unit))
     rest = " ".join(_SCALE.sub(" ", unit).split()).strip(" ,")
     is_clear = rest and not re.search(r"\d", re.sub(r"\b(19|20)\d\d\b", "", rest))

@@ -19,6 +19,9 @@ from cgerun.settings.keys import (
 )
 from cgerun.settings.toml import check_depth, load_toml
 
+_MOST_HINTS = 100  # later problems are never shown, and the search for a hint is slow
+Problems = list[tuple[str, str]]  # a dotted key, and what is wrong with it
+
 
 @dataclass(frozen=True)
 class Settings:
@@ -30,6 +33,7 @@ class Settings:
     path: Path | None = None
     origin: str = ""  # where they were given, for messages
     files: tuple[Path, ...] = ()  # others that they were read from
+    rejected: frozenset[str] = frozenset()  # the dotted keys that `problems` are about
 
     @property
     def paths(self) -> list[Path | None]:
@@ -42,12 +46,12 @@ class Settings:
         return self.values.get(key, {})
 
     def overridden(self, other: "Settings") -> "Settings":
-        """Key by key; in a nest, a technology and `dynamics.rates` too."""
+        """With `other`'s keys in place of its own, even inside a nest, a technology or `rates`."""
         merged = dict(self.values)
         for name, value in other.values.items():
             if name in TABLES:
                 old = self.table(name)
-                if name == "emissions" and "file" in value:  # which stands for both
+                if name == "emissions" and "file" in value:  # it replaces fuels and process
                     old = {key: old[key] for key in old if key not in ("fuels", "process")}
                 inner = [
                     key
@@ -59,7 +63,8 @@ class Settings:
             merged[name] = value
         origin = " with ".join(dict.fromkeys(filter(None, [self.origin, other.origin])))
         problems, files = self.problems + other.problems, self.files + other.files
-        return Settings(merged, problems, other.path or self.path, origin, files)
+        rejected = self.rejected | other.rejected
+        return Settings(merged, problems, other.path or self.path, origin, files, rejected)
 
     def complete(self) -> "Settings":
         """Without the nests and technologies that lack a key, which are mistakes. Until all
@@ -69,11 +74,10 @@ class Settings:
             values[table] = {}
             for name, entry in self.table(table).items():
                 lacking = [key for key in REQUIRED[table] if key not in entry]
-                unsaid = [
-                    key for key in lacking if f"{table}.{name}.{key} " not in "".join(problems)
-                ]
-                problems += [f"{table}.{name} needs {listed(unsaid)}."] * bool(unsaid)
-                values[table] |= {} if lacking else {name: entry}
+                if not lacking:
+                    values[table][name] = entry
+                elif absent := [k for k in lacking if f"{table}.{name}.{k}" not in self.rejected]:
+                    problems.append(f"{table}.{name} needs {listed(absent)}.")
         return replace(self, values=values, problems=tuple(problems))
 
 
@@ -87,11 +91,11 @@ def as_list(names: str | Iterable[str]) -> list[str]:
 
 def parse(raw: Mapping[str, Any], path: Path | None = None, origin: str = "") -> Settings:
     check_depth(raw, str(path or origin or "The settings"))
-    problems: list[str] = []
+    problems: Problems = []
 
     def table(value: Any, place: str, rules: Mapping[str, Rule]) -> dict[str, Any]:
         if not isinstance(value, dict):
-            problems.append(f"{place} must be a table, headed [{place}].")
+            problems.append((place, f"{place} must be a table, headed [{place}]."))
             return {}
         rules = dict.fromkeys(value, rules[ANY_KEY]) if ANY_KEY in rules else rules
         return dict(_valid(value, rules, f"{place}.", problems))
@@ -105,26 +109,31 @@ def parse(raw: Mapping[str, Any], path: Path | None = None, origin: str = "") ->
             values[name][each] = table(values[name][each], f"{name}.{each}", NAMED_KEYS[name])
     if file := values.get("emissions", {}).get("file"):
         values["emissions"]["file"] = str((path or Path()).parent / file.replace("\\", "/"))
-    return Settings(values, tuple(problems), path, str(path or origin) * bool(raw))
+    texts, rejected = tuple(text for _, text in problems), frozenset(key for key, _ in problems)
+    return Settings(values, texts, path, str(path or origin) if raw else "", rejected=rejected)
 
 
 def _valid(
-    table: Mapping[str, Any], rules: Mapping[str, Rule], prefix: str, problems: list[str]
+    table: Mapping[str, Any], rules: Mapping[str, Rule], prefix: str, problems: Problems
 ) -> Iterator[tuple[str, Any]]:
     for key, value in table.items():
-        if key not in rules and len(problems) > 100:  # never shown, so spare the search for a hint
-            problems.append(f"{prefix}{key} is not a setting.")
+        dotted = f"{prefix}{key}"
+        if key not in rules and len(problems) > _MOST_HINTS:
+            problems.append((dotted, f"{dotted} is not a setting."))
         elif key not in rules:
-            homes = [
-                f"It belongs under [{name}]." for name, keys in TABLE_KEYS.items() if key in keys
-            ]
-            homes += ["It belongs above the first [table]."] * (key in PLAIN_KEYS)
-            hint = homes[0] if homes else nearest(str(key), rules if prefix else KEYS)
-            problems.append(f"{prefix}{key} is not a setting. {hint}")
+            hint = _home(key) or nearest(str(key), rules if prefix else KEYS)
+            problems.append((dotted, f"{dotted} is not a setting. {hint}"))
         elif rules[key][0](value):
             yield key, value
         else:
-            problems.append(f"{prefix}{key} is {value!r:.60}; it must be {rules[key][1]}.")
+            problems.append((dotted, f"{dotted} is {value!r:.60}; it must be {rules[key][1]}."))
+
+
+def _home(key: str) -> str:
+    """Where a misplaced key belongs, if anywhere."""
+    if tables := [name for name, keys in TABLE_KEYS.items() if key in keys]:
+        return f"It belongs under [{tables[0]}]."
+    return "It belongs above the first [table]." if key in PLAIN_KEYS else ""
 
 
 def from_options(given: Mapping[str, Any], options: Iterable[str]) -> Settings:
@@ -134,17 +143,19 @@ def from_options(given: Mapping[str, Any], options: Iterable[str]) -> Settings:
     for option in options:
         key, equals, value = (part.strip() for part in option.partition("="))
         if not equals:
-            raise InputError(f"--closure {option}: write KEY=VALUE, such as government=spending.")
+            problem = f"--closure {option}: write KEY=VALUE, such as government=spending."
+            raise InputError(problem, kind="bad_option")
         try:
             is_toml = value.startswith(("[", "{", '"', "'"))
             closure[key] = load_toml(f"v = {value}", "--closure")["v"] if is_toml else value
         except ValueError:
             raise InputError(
                 f"--closure {option}: the value is not valid TOML. "
-                'Write a list as ["cap"] and a table as {lab = 0.1}.'
+                'Write a list as ["cap"] and a table as {lab = 0.1}.',
+                kind="bad_option",
             ) from None
-    settings = parse({**given, "closure": closure}, origin="--closure" * bool(closure))
-    refuse(settings.problems, "--closure")
+    settings = parse({**given, "closure": closure}, origin="--closure" if closure else "")
+    refuse(settings.problems, "--closure", kind="bad_option")
     return settings
 
 

@@ -31,14 +31,15 @@ def test_a_line_that_is_no_account_is_named():
     sam.loc["Jobs"] = 0.0
     sam.loc["Jobs", ["AGR", "MAN", "SER"]] = 310, 120, 270
     (caution,) = cautions(sam)
-    assert "74% of GDP" in caution and "Jobs (row 11 and column K)" in caution
-    assert 'leave_out = ["Jobs"]' in caution
+    assert "74% of GDP" in caution.text and "Jobs (row 11 and column K)" in caution.text
+    assert 'leave_out = ["Jobs"]' in caution.text
+    assert (caution.kind, caution.weight, caution.accounts) == ("large_gaps", "material", ("Jobs",))
 
 
 def test_otherwise_the_widest_gap_is_named():
     sam = frame("auta")
     sam.loc["MAN", ["SAL", "CAP"]] += 100
-    assert "Suspect MAN (row 8 and column H), which has the widest gap" in cautions(sam)[0]
+    assert "Suspect MAN (row 8 and column H), which has the widest gap" in cautions(sam)[0].text
 
 
 def test_rounding_in_a_large_sam_is_not_blamed_on_a_cell():
@@ -55,5 +56,5 @@ def test_linked_accounts_are_those_that_scipy_finds(connection):
         heads, tails = rng.integers(20, size=(2, links))
         graph = coo_array((np.ones(links), (tails, heads)), shape=(20, 20))
         expected = connected_components(graph, connection=connection)[1]
-        found = _components(heads, tails, 20, connection)
-        assert ((found == found[:, None]) == (expected == expected[:, None])).all()
+        component = _components(heads, tails, 20, connection)
+        assert ((component == component[:, None]) == (expected == expected[:, None])).all()

@@ -275,7 +275,7 @@ def test_large_gaps_name_the_line_with_the_wrong_sign():
     uses = "60,-5", "150,-40", "225,-30"
     table = read(written(SECTORS.format("Households,Imports", *uses) + ADDED), subtract="Imports")
     (caution,) = large_gaps(table, table.sam)
-    assert "Suspect Imports (column F): if it has the wrong sign" in caution
+    assert "Suspect Imports (column F): if it has the wrong sign" in caution.text
 
 
 @pytest.mark.parametrize("digits, name", [(6, "t.csv"), (0, "t.xlsx")])

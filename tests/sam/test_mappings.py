@@ -19,7 +19,7 @@ SAM = Sam(tuple(Account(name, role="sector") for name in NAMES), np.arange(16.0)
 def merged(text):
     Path("map.csv").write_text(text, encoding="utf-8")
     notices = []
-    return aggregate(SAM, Path("map.csv"), notices), " ".join(notices)
+    return aggregate(SAM, Path("map.csv"), notices), " ".join(map(str, notices))
 
 
 @pytest.mark.parametrize(
@@ -72,7 +72,7 @@ def balanced(text):
 def test_a_target_file_may_have_a_title_and_a_year_for_a_heading():
     table = balanced("Targets\naccount;2015\nGOOD1;260,5")
     assert table.sam.values[table.sam.names.index("good1")].sum() == pytest.approx(260.5)
-    assert "row 2 (account, 2015)" in " ".join(table.notices)
+    assert "row 2 (account, 2015)" in " ".join(map(str, table.notices))
 
 
 @pytest.mark.parametrize(

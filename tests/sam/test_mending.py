@@ -9,6 +9,7 @@ from economies import random_sam
 from helpers import SAMS, assert_balanced, frame, from_payments, rows_of, save
 from scipy.optimize import minimize
 
+import cgerun
 from cgerun.sam.mend.suspects import diagnose
 from cgerun.sam.read.table import read_frame
 from cgerun.settings import Settings
@@ -125,8 +126,8 @@ def test_a_planted_error_is_among_the_first_two_suspects(seed):
     visible = (sam.abs() > 2e-3 * np.maximum.outer(sizes, sizes)) & ~np.eye(len(sam), dtype=bool)
     row, column = rng.choice(np.argwhere(visible))
     sam.iloc[row, column] *= rng.choice([-1, 10, 0.1, 0, rng.uniform(1.2, 3)])
-    found = diagnose(read_frame(sam, Settings())).suspects[:2]
-    assert (sam.index[row], sam.columns[column]) in [(each.row, each.column) for each in found]
+    suspects = diagnose(read_frame(sam, Settings())).suspects[:2]
+    assert (sam.index[row], sam.columns[column]) in [(each.row, each.column) for each in suspects]
 
 
 @pytest.mark.parametrize("unit", [1, 1e10, 1e-6])
@@ -223,11 +224,15 @@ def test_balance_warns_of_a_typo_and_never_overwrites(cli):
 def test_aggregation_adds_up_and_keeps_the_balance(cli):
     Path("map.csv").write_text("account,group\nAGR,goods\nman,goods\nSAL,homes\nCAP,homes\n")
     cli("aggregate", SAMS / "auta.csv", "--map", "map.csv", "--out", "small.xlsx")
-    found = {
+    merged = {
         each["name"]: (each["role"], each["receipts"])
         for each in cli("check", "small.xlsx", "--json").json["accounts"]
     }
-    assert (found["goods"], found["homes"], len(found)) == (("sector", 1125), ("household", 880), 7)
+    assert (merged["goods"], merged["homes"], len(merged)) == (
+        ("sector", 1125),
+        ("household", 880),
+        7,
+    )
 
 
 @pytest.mark.parametrize(
@@ -253,3 +258,10 @@ def test_cells_that_were_rounded_to_nothing_are_no_typo():
         rounded = (sam * 6 / np.median(sam.to_numpy()[sam != 0])).round()
         blamed += bool(diagnose(read_frame(rounded, Settings())).suspects)
     assert blamed <= 1
+
+
+def test_an_imbalance_carries_its_accounts_and_suspect_cells(cli):
+    with pytest.raises(cgerun.CheckError) as failed:
+        cgerun.calibrate(edited("auta", MAN_SAL=180))
+    error = failed.value
+    assert (error.kind, set(error.accounts), error.cells[0]) == ("imbalance", {"MAN", "SAL"}, "D8")

@@ -1,35 +1,33 @@
 """When the model refuses a SAM, find a change of settings under which it is known to run."""
 
-import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from typing import Any
 
 from cgerun.analysis.loading.identify import refusal
-from cgerun.errors import listed
+from cgerun.errors import InputError, listed
 from cgerun.sam.matrix import InputTable
 from cgerun.sam.roles.detours import rerouted
-from cgerun.sam.roles.given import CHOSEN
 from cgerun.sam.roles.infer import Roles, infer
 from cgerun.sam.roles.payments import TAX_ROLES
 from cgerun.settings import Settings, to_toml
 
 Changes = dict[str, str]  # a new role by account
-_MOST = 6  # guesses whose runners-up are tried
+_GUESSES_TRIED = 6
 
 
 def advice(table: InputTable, settings: Settings) -> str:
     """A line to follow the refusal, or nothing."""
     chosen = settings.table("roles")
-    found = infer(table, chosen)
-    problem = refusal(table, found.sam)
-    if not problem:  # then other settings are the cause
+    roles = infer(table, chosen)
+    refused = refusal(table, roles.sam)
+    if not refused:  # then other settings are the cause
         return ""
-    for changes in _candidates(table, chosen, found, problem):
+    for changes in _candidates(table, chosen, roles, refused):
         mended = infer(table, chosen, changes) if changes else None
         if mended and not mended.transposed and not refusal(table, mended.sam):
             return _changing(changes)
-    if not settings.get("reroute") and not refusal(table, rerouted(found.sam)[0]):
+    if not settings.get("reroute") and not refusal(table, rerouted(roles.sam)[0]):
         return (
             "\nIf the cells and roles are right, the SAM runs with reroute = true at the top of "
             "the settings, which sends such a payment by way of other accounts."
@@ -49,27 +47,26 @@ def _changing(changes: Changes) -> str:
 
 
 def _candidates(
-    table: InputTable, chosen: Mapping[str, Any], found: Roles, problem: str
+    table: InputTable, chosen: Mapping[str, Any], roles: Roles, refused: InputError
 ) -> Iterator[Changes]:
     # The settings' roles that the flows dispute; at first, only those that the refusal names.
-    by_flows = infer(table, {}) if chosen else found
-    accounts = zip(found.sam.accounts, by_flows.sam.accounts, found.evidence)
+    by_flows = infer(table, {}) if chosen else roles
     disputed = [
         free
-        for given, free, evidence in accounts
-        if evidence == CHOSEN and _family(given.role) != _family(free.role)
+        for given, free in zip(roles.sam.accounts, by_flows.sam.accounts)
+        if given.name in roles.from_settings and _family(given.role) != _family(free.role)
     ]
-    yield {a.name: a.role for a in disputed if re.search(rf"\b{re.escape(a.label)}\b", problem)}
+    yield {a.name: a.role for a in disputed if a.label in refused.accounts}
     yield {a.name: a.role for a in disputed}
-    yield from ({name: role} for name, role in found.remedies)
+    yield from ({name: role} for name, role in roles.remedies)
+    if refused.kind != "unworkable_account":
+        return
     # If an account cannot work in its role, the cause may be a guess about another.
-    named = re.match(r"(.*?): [^:]*Correct the cells or", problem)
-    guesses = sorted(found.unsure, key=lambda name: name not in problem)
-    yield from ({name: found.unsure[name]} for name in guesses[:_MOST] if named)
+    guesses = sorted(roles.unsure, key=lambda name: name not in refused.accounts)
+    yield from ({name: roles.unsure[name]} for name in guesses[:_GUESSES_TRIED])
     # Failing that, it may still hand on what it gets, or be a tax.
-    culprits = re.split(", | and ", named[1]) if named else []
     for role in "pass_through", "tax":
-        yield {a.name: role for a in found.sam.accounts if a.label in culprits}
+        yield {a.name: role for a in roles.sam.accounts if a.label in refused.accounts}
 
 
 def _family(role: str) -> str:

@@ -10,6 +10,7 @@ import numpy as np
 from cgerun.analysis.loading.data import Data, describe
 from cgerun.analysis.loading.mistakes import refuse_mistakes, reporting
 from cgerun.errors import CheckError, InputError, listed
+from cgerun.notices import Notice
 from cgerun.sam.matrix import InputTable, Sam
 from cgerun.sam.mend import balance
 from cgerun.sam.mend.gaps import large_gaps
@@ -17,12 +18,14 @@ from cgerun.sam.roles.detours import rerouted
 from cgerun.sam.roles.infer import Roles, infer
 from cgerun.settings import Settings
 
+_GROUPS_SHOWN, _NAMES_SHOWN = 4, 3  # in the caution about guessed roles
+
 
 def roles_of(table: InputTable, settings: Settings) -> Roles:
     """The roles as far as they can be told; for commands that do not calibrate."""
-    found = _inferred(table, settings)
-    refuse_mistakes(settings, found.problems)
-    return found
+    roles = _inferred(table, settings)
+    refuse_mistakes(settings, roles.problems)
+    return roles
 
 
 def identify(table: InputTable, settings: Settings, allow_unbalanced: bool = False) -> Data:
@@ -35,87 +38,97 @@ def identify(table: InputTable, settings: Settings, allow_unbalanced: bool = Fal
             table = _balanced(table)
         elif not allow_unbalanced:
             raise imbalance(table)
-        found = _inferred(table, settings)
-        if found.transposed:
-            refuse_mistakes(settings, found.problems)
-            raise InputError(transposed(table))
+        roles = _inferred(table, settings)
+        if roles.transposed:
+            refuse_mistakes(settings, roles.problems)
+            raise InputError(transposed(table), kind="transposed")
     if table.balanced and not as_read.balanced:
-        table = table.doubting(*large_gaps(as_read, found.sam))
-    sam, detours = found.sam, list[str]()
+        table = table.doubting(*large_gaps(as_read, roles.sam))
+    sam, detours = roles.sam, list[Notice]()
     if table.balanced and settings.get("reroute") and refusal(table, sam):
         sam, detours = rerouted(sam)
     return Data(
         sam,
-        describe(table.doubting(*guesses(found), *detours[:1])),
+        describe(table.doubting(*guesses(roles), *detours[:1])),
         table.places,
         (*table.notices, *detours[1:]),
-        found.evidence,
-        tuple(found.problems),
+        roles.evidence,
+        tuple(roles.problems),
         table,
     )
 
 
 def _inferred(table: InputTable, settings: Settings) -> Roles:
-    """A SAM is called transposed only if it then runs, and not if it is plain as it stands and
-    only the settings' roles turn it round."""
+    """A SAM counts as transposed only if the model runs on its transpose. It does not if, without
+    the settings' roles, every role is sure as the table stands."""
     chosen = settings.table("roles")
-    found = infer(table, chosen)
-    if found.transposed:
+    roles = infer(table, chosen)
+    if roles.transposed:
         turned = table.with_values(table.sam.values.T * table.sign)
-        free = infer(table, {}) if chosen else found
+        free = infer(table, {}) if chosen else roles
         if (free.transposed or free.unsure) and not refusal(turned, infer(turned, chosen).sam):
-            return found
-        found = replace(found, transposed=False)
-    return _runnable(table, chosen, found)
+            return roles
+        roles = replace(roles, transposed=False)
+    return _runnable(table, chosen, roles)
 
 
-def _runnable(table: InputTable, chosen: Mapping[str, Any], found: Roles) -> Roles:
+def _runnable(table: InputTable, chosen: Mapping[str, Any], roles: Roles) -> Roles:
     """A guess that the model refuses gives way to another that it accepts."""
-    options = [(name, role) for name, role in found.remedies if name in found.unsure]
-    for name, role in options if options and refusal(table, found.sam) else ():
+    options = [(name, role) for name, role in roles.remedies if name in roles.unsure]
+    for name, role in options if options and refusal(table, roles.sam) else ():
         other = infer(table, chosen, {name: role})
         if refusal(table, other.sam):
             continue
-        other.evidence[found.sam.names.index(name)] = "the SAM does not run with a likelier role"
-        pairs = zip(found.sam.accounts, other.sam.accounts)
+        other.evidence[roles.sam.names.index(name)] = "the SAM does not run with a likelier role"
+        pairs = zip(roles.sam.accounts, other.sam.accounts)
         moved = {old.name: old.role for old, new in pairs if old.role != new.role}
-        return replace(other, unsure={**found.unsure, **other.unsure, **moved}, transposed=False)
-    return found
+        return replace(other, unsure={**roles.unsure, **other.unsure, **moved}, transposed=False)
+    return roles
 
 
-def refusal(table: InputTable, sam: Sam) -> str:
+def refusal(table: InputTable, sam: Sam) -> InputError | None:
     """Why the model cannot be calibrated with these roles, if it cannot."""
     from cgerun.model.economy import calibrate
 
     try:
         calibrate(sam, table.places, Settings(), [], [], table.balanced)
     except InputError as error:
-        return str(error)
-    return ""
+        return error
+    return None
 
 
-def guesses(found: Roles) -> list[str]:
+def guesses(roles: Roles) -> list[Notice]:
     """A caution that names the accounts whose roles are guesses, or none."""
+    if not roles.unsure:
+        return []
     groups = defaultdict(list)
-    for i in np.argsort(-found.sam.sizes, kind="stable") if found.unsure else []:
-        account = found.sam.accounts[i]
-        if account.name in found.unsure:
-            groups[account.role, found.unsure[account.name]].append(account.name)
+    for i in np.argsort(-roles.sam.sizes, kind="stable"):
+        account = roles.sam.accounts[i]
+        if account.name in roles.unsure:
+            groups[account.role, roles.unsure[account.name]].append(account.name)
     parts = [
-        f"{listed(names, 3)} as {role} (or {rival})" for (role, rival), names in groups.items()
+        f"{listed(names, _NAMES_SHOWN)} as {role} (or {rival})"
+        for (role, rival), names in groups.items()
     ]
-    if len(parts) > 4:
-        parts[4:] = [f"{sum(map(len, list(groups.values())[4:]))} more"]
-    return [
+    if unshown := sum(map(len, list(groups.values())[_GROUPS_SHOWN:])):
+        parts[_GROUPS_SHOWN:] = [f"{unshown} more"]
+    text = (
         f"Some roles are guesses: {'; '.join(parts)}. Confirm or correct them under [roles] in "
         "the settings; `cgerun init` writes the lines."
-    ] * bool(parts)
+    )
+    return [Notice("guessed_roles", text, tuple(roles.unsure), "material")]
 
 
 def imbalance(table: InputTable) -> CheckError:
     from cgerun.sam.mend import suspects
 
-    return CheckError(suspects.explain(table, suspects.diagnose(table)))
+    diagnosis = suspects.diagnose(table)
+    return CheckError(
+        suspects.explain(table, diagnosis),
+        kind="imbalance",
+        accounts=(table.sam.names[i] for i in suspects.widest_first(table)),
+        cells=diagnosis.cells,
+    )
 
 
 def _balanced(table: InputTable) -> InputTable:
@@ -124,10 +137,12 @@ def _balanced(table: InputTable) -> InputTable:
     mended, diagnosis = balance.balance(table), suspects.diagnose(table)
     change = np.abs(mended.sam.values - table.sam.values)
     row, column = (table.sam.names[i] for i in np.unravel_index(change.argmax(), change.shape))
-    notice = (
+    text = (
         f"The SAM was balanced by cross-entropy; the largest change, {change.max():.4g}, is in "
         f"{row} from {column}."
     )
+    cells = table.places.addresses([(row, column)])
+    notice = Notice("balanced", text, (row, column), cells=cells)
     return mended.noting(notice, *suspects.better_than_spreading(diagnosis))
 
 

@@ -22,7 +22,8 @@ def find_settings(source: "Path | pd.DataFrame | None", named: Path | None = Non
     beside = sam.with_suffix(".toml") if sam and sam.name else None
     if sam and sam == beside:
         raise InputError(
-            f"{sam} is a settings or scenario file. Name the SAM, or use `cgerun run {sam}`."
+            f"{sam} is a settings or scenario file. Name the SAM, or use `cgerun run {sam}`.",
+            kind="not_a_sam",
         )
     path = named or (beside if beside and beside.is_file() else None)
     if not path:
@@ -35,11 +36,9 @@ def find_settings(source: "Path | pd.DataFrame | None", named: Path | None = Non
 
 def read(source: "Path | pd.DataFrame", settings: Settings) -> InputTable:
     with reporting(settings):
-        return (
-            read_table(source, settings)
-            if isinstance(source, Path)
-            else read_frame(source, settings)
-        )
+        if isinstance(source, Path):
+            return read_table(source, settings)
+        return read_frame(source, settings)
 
 
 def load(
@@ -54,18 +53,17 @@ def load(
 
         data, stored = store.read(source)
         given = find_settings(None, named).overridden(overrides)
-        if fixed := [
-            key
-            for key in (*settings_file.READING, "balance", "reroute", "roles")
-            if key in overrides.values
-        ]:
+        fixed_keys = (*settings_file.READING, "balance", "reroute", "roles")
+        if fixed := [key for key in fixed_keys if key in overrides.values]:
             raise InputError(
                 f"{source} is already read and calibrated, so {listed(fixed)} cannot apply. Name "
-                "the SAM file instead."
+                "the SAM file instead.",
+                kind="already_calibrated",
             )
         if given.table("roles") not in ({}, stored.table("roles")):
             raise InputError(
-                f"{named} changes roles, which {source} has fixed. Run `cgerun calibrate` again."
+                f"{named} changes roles, which {source} has fixed. Run `cgerun calibrate` again.",
+                kind="already_calibrated",
             )
         return data, stored.overridden(given)
     settings = find_settings(source, named).overridden(overrides)

@@ -6,9 +6,11 @@ from contextlib import contextmanager
 from cgerun.errors import CheckError, InputError, refuse
 from cgerun.settings import Settings
 
+_KIND = "settings_mistakes"
+
 
 def refuse_mistakes(settings: Settings, more: Sequence[str] = ()) -> None:
-    refuse([*settings.problems, *more], settings.origin or "The settings")
+    refuse([*settings.problems, *more], settings.origin or "The settings", kind=_KIND)
 
 
 @contextmanager
@@ -17,9 +19,10 @@ def reporting(settings: Settings) -> Iterator[None]:
     try:
         yield
     except (InputError, CheckError) as error:
-        if not settings.problems or settings.problems[0] in str(error):
+        if not settings.problems or error.kind == _KIND:
             raise
         try:
             refuse_mistakes(settings)
         except InputError as first:
-            raise InputError(f"{first}\nThen: {error}") from None
+            both = f"{first}\nThen: {error}"
+            raise InputError(both, kind=_KIND, accounts=error.accounts, cells=error.cells) from None

@@ -4,7 +4,7 @@ import hashlib
 import os
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 import orjson
@@ -13,7 +13,7 @@ from cgerun import settings as settings_file
 from cgerun.analysis.loading.data import Data, Source
 from cgerun.errors import InputError
 from cgerun.files import checksum, read_bytes
-from cgerun.notices import texts_of
+from cgerun.notices import Notice, Weight, texts_of
 from cgerun.sam.matrix import MAX_ACCOUNTS, Account, InputTable, Places, Sam
 from cgerun.settings import ROLES, Settings, spell_infinity
 from cgerun.version import __version__
@@ -29,6 +29,8 @@ def dumps(data: Data, settings: Settings, path: Path) -> bytes:
     rows, columns = (np.ascontiguousarray(axis) for axis in np.nonzero(data.sam.values))
     settings_path = settings.path or (source.path and source.path.with_suffix(".toml"))
     others = {_relative(file, path): checksum(file) for file in settings.files}
+    notices = (*data.notices, *source.cautions)
+    details = [notice.document() for notice in notices if isinstance(notice, Notice)]
     document = {
         "format": FORMAT,
         "cgerun": __version__,
@@ -47,6 +49,7 @@ def dumps(data: Data, settings: Settings, path: Path) -> bytes:
         "settings": spell_infinity(dict(settings.values)),
         "notices": texts_of(data.notices),
         **({"cautions": texts_of(source.cautions)} if source.cautions else {}),
+        **({"notice_details": details} if details else {}),
         "accounts": [asdict(account) for account in data.sam.accounts],
         "places": asdict(data.places),
         "cells": {"rows": rows, "columns": columns, "values": data.sam.values[rows, columns]},
@@ -66,25 +69,20 @@ def _relative(file: Path | None, model: Path) -> str:
 def read(path: Path) -> tuple[Data, Settings]:
     if not path.exists():
         raise InputError(
-            f"There is no {path} here. Run `cgerun calibrate SAM` first, or name a SAM file."
+            f"There is no {path} here. Run `cgerun calibrate SAM` first, or name a SAM file.",
+            kind="no_model_file",
         )
     try:
         document = orjson.loads(read_bytes(path, MAX_BYTES, _AGAIN).removeprefix(b"\xef\xbb\xbf"))
         if document["format"] > FORMAT:
             raise InputError(
-                f"{path} has format {document['format']}, from a newer cgerun. Upgrade cgerun."
+                f"{path} has format {document['format']}, from a newer cgerun. Upgrade cgerun.",
+                kind="newer_model_file",
             )
         return _contents(document, path)
-    except (
-        ValueError,
-        KeyError,
-        TypeError,
-        IndexError,
-        AttributeError,
-        OverflowError,
-        RecursionError,
-    ):
-        raise InputError(f"{path} is not a model file, or is damaged. {_AGAIN}") from None
+    except (ValueError, LookupError, TypeError, AttributeError, OverflowError, RecursionError):
+        problem = f"{path} is not a model file, or is damaged. {_AGAIN}"
+        raise InputError(problem, kind="damaged_model_file") from None
 
 
 def _contents(document: dict[str, Any], path: Path) -> tuple[Data, Settings]:
@@ -98,7 +96,7 @@ def _contents(document: dict[str, Any], path: Path) -> tuple[Data, Settings]:
     sam = Sam(accounts, values)
     if not np.isfinite(values).all() or not sam.has(*ROLES)[sam.sizes > 0].all():
         raise ValueError
-    origin, notices = document["source"], list(map(str, document["notices"]))
+    origin, notices = document["source"], _notices(document, document["notices"], "minor")
     files = {origin["file"]: origin["sha256"], origin["settings_file"]: origin["settings_sha256"]}
     for name, digest in (files | document.get("files", {})).items():
         file = path.parent / name
@@ -109,9 +107,10 @@ def _contents(document: dict[str, Any], path: Path) -> tuple[Data, Settings]:
             and (path.parent / origin["file"]).exists()
         )
         if was_removed or (name and _differs(file, digest)):
-            notices.append(
+            text = (
                 f"{name} has changed since {path} was made. Run `cgerun calibrate` again to use it."
             )
+            notices.append(Notice("changed_input", text))
     source = Source(
         origin["file"] or str(path),
         path.parent / origin["file"],
@@ -121,7 +120,7 @@ def _contents(document: dict[str, Any], path: Path) -> tuple[Data, Settings]:
         (),
         origin["sha256"],
         path,
-        tuple(map(str, document.get("cautions", ()))),
+        tuple(_notices(document, document.get("cautions", ()), "material")),
     )
     places = Places(**document["places"])
     for name in sam.names:
@@ -129,6 +128,18 @@ def _contents(document: dict[str, Any], path: Path) -> tuple[Data, Settings]:
     if not InputTable(sam, "square", 0).balanced:
         raise ValueError
     return Data(sam, source, places, tuple(notices)), settings_file.parse(document["settings"])
+
+
+def _notices(document: dict[str, Any], texts: list[str], weight: Weight) -> list[Notice]:
+    """Older files have no `notice_details`. Their notices get the kind "stored", and `weight`."""
+    detailed = {}
+    for each in document.get("notice_details", ()):
+        if each["weight"] not in get_args(Weight):
+            raise ValueError
+        kind, text = str(each["kind"]), str(each["text"])
+        accounts, cells = (tuple(map(str, each[key])) for key in ("accounts", "cells"))
+        detailed[text] = Notice(kind, text, accounts, each["weight"], cells)
+    return [detailed.get(text) or Notice("stored", text, weight=weight) for text in map(str, texts)]
 
 
 def _differs(file: Path, sha256: str) -> bool:

@@ -7,11 +7,12 @@ import numpy as np
 
 from cgerun.errors import listed, refuse
 from cgerun.names import fold
+from cgerun.notices import Notice
 from cgerun.sam.matrix import Account, Sam
 from cgerun.sam.mend.pairs import read_pairs
 
 
-def aggregate(sam: Sam, mapping: Path, notices: list[str] | None = None) -> Sam:
+def aggregate(sam: Sam, mapping: Path, notices: list[Notice] | None = None) -> Sam:
     """`mapping` has two columns, account and group. Accounts that it omits stay as they are.
     What was left out of the file is added to `notices`."""
     pairs, left_out = read_pairs(mapping, sam.names)
@@ -20,16 +21,18 @@ def aggregate(sam: Sam, mapping: Path, notices: list[str] | None = None) -> Sam:
     groups: dict[int, str] = {}
     mapped = {i for pair in pairs for i in pair.accounts}
     spelling = {fold(name): name for i, name in enumerate(sam.names) if i not in mapped}
-    problems = []
-    for cell, found, typed in pairs:
+    problems, at_fault, cells = [], [], []
+    for cell, named, typed in pairs:
         group = spelling.setdefault(fold(typed), typed)
         if {group, typed} <= set(sam.names):  # case counts only where it tells accounts apart
             group = typed
-        for i in found:
+        for i in named:
             if groups.setdefault(i, group) != group:
                 problems.append(
                     f"cell {cell}: {sam.names[i]} is in both {groups[i]} and {group}. Keep one."
                 )
+                at_fault.append(sam.names[i])
+                cells.append(cell)
     members = defaultdict(list)
     for i, name in enumerate(sam.names):
         members[groups.get(i, name)].append(i)
@@ -41,7 +44,8 @@ def aggregate(sam: Sam, mapping: Path, notices: list[str] | None = None) -> Sam:
                 f"{listed(f'{name} ({role})' for role, name in roles.items())}. "
                 "Merge only accounts of one role, or correct [roles] in the settings."
             )
-    refuse(problems, str(mapping))
+            at_fault += roles.values()
+    refuse(problems, str(mapping), kind="bad_mapping", accounts=at_fault, cells=cells)
     into = np.arange(len(sam.names))
     for each in members.values():
         into[each] = each[0]

@@ -12,34 +12,51 @@ import numpy as np
 
 from cgerun.arrays import Array, Ints, Mask, ratio, total_by
 from cgerun.errors import InputError, counted, listed
+from cgerun.notices import Notice
 from cgerun.sam.matrix import InputTable, amount
 
 METHODS = ("cross-entropy", "least-squares")
-_EXACT = 1e-13
+# Gaps, as shares of an account: where the search stops, and what is too small to mention.
+_EXACT, _NEGLIGIBLE = 1e-13, 1e-10
+_UNTOUCHED = 10 * _EXACT  # a table that is this close is left as it is
+_NEWTON_STEPS, _REFINEMENTS = 100, 3  # for cross-entropy, and for least squares
+_RIDGE = 1e-15  # keeps Newton's matrix from being singular
+_QUICK_COMPONENTS = 8  # with more, scipy finds them
+_CELLS_SHOWN, _CONFLICTS_SHOWN = 5, 4
 
 
 def close_rounding(table: InputTable) -> InputTable:
     """A table that is in balance but for rounding, balanced exactly."""
-    if (np.abs(table.sam.gaps) <= 10 * _EXACT * table.sam.sizes).all():
+    if (np.abs(table.sam.gaps) <= _UNTOUCHED * table.sam.sizes).all():
         return table
     mended = balance(table, "least-squares")
     change = np.abs(mended.sam.values - table.sam.values).max()
-    if (np.abs(table.sam.gaps) <= 1e-10 * table.sam.sizes).all():
+    if (np.abs(table.sam.gaps) <= _NEGLIGIBLE * table.sam.sizes).all():
         return mended
-    return mended.noting(f"Rounding gaps were closed; no cell changed by more than {change:.2g}.")
+    text = f"Rounding gaps were closed; no cell changed by more than {change:.2g}."
+    return mended.noting(Notice("rounding_closed", text))
 
 
 def move_negatives(table: InputTable) -> InputTable:
     """Each negative payment as a positive one the other way."""
     if table.layout == "signed":
-        raise InputError(
-            "In a signed matrix negative cells are purchases. Leave them where they are."
-        )
+        problem = "In a signed matrix negative cells are purchases. Leave them where they are."
+        raise InputError(problem, kind="bad_option")
     values = table.sam.values
     moved = table.with_values(np.maximum(values, 0) + np.maximum(-values, 0).T)
     np.fill_diagonal(moved.sam.values, np.diag(values))
-    count = np.count_nonzero(values < 0) - np.count_nonzero(np.diag(values) < 0)
-    return moved.noting(f"{counted(int(count), 'negative cell')} went to the opposite cell.")
+    rows, columns = np.nonzero(values < 0)
+    rows, columns = rows[rows != columns], columns[rows != columns]
+    text = f"{counted(len(rows), 'negative cell')} went to the opposite cell."
+    return _noting(moved, "negatives_moved", text, rows, columns)
+
+
+def _noting(table: InputTable, kind: str, text: str, rows: Ints, columns: Ints) -> InputTable:
+    """With a notice about these cells."""
+    names = table.sam.names
+    cells = [(names[r], names[c]) for r, c in zip(rows, columns)]
+    accounts = tuple(dict.fromkeys(name for cell in cells for name in cell))
+    return table.noting(Notice(kind, text, accounts, cells=table.places.addresses(cells)))
 
 
 def balance(
@@ -66,46 +83,49 @@ def balance(
     if method == "cross-entropy" and not wanted.any():
         stranded = _stranded(heads, tails, start, len(owner))
         if stranded.any():
-            cells = (
-                f"{names[r]} from {names[c]}" for r, c in zip(rows[stranded], columns[stranded])
-            )
-            table = table.noting(
-                f"Nothing could offset these cells, so they became zero: {listed(cells, 5)}."
-            )
+            lost = rows[stranded], columns[stranded]
+            cells = listed((f"{names[r]} from {names[c]}" for r, c in zip(*lost)), _CELLS_SHOWN)
+            text = f"Nothing could offset these cells, so they became zero: {cells}."
+            table = _noting(table, "cells_zeroed", text, *lost)
             start = np.where(stranded, 0, start)
         if stranded.all():
             raise InputError(
                 f"{table.place} has no circular flow, so only zeros would balance it. Check its "
-                "cells."
+                "cells.",
+                kind="no_circular_flow",
             )
-    found, misfit = _fit(heads, tails, start, wanted, method == "cross-entropy")
-    if misfit.max() > 1e-10:
-        worst = dict.fromkeys(names[owner[i]] for i in np.argsort(-misfit)[:4] if misfit[i] > 1e-10)
+    fitted, misfit = _fit(heads, tails, start, wanted, method == "cross-entropy")
+    if misfit.max() > _NEGLIGIBLE:
+        nodes = np.argsort(-misfit)[:_CONFLICTS_SHOWN]
+        worst = dict.fromkeys(names[owner[i]] for i in nodes if misfit[i] > _NEGLIGIBLE)
         raise InputError(
             f"{table.place} cannot be balanced with these zeros, signs, targets and locked cells: "
             f"they conflict at {listed(worst)} (by "
-            f"{amount(np.abs(_net(heads, tails, found, wanted)).max())}). "
-            "Change a target or unlock a cell."
+            f"{amount(np.abs(_net(heads, tails, fitted, wanted)).max())}). "
+            "Change a target or unlock a cell.",
+            kind="cannot_balance",
+            accounts=worst,
         )
-    values[rows, columns] = found
-    if flipped := np.count_nonzero(found * start < 0):
-        table = table.noting(f"{counted(int(flipped), 'cell')} changed sign.")
+    values[rows, columns] = fitted
+    if (flipped := fitted * start < 0).any():
+        text = f"{counted(int(flipped.sum()), 'cell')} changed sign."
+        table = _noting(table, "signs_changed", text, rows[flipped], columns[flipped])
     return replace(table.with_values(values), stated=None)
 
 
 def _components(heads: Ints, tails: Ints, count: int, connection: str) -> Ints:
-    """Nearly every SAM has one component and a few loose accounts. Seeing that takes far less
-    time than importing scipy."""
+    """Each node's connected component. Nearly every SAM has one, and a few loose accounts, and
+    finding those here takes far less time than importing scipy."""
     if connection == "weak":
         heads, tails = np.append(heads, tails), np.append(tails, heads)
-    found, left = np.arange(count), heads != tails
-    for _ in range(8):
+    component, left = np.arange(count), heads != tails
+    for _ in range(_QUICK_COMPONENTS):
         if not left.any():
-            return found
+            return component
         to, by = heads[left], tails[left]
         hub = int(np.bincount(to).argmax())
         is_linked = _reached(hub, to, by, count) & _reached(hub, by, to, count)
-        found[is_linked] = hub
+        component[is_linked] = hub
         left &= ~is_linked[heads] & ~is_linked[tails]
     from scipy.sparse import coo_array
     from scipy.sparse.csgraph import connected_components
@@ -150,7 +170,7 @@ def _fit(
     moving = np.ones(count, dtype=bool)  # each group of linked nodes has one λ to spare
     moving[largest_first[np.unique(group[largest_first], return_index=True)[1]]] = False
     misfit = ratio(np.abs(_net(heads, tails, values, wanted)), size)
-    for _ in range(100 if entropy else 3):
+    for _ in range(_NEWTON_STEPS if entropy else _REFINEMENTS):
         if misfit[moving].max(initial=0) < _EXACT:
             break
         weights = np.abs(values if entropy else start) * between
@@ -158,7 +178,7 @@ def _fit(
         links = -(links + links.T)
         scale = ratio(1, np.sqrt(-links.sum(1)))
         links *= scale * scale[:, None]
-        np.fill_diagonal(links, 1 + 1e-15)
+        np.fill_diagonal(links, 1 + _RIDGE)
         potential = np.zeros(count)
         gaps = _net(heads, tails, values, wanted) * scale
         try:

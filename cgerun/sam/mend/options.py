@@ -6,10 +6,13 @@ from pathlib import Path
 
 from cgerun import names
 from cgerun.errors import InputError, listed, nearest
+from cgerun.notices import Notice
 from cgerun.sam.matrix import InputTable
 from cgerun.sam.mend import balance, suspects
-from cgerun.sam.mend.pairs import Pair, read_pairs
+from cgerun.sam.mend.pairs import AccountEntry, read_pairs
 from cgerun.sam.sheets.grid import column_number
+
+_LARGEST_TOTAL = 1e100
 
 
 def mend(
@@ -20,10 +23,10 @@ def mend(
     move_negatives: bool,
 ) -> InputTable:
     if method not in balance.METHODS:
-        raise InputError(f"--method cannot be '{method}'. {nearest(method, balance.METHODS)}")
+        raise _bad_option(f"--method cannot be '{method}'. {nearest(method, balance.METHODS)}")
     if targets and table.layout == "signed":
-        raise InputError("Every line of a signed matrix sums to zero, so it takes no --target.")
-    notices: list[str] = []
+        raise _bad_option("Every line of a signed matrix sums to zero, so it takes no --target.")
+    notices: list[Notice] = []
     totals = dict(pair for text in targets for pair in _targets(table, text, notices))
     locked = {cell for text in locks for cell in _cells(table, text)}
     warnings = suspects.better_than_spreading(suspects.diagnose(table))
@@ -32,55 +35,60 @@ def mend(
     return balance.balance(table, method, totals, locked).noting(*notices, *warnings)
 
 
+def _bad_option(problem: str) -> InputError:
+    return InputError(problem, kind="bad_option")
+
+
 def _accounts(table: InputTable, pattern: str, option: str) -> list[int]:
-    found = names.matching(pattern, [account.label for account in table.sam.accounts])
-    if not found:
-        raise InputError(
-            f"{option}: there is no account '{pattern}'. {nearest(pattern, table.sam.names)}"
-        )
-    return found
+    matches = names.matching(pattern, [account.label for account in table.sam.accounts])
+    if not matches:
+        problem = f"{option}: there is no account '{pattern}'. {nearest(pattern, table.sam.names)}"
+        raise InputError(problem, kind="unknown_account", accounts=[pattern])
+    return matches
 
 
-def _targets(table: InputTable, text: str, notices: list[str]) -> list[tuple[int, float]]:
+def _targets(table: InputTable, text: str, notices: list[Notice]) -> list[tuple[int, float]]:
     """NAME=TOTAL, the label of a line of totals beside the table, or a two-column file."""
     if text in table.beside:
         return [(table.sam.names.index(name), total) for name, total in table.beside[text].items()]
     if "=" in text:
         name, _, number = text.rpartition("=")
-        pairs = [Pair("", _accounts(table, name.strip(), "--target"), number)]
+        pairs = [AccountEntry("", _accounts(table, name.strip(), "--target"), number)]
     elif Path(text).suffix:
         labels = [account.label for account in table.sam.accounts]
         pairs, left_out = read_pairs(Path(text), labels, amounts=True)
         notices += left_out
     else:
         lines = listed(filter(None, table.beside)) or "it has none"
-        raise InputError(
+        raise _bad_option(
             f"--target {text}: give NAME=TOTAL, a two-column file, or a line of totals in the "
             f"table ({lines})."
         )
-    found = []
+    totals = []
     for _, accounts, number in pairs:
         total, is_percent = names.number(number, f"--target {text}")
-        if is_percent or abs(total) > 1e100:
-            raise InputError(f"--target {text}: a total is an amount of money.")
-        found += [(account, total) for account in accounts]
-    return found
+        if is_percent or abs(total) > _LARGEST_TOTAL:
+            raise _bad_option(f"--target {text}: a total is an amount of money.")
+        totals += [(account, total) for account in accounts]
+    return totals
 
 
 def _cells(table: InputTable, text: str) -> list[tuple[int, int]]:
     """An address such as D8, or RECEIVER,PAYER with wildcards."""
-    found = re.fullmatch(r"([A-Z]{1,3})(\d{1,7})", text.strip().upper())
-    if not found:
+    address = re.fullmatch(r"([A-Z]{1,3})(\d{1,7})", text.strip().upper())
+    if not address:
         index = names.split(f"cell[{text}]")[1]
         if len(index) != 2:
-            raise InputError(f"--lock {text}: give an address such as D8, or RECEIVER,PAYER.")
+            raise _bad_option(f"--lock {text}: give an address such as D8, or RECEIVER,PAYER.")
         return [
             (r, c)
             for r in _accounts(table, index[0], "--lock")
             for c in _accounts(table, index[1], "--lock")
         ]
     places, number = table.places, table.sam.names.index
-    row, column = (int(found[2]) - 1, column_number(found[1]))[:: -1 if places.transposed else 1]
+    row, column = int(address[2]) - 1, column_number(address[1])
+    if places.transposed:
+        row, column = column, row
     cells = [
         (number(r), number(c))
         for r, i in places.rows.items()
@@ -92,10 +100,10 @@ def _cells(table: InputTable, text: str) -> list[tuple[int, int]]:
         (number(r), number(c))
         for r, payers in places.listed.items()
         for c, cell in payers.items()
-        if cell == found[0]
+        if cell == address[0]
     ]
     if not cells:
-        raise InputError(
+        raise _bad_option(
             f"--lock {text}: that cell is not among the numbers of the table at {table.range}."
         )
     return cells

@@ -4,21 +4,26 @@ import difflib
 import re
 from collections.abc import Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from cgerun.errors import InputError, listed, nearest, refuse
 from cgerun.names import fold, matching
+from cgerun.notices import Notice
 from cgerun.sam.sheets.grid import Grid
 from cgerun.sam.sheets.source import read_grid
 from cgerun.settings import Settings
 
 _ACCOUNT = re.compile(r"(\w+[ _])?(accounts?|codes?|labels?|names?|sectors?|from|old)([ _]\w+)?")
 _ENTRY = re.compile(r"(new[ _])?(groups?|aggregates?|to|new|targets?|totals?)([ _]\w+)?")
+_SEARCHED_COLUMNS = 3  # the accounts are in one of the first so many
+_QUOTED = 60  # characters of a line that is left out
+_NEAR = 0.65  # a text that is this like an account's name may be a typo of it
+_KIND = "bad_entries"
 
 
-class Pair(NamedTuple):
+class AccountEntry(NamedTuple):
     cell: str  # the address of the account's name
     accounts: list[int]  # more than one for a wildcard
     entry: str
@@ -26,58 +31,62 @@ class Pair(NamedTuple):
 
 def read_pairs(
     path: Path, labels: Sequence[str], amounts: bool = False
-) -> tuple[list[Pair], list[str]]:
+) -> tuple[list[AccountEntry], list[Notice]]:
     """The lines that name accounts, and notices that account for all others."""
-    notices: list[str] = []
-    sheet = read_grid(path, Settings(), notices)
+    about_file: list[Any] = []
+    sheet = read_grid(path, Settings(), about_file)
+    notices = [Notice("entries_file", str(each)) for each in about_file]
     filled = sheet.is_text | sheet.is_number | sheet.is_fault
     rows, columns = (np.flatnonzero(filled.any(axis)).tolist() for axis in (1, 0))
-    found = {c: {r: matching(sheet.label(r, c), labels) for r in rows} for c in columns[:3]}
-    left = max(found, key=lambda c: sum(map(bool, found[c].values())) * (1 + (c == columns[0])))
-    named = [r for r in rows if found[left][r]]
+    matches = {
+        c: {r: matching(sheet.label(r, c), labels) for r in rows}
+        for c in columns[:_SEARCHED_COLUMNS]
+    }
+    left = max(matches, key=lambda c: sum(map(bool, matches[c].values())) * (1 + (c == columns[0])))
+    named = [r for r in rows if matches[left][r]]
     others = [c for c in columns if c != left and filled[named or rows, c].any()]
     if not others:
-        raise InputError(f"{path} needs two columns: an account, and its entry.")
+        raise InputError(f"{path} needs two columns: an account, and its entry.", kind=_KIND)
     above = [r for r in rows if named and r < named[0]]
     right = _entry_column(sheet, left, others, named or rows, above, amounts)
     if len(others) > 1:
-        notices.append(
+        text = (
             f"The accounts are in {sheet.line(1, left)}, and their entries in "
             f"{sheet.line(1, right)}. The other columns were left out."
         )
+        notices.append(Notice("columns_left_out", text))
     entries = {fold(sheet.label(r, right)) for r in named}
-    pairs, problems, left_out = [], [], []
+    pairs, problems, left_out = [], {}, []  # the problems are by cell
     for row in rows:
         name, entry = sheet.label(row, left), sheet.label(row, right)
         is_entry = bool(sheet.is_number[row, right]) if amounts else fold(entry) in entries
-        if found[left][row] and (problem := _bad_entry(sheet, row, right, amounts)):
-            problems.append(problem)
-        elif found[left][row]:
+        if matches[left][row] and (problem := _bad_entry(sheet, row, right, amounts)):
+            problems[sheet.address(row, right)] = problem
+        elif matches[left][row]:
             entry = str(sheet.numbers[row, right]) if amounts else entry
-            pairs.append(Pair(sheet.address(row, left), found[left][row], entry))
+            pairs.append(AccountEntry(sheet.address(row, left), matches[left][row], entry))
         elif not entry or (row in above and _is_heading(name, entry, is_entry, labels)):
             words = ", ".join(filter(None, (sheet.label(row, c) for c in columns)))
-            left_out.append(f"{sheet.line(0, row)} ({words[:60]})")
+            left_out.append(f"{sheet.line(0, row)} ({words[:_QUOTED]})")
         else:
-            problems.append(
-                f"cell {sheet.address(row, left)}: there is no account '{name}'. "
-                + nearest(name, labels)
-            )
-    refuse(problems, str(path))
+            cell = sheet.address(row, left)
+            problems[cell] = f"cell {cell}: there is no account '{name}'. {nearest(name, labels)}"
+    refuse([*problems.values()], str(path), kind=_KIND, cells=problems)
     if not pairs:
         raise InputError(
-            f"{path} names no account. Give it two columns: an account, and its entry."
+            f"{path} names no account. Give it two columns: an account, and its entry.", kind=_KIND
         )
     if left_out:
-        notices.append(f"Left out as titles, headings or notes: {listed(left_out)}.")
-    return pairs, [f"{path}: {notice}" for notice in notices]
+        text = f"Left out as titles, headings or notes: {listed(left_out)}."
+        notices.append(Notice("lines_left_out", text))
+    return pairs, [notice.about(str(path)) for notice in notices]
 
 
 def _entry_column(
     sheet: Grid, left: int, others: list[int], rows: list[int], above: list[int], amounts: bool
 ) -> int:
-    """The one so headed; or else the first full one whose cells repeat, as groups do and
-    descriptions do not. Columns to the right of the accounts come first."""
+    """The column of entries: the one with a heading such as "group", or else the first full one
+    whose cells repeat, as groups do. Columns to the right of the accounts come first."""
 
     def merit(column: int) -> tuple[bool, ...]:
         cells = [sheet.label(row, column) for row in rows]
@@ -99,8 +108,8 @@ def _bad_entry(sheet: Grid, row: int, column: int, amounts: bool) -> str:
 
 
 def _is_heading(name: str, entry: str, is_entry: bool, labels: Sequence[str]) -> bool:
-    """As opposed to a mistyped account, which is like a true one or has an entry like theirs."""
-    is_near = difflib.get_close_matches(fold(name), list(map(fold, labels)), cutoff=0.65)
+    """Whether a line is a heading, and not a typo: that is like an account, or has a real entry."""
+    is_near = difflib.get_close_matches(fold(name), list(map(fold, labels)), cutoff=_NEAR)
     if not name or _ACCOUNT.fullmatch(fold(name)):
         return not (is_entry and is_near)
     if is_entry or "*" in name:

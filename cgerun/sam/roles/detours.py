@@ -4,14 +4,16 @@ import numpy as np
 
 from cgerun.arrays import Mask, ratio
 from cgerun.errors import listed
-from cgerun.sam.matrix import Sam, amount
+from cgerun.notices import Notice
+from cgerun.sam.matrix import TINY, Sam, amount
 from cgerun.sam.roles.payments import PRODUCERS, TAX_ROLES, has_home, is_lone
 
 _SHOWN = 3
 _STEP = 10.0  # a further step is worth a payment that is e^10 times as large a share
+_EXTRA_STEPS = 3  # for passing an account that would change trade, tax rates or investment
 
 
-def rerouted(sam: Sam) -> tuple[Sam, list[str]]:
+def rerouted(sam: Sam) -> tuple[Sam, list[Notice]]:
     """The SAM, still balanced, and what was moved: a caution, then any further notice. Each payment
     takes the shortest chain from its payer to its receiver, and of those the one most money takes.
     """
@@ -21,8 +23,7 @@ def rerouted(sam: Sam) -> tuple[Sam, list[str]]:
     receivers, payers = np.nonzero(is_stray)
     usable = sam.values.clip(0) * ~is_stray
     shares = ratio(usable, usable.sum(0))
-    # A way through these would change trade, tax rates or investment, so it counts as longer.
-    steps = 1 + 3 * sam.has("world", "investment", "stocks", *TAX_ROLES)[:, None]
+    steps = 1 + _EXTRA_STEPS * sam.has("world", "investment", "stocks", *TAX_ROLES)[:, None]
     lengths = (_STEP * steps - np.log(np.where(shares > 0, shares, 1))) * (shares > 0)
     before = dijkstra(lengths.T, indices=payers, return_predecessors=True)[1]
     values, moves = sam.values.copy(), []
@@ -35,17 +36,24 @@ def rerouted(sam: Sam) -> tuple[Sam, list[str]]:
         values[receiver, payer] -= paid
         values[chain[1:], chain[:-1]] += paid
         first, *between, last = (sam.names[i] for i in chain)
-        moves.append((abs(paid), f"{amount(paid)} from {first} to {last} by {listed(between)}"))
+        text = f"{amount(paid)} from {first} to {last} by {listed(between)}"
+        moves.append((abs(paid), text, (first, last)))
     if not moves:
         return sam, []
-    share = sum(size for size, _ in moves) / max(sam.values[sam.has("factor")].sum(), 1e-300)
-    texts = [text for _, text in sorted(moves, reverse=True)]
+    share = sum(size for size, _, _ in moves) / max(sam.values[sam.has("factor")].sum(), TINY)
+    _, texts, ends = zip(*sorted(moves, reverse=True))
     caution = (
         f"Payments worth {share:.2%} of factor income were rerouted, and the accounts on the way "
         f"grew by as much: {listed(texts, _SHOWN)}."
     )
-    rest = [f"Also rerouted: {'; '.join(texts[_SHOWN:])}."] * (len(texts) > _SHOWN)
-    return Sam(sam.accounts, values), [caution, *rest]
+    notices = [Notice("rerouted", caution, _accounts(ends), "material")]
+    if rest := "; ".join(texts[_SHOWN:]):
+        notices.append(Notice("also_rerouted", f"Also rerouted: {rest}.", _accounts(ends[_SHOWN:])))
+    return Sam(sam.accounts, values), notices
+
+
+def _accounts(ends: tuple[tuple[str, str], ...]) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(name for pair in ends for name in pair))
 
 
 def _strays(sam: Sam) -> Mask:

@@ -3,17 +3,19 @@
 import numpy as np
 
 from cgerun.arrays import Array, Ints, Mask
-from cgerun.sam.roles.flows import Flows
+from cgerun.sam.roles.flows import ALL, MAINLY, MOST, Flows
 from cgerun.sam.roles.kinds import FEW, GOODS, NAMES, among
 from cgerun.sam.roles.labels import PART, PIECE
 from cgerun.sam.roles.score import Score
-from cgerun.sam.roles.search import ALIKE, Fit
+from cgerun.sam.roles.search import ALIKE, STRAINED, Fit
 
 SURE = 3.0  # the lead, in points, that a role needs over every other
 SURE_UNLABELLED = 4.5  # the same, where the label does not speak for it
 _TIE = 1.5  # flows that lead by less do not tell two roles apart
 _SMALL = 12  # with so few accounts, each has few partners, and many look alike
-_STRAINED = 9.0  # an account whose own flows cost this much fits no role well
+_USUAL_STRAIN = 5  # above this, flows may overrule a label without a lead of their own
+_MANY_GUESSES, _MANY_OF_OTHERS = 3, 0.25  # a count, and a share of the accounts that are not goods
+_SMALL_FACTOR = 3  # it earns less than all factors' income divided by this
 _STAGE, _FACTOR, _HOUSEHOLD, _TAX, _GOVERNMENT = map(
     NAMES.index, ("stage", "factor", "household", "tax", "government")
 )
@@ -32,7 +34,9 @@ def runners_up(score: Score, fit: Fit, excused: Mask, is_trusted: Mask) -> tuple
     is_bypass = is_public.any() & ~flows.linked[is_public | (kinds == _TAX)].any(0)
     lead[(kinds == _TAX) & ~is_bypass, _FACTOR] = np.inf
     # The worse the flows fit a label, the less clearly they need to say something else.
-    needed = np.where(fit.strain < _STRAINED, np.clip(fit.strain - 5, -SURE, SURE), 2 * SURE)
+    needed = np.where(
+        fit.strain < STRAINED, np.clip(fit.strain - _USUAL_STRAIN, -SURE, SURE), 2 * SURE
+    )
     rivals |= lead < needed[:, None]
     rivals |= _ties(score, kinds, lead) & ~(is_trusted & (score.support(kinds) > PIECE))[:, None]
     # Doubt spreads, but only to accounts that no label speaks for.
@@ -42,76 +46,78 @@ def runners_up(score: Score, fit: Fit, excused: Mask, is_trusted: Mask) -> tuple
         rivals |= _twins(flows, kinds, rivals) & ~is_named[:, None] & ~excused
         rivals |= is_near & (_unfilled(flows, kinds, rivals) | _leaning(flows, kinds, rivals))
     is_adrift = _adrift(flows, kinds, rivals)
-    is_odd = np.flatnonzero(((fit.strain >= _STRAINED) | is_adrift) & ~is_named)
+    is_odd = np.flatnonzero(((fit.strain >= STRAINED) | is_adrift) & ~is_named)
     best = np.lexsort((extra, ~rivals))[:, 0]
     rivals[is_odd, best[is_odd]] = True
     return best, rivals
 
 
 def _ties(score: Score, kinds: Ints, lead: Array) -> Mask:
-    """The ties that a short, lone label cannot break: ROW may be a region. `lead` is that of the
-    flows alone."""
+    """Rivals that fit the flows about as well, so that one short label cannot settle the matter:
+    ROW may be a region. `lead` is each rival's further cost by the flows alone."""
     flows, count = score.flows, np.bincount(kinds, minlength=len(NAMES))
-    # It names a government, investment or world, or a good with only one buyer.
+    # The label names a government, investment or world, or a good with only one buyer.
     is_lone = FEW[kinds] | among(GOODS)[kinds] & (flows.linked.sum(1) == 1)
     ties = is_lone[:, None] & (lead < _TIE * FEW)
-    # It would leave the economy without one of those three; or give it a second.
+    # The label would leave the economy without one of those three; or give it a second.
     is_tied = lead < (SURE if len(kinds) > _SMALL else _TIE)
     ties |= ~FEW[kinds, None] & FEW & (count == 0) & is_tied
     uncrowded = lead - score.crowd * score.support(kinds)[:, None]
     for kind in np.flatnonzero(FEW & (count > 1)):
         tied = uncrowded[kinds == kind] < _TIE
         ties[kinds == kind] |= tied | tied.any(0) & FEW & (count == 0)  # either may be the one
-    # It names a tax that looks more like a factor; or a small factor, where taxes go to households.
+    # The label names a tax that looks like a factor; or a small factor, with no government.
     ties[:, _FACTOR] |= (kinds == _TAX) & (lead[:, _FACTOR] < 0)
     if (kinds == _TAX).any() and not count[_GOVERNMENT]:
         ties[:, _TAX] |= _small_factors(flows, kinds)
-    # It names as households several that earn nothing: they may be kinds of consumption.
-    is_kept = _share_from(flows, among("household enterprise")[kinds]) > 0.999
+    # Labels name as households several that earn nothing: they may be kinds of consumption.
+    is_kept = _share_from(flows, among("household enterprise")[kinds]) > ALL
     is_kept &= kinds == _HOUSEHOLD
     ties[:, _STAGE] |= is_kept & (is_kept.sum() > 1)
-    # It names as saving what lives on factor income, or on a government alone.
-    lives_on_factors = _share_from(flows, among("factor enterprise")[kinds]) > 0.8
+    # The label names as saving what lives on factor income, or on a government alone.
+    lives_on_factors = _share_from(flows, among("factor enterprise")[kinds]) > MAINLY
     is_saving = among("investment stocks")[kinds]
     ties[:, _HOUSEHOLD] |= is_saving & lives_on_factors & (lead[:, _HOUSEHOLD] < _TIE)
-    ties[:, _GOVERNMENT] |= is_saving & (_share_from(flows, kinds == _GOVERNMENT) > 0.999)
+    ties[:, _GOVERNMENT] |= is_saving & (_share_from(flows, kinds == _GOVERNMENT) > ALL)
     return ties
 
 
 def _unfilled(flows: Flows, kinds: Ints, rivals: Mask) -> Mask:
     """There is seldom more than one government, investment or world, so a doubt about who it is,
     or whether there is one, touches each account that might be it."""
-    found = np.zeros_like(rivals)
+    candidates = np.zeros_like(rivals)
     is_good, is_guess, homes = among(GOODS)[kinds], rivals.any(1), kinds == _HOUSEHOLD
     from_homes = _share_from(flows, homes)
     from_savers = _share_from(flows, homes | is_guess & ~is_good | among("fund enterprise")[kinds])
     for kind in np.flatnonzero(FEW):
-        found[(rivals[kinds == kind].any(0) & ~among(GOODS))[kinds], kind] = True
+        candidates[(rivals[kinds == kind].any(0) & ~among(GOODS))[kinds], kind] = True
         if not ((kinds == kind) & ~is_guess).any():
-            found[(homes | FEW[kinds]) & (from_savers > 0.5), kind] = True
+            candidates[(homes | FEW[kinds]) & (from_savers > MOST), kind] = True
     # A government that takes its taxes straight from producers can pass for a good.
     if not ((kinds == _GOVERNMENT) & ~is_guess).any():
         is_paid_twice = (_share_from(flows, is_good) > 0) & (from_homes > 0)
         # In a small SAM, every good is paid like that.
         is_telling = flows.linked[homes].any(0) | (len(kinds) > _SMALL)
-        found[is_paid_twice & is_telling, _GOVERNMENT] = True
-    return found
+        candidates[is_paid_twice & is_telling, _GOVERNMENT] = True
+    return candidates
 
 
 def _leaning(flows: Flows, kinds: Ints, rivals: Mask) -> Mask:
-    """Nothing is sure that leans on guesses for most of its income, or of its spending."""
+    """The accounts whose income or spending is mostly with accounts whose roles are guesses."""
     is_guess = np.count_nonzero(rivals, axis=1) > 0
     spent = (is_guess & ~among(GOODS)[kinds]).astype(np.float32) @ flows.gross * flows.per_payment
-    leans = (_share_from(flows, is_guess) > 0.5) & ~among(GOODS)[kinds]
-    leans |= (spent > 0.5) & among("enterprise government transfer fund")[kinds]
+    leans = (_share_from(flows, is_guess) > MOST) & ~among(GOODS)[kinds]
+    leans |= (spent > MOST) & among("enterprise government transfer fund")[kinds]
     return leans[:, None]
 
 
 def _adrift(flows: Flows, kinds: Ints, rivals: Mask) -> Mask:
     """Where much is guessed, the whole circle of payments may have been misread."""
     is_guess, is_other = np.count_nonzero(rivals, axis=1) > 0, ~among(GOODS)[kinds]
-    is_shaken = is_other & ((is_guess & is_other).sum() > max(3, is_other.sum() / 4))
-    return is_shaken | (flows.size @ is_guess > 0.5)
+    is_shaken = is_other & (
+        (is_guess & is_other).sum() > max(_MANY_GUESSES, is_other.sum() * _MANY_OF_OTHERS)
+    )
+    return is_shaken | (flows.size @ is_guess > MOST)
 
 
 def _twins(flows: Flows, kinds: Ints, rivals: Mask) -> Mask:
@@ -121,7 +127,7 @@ def _twins(flows: Flows, kinds: Ints, rivals: Mask) -> Mask:
         return among(names)[kinds]
 
     def only_from(payers: Mask) -> Mask:
-        return _share_from(flows, payers) > 0.999
+        return _share_from(flows, payers) > ALL
 
     twins = np.zeros_like(rivals)
     # Without a government, a tax on producers goes to households, as a small factor's income does.
@@ -137,7 +143,7 @@ def _twins(flows: Flows, kinds: Ints, rivals: Mask) -> Mask:
 
 def _small_factors(flows: Flows, kinds: Ints) -> Mask:
     is_factor = kinds == _FACTOR
-    return is_factor & (flows.receipts < flows.receipts[is_factor].sum() / 3)
+    return is_factor & (flows.receipts < flows.receipts[is_factor].sum() / _SMALL_FACTOR)
 
 
 def _share_from(flows: Flows, payers: Mask) -> Array:

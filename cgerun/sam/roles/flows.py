@@ -7,6 +7,27 @@ from cgerun.arrays import Array, Ints, Mask
 _NEGATIVE_WEIGHT = 0.3  # a negative cell may be a payment the other way, so it says less
 _WITNESSES = 8  # the most that its partners' shares can weigh on one side of an account
 _NOTABLE = 0.03  # the least share of an account's receipts or payments that makes a main partner
+MOST, MAINLY, ALL = 0.5, 0.8, 0.999  # shares of an account's receipts or payments
+LEAST_SIZE = 1e-9  # keeps the logarithm of a size finite
+_TINY = np.float32(1e-30)
+_CANCELLING = 0.45  # a line sums to about zero if this share of it is negative
+_CACHED_ROWS = 64
+# The values of its measure at which a trait is absent, and at which it is fully present.
+_RAMPS = {
+    "negative": (0.1, 0.5),  # the share of its turnover that is negative
+    "dominant": (0.3, 0.7),  # its share of what its payers pay
+    "sustaining": (0.4, 0.8),  # its share of what its payees receive
+    "two-way": (0.2, 0.6),  # the share of its payments that go to its own payers
+    "one-payer": (0.9, 1),  # this and the next four: the sum of its partners' squared shares
+    "one-payee": (0.7, 1),
+    "several": (1, 0.9),
+    "spreading": (0.4, 0.15),
+    "hub": (0.9, 0.6),
+    "broad": (0.25, 0.5),  # the share of all accounts that it pays
+    "tiny": (-2, -3),  # log10 of its share of all receipts
+    "large": (1.5, 5),  # its receipts over the mean
+    "large SAM": (3, 5),  # log2 of the number of accounts
+}
 
 
 class Flows:
@@ -30,7 +51,7 @@ class Flows:
         turnover = self.receipts + self.payments + negative * (1 - _NEGATIVE_WEIGHT)
         # One side is empty and the other cancels, as with net exports, or errors and omissions.
         is_one_sided = np.minimum(self.receipts, self.payments) == 0
-        is_one_sided &= negative > 0.45 * turnover
+        is_one_sided &= negative > _CANCELLING * turnover
         self.traits = self._traits(negative * _inverse(turnover), pays_itself, is_one_sided)
 
     def _weights(self) -> Array:
@@ -38,15 +59,15 @@ class Flows:
         share of square roots, since that a small payment is made at all says much."""
         gross, weights = self.gross, np.sqrt(self.gross)
         per_row, per_column = _inverse(weights.sum(1)), _inverse(weights.sum(0))
-        # A thousand partners that say the same of an account are not a thousand witnesses.
+        # Cap the total weight on each side of an account, however many partners it has.
         on_payer = _WITNESSES / np.maximum(
             per_row @ weights + self.per_receipt @ gross, 2 * _WITNESSES
         )
         on_payee = _WITNESSES / np.maximum(
             weights @ per_column + gross @ self.per_payment, 2 * _WITNESSES
         )
-        for start in range(0, len(weights), 64):  # a few rows at a time stay in the cache
-            rows = slice(start, start + 64)
+        for start in range(0, len(weights), _CACHED_ROWS):
+            rows = slice(start, start + _CACHED_ROWS)
             roots, plain = weights[rows], gross[rows]
             of_row = roots * per_row[rows, None] + plain * self.per_receipt[rows, None]
             of_column = roots * per_column + plain * self.per_payment
@@ -64,7 +85,7 @@ class Flows:
         ]
 
     def _traits(self, negative: Array, pays_itself: Mask, is_one_sided: Mask) -> Array:
-        """In the order of kinds.TRAITS, which says what each one means."""
+        """In the order of kinds.TRAITS, which gives their costs."""
         count, gross = len(self.gross), self.gross
         (to, by, received), (payer, payee, paid) = self.partners
 
@@ -74,30 +95,31 @@ class Flows:
         taken = total(to, received * gross[to, by] * self.per_payment[by])
         given = total(payer, paid * gross[payee, payer] * self.per_receipt[payee])
         gathering, focus = total(to, received**2), total(payer, paid**2)
-        spreading = _ramp(focus, 0.4, 0.15)
-        is_large = _ramp(np.log2(count), 3, 5)  # in a small SAM, everyone has few partners
+        spreading = _ramp(focus, "spreading")
+        is_large = _ramp(np.log2(count), "large SAM")  # in a small SAM, everyone has few partners
         traits = (
-            _ramp(negative, 0.1, 0.5),
+            _ramp(negative, "negative"),
             pays_itself,
-            _ramp(taken, 0.3, 0.7),
-            _ramp(given, 0.4, 0.8) * is_large,
-            _ramp(total(payer, paid * self.linked[payer, payee]), 0.2, 0.6),
-            _ramp(gathering, 0.9, 1) * is_large,
-            _ramp(focus, 0.7, 1) * is_large,
-            _ramp(focus, 1, 0.9),
+            _ramp(taken, "dominant"),
+            _ramp(given, "sustaining") * is_large,
+            _ramp(total(payer, paid * self.linked[payer, payee]), "two-way"),
+            _ramp(gathering, "one-payer") * is_large,
+            _ramp(focus, "one-payee") * is_large,
+            _ramp(focus, "several"),
             spreading,
-            _ramp(self.linked.sum(0, dtype=np.int32) / count, 0.25, 0.5) * is_large,
-            spreading * _ramp(gathering, 0.9, 0.6),
-            _ramp(np.log10(self.size + 1e-9), -2, -3),
-            _ramp(self.size * count, 1.5, 5),
+            _ramp(self.linked.sum(0, dtype=np.int32) / count, "broad") * is_large,
+            spreading * _ramp(gathering, "hub"),
+            _ramp(np.log10(self.size + LEAST_SIZE), "tiny"),
+            _ramp(self.size * count, "large"),
             is_one_sided,
         )
         return np.stack(traits, axis=1)
 
 
 def _inverse(totals: Array) -> Array:
-    return (totals > 0) / np.maximum(totals, np.float32(1e-30))
+    return (totals > 0) / np.maximum(totals, _TINY)
 
 
-def _ramp(value: Array, none: float, full: float) -> Array:
+def _ramp(value: Array, trait: str) -> Array:
+    none, full = _RAMPS[trait]
     return np.minimum(np.maximum((value - none) / (full - none), 0), 1)

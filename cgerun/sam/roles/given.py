@@ -9,14 +9,15 @@ from cgerun.names import matching, matching_any, negated
 from cgerun.sam.matrix import Account, Sam
 from cgerun.settings import ROLES, as_list
 
-CHOSEN = "set in the settings"
 
-
-def given_roles(sam: Sam, chosen: Mapping[str, Any]) -> tuple[Sam, list[str], list[str]]:
-    """The SAM with those roles, where each came from, and any mistakes in the settings."""
+def given_roles(sam: Sam, chosen: Mapping[str, Any]) -> tuple[Sam, list[str], set[str], list[str]]:
+    """The SAM with those roles, where each came from, the accounts that the settings name, and any
+    mistakes in the settings."""
     evidence = ["set by the table's layout" if account.role else "" for account in sam.accounts]
-    problems: list[str] = []
-    return _from_settings(_from_file(sam, evidence), chosen, evidence, problems), evidence, problems
+    sam, named, problems = _from_settings(_from_file(sam, evidence), chosen)
+    for i in named:
+        evidence[i] = "set in the settings"
+    return sam, evidence, {sam.names[i] for i in named}, problems
 
 
 def _from_file(sam: Sam, evidence: list[str]) -> Sam:
@@ -32,34 +33,29 @@ def _from_file(sam: Sam, evidence: list[str]) -> Sam:
     return Sam(tuple(accounts), sam.values)
 
 
-def _from_settings(
-    sam: Sam, chosen: Mapping[str, Any], evidence: list[str], problems: list[str]
-) -> Sam:
+def _from_settings(sam: Sam, chosen: Mapping[str, Any]) -> tuple[Sam, set[int], list[str]]:
     """A name outranks a wildcard; among equals the later line wins."""
     entries = [
         (pattern, role, value[pattern] if isinstance(value, dict) else "")
         for role, value in chosen.items()
-        for pattern in (as_list(value))
+        for pattern in as_list(value)
     ]
-    accounts = list(sam.accounts)
+    accounts, named, problems = list(sam.accounts), set(), []
     is_exact = {
         pattern: "*" not in pattern and not negated(pattern, sam.names) for pattern, _, _ in entries
     }
     for pattern, role, factor in sorted(entries, key=lambda entry: is_exact[entry[0]]):
-        found, tied = (
-            matching(negated(pattern, sam.names) or pattern, sam.names),
-            matching(factor, sam.names)[:1] if factor else [],
-        )
-        for missing in [pattern] * (not found) + [factor] * bool(factor and not tied):
-            problems.append(
-                f"roles.{role}: there is no account '{missing}'. {nearest(missing, sam.names)}"
-            )
-        allowed = matching_any(as_list(chosen[role]), sam.names)
-        if negated(pattern, sam.names):
-            found = (
-                allowed if all(negated(each, sam.names) for each in as_list(chosen[role])) else []
-            )
-        for i in set(found).intersection(allowed):
+        excluded, patterns = negated(pattern, sam.names), as_list(chosen[role])
+        matches = matching(excluded or pattern, sam.names)
+        tied = matching(factor, sam.names) if factor else []
+        for name, is_missing in (pattern, not matches), (factor, factor and not tied):
+            if is_missing:
+                hint = nearest(name, sam.names)
+                problems.append(f"roles.{role}: there is no account '{name}'. {hint}")
+        allowed = matching_any(patterns, sam.names)
+        if excluded:  # `not` entries choose accounts only in a list that has no others
+            matches = allowed if all(negated(each, sam.names) for each in patterns) else []
+        for i in set(matches).intersection(allowed):
             accounts[i] = replace(accounts[i], role=role, factor=sam.names[tied[0]] if tied else "")
-            evidence[i] = CHOSEN
-    return Sam(tuple(accounts), sam.values)
+            named.add(i)
+    return Sam(tuple(accounts), sam.values), named, problems

@@ -7,12 +7,14 @@ import numpy as np
 
 from cgerun.arrays import Ints, Mask, ratio
 from cgerun.sam.matrix import Sam
-from cgerun.sam.roles.flows import Flows
+from cgerun.sam.roles.flows import MOST, Flows
 from cgerun.sam.roles.kinds import GOODS, KINDS, among
 from cgerun.sam.roles.labels import LETTER, Meanings
 
 Named = dict[int, tuple[str, str]]  # a role and the reason for it, by account
 _MARGINS = {"exported": "export_margin", "imported": "import_margin", "domestic": "domestic_margin"}
+_SUPPLY_TO_WAGES = 10  # a commodity's supply is over so many times what it pays to factors
+_MAKERS_PER_MARKET = 3  # with more, the SAM does not keep activities and commodities apart
 
 
 class Goods:
@@ -65,25 +67,27 @@ class Goods:
         """Among other commodities, one with a small payment to a factor is still a commodity. Were
         it a sector, its suppliers would be too, and their output would be counted twice."""
         sales = self.gross @ (~self.abroad).astype(np.float32)
-        sellers = np.flatnonzero(makers & (self.gross.max(1) > 0.5 * sales))
+        sellers = np.flatnonzero(makers & (self.gross.max(1) > MOST * sales))
         outlets = self.gross[sellers].argmax(1)  # each takes most of its seller's sales
         supplied = np.bincount(outlets, self.gross[sellers, outlets], len(sales))
         hired = self.gross[self.of("factor")].sum(0)
-        found = makers & self.free & (supplied > 10 * hired) & ~self.called("activity")
+        hiring = (
+            makers & self.free & (supplied > _SUPPLY_TO_WAGES * hired) & ~self.called("activity")
+        )
         markets = self.goods & ~makers & (supplied > 0)
-        return found & (markets.sum() >= max(found.sum(), makers.sum() / 3))
+        return hiring & (markets.sum() >= max(hiring.sum(), makers.sum() / _MAKERS_PER_MARKET))
 
     def _activities(self, makers: Mask) -> Mask:
         markets = self.goods & ~makers
         through = self.gross @ markets.astype(np.float32) * makers
         sales = self.gross @ (~self.abroad).astype(np.float32) * makers
-        if through.sum() <= 0.5 * sales.sum():
-            found = self.called("activity") & (ratio(through, sales) > 0.5)
+        if through.sum() <= MOST * sales.sum():
+            delivering = self.called("activity") & (ratio(through, sales) > MOST)
         else:
             is_delivered = markets & self.paid_by(markets) & ~self.paid_by(~markets)
             has_inputs = self.pays(markets) & ~self.pays(self.abroad) | self.called("activity")
-            found = (through > 0) | is_delivered & has_inputs & ~self.pays(makers)
-        return self.sam.has("activity") | self.free & found
+            delivering = (through > 0) | is_delivered & has_inputs & ~self.pays(makers)
+        return self.sam.has("activity") | self.free & delivering
 
     def _baskets(self, only_rows: Collection[str]) -> Named:
         """A bundle of goods that is all that its buyers buy, such as a utility good."""
@@ -104,9 +108,8 @@ class Goods:
             if is_basket and buyers[self.linked[chain[0]]].all() and is_open[chain].all():
                 reason = f"it is all that {self.sam.names[buyer]} buys"
                 named |= dict.fromkeys(chain, ("pass_through", reason))
-                self.shared_baskets += chain * int(
-                    not only_rows and self.linked[chain[0]].sum() > 1
-                )
+                if not only_rows and self.linked[chain[0]].sum() > 1:
+                    self.shared_baskets += chain
         return named
 
     def _tax_conduits(self) -> Named:

@@ -1,6 +1,6 @@
 """Give each account its role, and say which are guesses. docs/roles.md explains the method."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -18,8 +18,12 @@ from cgerun.sam.roles.kinds import KINDS, NAMES, among
 from cgerun.sam.roles.labels import Meanings
 from cgerun.sam.roles.remedies import homeless, may_move, remedies
 from cgerun.sam.roles.score import Score
-from cgerun.sam.roles.taxes import PLAIN, Taxes
+from cgerun.sam.roles.taxes import PLAIN, TaxEvidence
 from cgerun.sam.signed import as_payments
+
+_HOMELESS_WEIGHT = 0.8  # added to a cell with no home: however small, it would stop the model
+# Points in a signed matrix: a column as a stage, or as a government or world; a row as a market.
+_COLUMN_STAGE, _COLUMN_PUBLIC, _ROW_MARKET = -5, 2, -3
 
 
 @dataclass(frozen=True)
@@ -31,6 +35,7 @@ class Roles:
     unsure: Mapping[str, str] = field(default_factory=dict)  # each guess, and its runner-up
     # If the model may refuse these roles: accounts and other roles to try, the likeliest first.
     remedies: Sequence[tuple[str, str]] = ()
+    from_settings: Collection[str] = ()  # the accounts whose roles the settings give
 
 
 @dataclass(frozen=True)
@@ -39,13 +44,14 @@ class _Finding:
     reason: str
     runner_up: str = ""  # only if the role is a guess
     factor: str = ""
+    label_agrees: bool = False
 
 
 def infer(
     table: InputTable, chosen: Mapping[str, Any], tried: Mapping[str, str] | None = None
 ) -> Roles:
     """`chosen` is the settings' table of roles. `tried` overrules it, for some accounts."""
-    whole, evidence, problems = given_roles(as_payments(table), chosen)
+    whole, evidence, from_settings, problems = given_roles(as_payments(table), chosen)
     if tried:
         whole = whole.with_roles({whole.names.index(name): role for name, role in tried.items()})
     live = np.flatnonzero(whole.sizes > 0)
@@ -59,15 +65,15 @@ def infer(
         transposed = table.layout != "input-output" and fits_better_turned(sam.values, score, fit)
         options = remedies(sam, score, fit, cells) if table.balanced else []
     accounts, unsure = list(whole.accounts), {}
-    for i, found in zip(live[list(findings)].tolist(), findings.values()):
+    for i, finding in zip(live[list(findings)].tolist(), findings.values()):
         old = accounts[i]
-        accounts[i] = Account(old.name, old.description, old.group, found.role, found.factor)
-        evidence[i] = found.reason
-        if found.runner_up:
-            unsure[accounts[i].name] = found.runner_up
+        accounts[i] = Account(old.name, old.description, old.group, finding.role, finding.factor)
+        evidence[i] = finding.reason + ("; its label agrees" if finding.label_agrees else "")
+        if finding.runner_up:
+            unsure[accounts[i].name] = finding.runner_up
     evidence = [reason or "it has no flows" for reason in evidence]
     sam = Sam(tuple(accounts), whole.values)
-    return Roles(sam, evidence, problems, transposed, unsure, options)
+    return Roles(sam, evidence, problems, transposed, unsure, options, from_settings)
 
 
 def _best_fit(table: InputTable, sam: Sam, label_costs: Array) -> tuple[Score, search.Fit, Ints]:
@@ -82,8 +88,7 @@ def _best_fit(table: InputTable, sam: Sam, label_costs: Array) -> tuple[Score, s
     fit = search.challenged(score, fit)
     cells = homeless(flows, fit.kinds)
     if table.balanced and len(cells):
-        # However small it is, such a cell would stop the model.
-        flows.weights[tuple(cells.T)] += 0.8
+        flows.weights[tuple(cells.T)] += _HOMELESS_WEIGHT
         mended = search.challenged(score, search.refit(score, fit))
         moved = np.flatnonzero(~search.ALIKE[fit.kinds, mended.kinds])
         if len(moved) and may_move(score, fit.kinds)[moved, mended.kinds[moved]].all():
@@ -97,10 +102,9 @@ def _by_layout(table: InputTable, sam: Sam) -> Array | float:
     mostly markets, and columns often do no more than combine goods."""
     if table.layout != "signed":
         return 0.0
-    column = (
-        labels.BARRED * among("factor tax") - 5 * among("stage") + 2 * among("government world")
-    )
-    row = labels.BARRED * among("household enterprise government") - 3 * among("market")
+    column = labels.BARRED * among("factor tax") + _COLUMN_STAGE * among("stage")
+    column += _COLUMN_PUBLIC * among("government world")
+    row = labels.BARRED * among("household enterprise government") + _ROW_MARKET * among("market")
     is_column = np.array([name in table.places.columns for name in sam.names])
     return np.where(is_column[:, None], column, row) * sam.has("")[:, None]
 
@@ -129,22 +133,22 @@ def _findings(
         if i in naming.shared_baskets and "pass_through" not in meanings[i]:
             is_guess[i], rival = True, "commodity"
         runner_up = rival if is_guess[i] and rival != role else ""
-        findings[i] = _Finding(role, reason + "; its label agrees" * int(is_agreed[i]), runner_up)
-    placed = sam.with_roles({i: found.role for i, found in findings.items()})
+        findings[i] = _Finding(role, reason, runner_up, label_agrees=bool(is_agreed[i]))
+    placed = sam.with_roles({i: finding.role for i, finding in findings.items()})
     is_world = among("world")
     may_trade = bool(rivals[:, is_world].any() and is_guess[is_world[fit.kinds]].all())
-    taxes = Taxes(placed, meanings, among("tax subsidy")[fit.kinds], may_trade)
+    taxes = TaxEvidence(placed, meanings, among("tax subsidy")[fit.kinds], may_trade)
     is_guessed_buyer = is_guess & among("investment stocks")[fit.kinds]
-    for i, found in findings.items():
-        if found.role == "tax":
-            tax = findings[i] = _kind_of_tax(taxes, i, found)
+    for i, finding in findings.items():
+        if finding.role == "tax":
+            tax = findings[i] = _kind_of_tax(taxes, i, finding)
             is_told_by_payers = tax.role != "tax" and not {tax.role, "sales_tax"} & {*meanings[i]}
             if is_told_by_payers and (score.flows.linked[i] & is_guessed_buyer).any():
                 findings[i] = replace(tax, runner_up=tax.runner_up or "tax")
     return findings
 
 
-def _kind_of_tax(taxes: Taxes, i: int, found: _Finding) -> _Finding:
+def _kind_of_tax(taxes: TaxEvidence, i: int, finding: _Finding) -> _Finding:
     (least, role, factor, reason), *others = taxes.choices(i)
     rivals = [
         other
@@ -153,5 +157,5 @@ def _kind_of_tax(taxes: Taxes, i: int, found: _Finding) -> _Finding:
     ]
     # A label that names a tax which the flows rule out leaves the account in doubt.
     rivals += [r for r in ("tariff", "export_tax") if role == "tax" and taxes.is_called(i, r)]
-    agrees = found.reason.partition(";")[1:]
-    return _Finding(role, reason + "".join(agrees), [*rivals, ""][0] or found.runner_up, factor)
+    runner_up = rivals[0] if rivals else finding.runner_up
+    return _Finding(role, reason, runner_up, factor, finding.label_agrees)

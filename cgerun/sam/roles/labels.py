@@ -16,6 +16,7 @@ from cgerun.settings import MARGINS, TAXES
 
 Meanings = Mapping[str, float]
 
+# Points for a word that is the whole label, part of it, one letter, or an abbreviation.
 WHOLE, PART, LETTER, PIECE = 7.0, 4.5, 3.5, 2.5
 _SPELLED_TAX = 10.0
 BARRED = 200.0
@@ -42,17 +43,23 @@ _NUMBER = re.compile(r"(?<=\D{3})\d+$")
 _HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})")
 _LONGEST_CODE = 8
 _ALSO = {"stocks": "investment", "investment": "stocks"}
+_LONGEST_TOKEN, _SHORTEST_CUT = 12, 4  # the letters in a word that is run together or cut short
+_SHORTEST_SQUEEZED, _LONG_WORD = 5, 6  # the same for one with letters left out; for its source
+_ASIDE = 4  # divides the points of a word that only says whose tax or saving it is
+# To make an account a good, its family needs so many goods and such odds; points per log of odds.
+_FAMILY_GOODS, _FAMILY_ODDS, _FAMILY_POINTS = 7, 3, 1.5
+_PRIOR = 0.5  # added to the count of accounts that are not goods
 
 
 def of_accounts(sam: Sam, legend: Mapping[str, str]) -> list[Meanings]:
     return [meanings(account, legend.get(account.name, "")) for account in sam.accounts]
 
 
-def costs(sam: Sam, found: Sequence[Meanings]) -> Array:
+def costs(sam: Sam, said: Sequence[Meanings]) -> Array:
     """The cost of each kind for each account: less where its label speaks for that kind."""
-    distinct = {tuple(each.items()): each for each in found}
+    distinct = {tuple(each.items()): each for each in said}
     supports = {key: support(each) for key, each in distinct.items()}
-    points = np.array([supports[tuple(each.items())] for each in found])
+    points = np.array([supports[tuple(each.items())] for each in said])
     # "Public administration" may be a sector, but "production tax" is hardly anything else.
     points[(points == WHOLE) & np.outer(_spelled_out(sam), among("tax subsidy"))] = _SPELLED_TAX
     codes = Counter(account.code for account in sam.accounts)
@@ -83,8 +90,9 @@ def company(sam: Sam, assigned: Ints) -> Array:
         family = np.unique(mark, return_inverse=True)[1]
         goods = np.bincount(family, is_good)[family] - is_good
         others = np.bincount(family, ~is_good)[family] - ~is_good
-        odds = (goods + 1) / (others + 0.5) * ((~is_good).sum() + 0.5) / (is_good.sum() + 1)
-        points = np.maximum(points, (1.5 * np.log(odds)).clip(0, LETTER) * (odds > 3) * (goods > 7))
+        odds = (goods + 1) / (others + _PRIOR) * ((~is_good).sum() + _PRIOR) / (is_good.sum() + 1)
+        is_telling = (odds > _FAMILY_ODDS) & (goods > _FAMILY_GOODS)
+        points = np.maximum(points, (_FAMILY_POINTS * np.log(odds)).clip(0, LETTER) * is_telling)
     return np.outer(points * sam.has(""), among(GOODS))
 
 
@@ -102,54 +110,54 @@ def _spelled_out(sam: Sam) -> Mask:
 
 def meanings(account: Account, legend: str = "") -> Meanings:
     """The points for each meaning, from whichever of the account's texts says it most clearly."""
-    found: dict[str, float] = {}
+    said: dict[str, float] = {}
     for text in filter(None, (account.code, account.description, account.group, legend)):
         stem = _NUMBER.sub("", text) if text[-1].isdigit() else text
         for meaning, points in _meanings(stem, text == account.code or " " not in text).items():
-            found[meaning] = max(found.get(meaning, 0), points)
-    if "capital" in found and "account" in found:
-        found["investment"] = max(found.get("investment", 0), PART)
-    return found
+            said[meaning] = max(said.get(meaning, 0), points)
+    if "capital" in said and "account" in said:
+        said["investment"] = max(said.get("investment", 0), PART)
+    return said
 
 
-def support(found: Meanings) -> list[float]:
+def support(said: Meanings) -> list[float]:
     """The points for each kind of account."""
     points = dict.fromkeys(NAMES, 0.0)
-    for meaning, strength in found.items():
+    for meaning, strength in said.items():
         for kind in _KINDS_OF.get(meaning, "").split():
             points[kind] = max(points[kind], strength)
         if meaning in _ALSO:
             points[_ALSO[meaning]] = max(points[_ALSO[meaning]], strength / 2)
     # In "labour tax" and "government saving", the other word only says whose.
     for heads in ("tax", "subsidy"), ("investment", "stocks", "fund"):
-        if max((found[m] for m in found if heads[0] in _KINDS_OF.get(m, "")), default=0) >= PART:
-            return [value if kind in heads else value / 4 for kind, value in points.items()]
+        if max((said[m] for m in said if heads[0] in _KINDS_OF.get(m, "")), default=0) >= PART:
+            return [value if kind in heads else value / _ASIDE for kind, value in points.items()]
     return list(points.values())
 
 
 @cache
 def _meanings(text: str, is_code: bool) -> Meanings:
-    found = {meaning: _POINTS[strength] for meaning, strength in words.hints(text).items()}
-    if max(found.values(), default=0) == WHOLE or not is_code:
-        return found
+    said = {meaning: _POINTS[strength] for meaning, strength in words.hints(text).items()}
+    if max(said.values(), default=0) == WHOLE or not is_code:
+        return said
     spaced = text if text.islower() else _HUMP.sub(" ", text)
     guessed = {m: min(_POINTS[strength], PART) for m, strength in words.hints(spaced).items()}
-    if len(tokens := words.tokens(spaced)) <= 3:
+    if len(tokens := words.tokens(spaced)) <= words.SHORT_LABEL:
         for token in tokens:
             guessed = _pieces(token) | guessed
-    return {m: max(found.get(m, 0), guessed.get(m, 0)) for m in (*found, *guessed)}
+    return {m: max(said.get(m, 0), guessed.get(m, 0)) for m in (*said, *guessed)}
 
 
 @cache
 def _pieces(token: str) -> dict[str, float]:
     """The meanings of a word that is run together from two (imptx), or cut short (inves, hshld)."""
     short, whole = _known()
-    for cut in range(2, min(len(token) - 1, 12)):
+    for cut in range(2, min(len(token) - 1, _LONGEST_TOKEN)):
         if token[:cut] in short and token[cut:] in short:
             return dict.fromkeys((*short[token[:cut]], *short[token[cut:]]), PART)
     if token.endswith("tx") or token.startswith("tx"):
         return {"tax": PIECE}
-    if not 4 <= len(token) <= 12 or words.hints(token):
+    if not _SHORTEST_CUT <= len(token) <= _LONGEST_TOKEN or words.hints(token):
         return {}
     alike = [entry for entry in whole.get(token[0], ()) if not token.strip(entry[0])]
     meant = [m for word, each in alike if _shortens(token, word) for m in each]
@@ -159,7 +167,7 @@ def _pieces(token: str) -> dict[str, float]:
 def _shortens(token: str, word: str) -> bool:
     """Whether the token is the start of the word, or the word with some letters left out."""
     letters = iter(word)
-    if word.startswith(token) or len(token) < 5:
+    if word.startswith(token) or len(token) < _SHORTEST_SQUEEZED:
         return word.startswith(token)
     return len(token) >= len(word) / 2 and all(letter in letters for letter in token)
 
@@ -174,6 +182,6 @@ def _known() -> tuple[dict[str, list[str]], dict[str, list[tuple[str, list[str]]
         word = entry.strip("*")
         if word.isascii() and " " not in word and len(word) > 1:
             short[word] += meant
-            if len(word) > 5 and "tax" not in word:
+            if len(word) >= _LONG_WORD and "tax" not in word:
                 whole[word[0]].append((word, meant))
     return dict(short), dict(whole)

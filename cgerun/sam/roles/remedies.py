@@ -13,6 +13,7 @@ from cgerun.sam.roles.score import Score
 from cgerun.sam.roles.search import ALIKE, Fit
 
 _FAR = 7.0  # points: a role that costs this much more is no remedy
+_MOST_REMEDIES = 4
 _ROLES = [kind.role for kind in KINDS.values()]
 
 
@@ -52,4 +53,4 @@ def remedies(sam: Sam, score: Score, fit: Fit, cells: Ints) -> list[tuple[str, s
     accounts, kinds = np.nonzero(wanted & ~ALIKE[fit.kinds])
     order = np.argsort(fit.extra[accounts, kinds], kind="stable")
     options = [(sam.names[i], _ROLES[kind]) for i, kind in zip(accounts[order], kinds[order])]
-    return list(dict.fromkeys(options))[:4]
+    return list(dict.fromkeys(options))[:_MOST_REMEDIES]

@@ -15,6 +15,8 @@ from cgerun.sam.roles.labels import WHOLE
 
 _PAYMENT = np.where(kinds.HOMES, kinds.numbers(kinds.PAYMENTS), np.float32(kinds.NO_HOME))
 _CROWD = 11  # the weight of an account's payments, up to which a label counts once
+# The cost of rare kinds grows with log2 of the accounts over _FEW_ACCOUNTS, from a least share.
+_FEW_ACCOUNTS, _LEAST_RARE = 8, 0.3
 _ODDS = np.exp(-_PAYMENT)
 _TRAITS = kinds.numbers(kinds.TRAITS)
 _FIRST, _MORE, _RARE = np.array([kind[2:] for kind in KINDS.values()], np.float32).T
@@ -41,7 +43,7 @@ class Score:
         # An account with an empty row or column is not asked what that side holds.
         has_side = np.where(_PAYS, flows.payments[:, None], flows.receipts[:, None]) > 0
         self.lack = (_LACK * has_side)[:, None]
-        self.rare = _RARE * max(float(np.log2(len(labels) / 8)) / 2, 0.3)
+        self.rare = _RARE * max(float(np.log2(len(labels) / _FEW_ACCOUNTS)) / 2, _LEAST_RARE)
 
     def support(self, assigned: Ints) -> Array:
         """The points that each account's label gives to its kind."""

@@ -8,6 +8,7 @@ import numpy as np
 from cgerun.arrays import Array, Mask, ratio
 from cgerun.sam import words
 from cgerun.sam.matrix import Account, Sam
+from cgerun.sam.roles.flows import ALL, MAINLY, MOST
 from cgerun.sam.roles.labels import PART, PIECE, WHOLE, Meanings
 from cgerun.sam.roles.payments import GOODS, PRODUCERS
 from cgerun.settings import TAXES
@@ -21,10 +22,23 @@ _QUALIFIERS = {
     "income_tax": ("direct",),
 }
 _COLLECTS = "it collects payments and hands them on"
+# Costs, in points:
 _UNFIT = 12.0
+_POSSIBLE = 2.5  # a kind that the payers allow, and nothing else speaks for
+_TARIFF, _SECOND_TARIFF, _EXPORT_TAX, _FACTOR_TAX = 2, 6, 3.5, 4  # that no label names
+_ASTRAY, _ASTRAY_IF_NAMED = 8, 20  # times the share of a tax that is paid without its base
+# Evidence, in points:
+_PLAIN_LABEL = PART - 0.5  # at most, so that a word for one kind of tax outweighs it
+_ONLY_BASE, _PAID_BY_INVESTMENT, _SOME_FACTORS = 5, 3.5, 2.5
+_ONE_RATE, _ONE_RATE_OF_TWO = 6, 3  # two payers may have the same rate by chance
+_NEARER, _NEARER_RANGE, _MOST_PAYERS = 4, (-0.9, 3), 12  # for following one base more than another
+# Shares of a tax, or of an account:
+_NONE, _SOME, _MUCH, _NEARLY_ALL = 1e-3, 0.01, 0.3, 0.95
+_OFF_RATE, _NOISE = 0.002, 1e-9
+_CLOSER = 10  # an exact base fits so many times better than the payers' whole accounts
 
 
-class Taxes:
+class TaxEvidence:
     def __init__(
         self, sam: Sam, meanings: Sequence[Meanings], taxes: Mask, may_trade: bool
     ) -> None:
@@ -55,7 +69,7 @@ class Taxes:
         if not on_goods and self.sam.values[self.goods, i].any():  # a subsidy, paid out
             on_goods = 1
         points = {role: _points(said, role) for role in TAXES}
-        if shares[self.sam.has("activity")].sum() > 0.999:  # no commodity pays it
+        if shares[self.sam.has("activity")].sum() > ALL:  # no commodity pays it
             points["output_tax"] = max(points["output_tax"], points["sales_tax"])
             points["sales_tax"] = 0
         is_product_tax = bool(points["sales_tax"]) and not shares[~self.buyers].any()
@@ -64,17 +78,18 @@ class Taxes:
         about = ("indirect", "produced") if on_goods else ("labour", "capital", "factor")
         is_called_tax = any(word in said for word in ("tax", "duty", "payroll", *TAXES))
         plain = max(said.get(word, 0) for word in about) * bool(on_goods or is_called_tax)
-        found: list[Choice] = [(-min(plain, PART - 0.5), "tax", "", _COLLECTS)]
+        choices: list[Choice] = [(-min(plain, _PLAIN_LABEL), "tax", "", _COLLECTS)]
         for role in ("output_tax", "sales_tax") if on_goods else ("income_tax", "lump_sum_tax"):
-            found += [(-points[role], role, "", _COLLECTS)] * bool(points[role])
-        if self.is_open and on_goods > 0.5:
-            found += [self._tariff(paid, shares, points["tariff"])]
-            found += [self._export_tax(paid, shares, points["export_tax"])]
-        if self.may_trade and on_goods > 0.5:
-            found += [(2.5, "tariff", "", _COLLECTS)]
+            if points[role]:
+                choices.append((-points[role], role, "", _COLLECTS))
+        if self.is_open and on_goods > MOST:
+            choices += [self._tariff(paid, shares, points["tariff"])]
+            choices += [self._export_tax(paid, shares, points["export_tax"])]
+        if self.may_trade and on_goods > MOST:
+            choices += [(_POSSIBLE, "tariff", "", _COLLECTS)]
         if on_goods:
-            found += self._factor_tax(i, paid, shares, points["factor_tax"])
-        return sorted(found + self._consumption_tax(shares, points), key=lambda choice: choice[0])
+            choices += self._factor_tax(i, paid, shares, points["factor_tax"])
+        return sorted(choices + self._consumption_tax(shares, points), key=lambda choice: choice[0])
 
     def is_called(self, i: int, role: str) -> bool:
         return role in self.meanings[i] or _points(self.meanings[i], role) >= PART
@@ -82,36 +97,38 @@ class Taxes:
     def _tariff(self, paid: Array, shares: Array, points: float) -> Choice:
         astray = shares[(np.abs(paid) > 2 * self.imports) & ~self._is_all(paid, self.imports)].sum()
         if points:
-            return min(20 * astray, _UNFIT) - points, "tariff", "", _COLLECTS
+            return min(_ASTRAY_IF_NAMED * astray, _UNFIT) - points, "tariff", "", _COLLECTS
         # Published tariffs do exceed the imports of a few goods; but no other good pays them.
-        is_on_others = shares[self.imports == 0].sum() > 1e-3
-        cost = (6 if self.has_tariff else 2) + _UNFIT * is_on_others + min(8 * astray, _UNFIT)
+        is_on_others = shares[self.imports == 0].sum() > _NONE
+        cost: float = _SECOND_TARIFF if self.has_tariff else _TARIFF
+        cost = cost + _UNFIT * is_on_others + min(_ASTRAY * astray, _UNFIT)
         evidence = self._follows(paid, self.imports * self.goods)
         return cost - evidence, "tariff", "", "only imported goods pay it, and it follows imports"
 
     def _export_tax(self, paid: Array, shares: Array, points: float) -> Choice:
         is_above = (paid >= self.exports) & (self.exports > 0)
         astray = shares[self.exports == 0].sum()
-        cost = _UNFIT if is_above.any() else min(20 * astray, _UNFIT)
+        cost = _UNFIT if is_above.any() else min(_ASTRAY_IF_NAMED * astray, _UNFIT)
         if points:
             return cost - points, "export_tax", "", _COLLECTS
-        cost += 3.5 + _UNFIT * (astray > 1e-3) - self._follows(paid, self.exports)
+        cost += _EXPORT_TAX + _UNFIT * (astray > _NONE) - self._follows(paid, self.exports)
         return cost, "export_tax", "", "only exported goods pay it, and it follows exports"
 
     def _is_all(self, paid: Array, base: Array) -> Mask:
         """The accounts that have nothing but this base to pay tax on."""
-        return base + np.abs(paid) > 0.95 * self.sam.sizes
+        return base + np.abs(paid) > _NEARLY_ALL * self.sam.sizes
 
     def _follows(self, paid: Array, base: Array) -> float:
         """The evidence that a tax is on this base, rather than on all that its payers sell."""
         payers, whole = paid != 0, self.sam.sizes
         if self._is_all(paid, base)[payers].all():
-            return 5
+            return _ONLY_BASE
         if evidence := _exactly(paid, base, whole):
             return evidence
         is_sold = self.sam.has(*{self.sam.accounts[i].role for i in np.flatnonzero(payers)})
         nearer = _distance(paid, whole * is_sold) - _distance(paid, base * is_sold)
-        return float(np.clip(4 * nearer * np.sqrt(min(payers.sum(), 12)), -0.9, 3))
+        evidence = _NEARER * nearer * np.sqrt(min(payers.sum(), _MOST_PAYERS))
+        return float(np.clip(evidence, *_NEARER_RANGE))
 
     def _factor_tax(self, i: int, paid: Array, shares: Array, points: float) -> list[Choice]:
         sam, payers = self.sam, paid != 0
@@ -122,18 +139,18 @@ class Taxes:
             reason = f"a tax named after {name}, paid by those who hire it"
             has_other = max(self.meanings[i].get(role, 0) for role in TAXES if role != "factor_tax")
             return [(-PART if has_other else -WHOLE, "factor_tax", name, reason)]
-        if named and shares[self.producers].sum() > 0.8:
+        if named and shares[self.producers].sum() > MAINLY:
             points = max(points, PART * ("labour" in self.meanings[i]))
         if not points and shares[~self.producers].any():
             return []
-        cost = -points or (2.5 if self.on_producers > 1 and paid.min() >= 0 else 4)
+        cost = -points or (_POSSIBLE if self.on_producers > 1 and paid.min() >= 0 else _FACTOR_TAX)
         earned = sam.values[self.factors].sum(0)
         for f in hired:
             if evidence := _exactly(paid, sam.values[f], sam.sizes):
                 if points and _exactly(paid, earned, sam.sizes):
                     break
                 reason = f"it is one rate on what producers pay {sam.names[f]}"
-                return [(min(cost, 2.5) - evidence, "factor_tax", sam.names[f], reason)]
+                return [(min(cost, _POSSIBLE) - evidence, "factor_tax", sam.names[f], reason)]
         evidence = _exactly(paid, earned, sam.sizes) or self._on_some_factors(paid)
         return [(cost - evidence, "factor_tax", "", _COLLECTS)]
 
@@ -145,7 +162,7 @@ class Taxes:
         is_labour = ["labour" in self.meanings[f] for f in self.factors]
         kinds = rates > rates.max(initial=0) / 2, np.array(is_labour, dtype=bool)
         bases = [*(hired[chosen].sum(0) for chosen in kinds), *(hired.sum(0) - hired)]
-        return 2.5 * any(_exactly(paid, base, self.sam.sizes) for base in bases)
+        return _SOME_FACTORS * any(_exactly(paid, base, self.sam.sizes) for base in bases)
 
     def _named_after(self, i: int) -> list[int]:
         label, said = _bare(self.sam.accounts[i]), self.meanings[i]
@@ -166,20 +183,23 @@ class Taxes:
         if points["consumption_tax"]:
             return [(-points["consumption_tax"], "consumption_tax", "", _COLLECTS)]
         private = self.households | self.investment  # what only a government pays is a subsidy
-        if shares[~self.buyers & ~self.goods].sum() > 0.3 or not shares[private].any():
+        if shares[~self.buyers & ~self.goods].sum() > _MUCH or not shares[private].any():
             return []
         role = "sales_tax" if shares[self.goods].any() else "consumption_tax"
-        if shares[self.investment].sum() > 0.01:
-            return [(-3.5, role, "", "investment pays it too, so it is a tax on purchases")]
-        return [(2.5, role, "", "buyers of goods pay it")] * (role == "consumption_tax")
+        if shares[self.investment].sum() > _SOME:
+            reason = "investment pays it too, so it is a tax on purchases"
+            return [(-_PAID_BY_INVESTMENT, role, "", reason)]
+        return (
+            [(_POSSIBLE, role, "", "buyers of goods pay it")] if role == "consumption_tax" else []
+        )
 
 
 def _points(said: Meanings, role: str) -> float:
-    """A word such as "import" qualifies a tax; one letter does not."""
+    """A label's points for one kind of tax. A word such as "import" counts; one letter does not."""
     qualified = max((said.get(word, 0) for word in _QUALIFIERS.get(role, ())), default=0)
     is_named = max(said.get(each, 0) for each in TAXES if each != role) >= PART
-    found = max(said.get(role, 0), min(qualified, PIECE if is_named else PART))
-    return found if found >= PIECE else 0
+    points = max(said.get(role, 0), min(qualified, PIECE if is_named else PART))
+    return points if points >= PIECE else 0
 
 
 def _distance(paid: Array, base: Array) -> float:
@@ -191,8 +211,8 @@ def _exactly(paid: Array, base: Array, whole: Array) -> float:
     """The evidence in a tax that is one rate on this base, and is not one rate on the whole."""
     payers = paid != 0
     paid, base, whole = paid[payers], base[payers], whole[payers]
-    is_exact = _distance(paid, base) < min(0.002, _distance(paid, whole) / 10 - 1e-9)
-    return is_exact * (3 if len(paid) == 2 else 6)
+    is_exact = _distance(paid, base) < min(_OFF_RATE, _distance(paid, whole) / _CLOSER - _NOISE)
+    return is_exact * (_ONE_RATE_OF_TWO if len(paid) == 2 else _ONE_RATE)
 
 
 def _bare(account: Account) -> str:
