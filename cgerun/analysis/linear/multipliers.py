@@ -15,6 +15,11 @@ from cgerun.sam.read.input_output.meanings import is_consumption
 from cgerun.sam.roles.payments import GOODS, MARKETS, PRODUCERS
 from cgerun.settings import MARGINS, Settings
 
+_NOISE_DIGITS = 12
+_LONGEST_CHAIN = 3  # of pass-through accounts that pay one another
+_SINGULAR = 1e-9  # leakage that is this small counts as none
+_LARGEST_MULTIPLIER = 1e9
+
 
 @dataclass(frozen=True)
 class Multipliers:
@@ -39,7 +44,7 @@ class Multipliers:
     def spends_again(self) -> bool:
         """Whether any household income comes back as demand for goods."""
         households = self.sam.has("household")[self.inside]
-        return bool(self.inverse[np.ix_(self.goods, households)].round(12).any())
+        return bool(self.inverse[np.ix_(self.goods, households)].round(_NOISE_DIGITS).any())
 
 
 def multipliers(
@@ -50,7 +55,8 @@ def multipliers(
     inside = _endogenous(sam, households, is_table)
     if not inside.any():
         raise InputError(
-            f"{data.source.name} has no sectors. Name them under [roles] in the settings."
+            f"{data.source.name} has no sectors. Name them under [roles] in the settings.",
+            kind="no_sectors",
         )
     labels = [sam.names[i] for i in np.flatnonzero(inside)]
     earners, totals = sam.has("household"), sam.values.sum(0)
@@ -92,7 +98,7 @@ def _endogenous(sam: Sam, households: bool, is_table: bool) -> Mask:
         hands_on &= [is_consumption(account) for account in sam.accounts]
     if households:
         inside |= sam.has("factor", "household", "enterprise")
-    for _ in range(3):  # an account that only hands on the payments of endogenous ones is one too
+    for _ in range(_LONGEST_CHAIN):  # what only hands on endogenous payments is endogenous
         inside |= hands_on & ~sam.values[:, ~inside].any(1)
     return inside
 
@@ -108,7 +114,8 @@ def _home_shares(sam: Sam) -> Array:
 def _not_output(sam: Sam, is_table: bool) -> Array:
     """The share of each sector's account that is supply of its good, but not output."""
     # In an input-output table, what a sector buys abroad is an input.
-    trade = sam.has("tariff", "export_tax", "sales_tax", *MARGINS, *["world"] * (not is_table))
+    abroad = () if is_table else ("world",)
+    trade = sam.has("tariff", "export_tax", "sales_tax", *MARGINS, *abroad)
     share = ratio(sam.values[trade].sum(0), sam.values.sum(0))
     return np.where(_is_further_stage(sam) & (not is_table), 1.0, share) * sam.has("sector")
 
@@ -129,9 +136,9 @@ def _inverse(coefficients: Array, labels: list[str], name: str, households: bool
     except np.linalg.LinAlgError:
         inverse = np.full(coefficients.shape, np.inf)
     # Hawkins and Simon: a productive table meets every demand with outputs that are not negative.
-    if np.abs(inverse).max() < 1e9 and (inverse.sum(0) > 0).all():
+    if np.abs(inverse).max() < _LARGEST_MULTIPLIER and (inverse.sum(0) > 0).all():
         return inverse
-    closed = [labels[i] for i in np.flatnonzero(coefficients.sum(0) >= 1 - 1e-9)]
+    closed = [labels[i] for i in np.flatnonzero(coefficients.sum(0) >= 1 - _SINGULAR)]
     advice = (
         "Without saving, taxes or imports there are no SAM multipliers: leave out --households."
         if households
@@ -139,7 +146,9 @@ def _inverse(coefficients: Array, labels: list[str], name: str, households: bool
     )
     raise InputError(
         f"{name} is not productive: {listed(closed) or 'its sectors'} spend all that they get, or "
-        f"more, on the accounts inside the model, so no output could meet a new demand. {advice}"
+        f"more, on the accounts inside the model, so no output could meet a new demand. {advice}",
+        kind="not_productive",
+        accounts=closed,
     )
 
 
@@ -150,12 +159,15 @@ def _demand(demands: Sequence[str], labels: list[str]) -> Array | None:
         amount, is_percent = names.number(number, f"--demand {text}") if equals else (0.0, True)
         if is_percent or not np.isfinite(amount):
             raise InputError(
-                f"--demand {text}: write NAME=AMOUNT, with the amount in the table's money."
+                f"--demand {text}: write NAME=AMOUNT, with the amount in the table's money.",
+                kind="bad_option",
             )
-        found = names.matching(name.strip('"'), labels)
-        if not found:
+        matches = names.matching(name.strip('"'), labels)
+        if not matches:
             raise InputError(
-                f"--demand: '{name}' is not an account inside the model. {nearest(name, labels)}"
+                f"--demand: '{name}' is not an account inside the model. {nearest(name, labels)}",
+                kind="unknown_account",
+                accounts=[name],
             )
-        demand[found] += amount
+        demand[matches] += amount
     return demand if demands else None

@@ -12,13 +12,19 @@ from cgerun.sam.read.costs import Costs
 
 _ROUNDS = 40
 _RANGE = 2.0**20  # of the numbers that the solver is shown in one round
-_NOISE = 1e-14
+# Shares of a quantity or a cost:
+NOISE = 1e-14  # the error of floating-point sums
+DUST = 1e-12  # too little to ship, or to count as a shortage
+_MET = 1e-11  # a supply or demand that is this close needs no further round
+_MOST_NOISE = 1e-6  # however small a market is beside the total
+_WIDENING = _RANGE / 16  # of the unit of quantity, after a round that reached its bounds
+_INFEASIBLE = 2  # linprog's status
 
 
 def quantity_tolerance(table: Costs, share: float) -> Array:
     """For each source, then each market: a share of its quantity, or the noise in the totals."""
     quantities = np.concatenate([table.supply, table.demand])
-    noise = np.minimum(_NOISE * table.demand.sum(), 1e-6 * quantities)
+    noise = np.minimum(NOISE * table.demand.sum(), _MOST_NOISE * quantities)
     return np.maximum(share * quantities, noise)
 
 
@@ -35,22 +41,22 @@ def least_cost(table: Costs) -> Array | None:
     balances = sparse.csr_array((signs, (ends, unknowns)))
     totals = np.concatenate([table.supply, table.demand])
     costs = np.pad(table.costs[source, market], (0, len(totals)))
-    dust = 1e-12 * np.concatenate([np.minimum(table.supply[source], table.demand[market]), totals])
+    dust = DUST * np.concatenate([np.minimum(table.supply[source], table.demand[market]), totals])
     flows, values = np.pad(table.supply, (routes, markets)), np.zeros(len(totals))
     size = _unit(totals.max())
     for _ in range(_ROUNDS):
         unmet = totals - balances @ flows
-        unmet[np.abs(unmet) <= _NOISE * totals] = 0
+        unmet[np.abs(unmet) <= NOISE * totals] = 0
         losses = costs - values @ balances
-        losses[np.abs(losses) <= _NOISE * (np.abs(costs) + np.abs(values) @ abs(balances))] = 0
-        misfit = np.abs(unmet)[np.abs(unmet) > quantity_tolerance(table, 1e-11)].max(initial=0)
+        losses[np.abs(losses) <= NOISE * (np.abs(costs) + np.abs(values) @ abs(balances))] = 0
+        misfit = np.abs(unmet)[np.abs(unmet) > quantity_tolerance(table, _MET)].max(initial=0)
         mispriced = np.where(flows > 0, np.abs(losses), -losses).max(initial=0)
         if not misfit and not mispriced:
             break
         size = _unit(misfit) if misfit else size
         money = _unit(mispriced or losses[losses > 0].min(initial=losses.max()))
         # Totals that agree only to their last digits get that much leeway, if they need it.
-        for leeway in 0, np.pad(1e-12 * totals, (routes, 0)):
+        for leeway in 0, np.pad(DUST * totals, (routes, 0)):
             lowest = np.maximum(-(flows + leeway) / size, -_RANGE)
             step = optimize.linprog(
                 np.minimum(losses / money, _RANGE),
@@ -60,14 +66,14 @@ def least_cost(table: Costs) -> Array | None:
             )
             if step.success:
                 break
-        if step.status == 2:
+        if step.status == _INFEASIBLE:
             return None
         if not step.success:
             break  # the plan so far will fail its check
         flows, values = flows + size * step.x, values + money * step.eqlin.marginals
         flows[flows <= dust] = 0
         if step.x.min() < -_RANGE / 2:  # it would have moved more, so the next round may
-            size *= _RANGE / 16
+            size *= _WIDENING
     shipments = np.zeros(table.costs.shape)
     shipments[source, market] = flows[:routes]
     return shipments

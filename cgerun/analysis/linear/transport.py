@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from cgerun.analysis.linear.shipments import least_cost, quantity_tolerance
+from cgerun.analysis.linear.shipments import DUST, NOISE, least_cost, quantity_tolerance
 from cgerun.analysis.loading.data import Source
 from cgerun.arrays import Array
 from cgerun.errors import CheckError, NoEquilibriumError, listed
@@ -37,20 +37,21 @@ def transport(path: Path, settings: Settings) -> Plan:
     source = Source(str(path), path, table.sheet, table.range, "cost", sha256=checksum(path))
     shipments = least_cost(table)
     if shipments is None:
-        raise NoEquilibriumError(f"{path}: {_shortage(table)}")
+        raise NoEquilibriumError(f"{path}: {_shortage(table)}", kind="shortage")
     cost = float(np.nansum(table.costs * shipments))
     plan = Plan(source, table, cost, shipments, *_lowest_prices(table, shipments))
     if flaw := find_flaw(plan):
         raise CheckError(
             f"{path}: the best plan found failed its check, as {flaw}. Bring the largest and "
-            "smallest numbers closer together; to forbid a route, leave its cost blank."
+            "smallest numbers closer together; to forbid a route, leave its cost blank.",
+            kind="flawed_plan",
         )
     return plan
 
 
 def _shortage(table: Costs) -> str:
     demand, supply = table.demand.sum(), table.supply.sum()
-    if demand > supply * (1 + 1e-12):
+    if demand > supply * (1 + DUST):
         return (
             f"demand ({amount(demand)}) is beyond supply ({amount(supply)}) by "
             f"{amount(demand - supply)}. Raise a supply or lower a demand."
@@ -73,8 +74,8 @@ def _lowest_prices(table: Costs, shipments: Array) -> tuple[Array, Array]:
     for _ in range(len(rents) + 1):  # each round passes a rent on to one more source
         prices = np.max(costs + rents[:, None], axis=0, where=shipments > 0, initial=0)
         before, rents = rents, np.max(prices - costs, axis=1, initial=0)
-        rents[rents <= 1e-14 * np.max(prices * (prices > costs), axis=1)] = 0
-        if np.allclose(rents, before, rtol=1e-14, atol=0):
+        rents[rents <= NOISE * np.max(prices * (prices > costs), axis=1)] = 0
+        if np.allclose(rents, before, rtol=NOISE, atol=0):
             break
     first_unit = np.maximum(np.min(costs + rents[:, None], axis=0), 0)
     return np.where(shipments.any(0) | np.isinf(first_unit), prices, first_unit), rents
