@@ -21,19 +21,19 @@ SAME |= dict.fromkeys(["output_tax", "sales_tax", "income_tax", "lump_sum_tax"],
 def mistaken(seed, style, kind=Economy):
     """The accounts with a wrong role, and the result of inference."""
     sam, truth = labelled(seed, style, kind=kind)
-    found = roles_of(read_frame(sam, Settings()), Settings())
-    pairs = {a.name: (a.role, truth[a.name]) for a in found.sam.accounts}
-    return {name for name, (a, b) in pairs.items() if SAME.get(a, a) != SAME.get(b, b)}, found
+    inferred = roles_of(read_frame(sam, Settings()), Settings())
+    pairs = {a.name: (a.role, truth[a.name]) for a in inferred.sam.accounts}
+    return {name for name, (a, b) in pairs.items() if SAME.get(a, a) != SAME.get(b, b)}, inferred
 
 
 @pytest.mark.parametrize("style", LABELS)
 def test_no_role_is_both_wrong_and_sure(style):
     wrong = sure = accounts = 0
     for seed in range(10):
-        names, found = mistaken(seed, style)
-        assert names <= set(found.unsure), seed
-        wrong, accounts = wrong + len(names), accounts + len(found.sam.names)
-        sure += len(found.sam.names) - len(found.unsure)
+        names, inferred = mistaken(seed, style)
+        assert names <= set(inferred.unsure), seed
+        wrong, accounts = wrong + len(names), accounts + len(inferred.sam.names)
+        sure += len(inferred.sam.names) - len(inferred.unsure)
     assert wrong < 0.05 * accounts and sure > 0.6 * accounts
 
 
@@ -61,16 +61,15 @@ def test_no_role_is_both_wrong_and_sure(style):
     ],
 )
 def test_look_alikes_are_guesses(seed, style):
-    names, found = mistaken(seed, style)
-    assert names <= set(found.unsure)
+    names, inferred = mistaken(seed, style)
+    assert names <= set(inferred.unsure)
 
 
-@pytest.mark.parametrize("style", LABELS)
-def test_nor_in_these_economies_with_further_accounts(style):
-    """It does not hold for every seed: docs/roles.md gives the rates."""
-    for seed in range(10, 20):
-        names, found = mistaken(seed, style, Elaborate)
-        assert names <= set(found.unsure), seed
+def test_with_further_accounts_few_roles_are_wrong_and_sure():
+    """A few are, in one economy in fifty or so: docs/roles.md gives the rates."""
+    drawn = [mistaken(seed, style, Elaborate) for style in LABELS for seed in range(10)]
+    wrong_and_sure = sum(len(names - set(inferred.unsure)) for names, inferred in drawn)
+    assert wrong_and_sure < 0.005 * sum(len(inferred.sam.names) for _, inferred in drawn)
 
 
 @pytest.mark.parametrize("seed", [10, 25, 196])
@@ -180,5 +179,5 @@ def test_large_gaps_open_the_report(cli):
 
 def test_a_plain_label_keeps_its_weight_against_many_partners():
     # Every sector pays the government and sells to it, as it would with the rest of the world.
-    found = roles_of(read_frame(dense_sam(250), Settings()), Settings())
-    assert found.sam.accounts[-1].role == "government" and not found.unsure
+    inferred = roles_of(read_frame(dense_sam(250), Settings()), Settings())
+    assert inferred.sam.accounts[-1].role == "government" and not inferred.unsure

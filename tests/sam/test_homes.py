@@ -44,10 +44,10 @@ FIRMS = (
 def test_a_payment_with_no_home_gets_one(published, tidy, notice):
     moved, plain = (cgerun.calibrate(from_payments(BASE + each)) for each in (published, tidy))
     assert notice in " ".join(moved.notices) and moved.replicate().ok
-    found, expected = (model.shock("endowment[labour] *= 1.2") for model in (moved, plain))
+    outcome, expected = (model.shock("endowment[labour] *= 1.2") for model in (moved, plain))
     for name in "output[food]", "output[cloth]", "total_ev", "real_gdp":
-        assert values(found)[name] == pytest.approx(values(expected)[name], rel=1e-9)
-    assert_balanced(found.sam.to_frame())
+        assert values(outcome)[name] == pytest.approx(values(expected)[name], rel=1e-9)
+    assert_balanced(outcome.sam.to_frame())
 
 
 def test_one_such_payment_alone_is_refused():

@@ -23,9 +23,9 @@ GOODS = {
 def economy(households):
     """Ten sectors with descriptions, and households under the given labels and descriptions."""
     drawn = (Economy(seed, goods=10) for seed in range(999))
-    found = next(e for e in drawn if not e.is_split and len(e.homes) == 10 and not e.retired)
-    names = dict(zip([*found.makers, *found.homes], [*GOODS, *households]))
-    rows = rows_of(found.sam().rename(index=names, columns=names))
+    economy = next(e for e in drawn if not e.is_split and len(e.homes) == 10 and not e.retired)
+    names = dict(zip([*economy.makers, *economy.homes], [*GOODS, *households]))
+    rows = rows_of(economy.sam().rename(index=names, columns=names))
     texts = GOODS | households
     return [[None, *rows[0]], *([texts.get(row[0], row[0]), *row] for row in rows[1:])]
 

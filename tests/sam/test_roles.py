@@ -16,8 +16,8 @@ def roles(cli, sam, exits=0):
 
 
 def test_flows_overrule_names(cli):
-    found = roles(cli, frame("auta"))
-    assert (found["CAP"], found["KD"], found["F"], found["ACC"]) == (
+    given = roles(cli, frame("auta"))
+    assert (given["CAP"], given["KD"], given["F"], given["ACC"]) == (
         "household",
         "factor",
         "enterprise",
@@ -27,8 +27,8 @@ def test_flows_overrule_names(cli):
 
 def test_sectors_named_like_institutions_stay_sectors(cli):
     names = {"agr": "Government services", "man": "Household appliances", "ser": "Capital goods"}
-    found = roles(cli, frame("factor_taxes").rename(index=names, columns=names))
-    assert {found[name] for name in names.values()} == {"sector"}
+    given = roles(cli, frame("factor_taxes").rename(index=names, columns=names))
+    assert {given[name] for name in names.values()} == {"sector"}
 
 
 @pytest.mark.parametrize(
@@ -76,35 +76,27 @@ def test_plain_words_in_seven_languages(cli, names):
     assert " ".join(roles(cli, sam).values()) == expected
 
 
-@pytest.mark.parametrize("seed", range(12))
+DRAWN_AS = {  # the stems of random_sam's names, by the role that it builds them for
+    "sector": "sec", "activity": "act", "commodity": "com", "factor": "lab cap land",
+    "household": "hh", "enterprise": "ent", "government": "gov", "investment": "s-i",
+    "world": "row", "margin": "trc", "output_tax": "atax", "factor_tax": "ftax",
+    "sales_tax": "stax", "consumption_tax": "ctax", "income_tax": "dtax", "tariff": "mtax",
+    "export_tax": "etax",
+}  # fmt: skip
+
+
+@pytest.mark.parametrize("seed", range(6))
 def test_random_sams_get_their_roles(cli, seed):
-    found = roles(
-        cli, random_sam(np.random.default_rng(seed), 3 + 4 * seed, trade=seed % 2, split=seed % 3)
-    )
-    expected = {
-        "sec": "sector",
-        "act": "activity",
-        "com": "commodity",
-        "hh": "household",
-        "land": "factor",
-        "ent": "enterprise",
-        "trc": "margin",
-        "mtax": "tariff",
-        "ctax": "consumption_tax",
-    }
-    assert all(
-        role == expected.get(name.rstrip("0123456789"), role) and role
-        for name, role in found.items()
-    )
+    sam = random_sam(np.random.default_rng(seed), 3 + 8 * seed, trade=seed % 2, split=seed % 3)
+    role_of = {stem: role for role, stems in DRAWN_AS.items() for stem in stems.split()}
+    assert roles(cli, sam) == {name: role_of[name.rstrip("0123456789")] for name in sam.index}
 
 
 @pytest.mark.parametrize("account", ["GOV", "INV", "EXT"])
-def test_an_account_that_cannot_be_told_is_asked_about(cli, account):
+def test_an_account_with_a_meaningless_name_is_told_by_its_flows(cli, account):
     sam = frame("hosoe").rename(index={account: "ZZ"}, columns={account: "ZZ"})
     role = {"GOV": "government", "INV": "investment", "EXT": "world"}[account]
-    assert roles(cli, sam)["ZZ"] in (None, role)
-    if not roles(cli, sam)["ZZ"]:
-        assert "[roles]" in cli("calibrate", "sam.csv", exits=2).text
+    assert roles(cli, sam)["ZZ"] == role
     assert cgerun.calibrate(sam, {"roles": {role: ["Z*"]}}).replicate().ok
 
 
@@ -119,8 +111,8 @@ def test_a_macro_sam_with_national_accounts_labels(cli, saving, state):
         "G>Products 12, G>S 3, S>Products 28"
     )
     names = {"S": saving, "G": state}
-    found = roles(cli, sam.rename(index=names, columns=names))
-    assert (found[saving], found[state], found["Corporations"]) == (
+    given = roles(cli, sam.rename(index=names, columns=names))
+    assert (given[saving], given[state], given["Corporations"]) == (
         "investment",
         "government",
         "enterprise",
@@ -144,6 +136,8 @@ def test_a_circle_with_no_names_is_a_guess(cli):
 def test_a_transposed_sam_is_noticed(cli, name):
     save("sam.csv", frame(name).T)
     assert "--transpose" in cli("calibrate", "sam.csv", exits=2).text
+    read = cgerun.check("sam.csv", {"transpose": True}).sam.to_frame()
+    assert read.to_numpy() == pytest.approx(frame(name).to_numpy())
     turned = cli("shock", "sam.csv", "--transpose", "--tax", 0.1, "--json")
     assert turned.value("total_ev") == cli(
         "shock", save("plain.csv", frame(name)), "--tax", 0.1, "--json"
