@@ -56,15 +56,25 @@ def test_borrowing_abroad_is_a_cost_and_stock_building_a_gain():
         assert abs(result["investment"].value - 31) > 0.005 > 50 * abs(result["net_gain"].value)
 
 
-def test_a_leak_shows_in_walras_law_and_in_the_new_sam(monkeypatch):
+def test_a_leak_shows_in_walras_law(monkeypatch):
     """A duty whose revenue is lost. It is so small that it passes, and then so large that not."""
     monkeypatch.setattr(Excise, "taxes", lambda self, at: ())
     model = cgerun.calibrate(SAMS / "two_by_two.csv")
     checks = model.shock("excise[PX] = 4e-9").to_dict()["solver"]
     assert checks["walras"] == pytest.approx(4e-9 * 100 / 200, rel=0.01)
-    assert checks["sam_gap"] == pytest.approx(4e-9 * 100 / 200, rel=0.01)
     with pytest.raises(cgerun.NoEquilibriumError):
         model.shock("excise[PX] = 1e-6")
+
+
+def test_the_gap_that_is_reported_is_that_of_the_new_sam(monkeypatch):
+    def spoilt(at):
+        sam = rebuild(at)
+        sam.values[0, 1] += 1e-7
+        return sam
+
+    monkeypatch.setattr(equilibrium, "rebuild", spoilt)
+    result = cgerun.calibrate(SAMS / "two_by_two.csv").shock("productivity *= 1")
+    assert result.to_dict()["solver"]["sam_gap"] == pytest.approx(1e-7 / 100, rel=0.01)
 
 
 @pytest.mark.parametrize("check", ["rebuild", "residuals"])

@@ -103,7 +103,7 @@ def part(data, name):
 
 def test_labels_survive_the_sam_sheet(cli):
     sam = frame("auta")
-    labels = AWKWARD[:-1]
+    labels = [*AWKWARD[:-1], "_x0041_x0042_"]
     sam.index = sam.columns = [*labels, *sam.index[len(labels) :]]
     Path("r.xlsx").write_bytes(rendered(".xlsx", sam=lambda: rows_of(sam)))
     assert_reads("r.xlsx", sam)

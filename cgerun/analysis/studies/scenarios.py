@@ -209,7 +209,7 @@ def _run(
         expected = _expected(scenario, models[key].select)
         solution = with_excess_burden(outcome.run(models[key], scenario.shocks, options), options)
     except InputError as error:
-        return Run(scenario, error=InputError(f"{scenario.file}: {error}"))
+        return Run(scenario, error=error.reworded(f"{scenario.file}: {error}"))
     except CgerunError as error:
         return Run(scenario, error=error)
     misses = _misses(scenario, expected, lambda key: solution.changes[key].value)

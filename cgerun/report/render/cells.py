@@ -39,8 +39,13 @@ class SheetWriter:
             self.cells.write_number(row, column, value, style)
             return
         text = str(value).encode(errors="replace").decode()
-        if text.startswith("<r>") and text.endswith("</r>"):  # XlsxWriter would take it for XML
-            self.cells.write_rich_string(row, column, *text.partition("r"), style or self.style())
+        # XlsxWriter would take <r>..</r> for XML, and would escape only one of two codes that share
+        # an underscore, as in _x0041_x0042_. Written in pieces, both stay text.
+        pieces = re.split(r"(?<=_)(?=x[0-9a-fA-F]{4}_)", text)
+        if text.startswith("<r>") and text.endswith("</r>"):
+            pieces = [*text.partition("r")]
+        if len(pieces) > 2:
+            self.cells.write_rich_string(row, column, *pieces, style or self.style())
         elif text:
             self.cells.write_string(row, column, text, style)
 
