@@ -15,6 +15,7 @@ from cgerun.errors import InputError, reason
 MAX_FILE_BYTES = 600_000_000
 MODEL_SUFFIX = ".cge.json"
 _MODEL_START = re.compile(rb'(\xef\xbb\xbf)?\s*\{\s*"format"\s*:\s*\d+\s*,\s*"cgerun"\s*:')
+_HEAD_BYTES = 1000  # enough to tell a model file
 _checksums: dict[Path, str] = {}
 
 
@@ -22,18 +23,22 @@ def read_bytes(
     path: Path, limit: int = MAX_FILE_BYTES, remedy: str = "Save the table alone in a new file."
 ) -> bytes:
     """Every input is read here, and `checksum` then tells what was read."""
-    too_large = InputError(f"{path} is over the limit of {limit // 10**6:,} MB. {remedy}")
+    too_large = InputError(
+        f"{path} is over the limit of {limit // 10**6:,} MB. {remedy}", kind="too_large"
+    )
     try:
         if path.is_dir():
-            raise InputError(f"{path} is a folder. Name a file in it.")
+            raise InputError(f"{path} is a folder. Name a file in it.", kind="not_a_file")
         if path.stat().st_size > limit:
             raise too_large
         with path.open("rb") as file:
             data = file.read(limit + 1)  # a pipe has no size to ask for
     except FileNotFoundError:
-        raise InputError(f"{path} does not exist. Check the name and the folder.") from None
+        raise InputError(
+            f"{path} does not exist. Check the name and the folder.", kind="missing_file"
+        ) from None
     except (OSError, ValueError) as error:
-        raise InputError(f"{path} cannot be read: {reason(error)}.") from None
+        raise InputError(f"{path} cannot be read: {reason(error)}.", kind="unreadable") from None
     if len(data) > limit:
         raise too_large
     _checksums[path] = hashlib.sha256(data).hexdigest()
@@ -48,15 +53,24 @@ def checksum(path: Path) -> str:
     return _checksums.get(path, "")
 
 
+def reworded(error: InputError, text: str) -> InputError:
+    """The same error with another message, as when the file or sheet is put before it."""
+    return InputError(text, kind=error.kind, accounts=error.accounts, cells=error.cells)
+
+
 def protect(path: Path, data: bytes, inputs: Iterable[Path | None]) -> None:
     """Refuse to put `data` in place of an input, or anything but a model in place of a model."""
     check_writable(path)
     existing = [each for each in inputs if each and os.path.exists(each)]
     if path.exists() and any(map(path.samefile, existing)):
-        raise InputError(f"{path} is an input, and inputs are never changed. Choose another name.")
+        raise InputError(
+            f"{path} is an input, and inputs are never changed. Choose another name.",
+            kind="protected_file",
+        )
     if not _MODEL_START.match(data) and _is_model(path):
         raise InputError(
-            f"{path} names a model file, which a report never replaces. Choose another name."
+            f"{path} names a model file, which a report never replaces. Choose another name.",
+            kind="protected_file",
         )
 
 
@@ -64,7 +78,7 @@ def _is_model(path: Path) -> bool:
     if path.name.lower().endswith(MODEL_SUFFIX):
         return True
     with suppress(OSError), path.open("rb") as file:
-        return bool(_MODEL_START.match(file.read(1000)))
+        return bool(_MODEL_START.match(file.read(_HEAD_BYTES)))
     return False
 
 
@@ -74,9 +88,14 @@ def check_writable(path: Path) -> None:
         mode = path.stat().st_mode
         if not stat.S_ISREG(mode):
             kind = "a folder" if stat.S_ISDIR(mode) else "a device or pipe"
-            raise InputError(f"{path} is {kind}. Name an ordinary file to write.")
+            raise InputError(
+                f"{path} is {kind}. Name an ordinary file to write.", kind="not_a_file"
+            )
         if not mode & 0o222 or not os.access(path, os.W_OK):
-            raise InputError(f"{path} is read-only. Allow writing to it, or choose another name.")
+            raise InputError(
+                f"{path} is read-only. Allow writing to it, or choose another name.",
+                kind="unwritable",
+            )
 
 
 def write_atomically(path: Path, data: bytes) -> None:
@@ -113,13 +132,11 @@ def _writing(path: Path) -> Iterator[None]:
     try:
         yield
     except (OSError, ValueError) as error:
+        remedy = "Check that its folder exists and that no other program has it open."
+        if getattr(error, "errno", None) in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+            remedy = "Free some space, or write to another disk."
         raise InputError(
-            f"{path} cannot be written: {reason(error)}. "
-            + (
-                "Free some space, or write to another disk."
-                if getattr(error, "errno", None) in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
-                else "Check that its folder exists and that no other program has it open."
-            )
+            f"{path} cannot be written: {reason(error)}. {remedy}", kind="unwritable"
         ) from None
 
 

@@ -42,10 +42,10 @@ LABELS = [
 @pytest.mark.parametrize("code_page, labels", LABELS)
 def test_code_pages_are_told_apart(code_page, labels):
     text = f",{labels}\n" + "".join(f"{label},1,2\n" for label in labels.split(","))
-    found, notices = decode(text.encode(code_page))
-    assert found == text
-    assert "not valid UTF-8" in notices[0]
+    decoded, notices = decode(text.encode(code_page))
+    assert decoded == text
+    assert "not valid UTF-8" in notices[0].text
 
 
 def test_a_close_call_names_the_other_code_page():
-    assert "fits nearly as well" in decode("tőke,1".encode("cp1250"))[1][0]
+    assert "fits nearly as well" in decode("tőke,1".encode("cp1250"))[1][0].text

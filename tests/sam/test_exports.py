@@ -29,7 +29,9 @@ ROWS = rows_of(SAM)
 )
 def test_labels_may_stand_elsewhere(rows, cell):
     table = assert_reads(save("s.csv", rows))
-    assert table.places.address("MAN", "SAL") == cell and "The labels are in" in table.notices[0]
+    assert (
+        table.places.address("MAN", "SAL") == cell and "The labels are in" in table.notices[0].text
+    )
 
 
 def test_rows_without_labels_must_balance_in_the_order_of_the_columns():
@@ -40,7 +42,7 @@ def test_rows_without_labels_must_balance_in_the_order_of_the_columns():
 @pytest.mark.parametrize("mark", ["NA", "NaN", "."])
 def test_a_mark_in_empty_cells_is_zero_only_if_the_sam_then_balances(mark):
     rows = [ROWS[0], *([cell or mark for cell in row] for row in ROWS[1:])]
-    assert "is zero" in assert_reads(save("s.csv", rows)).notices[0]
+    assert "is zero" in assert_reads(save("s.csv", rows)).notices[0].text
     rows[7][3] = mark
     with pytest.raises(InputError, match="not a number"):
         read(save("s.csv", rows))
@@ -95,9 +97,9 @@ def test_joined_supply_and_use_tables_give_the_results_of_their_sam():
         "stax>gov 10, gov>Grain 2, gov>Flour 7, gov>Nails 1"
     )
     shock = "import_price[Nails] *= 1.3"
-    found, expected = (values(cgerun.calibrate(each).shock(shock)) for each in ("pair.csv", sam))
+    actual, expected = (values(cgerun.calibrate(each).shock(shock)) for each in ("pair.csv", sam))
     for name in "output[Farms]", "imports[Nails]", "total_ev", "tax_revenue":
-        assert found[name] == pytest.approx(expected[name], rel=1e-8)
+        assert actual[name] == pytest.approx(expected[name], rel=1e-8)
 
 
 def test_taxes_by_product_are_no_imports_and_a_blank_is_no_group():

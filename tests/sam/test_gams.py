@@ -109,7 +109,7 @@ def test_a_third_dimension_gives_a_sheet_for_each_region():
     head, *rows = BODY.splitlines()
     south = [f"s.{row}".replace("10", "15").replace(" 5 ", "10 ") for row in rows]
     write("\n".join(["Table SAM(r,u,v)", f"  {head}", *(f"n.{row}" for row in rows), *south]))
-    assert "sheet SAM.s" in assert_reads("s.gms", SAM).notices[0]
+    assert "sheet SAM.s" in assert_reads("s.gms", SAM).notices[0].text
     other = SAM.copy()
     other.loc["food", "cloth"], other.loc["cloth", "food"] = 15, 10
     assert_reads("s.gms", other, sheet="SAM.s")
@@ -150,7 +150,7 @@ def test_the_texts_of_set_elements_are_the_legend(settings):
 
 def test_later_assignments_are_noticed():
     table = assert_reads(write(TABLE + "x = SAM('a','b');\nsam(u,v) = SAM(u,v)/10;"), SAM)
-    assert "change sam (line 10)" in table.notices[0]
+    assert "change sam (line 10)" in table.notices[0].text
 
 
 @pytest.mark.parametrize("title", ["Table SAM(u,v)", "Table A1 (rows, columns)", "Table SAM"])

@@ -26,15 +26,15 @@ def published(seed, hidden):
 def test_every_office_and_way_to_name_sectors(seed):
     table, expected, rounding = published(seed, hidden=False)
     assert not table.cautions
-    for name, found in figures(table.sam).items():
-        assert found == pytest.approx(expected[name], abs=rounding), name
+    for name, actual in figures(table.sam).items():
+        assert actual == pytest.approx(expected[name], abs=rounding), name
 
 
 @pytest.mark.parametrize("seed", range(77))
 def test_with_labels_that_mean_nothing_the_identity_decides_and_the_rest_is_a_guess(seed):
     table, expected, rounding = published(seed, hidden=True)
     assert figures(table.sam)["output"] == pytest.approx(expected["output"], abs=rounding)
-    assert np.abs(table.sam.gaps).max() < rounding and "guessed" in table.cautions[0]
+    assert np.abs(table.sam.gaps).max() < rounding and "guessed" in table.cautions[0].text
 
 
 @pytest.mark.parametrize("layout", offices.LAYOUTS)
@@ -101,7 +101,7 @@ def test_derived_matrices_do_not_win():
         flows.to_excel(book, sheet_name="flows")
         shares.to_excel(book, sheet_name="shares")
     assert read("t.xlsx").sheet == "flows"
-    assert "none is a factor" in read("t.xlsx", sheet="unit").cautions[0]
+    assert "none is a factor" in read("t.xlsx", sheet="unit").cautions[0].text
 
 
 def test_a_wrong_cell_is_not_explained_away_by_dropping_a_line(cli):
@@ -131,7 +131,7 @@ def test_settings_leave_out_and_subtract():
 
 def test_a_role_in_the_settings_settles_a_guess():
     name = written(PLAIN + "Q1,5,20,10\nQ2,50,85,190\n")
-    assert "Q1 and Q2 as value added" in read(name).cautions[0]
+    assert "Q1 and Q2 as value added" in read(name).cautions[0].text
     table = read(name, roles={"commodity": ["Q1"], "factor": "Q2"})
     assert not table.cautions and table.balanced and roles(table)["world"] == "world"
 
@@ -210,8 +210,8 @@ def test_other_arrangements_with_sectors_named_like_incomes(arranged, layout):
     rows, columns, cells, expected = offices.table(np.random.default_rng(5), 6, layout)
     table = read(save("t.csv", arranged(rows, columns, cells)))
     assert not table.cautions and table.sam.has("sector").sum() == 6
-    for name, found in figures(table.sam).items():
-        assert found.sum() == pytest.approx(np.sum(expected[name])), name
+    for name, actual in figures(table.sam).items():
+        assert actual.sum() == pytest.approx(np.sum(expected[name])), name
 
 
 @pytest.mark.parametrize("layout", offices.LAYOUTS)
@@ -220,7 +220,7 @@ def test_a_table_with_errors_everywhere_is_doubted_but_keeps_its_lines(layout):
     rows, columns, cells, expected = offices.table(rng, 6, layout)
     noisy = cells * rng.normal(1, 0.01, cells.shape)
     table = read(save("t.csv", plain(NAMES + rows, NAMES + columns, noisy)))
-    assert "No choice of lines" in table.cautions[-1]
+    assert "No choice of lines" in table.cautions[-1].text
     if layout != "eurostat":  # whose partial breakdowns only exact sums can tell from parts
         assert figures(table.sam)["factor"] == pytest.approx(expected["factor"], rel=0.02)
 
@@ -260,7 +260,7 @@ def test_small_whole_numbers_are_not_taken_for_the_numbering_of_lines():
     rows, expected = offices.sheet(np.random.default_rng(0), 150, "oecd", "unlike", digits=0)
     table = read(save("t.csv", rows))
     assert figures(table.sam)["output"] == pytest.approx(expected["output"], abs=40)
-    assert not any("also holds" in notice for notice in table.notices)
+    assert not any(notice.kind == "other_tables" for notice in table.notices)
 
 
 @pytest.mark.parametrize("name", ["three_sectors", "two_by_two", "labour_tax", "shoven_whalley"])
@@ -283,9 +283,9 @@ def test_large_gaps_name_the_line_with_the_wrong_sign():
 def test_files_as_the_offices_hand_them_out(download, digits, name):
     rows, expected = download(np.random.default_rng(digits), digits)
     table = read(save(name, rows))
-    assert not [caution for caution in table.cautions if "lines of 2020" not in caution]
-    for figure, found in figures(table.sam).items():
-        assert found == pytest.approx(expected[figure], abs=21 / 10**digits), figure
+    assert not [caution for caution in table.cautions if caution.kind != "one_of_several"]
+    for figure, actual in figures(table.sam).items():
+        assert actual == pytest.approx(expected[figure], abs=21 / 10**digits), figure
 
 
 def test_value_added_and_final_demand_are_no_sector_for_standing_between_paired_lines():
@@ -300,7 +300,7 @@ def test_the_corner_may_be_left_out():
 
 def test_a_table_that_is_turned_is_doubted_with_its_remedy():
     pd.read_csv(written(OPEN), index_col=0).T.to_csv("t.csv")
-    assert "--transpose" in read("t.csv").cautions[0]
+    assert "--transpose" in read("t.csv").cautions[0].text
     assert not read("t.csv", transpose=True).cautions
 
 

@@ -24,7 +24,7 @@ def test_households_may_head_both_wages_and_consumption():
 
 def test_a_label_that_the_figures_belie_is_doubted():
     table = read(written(PLAIN + ADDED.replace("Operating surplus", "Taxes and surplus")))
-    assert "Taxes and surplus was read as a tax" in table.cautions[0]
+    assert "Taxes and surplus was read as a tax" in table.cautions[0].text
 
 
 def test_a_sector_with_two_labels_may_be_named_like_a_tax():
@@ -54,7 +54,7 @@ def test_a_last_sector_that_sells_no_inputs_may_be_named_like_income_and_final_d
 
 def test_the_letter_of_a_code_means_nothing():
     table = read(written(SECTORS.format("C,G001", "50,5", "100,10", "190,5") + ADDED))
-    assert roles(table)["G001"] == "pass_through" and "G001" in table.cautions[0]
+    assert roles(table)["G001"] == "pass_through" and "G001" in table.cautions[0].text
 
 
 @pytest.mark.parametrize("marks", ["$m,$m,$m,$m,$m,$m", "J,K,L,M,N,O", ",,,$m,,"])

@@ -14,7 +14,7 @@ CELLS = [(row, column, value) for (row, column), value in SAM.stack().items() if
 def test_of_several_tables_the_last_is_read_with_a_caution_or_the_one_chosen(keys):
     rows = [[key, r, c, k * v] for k, key in enumerate(keys, 1) for r, c, v in CELLS]
     path = save("s.csv", [["which", "row", "col", "value"], *rows])
-    assert f"Only the lines of {keys[1]}" in assert_reads(path, 2 * SAM).cautions[0]
+    assert f"Only the lines of {keys[1]}" in assert_reads(path, 2 * SAM).cautions[0].text
     assert not assert_reads(path, SAM, sheet=str(keys[0])).cautions
 
 
@@ -29,8 +29,8 @@ def test_further_columns_may_tell_accounts_of_one_name_apart():
     parts = {name: (kind, name[2 * (kind != "Other") :]) for name, kind in kinds.items()}
     rows = [[*parts[r], *parts[c], v] for (r, c), v in sam.stack().items() if v]
     table = read(save("s.csv", [["kind", "row", "kind", "col", "value"], *rows]))
-    found = table.sam.values[table.sam.names.index("Act.agr"), table.sam.names.index("Com.agr")]
-    assert found == sam.loc["a-agr", "c-agr"] and len(table.sam.names) == len(sam)
+    cell = table.sam.values[table.sam.names.index("Act.agr"), table.sam.names.index("Com.agr")]
+    assert cell == sam.loc["a-agr", "c-agr"] and len(table.sam.names) == len(sam)
     assert table.balanced and not table.cautions
 
 

@@ -44,7 +44,7 @@ def test_a_sam_in_panels(cut, arranged, cuts):
 
 def test_a_sam_in_four_panels():
     panels = [part for strip in by_rows(rows_of(AUTA), 6) for part in by_columns(strip, 5)]
-    assert "from 4 panels" in assert_reads(save("s.csv", stacked(panels))).notices[0]
+    assert "from 4 panels" in assert_reads(save("s.csv", stacked(panels))).notices[0].text
 
 
 def test_a_panel_may_be_on_the_next_sheet():

@@ -67,7 +67,7 @@ def test_encodings_separators_and_line_ends(encoding, delimiter, ending):
 )
 def test_asian_code_pages(encoding, names):
     sam = pd.DataFrame(frame("leontief").to_numpy(), index=names, columns=names)
-    assert "not valid UTF-8" in assert_reads(save("s.csv", sam, encoding), sam).notices[0]
+    assert "not valid UTF-8" in assert_reads(save("s.csv", sam, encoding), sam).notices[0].text
 
 
 def test_one_stray_byte_does_not_garble_utf8():
@@ -98,7 +98,7 @@ def test_a_decimal_comma_in_a_few_cells_settles_the_others():
 
 def test_the_balance_settles_a_thousands_comma():
     table = assert_reads(save("s.csv", spelt(rows_of(AUTA * 10), "{:,.0f}".format)), AUTA * 10)
-    assert "grouping thousands" in table.notices[0]
+    assert "grouping thousands" in table.notices[0].text
 
 
 def test_a_comma_that_nothing_settles_is_asked_about():
@@ -177,7 +177,7 @@ def test_sectors_may_be_numbered():
 
 def test_saving_and_investment_pair_up():
     table = assert_reads(save("s.csv", AUTA.rename(columns={"ACC": "Investment"})))
-    assert "row ACC with column Investment" in table.notices[0]
+    assert "row ACC with column Investment" in table.notices[0].text
 
 
 @pytest.mark.parametrize(
@@ -212,7 +212,7 @@ def test_the_largest_sam_of_a_workbook_is_taken_and_the_others_listed():
     with pd.ExcelWriter("s.xlsx") as book:
         frame("leontief").to_excel(book, sheet_name="small")
         AUTA.to_excel(book, sheet_name="large", startrow=3, startcol=2)
-    assert "sheet small" in assert_reads("s.xlsx").notices[0]
+    assert "sheet small" in assert_reads("s.xlsx").notices[0].text
     assert_reads("s.xlsx", frame("leontief"), sheet="SMALL")
     assert_reads("s.xlsx", sheet="large", range="C4:L13")
     with pytest.raises(cgerun.InputError, match="Did you mean large"):
@@ -311,4 +311,4 @@ def test_a_mark_is_zero_in_a_sam_that_adds_up_but_for_rounding():
     rows = [
         [".." if cell is None and i else cell for cell in r] for i, r in enumerate(rows_of(sam))
     ]
-    assert "if '..' is zero" in assert_reads(save("s.csv", rows), sam).notices[0]
+    assert "if '..' is zero" in assert_reads(save("s.csv", rows), sam).notices[0].text

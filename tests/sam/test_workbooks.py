@@ -1,5 +1,6 @@
 """Each file format, its error values, and the limits on size."""
 
+import re
 import struct
 import zipfile
 from pathlib import Path
@@ -19,6 +20,7 @@ from cgerun.sam.sheets.source import grids
 from cgerun.settings import Settings
 
 AUTA = frame("auta")
+STRICT = b"purl.oclc.org/ooxml/spreadsheetml"
 pytestmark = pytest.mark.usefixtures("cli")  # for its empty folder
 
 
@@ -152,7 +154,7 @@ def test_a_placeholder_in_a_workbook_marked_for_recalculation_is_refused(results
 def test_true_results_are_read_in_a_workbook_marked_for_recalculation():
     assert not assert_reads(write_formulas({"D8": ("=100+8", 108)})).notices
     table = assert_reads(write_formulas({"D8": ("=100+8", 108), "D2": ("=D8-108", 0)}))
-    assert "saved as 0" in table.notices[0]
+    assert "saved as 0" in table.notices[0].text
 
 
 def test_a_placeholder_in_xls_is_refused_but_an_empty_result_is_not():
@@ -181,6 +183,11 @@ def repacked(source, rename=str, change=bytes):
         {"change": lambda xml: xml.replace(b'Target="/xl/', b'Target="')},
         {"change": lambda xml: xml.replace(b"<workbookPr", b'<x:unbound a="1"/><workbookPr')},
         {"change": lambda xml: b"\n" + xml.replace(b'"', b"'")},
+        {
+            "change": lambda xml: xml.replace(
+                b"schemas.openxmlformats.org/spreadsheetml/2006", STRICT
+            )
+        },
     ],
 )
 def test_oddly_packed_workbooks_are_read_and_checked(oddity):
@@ -191,9 +198,24 @@ def test_oddly_packed_workbooks_are_read_and_checked(oddity):
         read(repacked(save("s.xlsx", rows), **oddity))
 
 
+def test_a_text_formula_is_blank_only_if_its_empty_result_was_saved():
+    rows = rows_of(AUTA)
+    rows[1][3] = "=B1"
+    path = save("s.xlsx", rows)
+
+    def as_text(result):
+        cell = b'<c r="D2" t="str"><f>B1</f>%s</c>' % result
+        return lambda xml: re.sub(b'<c r="D2".*?</c>', cell, xml).replace(b'Load="1"', b'Load="0"')
+
+    assert_reads(repacked(path, change=as_text(b"<v></v>")))
+    with pytest.raises(cgerun.InputError, match="cell D2 holds a formula") as caught:
+        read(repacked(path, change=as_text(b"")))
+    assert caught.value.kind == "bad_cells"
+
+
 def test_a_workbook_that_cannot_be_checked_is_read_with_a_notice(monkeypatch):
     monkeypatch.setattr(xlrd, "open_workbook", lambda **options: 1 / 0)
-    assert "read as a blank" in assert_reads(write_xls(rows_of(AUTA))).notices[0]
+    assert "read as a blank" in assert_reads(write_xls(rows_of(AUTA))).notices[0].text
 
 
 def test_damage_and_archives_are_told_apart():
@@ -213,7 +235,7 @@ def test_a_stray_cell_is_left_out_with_a_notice(write):
     notices = []
     (sheet,) = grids(Path(path).read_bytes(), Settings(), notices)
     assert sheet.numbers.shape == (10, 10)
-    assert "CV1201 stood far" in notices[0]
+    assert "CV1201 stood far" in notices[0].text and notices[0].cells == ("CV1201",)
     assert_reads(path)
 
 

@@ -4,12 +4,13 @@ from dataclasses import replace
 from pathlib import Path
 
 from cgerun.errors import InputError
+from cgerun.notices import Notice
 from cgerun.settings import Settings
 
 
-def with_emissions(settings: Settings) -> tuple[Settings, list[str]]:
-    """And the notices about reading them."""
-    notices: list[str] = []
+def with_emissions(settings: Settings) -> tuple[Settings, list[Notice]]:
+    """The settings with those figures, and the notices about reading them."""
+    notices: list[Notice] = []
     table = dict(settings.table("emissions"))
     if "file" not in table:
         return settings, notices
@@ -22,7 +23,8 @@ def with_emissions(settings: Settings) -> tuple[Settings, list[str]]:
         return replace(settings, problems=(*settings.problems, f"emissions.file: {error}")), notices
     for key, amounts in {"process": fuels.pop("process", {}), "fuels": fuels}.items():
         if amounts and key in table:
-            notices.append(f"emissions.{key} is used, and not the figures for it in {path.name}.")
+            text = f"emissions.{key} is used, and not the figures for it in {path.name}."
+            notices.append(Notice("overruled_emissions", text))
         table.setdefault(key, amounts)
     values = {**settings.values, "emissions": table}
     return replace(settings, values=values, files=(*settings.files, path)), notices

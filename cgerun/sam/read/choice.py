@@ -7,6 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from cgerun.errors import InputError, listed
+from cgerun.files import reworded
+from cgerun.notices import Notice
 from cgerun.sam.matrix import MAX_ACCOUNTS, InputTable
 from cgerun.sam.read import layouts, long, panels, realign, regions, supply_use
 from cgerun.sam.read.layouts import has_primary_inputs
@@ -17,6 +19,9 @@ from cgerun.settings import Settings
 _LARGEST = 1e100
 _NEAR = 0.05  # a table whose gaps are a smaller share of its flows was probably read rightly
 _CLOSE = 0.002  # and one with less is off by little more than rounding
+_FAR = 0.5  # and one with more was probably misread
+_NEARER, _NOISE = 0.9, 1e-12  # a further reading must cut the gaps to this share, but for noise
+_MOST_TRIES = 4  # at joining a run of panels, each with one panel fewer
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +55,8 @@ def best_table(sheets: Iterable[Grid], settings: Settings) -> tuple[InputTable, 
     if not (best and has_primary_inputs(best)) and supply_use.is_supply_and_use(every_panel):
         # A SAM with a fault may only mention its sources, so that fault is told too.
         unread = any(_size(each) > 2 for each in attempts if isinstance(each.outcome, InputError))
-        raise InputError(supply_use.ADVICE + f"\nIf it is a SAM: {_failure(attempts)}" * unread)
+        text = supply_use.ADVICE + (f"\nIf it is a SAM: {_failure(attempts)}" if unread else "")
+        raise InputError(text, kind="supply_and_use")
     if not best:
         raise _failure(attempts)
     doubtful = next(attempt.doubtful for attempt in attempts if attempt.outcome is best)
@@ -61,8 +67,9 @@ def _plain(sheet: Grid, settings: Settings) -> Iterator[_Attempt]:
     if not sheet.numbers.size:
         return
     if np.nanmax(np.abs(sheet.numbers), initial=0) > _LARGEST:
-        row, column = np.argwhere(np.abs(sheet.numbers) > _LARGEST)[0]
-        raise InputError(f"cell {sheet.address(row, column)} is over {_LARGEST:g}. Correct it.")
+        cell = sheet.address(*np.argwhere(np.abs(sheet.numbers) > _LARGEST)[0])
+        text = f"cell {cell} is over {_LARGEST:g}. Correct it."
+        raise InputError(text, kind="bad_cells", cells=[cell])
     outcome: InputTable | InputError | None
     try:
         outcome = long.read(sheet, settings)
@@ -74,9 +81,9 @@ def _plain(sheet: Grid, settings: Settings) -> Iterator[_Attempt]:
         return
     is_long = bool(outcome)  # or only like one, if it holds a sound table of another kind
     sheet = sheet.flipped() if settings.get("transpose") else sheet
-    found = list(regions.find(sheet))
-    yield from () if found else _realigned(sheet, settings)
-    for region in found:
+    on_sheet = list(regions.find(sheet))
+    yield from () if on_sheet else _realigned(sheet, settings)
+    for region in on_sheet:
         try:
             outcome = layouts.interpret(sheet, region, settings)
         except InputError as error:
@@ -93,12 +100,12 @@ def _joined(every_panel: list[Panel], settings: Settings) -> Iterator[_Attempt]:
         key=lambda p: (sheets.index(p.grid), p.region.rows.positions[0], p.region.columns.start),
     )
     for run in panels.runs(in_order):
-        for count in range(len(run), max(1, len(run) - 4), -1):
+        for count in range(len(run), max(1, len(run) - _MOST_TRIES), -1):
             grid, region = panels.join(run[:count])
             for read in layouts.interpret, layouts.input_output_table:
                 with suppress(InputError):
                     table = read(grid, region, settings)
-                    if table and (table.misfit < _NEAR or (table.faults and table.misfit < 0.5)):
+                    if table and (table.misfit < _NEAR or (table.faults and table.misfit < _FAR)):
                         table = panels.in_file(table, grid)
                         yield _Attempt(table, grid.sheet, grid.doubtful, grid.panels)
                         break
@@ -119,7 +126,7 @@ def _realigned(grid: Grid, settings: Settings) -> Iterator[_Attempt]:
 
 
 def _improved(attempts: list[_Attempt], further: Iterable[_Attempt]) -> list[_Attempt]:
-    """With each further reading in the place of those of its cells, if it is nearer to balance."""
+    """A further reading replaces the earlier ones of the same cells, if it is nearer to balance."""
 
     def off(attempt: _Attempt) -> float:
         table = attempt.outcome
@@ -129,7 +136,7 @@ def _improved(attempts: list[_Attempt], further: Iterable[_Attempt]) -> list[_At
 
     for attempt in further:
         rivals = [each for each in attempts if set(each.panels) & set(attempt.panels)]
-        if all(off(attempt) < 0.9 * off(rival) + 1e-12 for rival in rivals):
+        if all(off(attempt) < _NEARER * off(rival) + _NOISE for rival in rivals):
             attempts = [*(each for each in attempts if each not in rivals), attempt]
     return attempts
 
@@ -165,7 +172,7 @@ def _rank(table: InputTable) -> tuple[bool, bool, bool, int, bool]:
 
 
 def _is_plausible(table: InputTable) -> bool:
-    return table.misfit < 0.5 or bool(table.faults)
+    return table.misfit < _FAR or bool(table.faults)
 
 
 def _is_sound(table: InputTable) -> bool:
@@ -177,21 +184,19 @@ def _size(failed: _Attempt) -> int:
 
 
 def _failure(attempts: list[_Attempt]) -> InputError:
-    failures = [attempt for attempt in attempts if isinstance(attempt.outcome, InputError)]
+    failures = {each: each.outcome for each in attempts if isinstance(each.outcome, InputError)}
     if not failures:
-        return InputError(layouts.NO_TABLE)
+        return InputError(layouts.NO_TABLE, kind="no_table")
     largest = max(failures, key=_size)
-    count = sum(_size(attempt) >= 2 for attempt in attempts) if _size(largest) else 0
-    return InputError(
-        f"sheet {largest.sheet}: " * bool(largest.sheet)
-        + str(largest.outcome)
-        + " The file holds more than one table." * (count > 1)
-    )
+    text = f"sheet {largest.sheet}: {largest.outcome}" if largest.sheet else str(largest.outcome)
+    if _size(largest) and sum(_size(attempt) >= 2 for attempt in attempts) > 1:
+        text += " The file holds more than one table."
+    return reworded(failures[largest], text)
 
 
 def _with_remarks(best: InputTable, tables: list[InputTable]) -> InputTable:
     others = [
-        f"sheet {table.sheet} " * bool(table.sheet)
+        (f"sheet {table.sheet} " if table.sheet else "")
         + f"{table.range} ({len(table.sam.names)} accounts)"
         for table in tables
         if table is not best
@@ -201,13 +206,13 @@ def _with_remarks(best: InputTable, tables: list[InputTable]) -> InputTable:
         and (table.balanced or table.layout != "signed")
     ]
     if others:
-        best = best.noting(
-            f"The file also holds {listed(others, 5)}. Choose with --sheet or --range."
-        )
+        text = f"The file also holds {listed(others, 5)}. Choose with --sheet or --range."
+        best = best.noting(Notice("other_tables", text))
     if not has_primary_inputs(best):
-        best = best.doubting(
+        text = (
             f"Every account in {best.range} pays itself, so none is a factor: these may be only "
             "the flows between sectors, or their coefficients. Choose the whole table with --sheet "
             "or --range."
         )
+        best = best.doubting(Notice("no_factor", text, weight="material"))
     return best

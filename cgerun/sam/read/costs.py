@@ -7,6 +7,7 @@ import numpy as np
 
 from cgerun.arrays import Array
 from cgerun.errors import InputError, refuse
+from cgerun.notices import Notice
 from cgerun.sam import words
 from cgerun.sam.matrix import unique
 from cgerun.sam.read import regions
@@ -25,11 +26,11 @@ class Costs:
     demand: Array
     sheet: str
     range: str
-    notices: tuple[str, ...] = ()
+    notices: tuple[Notice, ...] = ()
 
 
 def read_costs(path: Path, settings: Settings) -> Costs:
-    notices: list[str] = []
+    notices: list[Notice] = []
     grid = read_grid(path, settings, notices)
     for region in regions.find(grid):
         lines = classify(grid, region, settings)
@@ -39,27 +40,23 @@ def read_costs(path: Path, settings: Settings) -> Costs:
     else:
         raise InputError(
             f"{path} holds no cost table. It needs a row for each source, a column for each "
-            "market, "
-            "then a column headed 'supply' and a row headed 'demand'."
+            "market, then a column headed 'supply' and a row headed 'demand'.",
+            kind="no_table",
         )
     cells = [(row.position, column.position) for row in rows for column in columns][:-1]
     values = lines.cells[np.ix_([row.index for row in rows], [column.index for column in columns])]
-    problems = [
-        grid.fault(*cell) for cell in cells if cell in grid.texts and not grid.is_number[cell]
-    ]
-    problems += [
-        f"cell {grid.address(*cell)} must hold a supply or demand of 0 or more."
-        for cell in cells
-        if (cell[0] == rows[-1].position or cell[1] == columns[-1].position)
-        and cell not in grid.texts
-        and not grid.numbers[cell] >= 0
-    ]
-    refuse(problems, str(path))
+    problems = {c: grid.fault(*c) for c in cells if c in grid.texts and not grid.is_number[c]}
+    for cell in cells:
+        is_edge = cell[0] == rows[-1].position or cell[1] == columns[-1].position
+        if is_edge and cell not in grid.texts and not grid.numbers[cell] >= 0:
+            problems[cell] = (
+                f"cell {grid.address(*cell)} must hold a supply or demand of 0 or more."
+            )
+    faulty = [grid.address(*cell) for cell in problems]
+    refuse(list(problems.values()), str(path), kind="bad_cells", cells=faulty)
     sources, markets = (unique([line.label for line in axis[:-1]]) for axis in (rows, columns))
-    corners = (
-        grid.address(region.rows.start, region.columns.start),
-        grid.address(rows[-1].position, columns[-1].position),
-    )
+    first = grid.address(region.rows.start, region.columns.start)
+    last = grid.address(rows[-1].position, columns[-1].position)
     return Costs(
         sources,
         markets,
@@ -67,7 +64,7 @@ def read_costs(path: Path, settings: Settings) -> Costs:
         values[:-1, -1],
         values[-1, :-1],
         grid.sheet,
-        ":".join(corners),
+        f"{first}:{last}",
         tuple(notices),
     )
 

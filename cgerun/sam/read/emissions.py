@@ -6,13 +6,14 @@ import numpy as np
 
 from cgerun.errors import InputError, refuse
 from cgerun.names import fold
+from cgerun.notices import Notice
 from cgerun.sam import words
 from cgerun.sam.read.regions import is_mark
 from cgerun.sam.sheets.source import read_grid
 from cgerun.settings import Settings
 
 
-def read_emissions(path: Path, notices: list[str]) -> dict[str, dict[str, float]]:
+def read_emissions(path: Path, notices: list[Notice]) -> dict[str, dict[str, float]]:
     """The amounts that are not zero, by line and user. The first column has the lines' labels, and
     perhaps titles and notes; the first row with anything beside that has the users'."""
     grid = read_grid(path, Settings(), notices)
@@ -25,34 +26,36 @@ def read_emissions(path: Path, notices: list[str]) -> dict[str, dict[str, float]
     if not has_figures.any():
         raise InputError(
             f"{path} holds no table of emissions. It needs a row for each fuel, perhaps one headed "
-            "'process', and a column for each user."
+            "'process', and a column for each user.",
+            kind="no_table",
         )
     is_filled[:, : has_figures.argmax()] = False  # descriptions
     amounts: dict[str, dict[str, float]] = {}
-    problems = list[str]()
+    problems: dict[str, str] = {}  # by cell
     if grid.doubtful and "," in grid.doubtful:
-        problems.append(
-            f"'{grid.doubtful}' could hold a decimal or a thousands comma. Write it without."
-        )
+        text = f"'{grid.doubtful}' could hold a decimal or a thousands comma. Write it without."
+        problems[""] = text
     elif grid.doubtful:
-        notices.append(f"{path.name}: the point in '{grid.doubtful}' was read as a decimal point.")
+        text = f"{path.name}: the point in '{grid.doubtful}' was read as a decimal point."
+        notices.append(Notice("decimal_mark", text))
     for row, column in np.argwhere(is_filled).tolist():
         line, user = grid.label(row, side), grid.label(head, column)
-        value, cell = float(grid.numbers[row, column]), f"cell {grid.address(row, column)}"
+        value, cell = float(grid.numbers[row, column]), grid.address(row, column)
         line = "process" if fold(line) == "process" else line
         if not value or _is_total(line) or _is_total(user):
             continue
         if np.isnan(value):
-            problems += [grid.fault(row, column)] * (not is_mark(grid.texts[row, column]))
+            if not is_mark(grid.texts[row, column]):
+                problems[cell] = grid.fault(row, column)
         elif value < 0:
-            problems.append(f"{cell} is negative. Correct it.")
+            problems[cell] = f"cell {cell} is negative. Correct it."
         elif not line or not user:
-            problems.append(f"{cell} has no fuel beside it, or no user above it. Label it.")
+            problems[cell] = f"cell {cell} has no fuel beside it, or no user above it. Label it."
         elif user in amounts.get(line, {}):
-            problems.append(f"{cell} gives {line} of {user} a second time. Keep one.")
+            problems[cell] = f"cell {cell} gives {line} of {user} a second time. Keep one."
         else:
             amounts.setdefault(line, {})[user] = value
-    refuse(problems, str(path))
+    refuse(list(problems.values()), str(path), kind="bad_cells", cells=filter(None, problems))
     return amounts
 
 

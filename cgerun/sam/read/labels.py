@@ -12,6 +12,12 @@ from cgerun.names import fold
 from cgerun.sam import words
 from cgerun.sam.read.regions import Axis, Region
 
+_MOST, _NEARLY_ALL = 0.6, 0.8  # shares of the lines
+_FIRST_LINES = 3
+_PREFIX_GAIN = 1.5  # dropping prefixes must pair this many times as many lines
+_DIGITS_WEIGHT = 0.9  # words say more than numeric codes
+_LINES_PER_WORD = 10  # a numbering may have one word, such as Total, in this many lines
+
 
 @dataclass(eq=False)
 class Line:
@@ -76,8 +82,10 @@ def _pair_despite_prefixes(rows: list[Line], columns: list[Line]) -> None:
     options = itertools.product(_without_prefixes(rows), _without_prefixes(columns))
     down, across = max(options, key=lambda each: len(each[0].keys() & each[1].keys()))
     shared = [code for code in down if code and code in across]
-    starts = any(down[code].index < 3 for code in shared)  # or it is a chance among other codes
-    if starts and len(shared) > max(1, 1.5 * paired):
+    starts = any(
+        down[code].index < _FIRST_LINES for code in shared
+    )  # or it is a chance among other codes
+    if starts and len(shared) > max(1, _PREFIX_GAIN * paired):
         for row, column in ((down[code], across[code]) for code in shared):
             for former in filter(None, [row.partner, column.partner]):
                 former.partner = None
@@ -94,8 +102,8 @@ def _without_prefixes(lines: list[Line]) -> Iterator[dict[str, Line]]:
 def _usual_prefixes(lines: list[Line]) -> list[str]:
     """The commonest beginning that ends in a mark, and the commonest that stands before a digit."""
     patterns = re.compile(r"[^\W_]{1,8}[-_.:] ?"), re.compile(r"\D{1,10}(?=\d)")
-    found = ([pattern.match(line.label) for line in lines] for pattern in patterns)
-    counts = (Counter(each[0] for each in matches if each) for matches in found)
+    by_pattern = ([pattern.match(line.label) for line in lines] for pattern in patterns)
+    counts = (Counter(each[0] for each in matches if each) for matches in by_pattern)
     return [prefix for count in counts for prefix, _ in count.most_common(1)]
 
 
@@ -103,7 +111,7 @@ def _naming_levels(region: Region) -> tuple[int, int]:
     """The levels of heading that name the accounts: those that share the most labels, and of
     those the shortest. Sequence numbers name them only if nothing else names most lines."""
     is_numbered = all(
-        any(_is_numbering(level) and sum(map(bool, level)) > 0.6 * len(level) for level in axis)
+        any(_is_numbering(level) and _filled(level) > _MOST * len(level) for level in axis)
         for axis in (region.rows.levels, region.columns.levels)
     )
 
@@ -112,10 +120,10 @@ def _naming_levels(region: Region) -> tuple[int, int]:
         shared = len((set(map(_bare, down)) & set(map(_bare, across))) - {""})
         if _is_numbering(down) or _is_numbering(across):
             return (0, -1, shared)
-        if is_numbered and all(sum(map(bool, each)) < 0.6 * len(each) for each in (down, across)):
+        if is_numbered and all(_filled(each) < _MOST * len(each) for each in (down, across)):
             return (0, -2, shared)
-        if sum(map(str.isdigit, down)) > len(down) / 2:  # words say more than such codes
-            return (0.9 * shared if shared >= 2 else 0, 0, 0)
+        if sum(map(str.isdigit, down)) > len(down) / 2:
+            return (_DIGITS_WEIGHT * shared if shared >= 2 else 0, 0, 0)
         variety = len(set(down)) + len(set(across))
         return (shared if shared >= 2 else 0, variety, -sum(map(len, down + across)))
 
@@ -125,32 +133,39 @@ def _naming_levels(region: Region) -> tuple[int, int]:
     return max(pairs, key=merit)
 
 
+def _filled(level: list[str]) -> int:
+    return sum(map(bool, level))
+
+
 def _bare(label: str) -> str:
     return fold(label).replace(" ", "")
 
 
 def _is_numbering(labels: list[str]) -> bool:
-    return sum(not label.lstrip("-").isdigit() for label in labels if label) <= len(labels) // 10
+    return (
+        sum(not label.lstrip("-").isdigit() for label in labels if label)
+        <= len(labels) // _LINES_PER_WORD
+    )
 
 
 def _lines(axis: Axis, naming: int) -> list[Line]:
     labels = axis.levels[naming]
-    count = sum(map(bool, labels))
+    count = _filled(labels)
     groups, descriptions = [], []
     for number, level in enumerate(axis.levels):
         if number == naming or _is_numbering(level) or len(set(level) - {""}) < 2:
             continue
-        is_varied = len(set(level)) > max(0.8 * count, len(set(labels)) - 2)
+        is_varied = len(set(level)) > max(_NEARLY_ALL * count, len(set(labels)) - 2)
         repeats_with_labels = len(set(zip(labels, level))) == len(set(labels)) == len(set(level))
-        if (is_varied or repeats_with_labels) and sum(map(bool, level)) > 0.8 * count:
+        if (is_varied or repeats_with_labels) and _filled(level) > _NEARLY_ALL * count:
             descriptions.append(level)
-        elif 2 * sum(a == b != "" for a, b in itertools.pairwise(level)) >= sum(map(bool, level)):
+        elif 2 * sum(a == b != "" for a, b in itertools.pairwise(level)) >= _filled(level):
             groups.append(level)  # written on every line, so a blank means no group
         else:  # written once a group, or merged
             groups.append(list(np.array(level, dtype=object)[_last_filled(level)]))
-            if sum(map(bool, level)) > 0.6 * count:  # or descriptions, though not of every line
+            if _filled(level) > _MOST * count:  # or descriptions, though not of every line
                 alone = zip(level, [*level[1:], "end"], map(fold, labels))
-                descriptions.append([a * bool(after and fold(a) != own) for a, after, own in alone])
+                descriptions.append([a if after and fold(a) != b else "" for a, after, b in alone])
     lines = []
     telling = [level for level in axis.levels if level is labels or len(set(level)) > 1]  # no units
     for i, position in enumerate(axis.positions):

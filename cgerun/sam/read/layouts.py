@@ -7,6 +7,7 @@ from operator import attrgetter
 import numpy as np
 
 from cgerun.errors import InputError, listed
+from cgerun.notices import Notice
 from cgerun.sam import words
 from cgerun.sam.matrix import MARKET, MAX_ACCOUNTS, InputTable, Sam, unique
 from cgerun.sam.read import reading
@@ -14,7 +15,7 @@ from cgerun.sam.read.input_output import accounts as input_output
 from cgerun.sam.read.input_output import meanings
 from cgerun.sam.read.labels import Line
 from cgerun.sam.read.lines import Lines, classify
-from cgerun.sam.read.reading import Pair, Reading
+from cgerun.sam.read.reading import AccountLines, Reading
 from cgerun.sam.read.regions import Region
 from cgerun.sam.sheets.grid import Grid
 from cgerun.settings import Settings
@@ -24,6 +25,14 @@ NO_TABLE = (
     "no table was found. A SAM needs the same account labels above its columns and to the left of "
     "its rows; --sheet and --range (labels included) say where it is."
 )
+_SPARE_LINES = 20  # for totals and notes, beyond the most accounts
+_NET_SHARE = 0.5  # an account's cells add up to more than this share of their sizes; gaps cancel
+_GAPS_LEFT = 0.1  # the share of the gaps that a misnamed account may leave
+_TARGETS = 3  # paired lines after the last total: up to so many, and one in so many, are targets
+_NEGATIVE_SHARE = 0.1  # a signed matrix's lowest cell is at least this share of its highest
+_SAME_TOTAL = 1e-2  # how far a row's total may be from its column's, for the two to be paired
+_ROWS_PER_GUESS = 4  # without equal totals, one row in so many may be paired by its order
+_FEWEST_PAIRS = 4  # beside an account with only one line
 
 
 class ShapeError(InputError):
@@ -37,8 +46,8 @@ def interpret(grid: Grid, region: Region, settings: Settings) -> InputTable:
     lines = _classified(grid, region, settings)
     choices = list(dict.fromkeys(zip(_extents(lines.rows), _extents(lines.columns))))
     tables: list[InputTable] = []
-    for found in _readings(lines, choices):
-        table = reading.as_table(grid, region, lines, found)
+    for candidate in _readings(lines, choices):
+        table = reading.as_table(grid, region, lines, candidate)
         if all(_beats(table, rival) for rival in tables if rival.layout == "input-output"):
             tables.append(table)
             if table.balanced:
@@ -46,13 +55,13 @@ def interpret(grid: Grid, region: Region, settings: Settings) -> InputTable:
     if tables:
         return min(tables, key=lambda table: float(f"{np.abs(table.sam.gaps).sum():.6g}"))
     if min(map(len, choices[-1])) < 2:
-        raise ShapeError(NO_TABLE)
+        raise ShapeError(NO_TABLE, kind="no_table")
     raise _not_square(grid, lines, *choices[0])
 
 
 def _beats(square: InputTable, input_output: InputTable) -> bool:
-    """An input-output table holds squares too: the flows between its sectors, and those with its
-    first primary input and final use. Only one that is whole, or paired by its labels, counts."""
+    """Whether to prefer a square reading. Parts of an input-output table are square too, so it
+    must have as many rows as that table, or have paired all its lines by their labels."""
     is_whole = len(square.places.rows) >= len(input_output.places.rows)
     is_sam = is_whole or not square.notices
     return is_sam and has_primary_inputs(square) and square.misfit < input_output.misfit
@@ -64,8 +73,8 @@ def input_output_table(
     """The input-output table in a region. Its sectors go by position, unless `by_label`."""
     lines = _classified(grid, region, settings)
     is_signed = _signed(lines, _extents(lines.rows)[-1], _extents(lines.columns)[-1])
-    found = None if is_signed else input_output.read(lines, by_label)
-    return reading.as_table(grid, region, lines, found) if found else None
+    candidate = None if is_signed else input_output.read(lines, by_label)
+    return reading.as_table(grid, region, lines, candidate) if candidate else None
 
 
 def has_primary_inputs(table: InputTable) -> bool:
@@ -75,8 +84,11 @@ def has_primary_inputs(table: InputTable) -> bool:
 
 
 def _classified(grid: Grid, region: Region, settings: Settings) -> Lines:
-    if region.size > MAX_ACCOUNTS + 20:
-        raise InputError(f"the table is over the limit of {MAX_ACCOUNTS:,} accounts. Aggregate it.")
+    if region.size > MAX_ACCOUNTS + _SPARE_LINES:
+        raise InputError(
+            f"the table is over the limit of {MAX_ACCOUNTS:,} accounts. Aggregate it.",
+            kind="too_large",
+        )
     return classify(grid, region, settings)
 
 
@@ -92,11 +104,11 @@ def _readings(
     yield from filter(None, (_square(lines, *choice) for choice in choices))
     # Stray lines after the last account are the user's own workings, if the rest balances.
     rows, columns = (_without_trailing_singles(axis) for axis in choices[-1])
-    found = _square(lines, rows, columns) if len(rows) > 2 else None
-    if found and InputTable(found.sam, found.layout, 0).balanced:
-        yield found
-    elif found:
-        yield from _with_misnamed(lines, rows, columns, np.abs(found.sam.gaps).sum())
+    square = _square(lines, rows, columns) if len(rows) > 2 else None
+    if square and InputTable(square.sam, square.layout, 0).balanced:
+        yield square
+    elif square:
+        yield from _with_misnamed(lines, rows, columns, np.abs(square.sam.gaps).sum())
 
 
 def _with_misnamed(
@@ -108,11 +120,11 @@ def _with_misnamed(
         row, is_total = column.partner, words.hints(column.label).get("total") == words.WHOLE
         if row and row.kind == column.kind in ("total", "aside") and not is_total:
             both = lines.take([row], columns), lines.take(rows, [column])
-            if all(each.sum() > 0.5 * np.abs(each).sum() for each in both):
+            if all(each.sum() > _NET_SHARE * np.abs(each).sum() for each in both):
                 more = (sorted(x, key=_INDEX) for x in ((*rows, row), (*columns, column)))
-                found = _square(lines, *map(tuple, more))
-                if found and np.abs(found.sam.gaps).sum() < 0.1 * gaps:
-                    yield found
+                square = _square(lines, *map(tuple, more))
+                if square and np.abs(square.sam.gaps).sum() < _GAPS_LEFT * gaps:
+                    yield square
 
 
 def _extents(lines: list[Line]) -> list[tuple[Line, ...]]:
@@ -122,7 +134,7 @@ def _extents(lines: list[Line]) -> list[tuple[Line, ...]]:
     totals = [line.index for line in lines if line.kind == "total" and line.index > 1]
     last_total = totals[-1] if totals else len(lines)
     pairs_after = sum(line.index > last_total for line in data if line.partner)
-    if pairs_after > min(3, (len(data) - pairs_after) / 3):  # more than a line or two of targets
+    if pairs_after > min(_TARGETS, (len(data) - pairs_after) / _TARGETS):
         last_total = len(lines)
     paired = [line.index for line in data if line.partner and line.index < last_total]
     last_pair = paired[-1] if len(paired) >= 2 else 1
@@ -149,12 +161,15 @@ def _split(
 
 
 def _signed(lines: Lines, rows: tuple[Line, ...], columns: tuple[Line, ...]) -> Reading | None:
-    if -lines.values.min() < 0.1 * lines.values.max():
+    if -lines.values.min() < _NEGATIVE_SHARE * lines.values.max():
         return None
     values = lines.take(rows, columns)
     if np.abs(values.sum(0)).sum() + np.abs(values.sum(1)).sum() >= np.abs(values).sum():
         return None
-    pairs: list[Pair] = [*((None, column) for column in columns), *((row, None) for row in rows)]
+    pairs: list[AccountLines] = [
+        *((None, column) for column in columns),
+        *((row, None) for row in rows),
+    ]
     accounts = reading.accounts([(None, column) for column in columns])
     twins = {column.partner: account.name for column, account in zip(columns, accounts)}
     for row, account in zip(rows, reading.accounts([(row, None) for row in rows])):
@@ -171,28 +186,28 @@ def _square(lines: Lines, rows: tuple[Line, ...], columns: tuple[Line, ...]) -> 
     if len(single_rows) != len(single_columns):
         return _with_net_accounts(lines, rows, columns)
     row_of = {column: column.partner for column in columns}
-    notices = []
+    text = ""
     if single_rows:
         receipts = lines.take(single_rows, columns).sum(1)
         payments = lines.take(rows, single_columns).sum(0)
         order = np.arange(len(receipts))
-        if not np.allclose(receipts, payments, rtol=1e-2, atol=0):
+        if not np.allclose(receipts, payments, rtol=_SAME_TOTAL, atol=0):
             by_total = np.argsort(receipts)[np.argsort(np.argsort(payments))]
-            if np.allclose(receipts[by_total], payments, rtol=1e-2, atol=0):
+            if np.allclose(receipts[by_total], payments, rtol=_SAME_TOTAL, atol=0):
                 order = by_total
-            elif len(order) > max(1, len(rows) // 4):
+            elif len(order) > max(1, len(rows) // _ROWS_PER_GUESS):
                 return None
         row_of |= {column: single_rows[i] for column, i in zip(single_columns, order)}
         named = (
             f"row {single_rows[i].label} with column {c.label}"
             for c, i in zip(single_columns, order)
         )
-        notices.append(
-            f"Lines with different labels were paired as one account: {listed(named, 5)}."
-        )
-    pairs: list[Pair] = [(row, column) for column, row in row_of.items()]
+        text = f"Lines with different labels were paired as one account: {listed(named, 5)}."
+    pairs: list[AccountLines] = [(row, column) for column, row in row_of.items()]
     sam = Sam(tuple(reading.accounts(pairs)), reading.matrix(lines, pairs))
-    return Reading("square", pairs, sam, float(sam.values.sum()), tuple(notices))
+    guessed = tuple(name for name, column in zip(sam.names, row_of) if column in single_columns)
+    notices = (Notice("paired_lines", text, guessed),) if text else ()
+    return Reading("square", pairs, sam, float(sam.values.sum()), notices)
 
 
 def _with_net_accounts(
@@ -204,41 +219,38 @@ def _with_net_accounts(
     before = (axis[: x.index] for axis in (lines.rows, lines.columns) for x in singles if x in axis)
     if len(singles) > 2 or any(line.kind == "total" for each in before for line in each):
         return None  # a line of gaps would balance any table
-    pairs: list[Pair] = [(column.partner, column) for column in paired]
+    pairs: list[AccountLines] = [(column.partner, column) for column in paired]
     pairs += [(line, None) if line in single_rows else (None, line) for line in singles]
     sam = Sam(tuple(reading.accounts(pairs)), reading.matrix(lines, pairs))
-    if len(paired) < 4 or not InputTable(sam, "square", 0).balanced:
+    if len(paired) < _FEWEST_PAIRS or not InputTable(sam, "square", 0).balanced:
         return None
-    named = listed(sam.names[len(paired) :])
-    said = (f"Read as an account with only one line, which adds up to zero: {named}.",)
+    names, total = tuple(sam.names[len(paired) :]), float(sam.values.sum())
+    text = f"Read as an account with only one line, which adds up to zero: {listed(names)}."
     if all(meanings.says(line, "world", "exported", "imported", "stocks") for line in singles):
-        return Reading("square", pairs, sam, float(sam.values.sum()), said)
-    doubt = f"{said[0]} If it only shows the gaps, name it under leave_out in the settings."
-    return Reading("square", pairs, sam, float(sam.values.sum()), cautions=(doubt,))
+        return Reading("square", pairs, sam, total, (Notice("net_account", text, names),))
+    text += " If it only shows the gaps, name it under leave_out in the settings."
+    doubt = Notice("net_account", text, names, "material")
+    return Reading("square", pairs, sam, total, cautions=(doubt,))
 
 
 def _not_square(
     grid: Grid, lines: Lines, rows: tuple[Line, ...], columns: tuple[Line, ...]
 ) -> ShapeError:
     paired, single_rows, single_columns = _split(rows, columns)
-    causes = [
-        (
-            f"no {other} matches "
-            f"{listed((f'{line.label} ({grid.line(axis, line.position)})' for line in single), 5)}"
-        )
-        for axis, (single, other) in enumerate([(single_rows, "column"), (single_columns, "row")])
-        if single
-    ]
-    lacks_inputs = not single_rows and any(map(meanings.of_column, single_columns))
-    error = ShapeError(
+    causes = ""
+    for axis, (single, other) in enumerate([(single_rows, "column"), (single_columns, "row")]):
+        named = [f"{line.label} ({grid.line(axis, line.position)})" for line in single]
+        causes += f"; no {other} matches {listed(named, 5)}" if named else ""
+    text = (
         f"the table at {grid.address(lines.rows[0].position, lines.columns[0].position)} is not "
-        f"square: it has {len(rows)} rows and {len(columns)} "
-        f"columns{''.join('; ' + cause for cause in causes)}. "
+        f"square: it has {len(rows)} rows and {len(columns)} columns{causes}. "
         "Give each account one row and one column with the same label, above and to the left of "
         "the numbers. Or choose the cells with --range, or name the lines that are no accounts "
         "under leave_out in the settings."
-        + " If it is an input-output table, add a row of value added: output less inputs."
-        * lacks_inputs
     )
+    if not single_rows and any(map(meanings.of_column, single_columns)):
+        text += " If it is an input-output table, add a row of value added: output less inputs."
+    unpaired = [line.label for line in single_rows + single_columns]
+    error = ShapeError(text, kind="not_square", accounts=unpaired)
     error.size = len(paired)
     return error

@@ -11,6 +11,9 @@ from cgerun.sam.sheets.grid import Texts, is_fault
 from cgerun.sam.sheets.kinds import is_workbook
 
 _FEWEST = 3  # entries; fewer may be headings that happen to stand side by side
+_FEW_CODES = 4  # if more codes stand in the same groups, those groups run side by side
+_FULL, _PHRASES = 0.8, 0.6  # the share of codes with an entry, and of entries that are phrases
+_LEFTWARDS = (-1, -2, -3, -4)  # the columns in which a phrase is sought before its code
 
 
 def described(table: InputTable, sheets: Iterable[Texts]) -> InputTable:
@@ -21,11 +24,13 @@ def described(table: InputTable, sheets: Iterable[Texts]) -> InputTable:
         groups[key].append(account.group)
     # A code in two groups may mean two things, unless the groups run side by side.
     alike = Counter(map(tuple, groups.values()))
-    codes = {code for code, each in groups.items() if len(each) == 1 or alike[tuple(each)] > 4}
-    lists = [found for texts in sheets for found in _lists(texts, codes)]
+    codes = {
+        code for code, each in groups.items() if len(each) == 1 or alike[tuple(each)] > _FEW_CODES
+    }
+    lists = [entries for texts in sheets for entries in _lists(texts, codes)]
     meanings: dict[str, str] = {}
-    for _, found in sorted(lists, key=lambda each: (each[0], len(each[1]))):
-        meanings |= found  # the longest list to the right of the codes has the last word
+    for _, entries in sorted(lists, key=lambda each: (each[0], len(each[1]))):
+        meanings |= entries  # the longest list to the right of the codes has the last word
     legend = {a.name: meanings[key] for key, a in zip(keys, accounts) if key in meanings}
     if not legend:
         return table
@@ -46,15 +51,15 @@ def _lists(texts: Texts, codes: set[str]) -> Iterator[tuple[bool, dict[str, str]
         if is_code[code]:
             counts[column] += 1
             right = 1 + is_code.get(texts.get((row, column + 1), ""), False)
-            for step in right, -1, -2, -3, -4:
+            for step in right, *_LEFTWARDS:
                 beside = texts.get((row, column + step))
                 if beside and not is_code[beside] and not is_fault(beside):
                     columns[min(step, 1), column].setdefault(fold(code), beside)
-    for (step, column), found in sorted(columns.items()):
-        phrases = set(filter(_is_phrase, found.values()))
-        is_full = step > 0 or len(found) >= 0.8 * counts[column]
-        if is_full and len(phrases) >= max(_FEWEST, 0.6 * len(found)):
-            yield step > 0, found
+    for (step, column), entries in sorted(columns.items()):
+        phrases = set(filter(_is_phrase, entries.values()))
+        is_full = step > 0 or len(entries) >= _FULL * counts[column]
+        if is_full and len(phrases) >= max(_FEWEST, _PHRASES * len(entries)):
+            yield step > 0, entries
 
 
 def _is_phrase(text: str) -> bool:

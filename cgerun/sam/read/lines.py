@@ -53,7 +53,9 @@ def classify(grid: Grid, region: Region, settings: Settings) -> Lines:
 
 
 def _mark_roles(lines: list[Line], roles: dict[str, Any]) -> None:
-    names = [(x, name) for x in lines * bool(roles) for name in (*x.texts, f"{x.group}.{x.label}")]
+    if not roles:
+        return
+    names = [(x, name) for x in lines for name in (*x.texts, f"{x.group}.{x.label}")]
     texts = [name for _, name in names]
     for role, setting in roles.items():
         for i in (i for pattern in _patterns(setting) for i in matching(pattern, texts)):
@@ -76,20 +78,20 @@ def _named(
         if any(map(settings.get, _KEYS))
         for name in (*line.texts, grid.line(axis, line.position))
     ]
-    found, unmatched = overruled([name for _, name in names], settings)
-    return {key: [names[i][0] for i in places] for key, places in found.items()}, unmatched
+    by_key, unmatched = overruled([name for _, name in names], settings)
+    return {key: [names[i][0] for i in places] for key, places in by_key.items()}, unmatched
 
 
 def overruled(
     labels: list[str], settings: Settings
 ) -> tuple[dict[str, list[int]], tuple[str, ...]]:
     """The places of the labels to leave out and to subtract, and a message for each stray name."""
-    found: dict[str, list[int]] = {key: [] for key in _KEYS}
+    by_key: dict[str, list[int]] = {key: [] for key in _KEYS}
     unmatched = []
     for key in _KEYS:
         for name in _patterns(settings.get(key)):
-            found[key] += (places := matching(name, labels))
+            by_key[key] += (places := matching(name, labels))
             if not places:
                 hint = nearest(name, labels)
                 unmatched.append(f"{key} names '{name}', but the table has no such line. {hint}")
-    return found, tuple(unmatched)
+    return by_key, tuple(unmatched)

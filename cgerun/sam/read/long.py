@@ -11,39 +11,50 @@ import numpy as np
 from cgerun.arrays import Array
 from cgerun.errors import InputError, listed
 from cgerun.names import fold
+from cgerun.notices import Notice
 from cgerun.sam import words
 from cgerun.sam.matrix import MAX_ACCOUNTS, Account, InputTable, Places, Sam, letters
 from cgerun.sam.read import pivot, repeats
 from cgerun.sam.read.lines import overruled
 from cgerun.sam.roles.direction import is_transposed
-from cgerun.sam.sheets.grid import Grid
+from cgerun.sam.sheets.grid import MOST_FAULTS, Grid
 from cgerun.settings import Settings
 
 _MAX_COLUMNS = 30
+_FEWEST = 3  # lines, and filled cells in each
+_WORDY = 0.5  # the share of text in a column of labels
+_TALL = 3  # lines for each column, for numbers to be tried as names
+_CLOSE, _NEAR = 0.01, 0.05  # the gaps allowed with numbers as names, and in one of several tables
+_DISTINCT_CODES, _DISTINCT_TEXTS = 0.7, 0.8  # codes repeat more than this, and descriptions less
+_FULL, _FEW = 0.3, 4  # a full table that is not tiny has this share of its cells, and a few more
+_SHARED, _SHARED_IF_FULL = 0.6, 0.1  # the share of labels that both columns of accounts must have
+_OFF_DIAGONAL = 3  # over one line in so many must join two different accounts
 
 
 def read(grid: Grid, settings: Settings) -> InputTable | None:
     """The long table on the sheet, if that is what it holds."""
     filled = grid.is_text | grid.is_number | grid.is_fault
     columns = np.flatnonzero(filled.any(0)).tolist()
-    rows = np.flatnonzero(filled.sum(1) >= 3).tolist()
-    if len(rows) < 3 or len(columns) > _MAX_COLUMNS:
+    rows = np.flatnonzero(filled.sum(1) >= _FEWEST).tolist()
+    if len(rows) < _FEWEST or len(columns) > _MAX_COLUMNS:
         return None
-    wordy = [c for c in columns if grid.is_text[rows, c].mean() > 0.5]
+    wordy = [c for c in columns if grid.is_text[rows, c].mean() > _WORDY]
     numeric = [c for c in columns if c not in wordy and grid.is_number[rows, c].any()]
     table = _read(grid, settings, rows, wordy, numeric)
-    if table or len(rows) < 3 * len(columns):
+    if table or len(rows) < _TALL * len(columns):
         return table
     # Accounts may have numbers for names. Only the balance can tell these from figures.
     codes = [c for c in numeric[:-1] if _is_codes(grid.numbers[rows[1:], c])]
     with suppress(InputError):
         others = [c for c in numeric if c not in codes]
         table = _read(grid, settings, rows, sorted(wordy + codes), others) if codes else None
-    return table if table and table.misfit < 0.01 else None
+    return table if table and table.misfit < _CLOSE else None
 
 
 def _is_codes(figures: Array) -> bool:
-    return bool((figures % 1 == 0).all()) and len(set(figures.tolist())) < 0.7 * len(figures)
+    return bool((figures % 1 == 0).all()) and len(set(figures.tolist())) < _DISTINCT_CODES * len(
+        figures
+    )
 
 
 def _read(
@@ -63,13 +74,17 @@ def _read(
         rest = {c: [grid.label(r, c) for r in rows] for c in numeric if c != value}
         labels = repeats.qualified(dict(sorted((labels | rest).items())), pair)
         name = None if grid.sheet else settings.get("sheet")
-        kept, choice = repeats.one_table(labels, pair, name)
+        kept, chosen, others = repeats.one_table(labels, pair, name)
         if kept:
             part = {c: [labels[c][i] for i in kept] for c in wordy}
-            found = _either_way(grid, settings, [rows[i] for i in kept], part, pair, value, heading)
-            remedy = " For another, keep its lines only." if grid.sheet else " Choose with --sheet."
-            if name or found.misfit < 0.05:
-                return found.doubting(choice + remedy) if choice else found
+            table = _either_way(grid, settings, [rows[i] for i in kept], part, pair, value, heading)
+            if name or table.misfit < _NEAR:
+                text = f"Only the lines of {chosen} were read, not those of {listed(others, 5)}. "
+                text += (
+                    "For another, keep its lines only." if grid.sheet else "Choose with --sheet."
+                )
+                doubt = Notice("one_of_several", text, weight="material")
+                return table.doubting(doubt) if others else table
     return _either_way(grid, settings, rows, {c: labels[c] for c in wordy}, pair, value, heading)
 
 
@@ -82,7 +97,7 @@ def _either_way(
     value: int,
     heading: dict[int, str],
 ) -> InputTable:
-    """With the one of the pair of columns that receives, by the headings or else by the flows."""
+    """The table, once the headings or else the flows have told which column receives."""
     direction, is_told = _direction(*(heading[c] for c in pair))
     transpose = bool(settings.get("transpose"))
     receiver, payer = pair if (direction >= 0) != transpose else pair[::-1]
@@ -94,21 +109,26 @@ def _either_way(
     for axes in [(receiver, payer), (payer, receiver)][: 1 if is_told or transpose else 2]:
         if not table.balanced and set(labels[receiver]) != set(labels[payer]):
             whole = _table(grid, rows, labels, (*axes, value), heading, settings, totals=True)
-            found = pivot.input_output(whole, settings)
-            if found and found.misfit < table.misfit:
-                readings[axes] = found
+            pivoted = pivot.input_output(whole, settings)
+            if pivoted and pivoted.misfit < table.misfit:
+                readings[axes] = pivoted
     if readings:  # the identity holds both ways round, but the labels fit only one
-        receiver, payer = min(readings, key=lambda axes: len("".join(readings[axes].cautions)))
+        receiver, payer = min(readings, key=lambda axes: _doubts(readings[axes]))
         table = readings[receiver, payer]
     named = [
         f"{grid.line(1, c)}" + (f" ({heading[c]})" if heading[c] else "")
         for c in (receiver, payer, value)
     ]
-    return table.noting(
-        f"This is a long table: {named[0]} receives, {named[1]} pays, and {named[2]} is the value."
-        + " The headings do not say which way payments go; --transpose swaps the two."
-        * (not is_told)
-    )
+    text = "This is a long table: {} receives, {} pays, and {} is the value.".format(*named)
+    if not is_told:
+        text += " The headings do not say which way payments go; --transpose swaps the two."
+    return table.noting(Notice("long_table", text))
+
+
+def _doubts(table: InputTable) -> tuple[int, int]:
+    """How many cautions it has, and how many accounts they are about."""
+    cautions = [each for each in table.cautions if isinstance(each, Notice)]
+    return len(cautions), sum(len(caution.accounts) for caution in cautions)
 
 
 def _account_columns(labels: dict[int, list[str]]) -> tuple[int, int] | None:
@@ -117,9 +137,13 @@ def _account_columns(labels: dict[int, list[str]]) -> tuple[int, int] | None:
     for first, second in combinations(labels, 2):
         one, other = kinds[first], kinds[second]
         # An input-output table has many labels on one side only, but it fills most of its cells.
-        is_full = len(labels[first]) >= 0.3 * len(one) * len(other) + 4 > 8
-        is_shared = len(one & other) >= max(2, (0.1 if is_full else 0.6) * len(one | other))
-        if is_shared and sum(map(ne, labels[first], labels[second])) > len(labels[first]) / 3:
+        is_full = len(labels[first]) >= _FULL * len(one) * len(other) + _FEW > 2 * _FEW
+        share = _SHARED_IF_FULL if is_full else _SHARED
+        is_shared = len(one & other) >= max(2, share * len(one | other))
+        if (
+            is_shared
+            and sum(map(ne, labels[first], labels[second])) > len(labels[first]) / _OFF_DIAGONAL
+        ):
             pairs = set(zip(labels[first], labels[second]))
             merits[first, second] = len(pairs), -sum(map(len, one)) / len(one)
     return max(merits, key=merits.__getitem__, default=None)
@@ -130,14 +154,14 @@ def _value_column(grid: Grid, rows: list[int], numeric: list[int], heading: dict
         return len(set(np.diff(grid.numbers[rows, column]).tolist())) == 1
 
     named = [c for c in numeric if "value" in words.hints(heading[c])]
-    found = named or [c for c in numeric if not is_counter(c)] or numeric
-    if len(found) > 1:
+    likely = named or [c for c in numeric if not is_counter(c)] or numeric
+    if len(likely) > 1:
         raise InputError(
-            f"{listed(grid.line(1, c) for c in found)} could each hold the values of this long "
-            "table. "
-            "Head only the right one 'value', or leave the others out with --range."
+            f"{listed(grid.line(1, c) for c in likely)} could each hold the values of this long "
+            "table. Head only the right one 'value', or leave the others out with --range.",
+            kind="several_values",
         )
-    return found[0]
+    return likely[0]
 
 
 def _direction(*headings: str) -> tuple[float, bool]:
@@ -145,7 +169,7 @@ def _direction(*headings: str) -> tuple[float, bool]:
     such as c and r may be the names of any sets, and one alone says nothing."""
     first, second = (h.get("receiver", 0) - h.get("payer", 0) for h in map(words.hints, headings))
     if max(map(len, headings)) <= 2:
-        return (first - second) * (first * second < 0), False
+        return first - second if first * second < 0 else 0, False
     return first - second, first != second
 
 
@@ -170,7 +194,10 @@ def _table(
             index[fold(label)] = len(names)
             names.append(label)
     if len(names) > MAX_ACCOUNTS:
-        raise InputError(f"the table is over the limit of {MAX_ACCOUNTS:,} accounts. Aggregate it.")
+        raise InputError(
+            f"the table is over the limit of {MAX_ACCOUNTS:,} accounts. Aggregate it.",
+            kind="too_large",
+        )
     values = np.zeros((len(names), len(names)))
     cells: dict[str, dict[str, str]] = defaultdict(dict)
     faults, left_out, twice = [], [], []
@@ -196,19 +223,16 @@ def _table(
     values[turned[:, None] | turned] *= -1
     details = _details(labels, receiver, payer)
     accounts = tuple(Account(name, *details.get(name, ())) for name in names)
-    corners = (
-        grid.address(rows[0] - any(heading.values()), min(heading)),
-        grid.address(rows[-1], max(heading)),
-    )
+    first = grid.address(rows[0] - any(heading.values()), min(heading))
     return InputTable(
         Sam(accounts, values),
         "long",
         float(values.sum()),
         Places(listed=dict(cells)),
-        ":".join(corners),
+        f"{first}:{grid.address(rows[-1], max(heading))}",
         grid.sheet,
         left_out=tuple(left_out),
-        faults=tuple(faults[:50]),
+        faults=tuple(faults[:MOST_FAULTS]),
         unmatched=unmatched,
     )
 
@@ -223,7 +247,7 @@ def _details(labels: dict[int, list[str]], receiver: int, payer: int) -> dict[st
         if list(map((each := dict(zip(codes, column))).get, codes)) == column
         and len(set(each.values())) > 1
     ]
-    fine = [each for each in dependent if len(set(each.values())) > 0.8 * len(each)]
+    fine = [each for each in dependent if len(set(each.values())) > _DISTINCT_TEXTS * len(each)]
     coarse = [each for each in dependent if each not in fine]
     return {
         code: (fine[0][code] if fine else "", coarse[0][code] if coarse else "")

@@ -8,11 +8,14 @@ from functools import cached_property
 import numpy as np
 
 from cgerun.arrays import Ints
+from cgerun.notices import Notice
 from cgerun.sam.matrix import InputTable, Places
 from cgerun.sam.read.regions import Axis, Region
 from cgerun.sam.sheets.grid import Grid, Texts
 
 Key = tuple[tuple[str, ...], int]  # a line's labels, and how often they have come before
+_SAME_LINES, _NEW_LINES = 0.8, 0.5  # a further panel shares more on one axis, and less on the other
+_WELL_FILLED = 0.6  # of the fullest level of labels
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +39,10 @@ class Joined(Grid):
     def address(self, row: int, column: int) -> str:
         panel, row, column = self.origin[row, column].tolist()
         grid = self.panels[panel].grid
-        return f"{grid.sheet}!" * (grid.sheet != self.sheet) + grid.address(row, column)
+        return self.prefix(grid) + grid.address(row, column)
+
+    def prefix(self, grid: Grid) -> str:
+        return "" if grid.sheet == self.sheet else f"{grid.sheet}!"
 
     def line(self, axis: int, position: int) -> str:
         return super().line(axis, self.position(axis, position))
@@ -67,7 +73,7 @@ def _continues(run: list[Panel], panel: Panel) -> bool:
         return [len(a.keys() & b.keys()) / max(len(a), 1) for a, b in zip(panel.keys, other.keys)]
 
     common = [shares(other) for other in run]
-    return max(map(max, common)) >= 0.8 and max(map(min, common)) < 0.5
+    return max(map(max, common)) >= _SAME_LINES and max(map(min, common)) < _NEW_LINES
 
 
 def join(run: tuple[Panel, ...]) -> tuple[Joined, Region]:
@@ -96,7 +102,9 @@ def join(run: tuple[Panel, ...]) -> tuple[Joined, Region]:
 def _keys(axis: Axis) -> dict[Key, int]:
     """Titles and groups differ from panel to panel, so only well-filled levels count."""
     filled = [sum(map(bool, level)) for level in axis.levels]
-    levels = [level for level, count in zip(axis.levels, filled) if count > 0.6 * max(filled)]
+    levels = [
+        level for level, count in zip(axis.levels, filled) if count > _WELL_FILLED * max(filled)
+    ]
     seen: Counter[tuple[str, ...]] = Counter()
     keys = {}
     for position, labels in zip(axis.positions, zip(*levels)):
@@ -127,10 +135,6 @@ def in_file(table: InputTable, grid: Joined) -> InputTable:
             cell = grid.address(row, column) if grid.origin[row, column, 0] > 0 else None
             if cell and cell != places.address(receiver, payer):
                 moved[receiver][payer] = cell
-    ranges = [
-        f"{panel.grid.sheet}!" * (panel.grid.sheet != grid.sheet) + panel.region.range(panel.grid)
-        for panel in grid.panels
-    ]
-    return replace(
-        table, places=replace(places, listed=dict(moved)), range=",".join(ranges)
-    ).noting(f"The table was put together from {len(ranges)} panels.")
+    ranges = [grid.prefix(panel.grid) + panel.region.range(panel.grid) for panel in grid.panels]
+    table = replace(table, places=replace(places, listed=dict(moved)), range=",".join(ranges))
+    return table.noting(Notice("panels", f"The table was put together from {len(ranges)} panels."))

@@ -7,26 +7,30 @@ import numpy as np
 
 from cgerun.arrays import Array
 from cgerun.errors import listed
+from cgerun.notices import Notice
 from cgerun.sam.matrix import Account, InputTable, Places, Sam, unique
 from cgerun.sam.read.labels import Line
 from cgerun.sam.read.lines import Lines
 from cgerun.sam.read.regions import Region, marks
-from cgerun.sam.sheets.grid import Grid
+from cgerun.sam.sheets.grid import MOST_FAULTS, Grid
 
-Pair = tuple[Line | None, Line | None]  # an account's row and column
+AccountLines = tuple[Line | None, Line | None]  # an account's row and column
+_ROUNDING = 2e-3  # gaps, as a share of the flows
+# How near a stated total must be to the sum of its cells, and for what share of the accounts.
+_SAM_TOTALS, _SECTOR_TOTALS = (0.05, 0.4), (1e-3, 0.6)
 
 
 @dataclass(frozen=True)
 class Reading:
     layout: str
-    pairs: list[Pair]
+    pairs: list[AccountLines]
     sam: Sam
     total: float
-    notices: tuple[str, ...] = ()
-    cautions: tuple[str, ...] = ()
+    notices: tuple[Notice, ...] = ()
+    cautions: tuple[Notice, ...] = ()
 
 
-def matrix(lines: Lines, pairs: list[Pair]) -> Array:
+def matrix(lines: Lines, pairs: list[AccountLines]) -> Array:
     rows, columns = ([line.index if line else -1 for line in axis] for axis in zip(*pairs))
     if rows == columns == list(range(len(pairs))):
         return lines.values[: len(pairs), : len(pairs)].copy()
@@ -35,18 +39,18 @@ def matrix(lines: Lines, pairs: list[Pair]) -> Array:
     return values
 
 
-def accounts(pairs: list[Pair]) -> list[Account]:
-    found = []
+def accounts(pairs: list[AccountLines]) -> list[Account]:
+    named = []
     for pair in pairs:
         lines = [line for line in pair if line]
         other = [line.label for line in lines[1:] if line.partner is not lines[0]]
         description = next((line.description for line in lines if line.description), "")
         group = next((line.group for line in lines if line.group), "")
-        found.append(Account(lines[0].label or "unlabelled", description or "".join(other), group))
-    if max(Counter(account.name for account in found).values()) > 1:
-        found = [replace(a, name=f"{a.group}.{a.name}") if a.group else a for a in found]
-    names = unique([a.name for a in found])
-    return [a if a.name == name else replace(a, name=name) for a, name in zip(found, names)]
+        named.append(Account(lines[0].label or "unlabelled", description or "".join(other), group))
+    if max(Counter(account.name for account in named).values()) > 1:
+        named = [replace(a, name=f"{a.group}.{a.name}") if a.group else a for a in named]
+    names = unique([a.name for a in named])
+    return [a if a.name == name else replace(a, name=name) for a, name in zip(named, names)]
 
 
 def as_table(grid: Grid, region: Region, lines: Lines, reading: Reading) -> InputTable:
@@ -64,10 +68,11 @@ def as_table(grid: Grid, region: Region, lines: Lines, reading: Reading) -> Inpu
         if cell[0] in in_rows and cell[1] in in_columns and not grid.is_number[cell]
     )
     notices = reading.notices
-    found = sorted({grid.texts[cell] for cell in faults})
-    if found and marks(grid).issuperset(found) and _adds_up(reading):
+    texts = sorted({grid.texts[cell] for cell in faults})
+    if texts and marks(grid).issuperset(texts) and _adds_up(reading):
+        text = f"The table adds up if {listed(map(repr, texts))} is zero, so it was read so."
+        notices += (Notice("marks_as_zero", text, cells=tuple(grid.address(*c) for c in faults)),)
         faults = []
-        notices += (f"The table adds up if {listed(map(repr, found))} is zero, so it was read so.",)
     other_rows = _others(lines.rows, in_rows, lines.cells, columns)
     other_columns = _others(lines.columns, in_columns, lines.cells.T, rows)
     corner = grid.address(region.rows.start, region.columns.start)
@@ -91,14 +96,14 @@ def as_table(grid: Grid, region: Region, lines: Lines, reading: Reading) -> Inpu
             grid.uneven[row]
             for row in sorted((in_columns if grid.transposed else in_rows) & set(grid.uneven))
         ),
-        faults=tuple(grid.fault(*cell) for cell in faults[:50]),
+        faults=tuple(grid.fault(*cell) for cell in faults[:MOST_FAULTS]),
         unmatched=lines.unmatched,
     )
 
 
 def _adds_up(reading: Reading) -> bool:
     table = InputTable(reading.sam, reading.layout, 0)
-    return table.misfit < 2e-3 or table.balanced
+    return table.misfit < _ROUNDING or table.balanced
 
 
 def _others(
@@ -117,9 +122,9 @@ def _stated(reading: Reading, others: dict[Line, dict[str, float]], axis: int) -
     """The file's own totals: the first line of totals that is near the sums of the cells."""
     sums = reading.sam.values.sum(axis) * (-1 if reading.layout == "signed" else 1)
     # An input-output table has totals of several kinds, some of them near each other.
-    judged, near, share = np.ones(len(sums), dtype=bool), 0.05, 0.4
+    judged, (near, share) = np.ones(len(sums), dtype=bool), _SAM_TOTALS
     if reading.layout == "input-output":
-        judged, near, share = reading.sam.has("sector", "activity"), 1e-3, 0.6
+        judged, (near, share) = reading.sam.has("sector", "activity"), _SECTOR_TOTALS
     for line, figures in others.items():
         if line.kind == "total":
             values = np.where(judged, [figures.get(k, np.nan) for k in reading.sam.names], np.nan)

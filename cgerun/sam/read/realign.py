@@ -6,11 +6,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from cgerun.errors import listed
+from cgerun.notices import Notice
 from cgerun.sam.matrix import MAX_ACCOUNTS, InputTable
 from cgerun.sam.read import layouts
 from cgerun.sam.read.regions import Axis, Region, word_cells
 from cgerun.sam.sheets.grid import Grid
 from cgerun.settings import Settings
+
+_FEWEST_ACCOUNTS = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +41,7 @@ def read(grid: Grid, settings: Settings) -> InputTable | None:
     if heads and not is_figure[: heads[0]].any():  # titles
         rows = [r for r in rows if r > heads[0]]
     columns = [c for c in np.flatnonzero(is_figure.any(0)).tolist() if c not in stubs]
-    if not 4 <= len(rows) == len(columns) <= MAX_ACCOUNTS:
+    if not _FEWEST_ACCOUNTS <= len(rows) == len(columns) <= MAX_ACCOUNTS:
         return None
     down = [grid.label(r, stub) for stub in stubs for r in rows]
     across = [grid.label(head, c) for head in heads for c in np.flatnonzero(is_word[head]).tolist()]
@@ -64,5 +67,6 @@ def read(grid: Grid, settings: Settings) -> InputTable | None:
         columns={name: columns[i] for name, i in table.places.columns.items()},
     )
     lines = [grid.line(axis, each[0]) for axis, each in enumerate([heads, stubs]) if each]
-    order = " Rows and columns were taken to be in the same order." * (len(lines) == 1)
-    return replace(table, places=places).noting(f"The labels are in {listed(lines)}.{order}")
+    order = " Rows and columns were taken to be in the same order." if len(lines) == 1 else ""
+    notice = Notice("moved_labels", f"The labels are in {listed(lines)}.{order}")
+    return replace(table, places=places).noting(notice)

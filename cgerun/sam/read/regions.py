@@ -12,6 +12,14 @@ from cgerun.names import fold
 from cgerun.sam.sheets.grid import Grid
 
 _MISSING = ("NA", "NaN", "nan", "N/A", "n/a", "n.a.", "null", "NULL", "None", "missing")
+_CHANCE = 4  # so many like texts, or figures that count up, may be chance
+_MOST_REPEATS = 40  # a text that stands in more cells is no account's label
+_MOST_CORNERS = 40  # of each kind, that are tried
+_SEARCHED, _MOST_ONES = 200, 500  # the lines searched for a numbering, and the starts tried
+_DEPTH = 5  # the most levels of heading
+_REACH = 3  # how many lines from the labels further headings, codes or totals may stand
+_RUN = 3  # labels or codes in a row that make a pattern
+_LONGEST_STEP = 4  # from one filled line of a table to the next
 
 
 @dataclass(frozen=True)
@@ -45,16 +53,16 @@ class Region:
 
 def find(grid: Grid) -> Iterator[Region]:
     """Regions that do not overlap, those with the most labels common to both axes first."""
-    found: list[Region] = []
+    regions: list[Region] = []
     text = word_cells(grid)
     for header, stub in [*_shared_label_corners(grid), *_plain_corners(grid, text)]:
-        if not any(region.covers(header, stub) for region in found):
+        if not any(region.covers(header, stub) for region in regions):
             region = _region(grid, text, header, stub)
             if region and not any(
                 other.covers(region.rows.positions[0], region.columns.positions[0])
-                for other in found
+                for other in regions
             ):
-                found.append(region)
+                regions.append(region)
                 yield region
 
 
@@ -66,7 +74,7 @@ def is_mark(text: str) -> bool:
 def marks(grid: Grid) -> set[str]:
     """A sheet's marks, and what a program wrote in its many empty cells, such as NA."""
     counts = Counter(grid.texts.values())
-    missing = {text for text in _MISSING if counts[text] > 4 and not grid.complaints}
+    missing = {text for text in _MISSING if counts[text] > _CHANCE and not grid.complaints}
     return {*filter(is_mark, counts), *missing}
 
 
@@ -84,17 +92,17 @@ def _shared_label_corners(grid: Grid) -> list[tuple[int, int]]:
         places[fold(text)].append(cell)
     votes: Counter[tuple[int, int]] = Counter()
     for cells in places.values():
-        if len(cells) <= 40:
+        if len(cells) <= _MOST_REPEATS:
             votes.update({(r1, c2) for r1, c1 in cells for r2, c2 in cells if r1 < r2 and c2 < c1})
     votes.update(_numbering_votes(grid))
     # A header also shares labels with the tables below it: of equals, the nearest comes first.
     ranked = sorted(votes, key=lambda corner: (-votes[corner], corner[0], -corner[1]))
-    return [corner for corner in ranked[:40] if votes[corner] >= 2]
+    return [corner for corner in ranked[:_MOST_CORNERS] if votes[corner] >= 2]
 
 
 def _numbering_votes(grid: Grid) -> dict[tuple[int, int], int]:
     """Corners where a row and a column both count 1, 2, 3, by how far they count."""
-    ones = np.argwhere(grid.numbers[:200, :200] == 1)[:500].tolist()
+    ones = np.argwhere(grid.numbers[:_SEARCHED, :_SEARCHED] == 1)[:_MOST_ONES].tolist()
     across = {(r, c): _counted(grid.numbers[r], grid.is_text[r], c) for r, c in ones}
     down = {(r, c): _counted(grid.numbers[:, c], grid.is_text[:, c], r) for r, c in ones}
     return {
@@ -102,16 +110,16 @@ def _numbering_votes(grid: Grid) -> dict[tuple[int, int], int]:
         for (r1, c1), wide in across.items()
         if wide
         for r2, c2 in ones
-        if 0 < r2 - r1 <= 5 and 0 < c1 - c2 <= 5
+        if 0 < r2 - r1 <= _DEPTH and 0 < c1 - c2 <= _DEPTH
     }
 
 
 def _counted(line: Array, is_text: Mask, start: int) -> int:
-    """How far a line counts from its first number. Figures may do so by chance, but not for long,
-    and they have a label."""
+    """How far a line counts 1, 2, 3 from its first number. A short count after a label is taken
+    for figures, and gives 0."""
     count = int(np.append(line[start:] == np.arange(len(line) - start) + 1, False).argmin())
-    is_first = np.isnan(line[max(start - 5, 0) : start]).all()
-    return count if is_first and (count > 4 or not is_text[:start].any()) else 0
+    is_first = np.isnan(line[max(start - _DEPTH, 0) : start]).all()
+    return count if is_first and (count > _CHANCE or not is_text[:start].any()) else 0
 
 
 def _plain_corners(grid: Grid, text: Mask) -> list[tuple[int, int]]:
@@ -123,7 +131,8 @@ def _plain_corners(grid: Grid, text: Mask) -> list[tuple[int, int]]:
     for above, below in zip(filled, filled[1:]):
         if above in headers and below not in headers and text[below].any():
             corners += [(above, stub) for stub in _stubs(grid, text, above, below)]
-    return corners[:40] + [(row, int((text.any(0) | number.any(0)).argmax())) for row in filled[:1]]
+    del corners[_MOST_CORNERS:]
+    return corners + [(row, int((text.any(0) | number.any(0)).argmax())) for row in filled[:1]]
 
 
 def _stubs(grid: Grid, text: Mask, header: int, row: int) -> list[int]:
@@ -168,10 +177,10 @@ def _first_panel(positions: list[int], labels: list[str], is_heading: Mask) -> l
     """The lines up to a heading under which the first labels come again. A narrow panel's heading
     has too few words to be known in any other way."""
     named = [i for i, label in enumerate(labels) if label]
-    start = [labels[i] for i in named[:3]]
+    start = [labels[i] for i in named[:_RUN]]
     for heading in np.flatnonzero(is_heading).tolist():
         before, after = bisect_left(named, heading), bisect_right(named, heading)
-        if before >= 3 and [labels[i] for i in named[after : after + 3]] == start:
+        if before >= _RUN and [labels[i] for i in named[after : after + _RUN]] == start:
             return positions[: named[before - 1] + 1]
     return positions
 
@@ -179,7 +188,7 @@ def _first_panel(positions: list[int], labels: list[str], is_heading: Mask) -> l
 def _run(filled: Mask, after: int) -> Ints:
     """The filled positions after one, up to the first long gap."""
     positions = after + 1 + np.flatnonzero(filled[after + 1 :])
-    gaps = np.flatnonzero(np.diff(positions) > 4)
+    gaps = np.flatnonzero(np.diff(positions) > _LONGEST_STEP)
     return positions[: gaps[0] + 1] if len(gaps) else positions
 
 
@@ -193,17 +202,17 @@ def _extent(
 
     def is_numbering(row: int) -> bool:
         line = np.abs(values[row, across][number[row, across]])
-        return len(line) >= max(3, len(across) - 3) and bool(
+        return len(line) >= max(_RUN, len(across) - _REACH) and bool(
             (np.diff(line) == 1).all() and line[0] <= 1
         )
 
     def is_codes(row: int) -> bool:
         """Whether it repeats the rising codes that stand beside the labels of the rows."""
-        codes = values[row, across][number[row, across]][:4]
-        beside = values[max(row, header) + 1 :, max(stub - 3, 0) : stub + 4]
-        is_free = ~number[row, max(stub - 3, 0) : stub + 4]
+        codes = values[row, across][number[row, across]][: _RUN + 1]
+        near = slice(max(stub - _REACH, 0), stub + _REACH + 1)
+        beside, is_free = values[max(row, header) + 1 :, near], ~number[row, near]
         return (
-            len(codes) >= 3
+            len(codes) >= _RUN
             and bool((np.diff(codes) > 0).all())
             and any(
                 np.array_equal(column[~np.isnan(column)][: len(codes)], codes)
@@ -212,7 +221,7 @@ def _extent(
         )
 
     headings, first = [header], header + 1
-    while first < min(len(text), header + 5):
+    while first < min(len(text), header + _DEPTH):
         is_unlabelled = not text[first, stub] and not number[first, stub]
         is_group = is_unlabelled and words[first] and not numbers[first]
         is_count = is_numbering(first) and not text[first, stub]
@@ -221,7 +230,7 @@ def _extent(
         elif not is_unlabelled or numbers[first]:
             break
         first += 1
-    for row in range(header - 1, max(header - 4, -1), -1):
+    for row in range(header - 1, max(header - _REACH - 1, -1), -1):
         if not (words[row] and not numbers[row]) and not is_numbering(row) and not is_codes(row):
             break
         headings.insert(0, row)

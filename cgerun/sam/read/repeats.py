@@ -4,10 +4,11 @@ the accounts, or it holds several tables, as for years or regions."""
 from collections import defaultdict
 from itertools import combinations
 
-from cgerun.errors import listed
 from cgerun.sam.sheets.grid import chosen
 
 Labels = dict[int, list[str]]  # for each column, what each line holds
+_AS_LARGE = 0.9
+_LINES_PER_KEY = 4  # a column whose labels repeat less often only counts the lines
 
 
 def qualified(labels: Labels, pair: tuple[int, int]) -> Labels:
@@ -26,9 +27,11 @@ def qualified(labels: Labels, pair: tuple[int, int]) -> Labels:
     return labels
 
 
-def one_table(labels: Labels, pair: tuple[int, int], name: str | None) -> tuple[list[int], str]:
+def one_table(
+    labels: Labels, pair: tuple[int, int], name: str | None
+) -> tuple[list[int], str, list[str]]:
     """The lines of the table with that name, or else of the last that is about as large as any,
-    and what to say about that choice."""
+    then its name, and the names of the others."""
     keys: list[int] = []
     while telling := _telling(labels, (*pair, *keys)):
         keys.append(max(telling, key=lambda column: _count(labels, (*pair, *keys, column))))
@@ -36,13 +39,11 @@ def one_table(labels: Labels, pair: tuple[int, int], name: str | None) -> tuple[
     for line, key in enumerate(zip(*(labels[column] for column in sorted(keys)))):
         tables[".".join(key)].append(line)
     if not tables:
-        return [], ""
+        return [], "", []
     names = chosen(name, list(tables))
     most = max(len(tables[each]) for each in names)
-    best = [each for each in names if len(tables[each]) >= 0.9 * most][-1]
-    others = listed((each for each in names if each != best), 5)
-    choice = f"Only the lines of {best} were read, not those of {others}."
-    return tables[best], choice if others else ""
+    best = [each for each in names if len(tables[each]) >= _AS_LARGE * most][-1]
+    return tables[best], best, [each for each in names if each != best]
 
 
 def _telling(labels: Labels, columns: tuple[int, ...]) -> list[int]:
@@ -51,7 +52,8 @@ def _telling(labels: Labels, columns: tuple[int, ...]) -> list[int]:
     return [
         column
         for column in (labels if count < lines else ())
-        if 1 < len(set(labels[column])) < lines / 4 and _count(labels, (*columns, column)) > count
+        if 1 < len(set(labels[column])) < lines / _LINES_PER_KEY
+        and _count(labels, (*columns, column)) > count
     ]
 
 

@@ -13,16 +13,20 @@ ADVICE = (
     "each product and each industry: the use table fills the products' rows, and the supply "
     "table, turned, their columns. The manual's page on input-output tables has an example."
 )
+_TITLE_LENGTH, _MOST_PANELS = 200, 20  # beyond which none is examined
+_MAIN_PRODUCT, _MOST_INDUSTRIES = 0.4, 0.8  # shares of its output, and of all industries
 
 
 def is_supply_and_use(panels: list[Panel]) -> bool:
     grids = {panel.grid for panel in panels}
     titles = {text for grid in grids for text in (grid.sheet, *grid.texts.values())}
-    hints = {meaning for title in titles if len(title) < 200 for meaning in words.hints(title)}
+    hints = {
+        meaning for title in titles if len(title) < _TITLE_LENGTH for meaning in words.hints(title)
+    }
     return (
         "supply_use_title" in hints
         or {"supply_title", "use_title"} <= hints
-        or any(_makes_what_is_used(*pair) for pair in permutations(panels[:20], 2))
+        or any(_makes_what_is_used(*pair) for pair in permutations(panels[:_MOST_PANELS], 2))
     )
 
 
@@ -40,5 +44,5 @@ def _makes_what_is_used(supply: Panel, use: Panel) -> bool:
         )
         for panel in (supply, use)
     )
-    fits = (made.max(0) > 0.4 * made.sum(0)) & (made.sum(0) > used.sum(0))
-    return bool(fits.mean() >= 0.8)
+    fits = (made.max(0) > _MAIN_PRODUCT * made.sum(0)) & (made.sum(0) > used.sum(0))
+    return bool(fits.mean() >= _MOST_INDUSTRIES)

@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from cgerun.errors import InputError, refuse
-from cgerun.files import read_bytes
+from cgerun.files import read_bytes, reworded
+from cgerun.notices import Notice
 from cgerun.sam.matrix import InputTable
 from cgerun.sam.read import legend
 from cgerun.sam.read.choice import best_table
@@ -20,9 +21,11 @@ from cgerun.settings import Settings
 if TYPE_CHECKING:
     import pandas as pd
 
+_CLEARLY, _NOISE = 2, 1e-9  # a decimal mark is ruled out if it makes the gaps so many times larger
+
 
 def read_table(path: Path, settings: Settings) -> InputTable:
-    notices: list[str] = []
+    notices: list[Notice] = []
     data = read_bytes(path)
     texts: dict[str, Texts] = {}
 
@@ -36,7 +39,7 @@ def read_table(path: Path, settings: Settings) -> InputTable:
         if doubtful:
             table = _either_mark(data, settings, table, doubtful)
     except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+        raise reworded(error, f"{path}: {error}") from None
     if table.layout == "long":  # which has its descriptions already, and a great many texts
         del texts[table.sheet]
     further = legend.other_sheets(data, table.sheet) if settings.get("sheet") else ()
@@ -59,7 +62,7 @@ def read_frame(frame: "pd.DataFrame", settings: Settings) -> InputTable:
     try:
         table, _ = best_table([grid.build(*grid.from_rows(rows, shape), ".")], settings)
     except InputError as error:
-        raise InputError(f"the DataFrame: {error}") from None
+        raise reworded(error, f"the DataFrame: {error}") from None
     return _checked(replace(table, file="the DataFrame"))
 
 
@@ -75,22 +78,25 @@ def _either_mark(
     mark, other = sorted(off, key=off.__getitem__)
     if np.array_equal(with_point.sam.values, with_comma.sam.values):
         return with_point
-    if off[other] < 2 * off[mark] + 1e-9:
+    if off[other] < _CLEARLY * off[mark] + _NOISE:
         if "," in doubtful:
             raise InputError(
                 f"'{doubtful}' could hold a decimal comma or a thousands comma, and nothing else "
-                "in "
-                'the file says which. Put decimal = "," or decimal = "." in the settings file.'
+                'in the file says which. Put decimal = "," or decimal = "." in the settings file.',
+                kind="decimal_mark",
             )
         mark, other = ".", ","
-    return readings[mark].noting(
+    text = (
         f"In numbers such as {doubtful}, '{mark}' was taken as the decimal mark and '{other}' as "
         f'grouping thousands. If that is wrong, put decimal = "{other}" in the settings file.'
     )
+    return readings[mark].noting(Notice("decimal_mark", text))
 
 
 def _checked(table: InputTable) -> InputTable:
-    refuse(table.unmatched + table.faults, table.place)
+    kind = "bad_cells" if table.faults else "unknown_line"
+    refuse(table.unmatched + table.faults, table.place, kind=kind)
     if not table.sam.values.any():
-        raise InputError(f"{table.place}: the table at {table.range} holds only zeros and blanks.")
+        text = f"{table.place}: the table at {table.range} holds only zeros and blanks."
+        raise InputError(text, kind="empty_table")
     return table

@@ -7,13 +7,17 @@ from collections.abc import Iterator
 from datetime import date, timedelta
 from typing import Any
 
+from python_calamine import CalamineWorkbook
+
 from cgerun.sam.sheets import strays
 from cgerun.sam.sheets.grid import UNSAVED, Texts
-from cgerun.sam.sheets.package import Package
-from cgerun.sam.sheets.strays import Cell, Sheet
+from cgerun.sam.sheets.package import Package, rows_of, with_parts
+from cgerun.sam.sheets.strays import Cell, SheetValues
 
 _ERRORS = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 42: "#N/A"}
 _FORMULA, _SHEET, _BEGIN = 0x06, 0x85, 0x809
+_TEXT, _NUMBER, _DATE, _TRUTH = 1, 2, 3, 4  # xlrd's types of cell
+_LAST_DAY = 2e6  # well within the dates that Python can hold
 
 
 class Xls:
@@ -32,11 +36,11 @@ class Xls:
         self.names = self.book.sheet_names()
         self.placeholders = _placeholders(self.book.mem[self.book.base :][: self.book.stream_len])
 
-    def sheet(self, name: str) -> Sheet:
+    def sheet(self, name: str) -> SheetValues:
         sheet = self.book.sheet_by_name(name)
         lines = {
             r: {
-                c: value if kind in (1, 2) else self._odd(kind, value)
+                c: value if kind in (_TEXT, _NUMBER) else self._odd(kind, value)
                 for c, (kind, value) in enumerate(zip(sheet.row_types(r), sheet.row_values(r)))
                 if value != ""
             }
@@ -48,18 +52,18 @@ class Xls:
         return strays.without(lines, faults)
 
     def _odd(self, kind: int, value: Any) -> str:
-        """A date (3), a truth value (4) or an error: none of them is an amount."""
-        if kind == 3:
+        """A date, a truth value or an error: none of them is an amount."""
+        if kind == _DATE:
             day = date(1904, 1, 1) if self.book.datemode else date(1899, 12, 30)
-            return str(day + timedelta(value)) if 0 <= value < 2e6 else "#DATE"
-        return str(bool(value)) if kind == 4 else _ERRORS.get(value, "#ERROR")
+            return str(day + timedelta(value)) if 0 <= value < _LAST_DAY else "#DATE"
+        return str(bool(value)) if kind == _TRUTH else _ERRORS.get(value, "#ERROR")
 
 
 def _placeholders(stream: bytes) -> dict[int, list[Cell]]:
     """The formulas of each worksheet, if none in the workbook has a result of its own. Programs
     that cannot calculate save an empty text, or a 0 that is marked to be recalculated."""
     starts: list[int] = []
-    found: dict[int, list[Cell]] = {}
+    formulas: dict[int, list[Cell]] = {}
     at, sheet = 0, -1
     while at + 4 <= len(stream):
         kind, size = struct.unpack_from("<HH", stream, at)
@@ -75,12 +79,13 @@ def _placeholders(stream: bytes) -> dict[int, list[Cell]]:
                 return {}
             else:
                 is_doubtful = bool(flags & 3)
-            found.setdefault(sheet, []).extend([(row, column)] * is_doubtful)
+            if is_doubtful:
+                formulas.setdefault(sheet, []).append((row, column))
         at += 4 + size
-    return found
+    return formulas
 
 
-def xlsb(package: Package, name: str) -> Sheet:
+def xlsb(package: Package, name: str) -> SheetValues:
     part = next(package.links[link] for link, each in _xlsb_sheets(package) if each == name)
     data = package.read(part)
     faults: Texts = {}
@@ -97,12 +102,13 @@ def xlsb(package: Package, name: str) -> Sheet:
                 faults[row, columns[-1]] = _ERRORS.get(body[8], "#ERROR")
     far = strays.checked(rows, columns)
     if not far:
-        return Sheet(package.rows(name), faults, far)
+        return SheetValues(rows_of(package.book, name), faults, far)
     emptied = bytearray(data)
     for cell, start in zip(zip(rows, columns), starts):
         if cell in far:
             emptied[start] = 1  # the record of a blank cell
-    return Sheet(package.rows_from(name, part, [bytes(emptied)]), faults, far)
+    copy = with_parts(package.archive, {package.parts[part]: bytes(emptied)})
+    return SheetValues(rows_of(CalamineWorkbook.from_filelike(copy), name), faults, far)
 
 
 def _xlsb_sheets(package: Package) -> Iterator[tuple[str, str]]:

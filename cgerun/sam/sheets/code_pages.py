@@ -73,19 +73,30 @@ _CHARACTERS = {
 # How much less likely a code page is before any word is seen, in natural logarithms.
 _RARITY = {"cp1252": 0, "cp1250": 1.5, "cp1254": 1.5, "cp1251": 1} | dict.fromkeys(_CHARACTERS, 1)
 _MARKS = "\xa0–—‘’“”„«»°ºª€£·…§№"
-_ODD = -14.0  # the logarithm of the chance of a character that the language lacks
+_RARE = 4  # any other code page
+# The logarithm of the chance of each kind of character. An odd one is not in the language.
+_ASCII, _MARK, _ODD = -4, -6, -14.0
+_COMMONEST, _KANA, _EVERYDAY, _NARROW_KANA, _ODD_CHARACTER = -5.5, -6.5, -9.0, -9.5, -16.0
+_DECAY = 3.5  # by which it falls from an alphabet's commonest letter to its rarest
+# Penalties on the same scale: for a lone letter, a capital after a letter, and Latin among others.
+_LONE, _CAPITALS = 3.0, {("Ll", "Lu"): 6, ("Lu", "Lu"): 0.7}
+_LATIN_BY_CHARACTER, _LATIN_BY_LETTER = 3, 5
+_CLOSE_CALL = 3
+_LEAD, _SEARCHED, _SAMPLE = 50, 1_000_000, 3000  # bytes, around the first that is not ASCII
 
 
 def guess(data: bytes) -> list[str]:
     """The likeliest code page; and after it the runner-up, if that is close and reads otherwise."""
     first = re.search(rb"[\x80-\xff]", data)
-    start = max(first.start() - 50, 0) if first else 0
-    pieces = re.findall(rb"[\x40-\xff]+", data[start : start + 1_000_000])
+    start = max(first.start() - _LEAD, 0) if first else 0
+    pieces = re.findall(rb"[\x40-\xff]+", data[start : start + _SEARCHED])
     words = [word for word in dict.fromkeys(pieces) if not word.isascii()]
-    scores = dict(_scores(b" ".join(words)[:3000]))
+    scores = dict(_scores(b" ".join(words)[:_SAMPLE]))
     ranked = sorted(scores, key=lambda name: -scores[name][0])
     best, text = scores[ranked[0]]
-    rivals = [name for name in ranked if scores[name][1] != text and scores[name][0] > best - 3]
+    rivals = [
+        name for name in ranked if scores[name][1] != text and scores[name][0] > best - _CLOSE_CALL
+    ]
     return [ranked[0], *rivals[:1]]
 
 
@@ -94,11 +105,13 @@ def _scores(sample: bytes) -> Iterator[tuple[str, tuple[float, str]]]:
         text = sample.decode(name, errors="replace")
         counts = Counter(text.replace("İ", "i").lower())
         if name in _CHARACTERS:
-            score = _likelihood(counts, _by_character(name)) + _shape(text, False, 3)
+            score = _likelihood(counts, _by_character(name)) + _shape(
+                text, False, _LATIN_BY_CHARACTER
+            )
         else:
             score = max(_likelihood(counts, _by_letter(each)) for each in _ALPHABETS[name])
-            score += _shape(text, "e" in _ALPHABETS[name][0], 5)
-        yield name, (score - _RARITY.get(name, 4), text)
+            score += _shape(text, "e" in _ALPHABETS[name][0], _LATIN_BY_LETTER)
+        yield name, (score - _RARITY.get(name, _RARE), text)
 
 
 def _likelihood(counts: Counter[str], chance: Callable[[str], float]) -> float:
@@ -109,9 +122,9 @@ def _by_letter(alphabet: str) -> Callable[[str], float]:
     def chance(letter: str) -> float:
         for letters in alphabet, _ENGLISH:
             if letter in letters:  # frequencies fall geometrically with rank
-                decay = 3.5 / len(letters)
+                decay = _DECAY / len(letters)
                 return math.log(decay) - decay * letters.index(letter) - (letters != alphabet)
-        return -4 if letter.isascii() else -6 if letter in _MARKS else _ODD
+        return _ASCII if letter.isascii() else _MARK if letter in _MARKS else _ODD
 
     return chance
 
@@ -127,10 +140,12 @@ def _by_character(name: str) -> Callable[[str], float]:
         is_everyday = first <= code <= last and (code % 256 > 0xA0 or name in ("cp932", "cp950"))
         is_kana = name == "cp932" and "ぁ" <= character <= "ー"
         if character in commonest:
-            return -5.5
+            return _COMMONEST
         if is_kana or character in "　、。・（），：":
-            return -6.5
-        return -9.0 if is_everyday else -9.5 if "ｦ" <= character <= "ﾟ" else _ODD - 2
+            return _KANA
+        return (
+            _EVERYDAY if is_everyday else _NARROW_KANA if "ｦ" <= character <= "ﾟ" else _ODD_CHARACTER
+        )
 
     return chance
 
@@ -138,12 +153,14 @@ def _by_character(name: str) -> Callable[[str], float]:
 def _shape(text: str, is_latin: bool, mixing: float) -> float:
     """A penalty for what real words seldom show: a lone letter, capitals after small letters,
     runs of accents, and Latin letters next to others."""
-    penalty = 3.0 * sum(len(word) == 1 and word.lower() != word.upper() for word in text.split(" "))
+    penalty = _LONE * sum(
+        len(word) == 1 and word.lower() != word.upper() for word in text.split(" ")
+    )
     for (one, other), count in Counter(zip(text, text[1:])).items():
         kinds = unicodedata.category(one), unicodedata.category(other)
         if not (one.isalpha() and other.isalpha()) or (one + other).isascii():
             continue
-        penalty += count * {("Ll", "Lu"): 6, ("Lu", "Lu"): 0.7}.get(kinds, 0)
+        penalty += count * _CAPITALS.get(kinds, 0)
         if one.isascii() or other.isascii():
             penalty += count * (0 if is_latin else mixing)
         elif is_latin:

@@ -15,6 +15,11 @@ from cgerun.errors import InputError
 from cgerun.sam.sheets import grid, numerals
 
 _SEPARATORS = ("\t", ";", "|", ",")
+_SEPARATOR_LINES, _COMMA_WEIGHT = 40, 0.7  # a comma counts for less, as it may be a decimal mark
+_LONG_TEXT, _MARK_LINES = 1_000_000, 20  # its first lines tell its decimal mark, to spare a pass
+_USUAL_SHARE = 0.7  # if more of the lines have one width, the others are uneven
+_LABEL_COLUMNS = 10  # which are looked up without splitting the whole line
+_MOST_BREAKS = 10  # of line, in one quoted field
 
 
 def read(text: str, decimal: str | None = None) -> grid.Grid:
@@ -25,8 +30,8 @@ def read(text: str, decimal: str | None = None) -> grid.Grid:
     separator = declared[1] if declared else _separator(lines)
     if len(lines) * max(map(len, lines), default=0) > grid.MAX_CELLS:
         grid.check_size(len(lines), max(line.count(separator) for line in lines) + 1)
-    if separator != "," and decimal is None and len(text) > 1_000_000:  # spares a second pass
-        decimal = numerals.decimal_mark(separator.join(lines[:20]).split(separator))[0]
+    if separator != "," and decimal is None and len(text) > _LONG_TEXT:
+        decimal = numerals.decimal_mark(separator.join(lines[:_MARK_LINES]).split(separator))[0]
     numbers, texts, widths, ends = _cells(
         lines, separator, decimal or ("." if separator == "," else None)
     )
@@ -44,7 +49,7 @@ def read(text: str, decimal: str | None = None) -> grid.Grid:
         row: f"Line {row + 1} has {width} fields where most have {usual}: a '{separator}' may be "
         f"{'missing' if width < usual else 'extra'}."
         for row, width in enumerate(widths)
-        if width != usual and count > 0.7 * counts.total()
+        if width != usual and count > _USUAL_SHARE * counts.total()
     }
     typed = _typed(lines, ends, separator)
     return replace(grid.build(numbers, texts, decimal), uneven=uneven, typed=typed)
@@ -63,21 +68,21 @@ def _typed(lines: list[str], ends: list[int], separator: str) -> grid.Typed:
         if row >= len(ends):
             return None
         line = lines[ends[row] - 1]
-        is_near = column < 10 and separator != " " and '"' not in line  # spares splitting it all
-        found = line.split(separator, 10) if is_near else fields(row)
-        return found[column] if column < len(found) else None
+        is_near = column < _LABEL_COLUMNS and separator != " " and '"' not in line
+        split = line.split(separator, _LABEL_COLUMNS) if is_near else fields(row)
+        return split[column] if column < len(split) else None
 
     return typed
 
 
 def _separator(lines: list[str]) -> str:
     """The mark that splits the most lines into the same number of fields."""
-    sample = [re.sub('"[^"]*"', "", line) for line in lines[:40]]
+    sample = [re.sub('"[^"]*"', "", line) for line in lines[:_SEPARATOR_LINES]]
 
     def score(separator: str) -> float:
         counts = Counter(line.count(separator) for line in sample if separator in line)
         regular = max(counts.values(), default=0) + counts.total() / 2
-        return regular * (0.7 if separator == "," else 1)  # a comma may be a decimal mark
+        return regular * (_COMMA_WEIGHT if separator == "," else 1)
 
     best = max(_SEPARATORS, key=score)
     return best if score(best) else " "
@@ -119,11 +124,13 @@ def _records(lines: list[str], separator: str) -> Iterator[tuple[str, str | list
     reader = csv.reader((f"{line}\n" for line in lines), delimiter=separator, skipinitialspace=True)
     try:
         for fields in reader:
-            if fields and fields[-1].count("\n") > 10:
+            if fields and fields[-1].count("\n") > _MOST_BREAKS:
                 raise csv.Error("a quotation mark is never closed")
             yield fields[0] if fields else "", fields[1:], reader.line_num
     except csv.Error as error:
-        raise InputError(f"{error}, by line {reader.line_num}. Check the quotes.") from None
+        raise InputError(
+            f"{error}, by line {reader.line_num}. Check the quotes.", kind="bad_quotes"
+        ) from None
 
 
 def _plain_numbers(fields: str | list[str], separator: str, decimal: str) -> Array | None:
@@ -142,8 +149,5 @@ def _plain_numbers(fields: str | list[str], separator: str, decimal: str) -> Arr
             values = orjson.loads(b"[" + data[1:-1] + b"]")
         except orjson.JSONDecodeError:
             return None
-    return (
-        np.array(values, dtype=float)
-        if isinstance(fields, str) or len(values) == len(fields)
-        else None
-    )
+    is_whole = isinstance(fields, str) or len(values) == len(fields)
+    return np.array(values, dtype=float) if is_whole else None

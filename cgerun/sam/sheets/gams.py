@@ -7,9 +7,10 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from cgerun.errors import InputError, listed
+from cgerun.notices import Notice
 from cgerun.sam.matrix import unique
 from cgerun.sam.sheets import gams_data
-from cgerun.sam.sheets.gams_data import Entries, Line
+from cgerun.sam.sheets.gams_data import CodeLine, Entries
 from cgerun.sam.sheets.grid import Grid, chosen
 
 _DOMAIN = r"[(\[]\s*[\w*<]+\s*(?:,\s*[\w*<]+\s*)+[)\]]"
@@ -71,19 +72,19 @@ class _Options:
             start, end = map(re.escape, self.marks["inline"])
             patterns.append(f"(?P<closed>{start}.*?{end})|(?P<open>{start}.*)")
         is_open = False
-        for found in re.finditer("|".join(patterns), text) if self.active else ():
-            if found.lastgroup:
-                blanks = re.sub(r"[^\t]", " ", found[0])
-                text = text[: found.start()] + blanks + text[found.end() :]
-                is_open = found.lastgroup == "open"
+        for match in re.finditer("|".join(patterns), text) if self.active else ():
+            if match.lastgroup:
+                blanks = re.sub(r"[^\t]", " ", match[0])
+                text = text[: match.start()] + blanks + text[match.end() :]
+                is_open = match.lastgroup == "open"
         return text, is_open
 
 
-def read(text: str, sheet: str | None, notices: list[str]) -> list[Grid]:
+def read(text: str, sheet: str | None, notices: list[Notice]) -> list[Grid]:
     """Each table and each parameter with a list of data, or the one named; then the legend."""
     lines = list(_code(text))
     statements = [*_tables(lines), *_lists(lines)]
-    found = [each for name, entries in statements for each in gams_data.grids(name, entries)]
+    every = [each for name, entries in statements for each in gams_data.grids(name, entries)]
     elsewhere = [
         f"{name} takes its data from elsewhere ({entries.outside}), which cgerun does not follow."
         for name, entries in statements
@@ -91,19 +92,23 @@ def read(text: str, sheet: str | None, notices: list[str]) -> list[Grid]:
     ]
     if not statements and (hidden := re.search(rf"(?im)^\W*table\s+\w+\s*{_DOMAIN}", text)):
         number = text.count("\n", 0, hidden.end()) + 1
-        raise InputError(f"its Table, on line {number}, is in a comment. Take it out of that.")
-    if not found or (elsewhere and not any(map(gams_data.shares_labels, found))):
+        raise InputError(
+            f"its Table, on line {number}, is in a comment. Take it out of that.", kind="no_table"
+        )
+    if not every or (elsewhere and not any(map(gams_data.shares_labels, every))):
         raise InputError(
             (elsewhere[0] if elsewhere else "it is a GAMS program with no Table of numbers.")
-            + " Give cgerun the file that holds the numbers."
+            + " Give cgerun the file that holds the numbers.",
+            kind="no_table",
         )
-    notices += elsewhere + _assignments(lines, [name for name, _ in statements])
-    named = dict(zip(unique([each.sheet for each in found]), found))
+    notices += [Notice("outside_data", each) for each in elsewhere]
+    notices += _assignments(lines, [name for name, _ in statements])
+    named = dict(zip(unique([each.sheet for each in every]), every))
     tables = [replace(named[name], sheet=name) for name in chosen(sheet, list(named))]
     return [*tables, _legend(lines)]
 
 
-def _legend(lines: list[Line]) -> Grid:
+def _legend(lines: list[CodeLine]) -> Grid:
     """The elements of sets that have an explanatory text, each with that text beside it."""
     texts: dict[str, str] = {}
     is_set = is_inside = False
@@ -128,7 +133,7 @@ def bare_table(text: str) -> Grid | None:
     return next(gams_data.grids("", entries)) if is_sound else None
 
 
-def _code(text: str) -> Iterator[Line]:
+def _code(text: str) -> Iterator[CodeLine]:
     """The lines that the compiler sees, and the directives that could add or remove some."""
     options, closing, in_comment = _Options(), "", False
     for number, line in enumerate(text.split("\n"), 1):
@@ -141,7 +146,7 @@ def _code(text: str) -> Iterator[Line]:
         elif words:
             options.update(words)
             if _OUTSIDE.match(line.lstrip()):
-                yield Line(number, line.strip())
+                yield CodeLine(number, line.strip())
         elif in_comment or not line.startswith(options.comment):
             if in_comment:
                 before, end, rest = line.partition(options.marks["inline"][1])
@@ -150,21 +155,21 @@ def _code(text: str) -> Iterator[Line]:
                 line = re.sub(r"[^\t]", " ", before + end) + rest
             line, in_comment = options.without_comments(line)
             if line.strip():
-                yield Line(number, line, options.tab, options.delimited)
+                yield CodeLine(number, line, options.tab, options.delimited)
 
 
-def _tables(lines: list[Line]) -> Iterator[tuple[str, Entries]]:
+def _tables(lines: list[CodeLine]) -> Iterator[tuple[str, Entries]]:
     for place, line in enumerate(lines):
         is_second = place and lines[place - 1].text.strip().lower() == "table"
-        head = _TABLE.search("table " * bool(is_second) + line.text)
+        head = _TABLE.search(f"table {line.text}" if is_second else line.text)
         if head and not line.text.rstrip().endswith(";"):
             dimensions = (head[2] or ",").count(",") + 1
             yield head[1], gams_data.table(_body(lines, place + 1), dimensions)
 
 
-def _body(lines: list[Line], start: int) -> list[Line]:
+def _body(lines: list[CodeLine], start: int) -> list[CodeLine]:
     """Up to a semicolon, which may be left out before a keyword."""
-    body: list[Line] = []
+    body: list[CodeLine] = []
     for line in lines[start:]:
         if body and _KEYWORD.match(line.text):
             break
@@ -176,7 +181,7 @@ def _body(lines: list[Line], start: int) -> list[Line]:
     return body
 
 
-def _lists(lines: list[Line]) -> Iterator[tuple[str, Entries]]:
+def _lists(lines: list[CodeLine]) -> Iterator[tuple[str, Entries]]:
     """Parameters of two or more dimensions whose data stand between slashes."""
     is_parameter = False
     for place, line in enumerate(lines):
@@ -194,7 +199,7 @@ def _lists(lines: list[Line]) -> Iterator[tuple[str, Entries]]:
         yield head[1], gams_data.data_list(_up_to_slash(rest))
 
 
-def _up_to_slash(lines: list[Line]) -> Iterator[Line]:
+def _up_to_slash(lines: list[CodeLine]) -> Iterator[CodeLine]:
     for line in lines:
         text, has_ended = (line.text, False) if line.is_directive else _before("/", line.text)
         yield line._replace(text=text)
@@ -205,18 +210,19 @@ def _up_to_slash(lines: list[Line]) -> Iterator[Line]:
 def _before(mark: str, text: str) -> tuple[str, bool]:
     """The text before the first mark that is not in quotes, and whether there is one."""
     if mark in text:
-        for found in re.finditer(f"""'[^']*'|"[^"]*"|{mark}""", text):
-            if found[0] == mark:
-                return text[: found.start()], True
+        for match in re.finditer(f"""'[^']*'|"[^"]*"|{mark}""", text):
+            if match[0] == mark:
+                return text[: match.start()], True
     return text, False
 
 
-def _assignments(lines: list[Line], names: list[str]) -> list[str]:
+def _assignments(lines: list[CodeLine], names: list[str]) -> list[Notice]:
     """A notice if the program goes on to change what it typed."""
     assignment = re.compile(rf"(?:^|[;,])\s*({'|'.join(names)})\s*[(\[][^=;]*=(?![a-z]=)", re.I)
     changed: dict[str, str] = {}
     for line in lines:
-        if "=" in line.text and (found := assignment.search(line.text)):
-            changed.setdefault(found[1].lower(), f"{found[1]} (line {line.number})")
-    notice = f"The program goes on to change {listed(changed.values())}. "
-    return [notice + "cgerun reads the numbers as they were typed."] if changed else []
+        if "=" in line.text and (match := assignment.search(line.text)):
+            changed.setdefault(match[1].lower(), f"{match[1]} (line {line.number})")
+    text = f"The program goes on to change {listed(changed.values())}. "
+    text += "cgerun reads the numbers as they were typed."
+    return [Notice("later_assignment", text)] if changed else []

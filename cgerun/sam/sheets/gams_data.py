@@ -14,6 +14,7 @@ import numpy as np
 from cgerun.errors import InputError
 from cgerun.sam.matrix import MAX_ACCOUNTS
 from cgerun.sam.sheets import grid
+from cgerun.sam.sheets.grid import MOST_QUOTED
 
 Label = tuple[str, ...]  # its parts, between dots
 
@@ -23,9 +24,10 @@ _LABEL = re.compile(rf"(?:{_PART})(?:(?:\.\s*|\s+\.(?!\d)\s*)(?:{_PART}))*")
 _FIELD = re.compile(rf"(?:{_QUOTED}|[^,\t])*")
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?", re.IGNORECASE | re.ASCII)
 _FAULT = "#GAMS"
+_DIRECTIVE_LENGTH = 80  # as much as a message quotes
 
 
-class Line(NamedTuple):
+class CodeLine(NamedTuple):
     number: int
     text: str
     tab: int = 8
@@ -52,14 +54,17 @@ class Entries:
         """What one label stands for: (a,b).c is both a.c and b.c."""
         parts = [[self._known(name) for name in _members(p)] for p in re.findall(_PART, text)]
         if math.prod(map(len, parts)) > MAX_ACCOUNTS:
-            raise InputError(f"'{text[:40]}' stands for over {MAX_ACCOUNTS:,} labels. Shorten it.")
+            raise InputError(
+                f"'{text[:MOST_QUOTED]}' stands for over {MAX_ACCOUNTS:,} labels. Shorten it.",
+                kind="too_large",
+            )
         return list(product(*parts))
 
     def _known(self, name: str) -> str:
         self.spelling.setdefault(name.lower(), name)
         return name.lower()
 
-    def add(self, rows: list[Label], columns: list[Label], text: str, line: Line) -> None:
+    def add(self, rows: list[Label], columns: list[Label], text: str, line: CodeLine) -> None:
         value: float | str
         if _NUMBER.fullmatch(text) and math.isfinite(float(text)):
             value = float(text)
@@ -68,7 +73,7 @@ class Entries:
         else:
             self.has_words = True
             value = (
-                f"line {line.number} holds '{text[:40]}', which is not a number. "
+                f"line {line.number} holds '{text[:MOST_QUOTED]}', which is not a number. "
                 "Correct it, or blank it if it means zero."
             )
         for cell in product(rows, columns):
@@ -81,25 +86,25 @@ class Entries:
                     f"{self.name(cell[1])}. Keep one."
                 )
 
-    def misplace(self, rows: list[Label], near: list[Label], text: str, line: Line) -> None:
+    def misplace(self, rows: list[Label], near: list[Label], text: str, line: CodeLine) -> None:
         self.misplaced += 1
         self.has_words |= not _NUMBER.fullmatch(text)
         self.cells[rows[0], near[0]] = (
-            f"on line {line.number}, {text[:40]} does not stand under exactly one heading (the "
-            f"nearest is {self.name(near[0])}). Move it under its own"
+            f"on line {line.number}, {text[:MOST_QUOTED]} does not stand under exactly one "
+            f"heading (the nearest is {self.name(near[0])}). Move it under its own"
             + (f"; tab stops are {line.tab} apart." if "\t" in line.text else ".")
         )
 
     def name(self, label: Label) -> str:
         return ".".join(self.spelling[part] for part in label)
 
-    def data(self, lines: Iterable[Line]) -> Iterator[Line]:
+    def data(self, lines: Iterable[CodeLine]) -> Iterator[CodeLine]:
         """The lines that are not directives."""
         for line in lines:
             if not line.is_directive:
                 yield line
             elif not self.outside:
-                self.outside = f"line {line.number}: {line.text[:80]}"
+                self.outside = f"line {line.number}: {line.text[:_DIRECTIVE_LENGTH]}"
 
 
 def _members(part: str) -> list[str]:
@@ -113,7 +118,7 @@ def _members(part: str) -> list[str]:
     return [part]
 
 
-def table(lines: list[Line], dimensions: int) -> Entries:
+def table(lines: list[CodeLine], dimensions: int) -> Entries:
     """Cells pasted from a spreadsheet do not line up, and are then counted by their tabs."""
     entries = _table(lines, dimensions)
     if entries.misplaced and all("\t" in line.text for line in lines):
@@ -123,9 +128,9 @@ def table(lines: list[Line], dimensions: int) -> Entries:
     return entries
 
 
-def _table(lines: list[Line], dimensions: int) -> Entries:
+def _table(lines: list[CodeLine], dimensions: int) -> Entries:
     entries = Entries()
-    panels: list[list[Line]] = []
+    panels: list[list[CodeLine]] = []
     for line in entries.data(lines):
         if line.text.lstrip().startswith("+"):
             panels.append([line._replace(text=line.text.replace("+", " ", 1))])
@@ -143,7 +148,7 @@ def _table(lines: list[Line], dimensions: int) -> Entries:
     return entries
 
 
-def _aligned(entries: Entries, head: Line, body: list[Line]) -> Iterator[Label]:
+def _aligned(entries: Entries, head: CodeLine, body: list[CodeLine]) -> Iterator[Label]:
     """Enter one panel, and give its rows. A value belongs to the heading that it overlaps."""
     headings = list(_LABEL.finditer(head.text.expandtabs(head.tab)))
     columns = [entries.labels(heading[0]) for heading in headings]
@@ -168,7 +173,9 @@ def _aligned(entries: Entries, head: Line, body: list[Line]) -> Iterator[Label]:
                 entries.misplace(rows, columns[near], value[0], line)
 
 
-def _delimited(entries: Entries, head: Line, body: list[Line], dimensions: int) -> Iterator[Label]:
+def _delimited(
+    entries: Entries, head: CodeLine, body: list[CodeLine], dimensions: int
+) -> Iterator[Label]:
     """Enter one panel under $onDelim, where a dummy or a blank heads the row labels."""
     headings, records = _fields(head.text), [_fields(line.text) for line in body]
     if not headings:
@@ -194,9 +201,9 @@ def _fields(text: str) -> list[str]:
     if "," not in text and "\t" not in text:
         return re.findall(rf"{_QUOTED}|\S+", text)
     text, fields, at = text.rstrip(", \t"), [], 0
-    while at < len(text) and (found := _FIELD.match(text, at)):
-        fields.append(found[0].strip())
-        at = found.end() + 1
+    while at < len(text) and (match := _FIELD.match(text, at)):
+        fields.append(match[0].strip())
+        at = match.end() + 1
     return fields
 
 
@@ -216,7 +223,7 @@ def _merged(known: list[Label], panel: list[Label]) -> list[Label]:
     return [each for label in known for each in (*before.get(label, ()), label)] + waiting
 
 
-def data_list(lines: Iterable[Line]) -> Entries:
+def data_list(lines: Iterable[CodeLine]) -> Entries:
     """Entries such as `food.labour 35`, between commas or on lines of their own."""
     entries = Entries()
     entry = re.compile(rf"({_LABEL.pattern})[\s=]*([^\s,]*)")

@@ -16,6 +16,8 @@ from cgerun.sam.matrix import address, letters
 from cgerun.sam.sheets import numerals
 
 MAX_CELLS = 40_000_000
+MOST_QUOTED = 40  # characters of a cell in a message
+MOST_FAULTS = 50  # faulty cells that a table keeps
 UNSAVED = "=(a formula with no saved value)"
 
 Texts = dict[tuple[int, int], str]
@@ -79,8 +81,8 @@ class Grid:
                 "Open the file in a spreadsheet program, recalculate it and save it again."
             )
         return (
-            f"cell {self.address(row, column)} holds '{text[:40]}', which is not a number. "
-            "Correct it, or empty it if it means zero."
+            f"cell {self.address(row, column)} holds '{text[:MOST_QUOTED]}', which is not a "
+            "number. Correct it, or empty it if it means zero."
         )
 
     def flipped(self) -> "Grid":
@@ -90,11 +92,13 @@ class Grid:
     def cropped(self, cells: str) -> "Grid":
         """With everything outside a range such as B4:Z30 blank."""
         corner = r"\$?([A-Z]{1,3})\$?([1-9]\d{0,6})"
-        found = re.fullmatch(f"{corner}:{corner}", cells.strip().upper())
-        if not found:
-            raise InputError(f"the range '{cells}' is not valid. Write it as B4:Z30.")
-        top, bottom = sorted((int(found[2]) - 1, int(found[4]) - 1))
-        left, right = sorted((column_number(found[1]), column_number(found[3])))
+        match = re.fullmatch(f"{corner}:{corner}", cells.strip().upper())
+        if not match:
+            raise InputError(
+                f"the range '{cells}' is not valid. Write it as B4:Z30.", kind="bad_range"
+            )
+        top, bottom = sorted((int(match[2]) - 1, int(match[4]) - 1))
+        left, right = sorted((column_number(match[1]), column_number(match[3])))
         numbers = self.numbers[: bottom + 1, : right + 1].copy()
         numbers[:top] = numbers[:, :left] = np.nan
         texts = {
@@ -109,10 +113,12 @@ def chosen(sheet: str | None, names: list[str]) -> list[str]:
     """The sheets that a name or wildcard picks; all, if there is none."""
     if sheet is None:
         return names
-    found = matching(sheet, names) or matching(sheet.strip(), [name.strip() for name in names])
-    if not found:
-        raise InputError(f"there is no sheet '{sheet}'. {nearest(sheet, names)}")
-    return [names[i] for i in found]
+    places = matching(sheet, names) or matching(sheet.strip(), [name.strip() for name in names])
+    if not places:
+        raise InputError(
+            f"there is no sheet '{sheet}'. {nearest(sheet, names)}", kind="unknown_sheet"
+        )
+    return [names[i] for i in places]
 
 
 def is_fault(text: str) -> bool:
@@ -127,7 +133,8 @@ def check_size(rows: int, columns: int) -> None:
     if rows * columns > MAX_CELLS:
         raise InputError(
             f"it reaches to row {rows:,} and column {letters(columns - 1)}, over the limit of "
-            f"{MAX_CELLS:,} cells. Delete far-off cells, or copy the table to a new file."
+            f"{MAX_CELLS:,} cells. Delete far-off cells, or copy the table to a new file.",
+            kind="too_large",
         )
 
 

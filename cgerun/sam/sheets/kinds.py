@@ -4,6 +4,8 @@ import re
 
 from cgerun.errors import InputError
 
+SAMPLE, _GAMS_SAMPLE = 10_000, 100_000  # the characters that tell what kind of text it is
+_SIGNATURE_BYTES = 200
 _SAVE = "Save the table as CSV or xlsx."
 _OTHERS = (
     (
@@ -53,12 +55,14 @@ def is_workbook(data: bytes) -> bool:
 def refuse_others(data: bytes) -> None:
     """Name the kinds of file that hold tables, but that cgerun cannot read."""
     for signature, kind, remedy in _OTHERS:
-        if re.match(signature, data[:200], re.DOTALL):
-            raise InputError(f"it is {kind}, which cgerun does not read. {remedy}")
+        if re.match(signature, data[:_SIGNATURE_BYTES], re.DOTALL):
+            raise InputError(
+                f"it is {kind}, which cgerun does not read. {remedy}", kind="unknown_format"
+            )
 
 
 def is_gams(text: str) -> bool:
-    start = "\n" + text[:100_000]
+    start = "\n" + text[:_GAMS_SAMPLE]
     if _GAMS.search(start):
         return True
     # A Table may have no domain. Unlike a title, it then leads to a lone semicolon.
@@ -68,6 +72,6 @@ def is_gams(text: str) -> bool:
 
 def is_aligned(text: str) -> bool:
     """Whether the columns may be set out with spaces: an indented heading, and no separators."""
-    lines = [line for line in text[:10_000].split("\n") if line.strip() and line[0] not in "*$"]
+    lines = [line for line in text[:SAMPLE].split("\n") if line.strip() and line[0] not in "*$"]
     is_spaced = bool(lines) and lines[0].startswith(" ") and len(lines[0].split()) > 1
     return is_spaced and not re.search("[,|\t]|;.*;", lines[0])

@@ -21,11 +21,13 @@ _FORMS = {
     )
     for decimal, group in ((".", ","), (",", "."))
 }
+_BLANK_LENGTH, _NUMBER_LENGTH = 12, 400  # longer texts are not examined
+_ENOUGH_VOTES = 1000
 
 
 def is_blank(text: str) -> bool:
     """Nothing, or a dash that stands for zero."""
-    return len(text) < 12 and not text.translate(_TIDY).strip().strip("-").strip()
+    return len(text) < _BLANK_LENGTH and not text.translate(_TIDY).strip().strip("-").strip()
 
 
 def parse(text: str, decimal: str) -> float | None:
@@ -33,18 +35,18 @@ def parse(text: str, decimal: str) -> float | None:
         return float(text)
     if text[:1].isalpha() or not _DIGIT.search(text):
         return None
-    if len(text) > 400 or any(mark in text for mark in "¹²³⁴⁵⁶⁷⁸⁹⁰"):
+    if len(text) > _NUMBER_LENGTH or any(mark in text for mark in "¹²³⁴⁵⁶⁷⁸⁹⁰"):
         return None
     text = unicodedata.normalize("NFKC", text).translate(_TIDY).strip()
     if text.startswith("(") and text.endswith(")"):
         text = "-" + text[1:-1].strip()
     elif text.endswith("-"):
         text = "-" + text[:-1].strip()
-    found = _FORMS[decimal].fullmatch(text)
-    if not found or not (found[2] or found[4]):
+    match = _FORMS[decimal].fullmatch(text)
+    if not match or not (match[2] or match[4]):
         return None
-    whole = found[2].replace(found[3], "") if found[3] else found[2]
-    value = float(f"{found[1]}{whole}.{found[4] or 0}{found[5] or ''}")
+    whole = match[2].replace(match[3], "") if match[3] else match[2]
+    value = float(f"{match[1]}{whole}.{match[4] or 0}{match[5] or ''}")
     return value if math.isfinite(value) else None
 
 
@@ -62,7 +64,7 @@ def decimal_mark(texts: Iterable[str]) -> tuple[str | None, str | None]:
             point, comma = parse(text, "."), parse(text, ",")
             if (point is None) != (comma is None):
                 votes["." if comma is None else ","] += 1
-                if max(votes.values()) > 1000:
+                if max(votes.values()) > _ENOUGH_VOTES:
                     break
             elif point != comma:
                 doubtful = doubtful or text

@@ -7,7 +7,7 @@ from zipfile import ZipFile
 
 from cgerun.sam.sheets import strays
 from cgerun.sam.sheets.grid import UNSAVED, check_size
-from cgerun.sam.sheets.strays import Sheet
+from cgerun.sam.sheets.strays import SheetValues
 
 
 class Ods:
@@ -30,7 +30,7 @@ class Ods:
                     element.clear()
         self.names = list(self.sheets)
 
-    def sheet(self, name: str) -> Sheet:
+    def sheet(self, name: str) -> SheetValues:
         return strays.without(self.sheets[name], {})
 
 
@@ -38,26 +38,26 @@ def _cells(row: Element) -> Iterator[tuple[int, object]]:
     """The column and value of each cell that is not empty."""
     column = 0
     for cell in row:
-        found = _attributes(cell)
-        repeats = int(found.get("number-columns-repeated", 1))
-        if (value := _value(cell, found)) != "":
+        attributes = _attributes(cell)
+        repeats = int(attributes.get("number-columns-repeated", 1))
+        if (value := _value(cell, attributes)) != "":
             check_size(1, repeats)
             yield from ((each, value) for each in range(column, column + repeats))
         column += repeats
 
 
-def _value(cell: Element, found: dict[str, str]) -> object:
-    kind = found.get("value-type")
-    if kind in ("float", "percentage", "currency") and "value" in found:
-        return float(found["value"])
+def _value(cell: Element, attributes: dict[str, str]) -> object:
+    kind = attributes.get("value-type")
+    if kind in ("float", "percentage", "currency") and "value" in attributes:
+        return float(attributes["value"])
     for space in cell.iterfind(".//{*}s"):
         space.text = " "
     text = " ".join("".join(paragraph.itertext()) for paragraph in cell.iterfind("{*}p"))
-    if kind == "error" or ("formula" in found and text[:1] == "#"):
+    if kind == "error" or ("formula" in attributes and text[:1] == "#"):
         return text if text[:1] == "#" else "#ERROR"
-    if "formula" in found and not kind and not len(cell):
+    if "formula" in attributes and not kind and not len(cell):
         return UNSAVED
-    stored = (found.get(f"{each}-value") for each in ("string", "date", "time", "boolean"))
+    stored = (attributes.get(f"{each}-value") for each in ("string", "date", "time", "boolean"))
     return next(filter(None, stored), text)
 
 

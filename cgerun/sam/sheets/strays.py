@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cgerun.notices import Notice
 from cgerun.sam.sheets.grid import Texts, check_size
 
 Cell = tuple[int, int]
@@ -14,13 +15,13 @@ _GAPS = (1000, 100)  # empty rows, and empty columns
 _CHEAP = 100_000  # cells in a rectangle
 
 
-class Sheet(NamedTuple):
+class SheetValues(NamedTuple):
     """What each kind of workbook gives for a sheet."""
 
     rows: Sequence[Sequence[object]]
     faults: Texts  # error values, and formulas with no true value
     strays: list[Cell]  # left out
-    notice: str = ""
+    notice: Notice | None = None
 
 
 def find(rows: Sequence[int], columns: Sequence[int]) -> tuple[list[Cell], Cell]:
@@ -43,7 +44,7 @@ def checked(rows: Sequence[int], columns: Sequence[int]) -> list[Cell]:
     return strays
 
 
-def without(lines: dict[int, dict[int, object]], faults: Texts) -> Sheet:
+def without(lines: dict[int, dict[int, object]], faults: Texts) -> SheetValues:
     """The sheet that holds these values, given by row and then by column."""
     rows = [row for row, line in lines.items() for _ in line]
     strays, (height, width) = find(rows, [column for line in lines.values() for column in line])
@@ -52,4 +53,4 @@ def without(lines: dict[int, dict[int, object]], faults: Texts) -> Sheet:
     for row, line in lines.items():
         if row < height:
             values[row] = [line.get(column, "") for column in range(width)]
-    return Sheet(values, faults, strays)
+    return SheetValues(values, faults, strays)

@@ -7,18 +7,21 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import partial
 
-from python_calamine import CalamineWorkbook
+from python_calamine import CalamineWorkbook, SheetTypeEnum
 
 from cgerun.errors import InputError, listed
+from cgerun.files import reworded
+from cgerun.notices import Notice
 from cgerun.sam.matrix import address
-from cgerun.sam.sheets import grid, package, xlsx
-from cgerun.sam.sheets.strays import Sheet
+from cgerun.sam.sheets import binary, grid, xlsx
+from cgerun.sam.sheets.package import Package
+from cgerun.sam.sheets.strays import SheetValues
 
 MAX_UNPACKED_BYTES = 2_000_000_000
 
 
 def read(
-    data: bytes, sheet: str | None, decimal: str | None, notices: list[str]
+    data: bytes, sheet: str | None, decimal: str | None, notices: list[Notice]
 ) -> Iterator[grid.Grid]:
     """The named sheet, or every sheet."""
     with _damage_as_input_error():
@@ -37,7 +40,11 @@ def texts(data: bytes, is_wanted: Callable[[str], bool]) -> Iterator[grid.Texts]
 
 
 def _grid(
-    data: bytes, name: str, load: Callable[[str], Sheet], decimal: str | None, notices: list[str]
+    data: bytes,
+    name: str,
+    load: Callable[[str], SheetValues],
+    decimal: str | None,
+    notices: list[Notice],
 ) -> grid.Grid:
     with _damage_as_input_error(name):
         try:
@@ -47,12 +54,12 @@ def _grid(
         except Exception:
             rows, faults, strays, notice = _unchecked(data, name)
     if strays:
-        notices.append(
-            f"Sheet {name}: {listed((address(*cell) for cell in strays), 3)} stood far from "
-            f"all other cells, and {'were' if strays[1:] else 'was'} left out."
-        )
+        cells = tuple(address(*cell) for cell in strays)
+        verb = "were" if len(cells) > 1 else "was"
+        text = f"{listed(cells, 3)} stood far from all other cells, and {verb} left out."
+        notices.append(Notice("stray_cells", text, cells=cells).about(f"Sheet {name}"))
     if notice:
-        notices.append(f"Sheet {name}: {notice}")
+        notices.append(notice.about(f"Sheet {name}"))
     faults = {cell: fault for cell, fault in faults.items() if cell not in strays}
     last = [(len(rows) - 1, max(map(len, rows), default=0) - 1), *faults]
     shape = max(r for r, _ in last) + 1, max(c for _, c in last) + 1
@@ -63,7 +70,7 @@ def _grid(
     return grid.build(numbers, texts | faults, decimal, name)
 
 
-def _open(data: bytes) -> tuple[list[str], Callable[[str], Sheet]]:
+def _open(data: bytes) -> tuple[list[str], Callable[[str], SheetValues]]:
     """The names of the sheets, and how to load one."""
     try:
         return _open_checked(data)
@@ -71,20 +78,19 @@ def _open(data: bytes) -> tuple[list[str], Callable[[str], Sheet]]:
         raise
     except Exception:
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        return package.worksheets(book), partial(_unchecked, data)
+        return _worksheets(book), partial(_unchecked, data)
 
 
-def _open_checked(data: bytes) -> tuple[list[str], Callable[[str], Sheet]]:
+def _open_checked(data: bytes) -> tuple[list[str], Callable[[str], SheetValues]]:
     if not data.startswith(b"PK"):
-        from cgerun.sam.sheets.binary import Xls
-
-        old = Xls(data)
+        old = binary.Xls(data)
         return old.names, old.sheet
     archive = zipfile.ZipFile(io.BytesIO(data))
     if sum(part.file_size for part in archive.infolist()) > MAX_UNPACKED_BYTES:
         raise InputError(
             f"it unpacks to over the limit of {MAX_UNPACKED_BYTES // 10**9} GB. "
-            "Save the table alone in a new file, or as CSV."
+            "Save the table alone in a new file, or as CSV.",
+            kind="too_large",
         )
     parts = archive.namelist()
     if "content.xml" in parts:
@@ -95,25 +101,29 @@ def _open_checked(data: bytes) -> tuple[list[str], Callable[[str], Sheet]]:
     if parts and not any(part.lower().endswith(".rels") for part in parts):
         raise InputError(
             f"it is a zip archive of {listed(parts, 3)}, not a workbook. "
-            "Unpack it, and give cgerun the table inside."
+            "Unpack it, and give cgerun the table inside.",
+            kind="unknown_format",
         )
-    zipped = package.Package(data, archive)
-    if zipped.main.endswith(".bin"):
-        from cgerun.sam.sheets.binary import xlsb
-
-        return zipped.names, partial(xlsb, zipped)
-    return zipped.names, partial(xlsx.sheet, zipped)
+    package = Package(archive, CalamineWorkbook.from_filelike(io.BytesIO(data)))
+    load = binary.xlsb if package.main.endswith(".bin") else xlsx.sheet
+    return _worksheets(package.book), partial(load, package)
 
 
-def _unchecked(data: bytes, name: str) -> Sheet:
+def _worksheets(book: CalamineWorkbook) -> list[str]:
+    return [each.name for each in book.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet]
+
+
+def _unchecked(data: bytes, name: str) -> SheetValues:
     """A sheet that only python-calamine can open."""
     sheet = CalamineWorkbook.from_filelike(io.BytesIO(data)).get_sheet_by_name(name)
     grid.check_size(*(place + 1 for place in sheet.end or (0, 0)))
-    notice = (
+    text = (
         "it is saved in an unusual way, so any error value such as #REF! was read as a blank. "
         "To have them found, save the file again as xlsx."
     )
-    return Sheet(sheet.to_python(skip_empty_area=False), {}, [], notice)
+    return SheetValues(
+        sheet.to_python(skip_empty_area=False), {}, [], Notice("unchecked_sheet", text)
+    )
 
 
 @contextmanager
@@ -121,11 +131,12 @@ def _damage_as_input_error(sheet: str = "") -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(f"sheet {sheet}: {error}" if sheet else str(error)) from None
+        raise reworded(error, f"sheet {sheet}: {error}" if sheet else str(error)) from None
     except KeyboardInterrupt:
         raise
     except BaseException as error:  # a damaged file can even make the Rust reader panic
         raise InputError(
             f"the workbook is damaged or has a password ({str(error)[:80]}). "
-            "Open it in a spreadsheet program and save it again as xlsx."
+            "Open it in a spreadsheet program and save it again as xlsx.",
+            kind="damaged_file",
         ) from None

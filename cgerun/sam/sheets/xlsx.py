@@ -1,116 +1,111 @@
-"""xlsx sheets. python-calamine reads the values, but gives a blank for an error or for a formula
-with no saved value, and allocates the whole rectangle. So the XML is looked over first."""
+"""xlsx sheets. python-calamine reads the values, but it gives a blank for an error or an unsaved
+formula, and allocates the whole rectangle. So openpyxl inspects any sheet that may have such cells.
 
+A byte search picks those sheets, and hides their plain cells from openpyxl. Without it, a shock on
+the South African SAM takes 1.5 times as long, and reading 1,000 accounts 8 times."""
+
+import io
 import re
-from array import array
-from collections.abc import Iterator
+import warnings
+from typing import Any
+from zipfile import ZipFile
 
+from cgerun.notices import Notice
+from cgerun.sam.matrix import address
 from cgerun.sam.sheets import strays
 from cgerun.sam.sheets.grid import MAX_CELLS, UNSAVED, Texts, column_number
-from cgerun.sam.sheets.package import Package, tags
-from cgerun.sam.sheets.strays import Cell, Sheet
+from cgerun.sam.sheets.package import Package, rows_of, with_parts
+from cgerun.sam.sheets.strays import Cell, SheetValues
 
-_ROW_END = re.compile(rb"</(?:\w+:)?row>")
-_CELL = re.compile(rb"<(?:\w+:)?(?:row\b([^>]*)>|c\b([^>]*?)(?:/>|>(.*?)</(?:\w+:)?c>))", re.DOTALL)
-_PLACE = re.compile(rb"""\br\s*=\s*["']([A-Za-z]*)(\d+)""")
-_TYPE = re.compile(rb"""\bt\s*=\s*["'](\w+)""")
-_VALUE = re.compile(rb"<(?:\w+:)?(?:v|t)\b[^>/]*>([^<]+)")
-_FORMULA = re.compile(rb"<(?:\w+:)?f(?:\s[^>]*)?(?:/>|>([^<]*))")
-_UNSAVED = re.compile(rb"<f\b[^>]*(?:/>|>[^<]*</f>)(?!<v>[^<])")
-
-
-def sheet(package: Package, name: str) -> Sheet:
-    book = package.read(package.main)
-    part = next(package.links[tag["id"]] for tag in tags(book, "sheet") if tag["name"] == name)
-    is_stale = any(tag.get("fullCalcOnLoad") in ("1", "true") for tag in tags(book, "calcPr"))
-    if not _needs_a_look(package, part, is_stale):
-        return Sheet(package.rows(name), {}, [])
-    faults: Texts = {}
-    rows, columns, zeros, has_results = array("l"), array("l"), [], False
-    for cell, found in _cells(package, part):
-        rows.append(cell[0])
-        columns.append(cell[1])
-        if fault := _fault(found[2], found[3]):
-            faults[cell] = fault
-        elif is_stale and (formula := _FORMULA.search(found[3])):
-            value = _VALUE.search(found[3])
-            if value and value[1].strip(b"0. "):
-                has_results = True
-            elif re.fullmatch(rb"[-+*/^()%.\d\s]*[1-9][-+*/^()%.\d\s]*", formula[1] or b""):
-                faults[cell] = UNSAVED  # nobody types a sum of numbers to get zero
-            else:
-                zeros.append(cell)
-    # A program that cannot calculate saves 0 for every formula, and asks for a recalculation.
-    faults |= dict.fromkeys([] if has_results else zeros, UNSAVED)
-    notice = "it is marked to be recalculated, and formulas saved as 0 were read as 0."
-    far = strays.checked(rows, columns)
-    values = (
-        package.rows_from(name, part, _without(package, part, far)) if far else package.rows(name)
-    )
-    return Sheet(values, faults, far, notice if has_results and zeros else "")
+_FORMULA = rb"<f\b[^>]*(?:/>|>[^<]*</f>)"
+_PLAIN_CELL = rb'<c r="\w+"(?: s="\d+")?(?: t="[ns]")?(?:/>|>(?:%s)?<v>[^<]+</v></c>)'
+_ADDRESS = re.compile(rb'<c r="([A-Z]+)(\d+)')
+_ARITHMETIC = re.compile(r"=[-+*/^()%.\d\s]*[1-9][-+*/^()%.\d\s]*")
+_STRICT = b"purl.oclc.org/ooxml/spreadsheetml/main"  # a namespace in which openpyxl sees no cells
+_USUAL = b"schemas.openxmlformats.org/spreadsheetml/2006/main"
 
 
-def _fault(attributes: bytes, body: bytes) -> str | None:
-    kind, value = _TYPE.search(attributes), _VALUE.search(body)
-    if kind and kind[1] == b"e":
-        return value[1].decode() if value else "#ERROR"
-    is_empty_text = kind and kind[1] == b"str" and re.search(rb"[<:]v\b", body)
-    return UNSAVED if not value and not is_empty_text and _FORMULA.search(body) else None
+def sheet(package: Package, name: str) -> SheetValues:
+    link = next(tag["id"] for tag in package.tags(package.main, "sheet") if tag["name"] == name)
+    options = next(package.tags(package.main, "calcPr"), {})
+    is_stale = options.get("fullCalcOnLoad") in ("1", "true")  # marked to be recalculated
+    xml = package.read(package.links[link])
+    is_compact = _is_compact(xml)
+    if is_compact and not _may_have_faults(xml, is_stale):
+        del xml
+        return SheetValues(rows_of(package.book, name), {}, [])
+    if is_compact:
+        xml = re.sub(_PLAIN_CELL % (b"" if is_stale else _FORMULA), b"", xml)
+    # Else openpyxl could not tell a text formula that has no result from one whose result is "".
+    xml = re.sub(rb't="str"(?=[^>]*>%s</c>)' % _FORMULA, b"", xml)
+    needed = ["sharedStrings"] if is_compact else ["sharedStrings", "styles"]  # styles mark dates
+    parts = {part: package.read(package.links.get(part, "")) for part in needed}
+    file = _alone(parts | {"worksheets/sheet1": xml})
+    saved = _cells(file, data_only=True)
+    typed = _cells(file, data_only=False) if re.search(rb"[<:]f\b", xml) else saved
+    faults, zeros = _faults(saved, typed, is_stale)
+    text = "it is marked to be recalculated, and formulas saved as 0 were read as 0."
+    notice = Notice("stale_zeros", text, cells=tuple(address(*cell) for cell in zeros))
+    far = strays.checked(*zip(*typed)) if typed and not is_compact else []
+    if far:
+        lines: dict[int, dict[int, object]] = {}
+        for row, column in typed:
+            lines.setdefault(row, {})[column] = getattr(saved.get((row, column)), "value", None)
+    rows = strays.without(lines, faults).rows if far else rows_of(package.book, name)
+    return SheetValues(rows, faults, far, notice if zeros else None)
 
 
-def _needs_a_look(package: Package, part: str, is_stale: bool) -> bool:
-    """A quick pass that clears an ordinary sheet, so that its cells need not be walked."""
-    rows, columns = [], []
-    for piece in _pieces(package, part):
-        if b'"e"' in piece or b"'e'" in piece:
-            return True
-        if _UNSAVED.search(piece) or (is_stale and b"</f>" in piece):
-            return True
-        for end in re.finditer(rb"</row>", piece):
-            last = _PLACE.match(piece, piece.rfind(b"<c ", 0, end.start()) + 3)
-            if not last or not last[1]:
-                return True
-            rows.append(int(last[2]) - 1)
-            columns.append(column_number(last[1].decode().upper()))
-    far, (height, width) = strays.find(rows, columns)
-    return not rows or bool(far) or height * width > MAX_CELLS
+def _is_compact(xml: bytes) -> bool:
+    """Whether the last cell of each row shows that the sheet has no strays and is not too large."""
+    starts = (xml.rfind(b"<c ", 0, end.start()) for end in re.finditer(b"</row>", xml))
+    matches = [_ADDRESS.match(xml, start) for start in starts]
+    last = [(int(match[2]) - 1, column_number(match[1].decode())) for match in matches if match]
+    if not last or not all(matches):
+        return False
+    far, (height, width) = strays.find(*zip(*last))
+    return not far and height * width <= MAX_CELLS
 
 
-def _cells(package: Package, part: str) -> Iterator[tuple[Cell, re.Match[bytes]]]:
-    """Each cell that holds something, with its XML. A cell with no address follows the last."""
-    row = column = -1
-    for piece in _pieces(package, part):
-        for found in _CELL.finditer(piece):
-            place = _PLACE.search(found[1] or found[2] or b"")
-            if found[1] is not None:
-                row, column = int(place[2]) - 1 if place else row + 1, -1
-                continue
-            column = column_number(place[1].decode().upper()) if place else column + 1
-            if found[3]:
-                row = int(place[2]) - 1 if place else row
-                yield (row, column), found
+def _may_have_faults(xml: bytes, is_stale: bool) -> bool:
+    unsaved = re.search(_FORMULA + rb"(?!<v[^>/]*>[^<])", xml)
+    return bool(unsaved) or b'"e"' in xml or b"'e'" in xml or (is_stale and b"</f>" in xml)
 
 
-def _without(package: Package, part: str, far: list[Cell]) -> Iterator[bytes]:
-    """The sheet's XML with some cells emptied."""
-    unwanted = [found for cell, found in _cells(package, part) if cell in far]
-    for piece in _pieces(package, part):
-        spans = [found.span(3) for found in unwanted if found.string == piece]
-        for start, end in reversed(spans):
-            piece = piece[:start] + piece[end:]
-        yield piece
+def _alone(parts: dict[str, bytes]) -> io.BytesIO:
+    """A new workbook with one sheet's parts, which openpyxl opens however they were packed."""
+    import xlsxwriter
+
+    blank = io.BytesIO()
+    with xlsxwriter.Workbook(blank, {"in_memory": True}) as book:
+        book.add_worksheet().write("A1", "text")  # so that it has shared strings to replace
+    named = {f"xl/{name}.xml": xml.replace(_STRICT, _USUAL) for name, xml in parts.items()}
+    return with_parts(ZipFile(blank), named)
 
 
-def _pieces(package: Package, part: str) -> Iterator[bytes]:
-    """A sheet's XML in pieces that end with a row."""
-    with package.archive.open(package.parts[part]) as file:
-        rest = b""
-        while piece := file.read(1 << 23):
-            piece, cut = rest + piece, 0
-            if len(piece) >= 1 << 23:
-                for found in _ROW_END.finditer(piece, len(piece) - (1 << 21)):
-                    cut = found.end()
-            cut = cut or len(piece)
-            yield piece[:cut]
-            rest = piece[cut:]
-        yield rest
+def _cells(file: io.BytesIO, data_only: bool) -> dict[Cell, Any]:
+    """openpyxl's cells that hold something. Formulas give their saved results if `data_only`."""
+    import openpyxl
+
+    with warnings.catch_warnings(action="ignore"):  # about features that it would not save
+        sheet = openpyxl.load_workbook(file, read_only=True, data_only=data_only).worksheets[0]
+        sheet.reset_dimensions()
+        cells = (cell for row in sheet.rows for cell in row)
+        filled = (cell for cell in cells if cell.value is not None or cell.data_type == "str")
+        return {(cell.row - 1, cell.column - 1): cell for cell in filled}
+
+
+def _faults(
+    saved: dict[Cell, Any], typed: dict[Cell, Any], is_stale: bool
+) -> tuple[Texts, list[Cell]]:
+    """The errors and unsaved formulas, and the formulas whose saved 0 is only doubtful. A program
+    that cannot calculate saves 0 for every formula, and asks for a recalculation."""
+    formulas = {place: cell.value for place, cell in typed.items() if cell.data_type == "f"}
+    faults = {place: cell.value for place, cell in saved.items() if cell.data_type == "e"}
+    faults |= {place: UNSAVED for place in formulas if place not in saved}
+    results = {place: saved[place].value for place in formulas if is_stale and place not in faults}
+    zeros = [place for place, value in results.items() if not str(value or 0).strip("0. ")]
+    has_results = len(zeros) < len(results)
+    for place in zeros:  # nobody types a sum of numbers to get zero
+        if not has_results or _ARITHMETIC.fullmatch(str(formulas[place])):
+            faults[place] = UNSAVED
+    return faults, [place for place in zeros if place not in faults]

@@ -7,6 +7,7 @@ import numpy as np
 
 from cgerun.arrays import Array
 from cgerun.errors import listed
+from cgerun.notices import Notice
 from cgerun.sam.matrix import Account, Sam
 from cgerun.sam.read import reading
 from cgerun.sam.read.input_output import closing, doubts, meanings
@@ -14,29 +15,35 @@ from cgerun.sam.read.input_output.meanings import IMPORTS
 from cgerun.sam.read.input_output.selection import Selection, select
 from cgerun.sam.read.labels import Line
 from cgerun.sam.read.lines import Lines
-from cgerun.sam.read.reading import Pair, Reading
+from cgerun.sam.read.reading import AccountLines, Reading
+
+_CANCELLED = 0.02  # a line of margins adds up to less than this share of its cells
 
 
 def read(lines: Lines, by_label: bool) -> Reading | None:
-    found = select(lines, by_label)
-    if not found:
+    selection = select(lines, by_label)
+    if not selection:
         return None
-    weights, count = found.weights, len(found.sectors)
-    columns = [line for line in found.columns if line in weights]
-    _explain_parts(found)
-    meanings.mark_imported_products([row for row, _ in found.sectors], lines.rows)
-    rows = [line for line in lines.rows if line in weights or _is_bought_by_users(line, found)]
+    weights, count = selection.weights, len(selection.sectors)
+    columns = [line for line in selection.columns if line in weights]
+    _explain_parts(selection)
+    meanings.mark_imported_products([row for row, _ in selection.sectors], lines.rows)
+    rows = [line for line in lines.rows if line in weights or _is_bought_by_users(line, selection)]
     rows = [row for row in rows if row in weights or lines.take([row], columns).any()]
-    pairs: list[Pair] = [*found.sectors, *((r, None) for r in rows), *((None, c) for c in columns)]
+    pairs: list[AccountLines] = [
+        *selection.sectors,
+        *((r, None) for r in rows),
+        *((None, c) for c in columns),
+    ]
     values, added = reading.matrix(lines, pairs), slice(count, count + len(rows))
     values[added] *= np.array([weights.get(row, 1) for row in rows])[:, None]
     values[:, added.stop :] *= [weights[column] for column in columns]
     total = float(values.sum())
     _route_margins(rows + columns, values, count)
     roles = ["sector" if costs.any() else "commodity" for costs in values.T[:count]]
-    if found.products.any():
-        roles = np.where(found.products, "commodity", "activity").tolist()
-    roles += _row_roles(found, rows, values[added, :count], values[added, added.stop :])
+    if selection.products.any():
+        roles = np.where(selection.products, "commodity", "activity").tolist()
+    roles += _row_roles(selection, rows, values[added, :count], values[added, added.stop :])
     roles += _column_roles(columns, values[:, added.stop :], roles)
     if "factor" not in roles:
         return None
@@ -50,11 +57,11 @@ def read(lines: Lines, by_label: bool) -> Reading | None:
         pairs + [(None, None)] * (len(sam.names) - len(pairs)),
         sam,
         total,
-        (closing.describe(sam, count, len(pairs)), *_notices(found)),
+        (closing.describe(sam, count, len(pairs)), *_notices(selection)),
         (
             *doubts.about_labels(rows, columns, accounts[count:]),
             *doubts.about_signs(columns, values[:count, added.stop :]),
-            *doubts.about_lines(found),
+            *doubts.about_lines(selection),
             *doubts.about_figures(sam, count),
         ),
     )
@@ -65,43 +72,46 @@ def _route_margins(further: list[Line], values: Array, count: int) -> None:
     the goods pay it and it buys those services."""
     for i, line in enumerate(further, count):
         paid = values[i, :count] - values[:count, i]
-        cancels = abs(paid.sum()) < 0.02 * np.abs(paid).sum() and np.sign(paid).sum() >= 0
+        cancels = abs(paid.sum()) < _CANCELLED * np.abs(paid).sum() and np.sign(paid).sum() >= 0
         if cancels and (line.role == "margin" if line.role else meanings.says(line, "margin")):
             line.role = "margin"
             values[i, :count], values[:count, i] = np.maximum(paid, 0), np.maximum(-paid, 0)
 
 
-def _explain_parts(found: Selection) -> None:
+def _explain_parts(selection: Selection) -> None:
     """Name numbered lines by their words. A line whose label says nothing is part of its subtotal,
     as 'EU' is of 'Exports', unless that is all value added or all final demand."""
-    for line in found.weights:
+    for line in selection.weights:
         line.label = max(line.texts, key=len) if line.label.isdigit() else line.label
-    for total, parts in sorted(found.sums.items(), key=lambda each: len(each[1])):
-        meaning = meanings.of_row if total in found.rows else meanings.of_column
+    for total, parts in sorted(selection.sums.items(), key=lambda each: len(each[1])):
+        meaning = meanings.of_row if total in selection.rows else meanings.of_column
         is_general = meaning(total) in ("", "pass_through") or meanings.says(
             total, "all_value_added"
         )
-        if not is_general and found.weights.keys() >= set(parts):
+        if not is_general and selection.weights.keys() >= set(parts):
             for part in parts:
                 part.group = part.group if meaning(part) else total.label
 
 
-def _is_bought_by_users(row: Line, found: Selection) -> bool:
+def _is_bought_by_users(row: Line, selection: Selection) -> bool:
     """Imports or taxes that no sector pays for, so that the identity has nothing to say."""
     is_idle = (
-        row.kind == "data" and row not in found.rows and row.index > found.sectors[-1][0].index
+        row.kind == "data"
+        and row not in selection.rows
+        and row.index > selection.sectors[-1][0].index
     )
     role = row.role or meanings.of_row(row)
     return is_idle and not row.partner and role in (IMPORTS, "commodity", "tax")
 
 
-def _row_roles(found: Selection, rows: list[Line], paid: Array, final: Array) -> list[str]:
+def _row_roles(selection: Selection, rows: list[Line], paid: Array, final: Array) -> list[str]:
+    beyond = selection.beyond_output
     told = [row.role or meanings.of_row(row) for row in rows]
-    told = [role or IMPORTS * (row in found.beyond_output) for row, role in zip(rows, told)]
+    told = [role or (IMPORTS if row in beyond else "") for row, role in zip(rows, told)]
     roles = meanings.guess_rows(told, paid, final)
     for i, (row, role) in enumerate(zip(rows, roles)):
-        on_supply = row in found.beyond_output
-        if found.products.any() and not (paid[i, ~found.products].any() or final[i].any()):
+        on_supply = row in beyond
+        if selection.products.any() and not (paid[i, ~selection.products].any() or final[i].any()):
             on_supply = True  # only products pay it
         if role == IMPORTS:
             roles[i] = "world" if on_supply else "commodity"
@@ -136,21 +146,20 @@ def _column_roles(columns: list[Line], values: Array, row_roles: list[str]) -> l
     return roles
 
 
-def _described(account: Account, pair: Pair, role: str) -> Account:
+def _described(account: Account, pair: AccountLines, role: str) -> Account:
     """With its role, and for a line that has only a code for a name, the words beside the code."""
     line = pair[0] or pair[1]
     others = [text for text in line.texts if text != line.label] if line else []
     description = account.description or max(others, key=len, default="")
-    return replace(account, role=role, description=description * (not description.isdigit()))
+    return replace(account, role=role, description="" if description.isdigit() else description)
 
 
-def _notices(found: Selection) -> Iterator[str]:
-    if subtracted := [line.label for line, weight in found.weights.items() if weight < 0]:
-        yield f"These lines were subtracted, not added: {listed(subtracted)}."
-    paired = [
-        f"row {row.label} with column {column.label}"
-        for row, column in found.sectors
-        if row.partner is not column
-    ]
+def _notices(selection: Selection) -> Iterator[Notice]:
+    if subtracted := [line.label for line, weight in selection.weights.items() if weight < 0]:
+        text = f"These lines were subtracted, not added: {listed(subtracted)}."
+        yield Notice("subtracted_lines", text, tuple(subtracted))
+    paired = [(row, column) for row, column in selection.sectors if row.partner is not column]
     if paired:
-        yield f"Sectors with two labels were paired by their order: {listed(paired, 3)}."
+        named = (f"row {row.label} with column {column.label}" for row, column in paired)
+        text = f"Sectors with two labels were paired by their order: {listed(named, 3)}."
+        yield Notice("paired_lines", text, tuple(row.label for row, _ in paired))

@@ -1,14 +1,17 @@
 """Close an input-output table into a SAM, by the payments that such a table does not show."""
 
 from cgerun.errors import listed
+from cgerun.notices import Notice
 from cgerun.sam.matrix import Account, Sam
 from cgerun.settings import TAXES
+
+_NO_GAP = 1e-6  # as a share of an account's payments
 
 
 def close(sam: Sam, sectors: int) -> Sam:
     """With a household, and with each account after the sectors in balance."""
-    needs_world = sam.has("commodity")[sectors:].any() and not sam.has("world").any()
-    sam = sam.plus([Account("world", role="world")] * int(needs_world))
+    if sam.has("commodity")[sectors:].any() and not sam.has("world").any():
+        sam = sam.plus([Account("world", role="world")])
     sam = sam.plus([Account("household", role="household")])
     values, household = sam.values, len(sam.names) - 1
 
@@ -24,7 +27,7 @@ def close(sam: Sam, sectors: int) -> Sam:
         role, gap = sam.accounts[account].role, values[account].sum() - values[:, account].sum()
         if account == household or role == "margin":
             continue
-        if role == "pass_through" and abs(gap) < 1e-6 * abs(values[:, account]).sum():
+        if role == "pass_through" and abs(gap) < _NO_GAP * abs(values[:, account]).sum():
             values[:, household] += values[:, account]  # nothing could be handed on pro rata
             values[:, account] = 0
         elif account == world and (gap > 0 or investment != household):
@@ -38,7 +41,7 @@ def close(sam: Sam, sectors: int) -> Sam:
     return sam
 
 
-def describe(sam: Sam, sectors: int, in_file: int) -> str:
+def describe(sam: Sam, sectors: int, in_file: int) -> Notice:
     """How the table was closed. Accounts from `in_file` on were added."""
 
     def named(*roles: str) -> str:
@@ -47,13 +50,10 @@ def describe(sam: Sam, sectors: int, in_file: int) -> str:
     taxes, government = named("tax", *TAXES), named("government")
     received = named("factor") if government else named("factor", "tax", *TAXES)
     bought = named("pass_through")
-    parts = [
-        "This is an input-output table. It was closed into a SAM by one household, which receives "
-        + received
-        + f", and pays for {bought}" * bool(bought)
-    ]
+    closed = "This is an input-output table. It was closed into a SAM by one household, which"
+    parts = [f"{closed} receives {received}" + (f", and pays for {bought}" if bought else "")]
     kinds = {
-        "Government": government + f", which receives {taxes}" * bool(government and taxes),
+        "Government": government + (f", which receives {taxes}" if government and taxes else ""),
         "Investment": named("investment"),
         "Fixed quantities, as stocks": named("stocks"),
         "Margins": named("margin"),
@@ -61,4 +61,4 @@ def describe(sam: Sam, sectors: int, in_file: int) -> str:
         "Inputs bought abroad": named("commodity"),
     }
     parts += [f"{kind}: {names}" for kind, names in kinds.items() if names]
-    return ". ".join(parts) + "."
+    return Notice("input_output", ". ".join(parts) + ".", tuple(sam.names[sectors:]))

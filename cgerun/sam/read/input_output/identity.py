@@ -11,11 +11,17 @@ from functools import cached_property
 import numpy as np
 
 from cgerun.arrays import Array, Mask
-from cgerun.sam.read.totals import last_digit
+from cgerun.sam.read.totals import NEAR_SUM, SAMPLE, last_digit
 
 WEIGHTS = np.array([0, 1, -1])  # a line's price for each stands in this order
 _BREADTH = 200  # how many partial choices the search keeps
 MOST_LINES = 150  # beyond which the first guess stands
+_DIGIT_ERROR = 0.3  # the standard error of a rounded figure, in units of its last digit
+_PRECISION, _FLOOR, _TINY = 1e-5, 1e-9, 1e-300  # of a sector's size, of the largest, and never 0
+ROUNDINGS, _OTHER_OUTPUT = 4, 3  # times the rounding: within which figures agree, or outputs do
+_FRESH = 0.8  # the share of cells in which two equal lines must agree
+_SECTOR_WEIGHT, _TABLE_WEIGHT = 0.7, 2.5  # of gaps against prices; each of many sectors counts less
+_SLACKS = (0, 0.02)  # the second search allows for a table that is out of balance
 
 
 @dataclass(frozen=True)
@@ -42,13 +48,9 @@ class Quadrants:
         """The gap that rounding for print may leave in each sector."""
         filled = self.intermediate != 0
         count = filled.sum(0) + filled.sum(1) + np.count_nonzero(self.lines, axis=0)
-        unit = last_digit(np.append(self.intermediate[:60, :60], self.primary[:1]))
-        return (
-            0.3 * unit * np.sqrt(count)
-            + (1e-5 + self.slack) * self.sizes
-            + 1e-9 * self.sizes.max()
-            + 1e-300
-        )
+        unit = last_digit(np.append(self.intermediate[:SAMPLE, :SAMPLE], self.primary[:1]))
+        floor = _FLOOR * self.sizes.max() + _TINY
+        return _DIGIT_ERROR * unit * np.sqrt(count) + (_PRECISION + self.slack) * self.sizes + floor
 
     def gaps(self, weights: Array) -> Array:
         return self.intermediate.sum(0) - self.intermediate.sum(1) + weights @ self.lines
@@ -58,18 +60,18 @@ class Quadrants:
 
     def evidence(self, gaps: Array) -> Array:
         """How much such gaps tell against a choice. One wrong cell counts for little."""
-        weight = min(0.7, 2.5 / np.sqrt(len(self.rounding)))
+        weight = min(_SECTOR_WEIGHT, _TABLE_WEIGHT / np.sqrt(len(self.rounding)))
         return weight * np.log1p((gaps / self.rounding) ** 2).sum(-1)
 
     def equal(self, lines: Array, line: Array) -> Mask:
         """Which of the lines are the same as one, but for rounding and a few stale cells."""
         off = np.abs(lines - line)
-        mostly = (off <= 4 * self.rounding).mean(-1) >= 0.8
-        return mostly & (off.sum(-1) <= 0.03 * np.abs(line).sum())
+        mostly = (off <= ROUNDINGS * self.rounding).mean(-1) >= _FRESH
+        return mostly & (off.sum(-1) <= NEAR_SUM * np.abs(line).sum())
 
 
 @dataclass(frozen=True)
-class Choice:
+class Weighting:
     weights: Array
     price: float
     fits: Mask  # the sectors whose costs and sales agree, but for rounding
@@ -77,16 +79,15 @@ class Choice:
 
 
 @np.errstate(over="ignore")  # a gap too large to square rules its choice out
-def choose(table: Quadrants, prices: Array) -> Choice:
+def choose(table: Quadrants, prices: Array) -> Weighting:
     """The weights whose price and gaps together are least. `prices` has a row for each line."""
     options = prices.argmin(1)[None]
     is_settled = (np.abs(table.gaps(WEIGHTS[options[0]])) <= table.rounding).all()
     if not is_settled and len(prices) <= MOST_LINES:
-        # The second search allows for a table that is out of balance.
-        found = [
-            _search(table, prices, table.rounding + slack * table.sizes) for slack in (0, 0.02)
+        searched = [
+            _search(table, prices, table.rounding + slack * table.sizes) for slack in _SLACKS
         ]
-        options = np.vstack([options, *found])
+        options = np.vstack([options, *searched])
     weights, price = WEIGHTS[options], prices[np.arange(len(prices)), options].sum(1)
     score = price + table.evidence(table.gaps(weights))
     # The flows between sectors may happen to balance alone, but that is no reading of the table.
@@ -98,10 +99,10 @@ def choose(table: Quadrants, prices: Array) -> Choice:
     rivals = (
         weights[i]
         for i in np.flatnonzero(score < score[best] + 1)
-        if (np.abs(table.outputs(weights[i]) - outputs) > 3 * table.rounding).any()
+        if (np.abs(table.outputs(weights[i]) - outputs) > _OTHER_OUTPUT * table.rounding).any()
     )
-    fits = np.abs(table.gaps(weights[best])) <= 4 * table.rounding
-    return Choice(weights[best], float(price[best]), fits, next(rivals, None))
+    fits = np.abs(table.gaps(weights[best])) <= ROUNDINGS * table.rounding
+    return Weighting(weights[best], float(price[best]), fits, next(rivals, None))
 
 
 def _search(table: Quadrants, prices: Array, scale: Array) -> Array:
@@ -118,6 +119,6 @@ def _search(table: Quadrants, prices: Array, scale: Array) -> Array:
         left = triangle[i, -1] - WEIGHTS[options] @ triangle[i, :-1]
         tried = misfit[:, None] + (left[:, None] - triangle[i, i] * WEIGHTS) ** 2 + prices[order[i]]
         kept = np.argsort(tried, axis=None, kind="stable")[:_BREADTH]
-        options, misfit = options[kept // 3], tried.ravel()[kept]
-        options[:, i] = kept % 3
+        options, misfit = options[kept // len(WEIGHTS)], tried.ravel()[kept]
+        options[:, i] = kept % len(WEIGHTS)
     return options[np.isfinite(misfit)][:, np.argsort(order)]

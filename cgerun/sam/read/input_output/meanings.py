@@ -41,6 +41,9 @@ _COLUMNS = (
     ("world", ("world",)),
     ("pass_through", ("final_line",)),
 )
+# Shares of a line's gross sum: final buyers pay more of imports and taxes than the first, value
+# added nets to more than the second, and a column of imports to less than minus the third.
+_FINAL_SHARE, _NET_SHARE, _NEGATIVE_SHARE = 0.05, 0.8, 0.9
 
 
 def of_row(line: Line) -> str:
@@ -49,7 +52,7 @@ def of_row(line: Line) -> str:
 
 
 def institution(line: Line) -> str:
-    """The one that is its whole label, if any."""
+    """'household' or 'government', if that is the line's whole label."""
     hints = words.hints(line.label)
     return next(
         (word for word in ("household", "government") if hints.get(word) == words.WHOLE), ""
@@ -151,8 +154,8 @@ def guess_rows(roles: list[str], paid: Array, by_final: Array) -> list[str]:
     """The roles of rows that have none. Only sectors pay for value added, so a row that final
     buyers pay too is imports, or else a tax. `paid` has a column for each sector."""
     gross = np.abs(paid).sum(1)
-    is_open = np.abs(by_final).sum(1) > 0.05 * gross
-    is_mixed = paid.sum(1) < 0.8 * gross  # with subsidies among them
+    is_open = np.abs(by_final).sum(1) > _FINAL_SHARE * gross
+    is_mixed = paid.sum(1) < _NET_SHARE * gross  # with subsidies among them
     is_factor = np.array([role in ("", "factor") for role in roles]) & ~is_mixed
     is_open &= (is_factor & ~is_open).any()
     unknown: Mask = np.array([not role for role in roles])
@@ -165,4 +168,4 @@ def guess_rows(roles: list[str], paid: Array, by_final: Array) -> list[str]:
 
 def guess_column(sales: Array) -> str:
     """The role of a column that has none: one that takes away from final demand is imports."""
-    return IMPORTS if sales.sum() < -0.9 * np.abs(sales).sum() else "pass_through"
+    return IMPORTS if sales.sum() < -_NEGATIVE_SHARE * np.abs(sales).sum() else "pass_through"

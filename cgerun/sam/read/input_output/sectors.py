@@ -12,6 +12,7 @@ from cgerun.sam.read.lines import Lines
 
 Sector = tuple[Line, Line]  # its row and its column
 _MOST_TRIES = 30
+PAYING = 0.8  # the share of sectors that must pay for value added
 
 
 def candidates(lines: Lines, by_label: bool) -> Iterator[tuple[list[Sector], bool]]:
@@ -97,7 +98,8 @@ def _before_households(sectors: list[Sector], lines: Lines) -> list[Sector]:
         return []
     producers = sectors[: named.index(next(filter(None, named)))]
     wages = lines.take([sectors[named.index("household")][0]], [column for _, column in producers])
-    return producers if len(producers) >= 2 and np.count_nonzero(wages) >= 0.8 * wages.size else []
+    pay_wages = np.count_nonzero(wages) >= PAYING * wages.size
+    return producers if len(producers) >= 2 and pay_wages else []
 
 
 def _after(last: Line, lines: list[Line]) -> Iterator[Line]:

@@ -9,12 +9,18 @@ from cgerun.arrays import Array, Mask
 from cgerun.sam import words
 from cgerun.sam.read.input_output import first_guess, identity, meanings, sectors
 from cgerun.sam.read.input_output.first_guess import Sums
-from cgerun.sam.read.input_output.identity import Choice, Quadrants
+from cgerun.sam.read.input_output.identity import Quadrants, Weighting
 from cgerun.sam.read.input_output.sectors import Sector
 from cgerun.sam.read.labels import Line
 from cgerun.sam.read.lines import Lines
+from cgerun.sam.read.totals import NEAR_SUM
 
-_SLACK = 0.005
+_SLACK = 0.005  # how far off each figure may be, as a share, in a table that is not exact
+_HALF_FIT, _MOST_FIT = 0.5, 0.7  # shares of sectors whose costs equal their sales
+_INPUT_ROWS = 3  # the most rows, besides the sectors', in a total of intermediate costs
+_NOISE, _LEAST_PRIMARY = 1e-12, 0.01  # shares of the flows between sectors
+_INCOMES_SHOWN = 0.3  # a table that hands on this share of value added is a SAM
+_PROOF, _PROOF_PER_PRICE = 8, 1.5  # the evidence that sectors paired by position need
 
 
 @dataclass(frozen=True)
@@ -24,7 +30,7 @@ class Selection:
     columns: list[Line]
     cells: Quadrants
     sums: Sums
-    choice: Choice
+    choice: Weighting
 
     @property
     def weights(self) -> dict[Line, int]:
@@ -55,8 +61,7 @@ class Selection:
             for beyond in below, imports, imports[:1], imports[-1:]:
                 within = [row for row in counted if row not in beyond]
                 costs = cells.outputs(weights * [row in within for row in self.rows])
-                # Intermediate costs have a total too, but of two or three rows at most.
-                is_output = any(map(_is_factor, within)) or len(within) > 3
+                is_output = any(map(_is_factor, within)) or len(within) > _INPUT_ROWS
                 is_output &= bool(beyond) and not any(map(_is_factor, beyond))
                 if is_output and cells.equal(costs, cells.primary[i]):
                     return beyond
@@ -67,10 +72,10 @@ def select(lines: Lines, by_label: bool) -> Selection | None:
     """Position overrules labels that mostly fit only if it finds more sectors: with fewer, a sector
     with a wrong cell could pass for value added and final demand."""
     labelled = _first_to_fit(lines, by_label=True)
-    found = labelled if by_label else _first_to_fit(lines, by_label=False)
-    if found and labelled and not by_label and labelled.choice.fits.mean() >= 0.5:
-        return found if len(found.sectors) > len(labelled.sectors) else None
-    return found
+    selection = labelled if by_label else _first_to_fit(lines, by_label=False)
+    if selection and labelled and not by_label and labelled.choice.fits.mean() >= _HALF_FIT:
+        return selection if len(selection.sectors) > len(labelled.sectors) else None
+    return selection
 
 
 def _first_to_fit(lines: Lines, by_label: bool) -> Selection | None:
@@ -80,11 +85,11 @@ def _first_to_fit(lines: Lines, by_label: bool) -> Selection | None:
             continue
         if not is_labelled and _holds_total(lines.take(*zip(*pairs))):
             continue
-        found = _selection(lines, pairs)
-        if not found or not _is_open(lines, found) or _is_rectangular(found):
+        selection = _selection(lines, pairs)
+        if not selection or not _is_open(lines, selection) or _is_rectangular(selection):
             continue
-        if is_labelled or _is_proven(found, by_label):
-            return found
+        if is_labelled or _is_proven(selection, by_label):
+            return selection
     return None
 
 
@@ -96,7 +101,7 @@ def _is_institution(line: Line) -> bool:
 def _selection(lines: Lines, pairs: list[Sector]) -> Selection | None:
     down, across = [row for row, _ in pairs], [column for _, column in pairs]
     flows = lines.take(down, across)
-    is_noise = (np.abs(lines.values) < 1e-12 * np.abs(flows).sum()) & (lines.values != 0)
+    is_noise = (np.abs(lines.values) < _NOISE * np.abs(flows).sum()) & (lines.values != 0)
     rows = _further(lines.rows, down, across, lines.filled & ~is_noise)
     columns = _further(lines.columns, across, down, (lines.filled & ~is_noise).T)
     if not rows or not columns:
@@ -109,7 +114,7 @@ def _selection(lines: Lines, pairs: list[Sector]) -> Selection | None:
         return Selection(pairs, rows, columns, cells, sums, identity.choose(cells, prices))
 
     exact = chosen(cells)
-    return exact if exact.choice.fits.mean() >= 0.7 else chosen(replace(cells, slack=_SLACK))
+    return exact if exact.choice.fits.mean() >= _MOST_FIT else chosen(replace(cells, slack=_SLACK))
 
 
 def _further(
@@ -127,60 +132,63 @@ def _is_factor(row: Line) -> bool:
     return meanings.of_row(row) == "factor"
 
 
-def _is_open(lines: Lines, found: Selection) -> bool:
+def _is_open(lines: Lines, selection: Selection) -> bool:
     """Whether sectors pay for primary inputs, and the table does not show who gets that income."""
-    weights = found.weights
+    weights = selection.weights
     rows, columns = (
-        [line for line in axis if line in weights] for axis in (found.rows, found.columns)
+        [line for line in axis if line in weights] for axis in (selection.rows, selection.columns)
     )
     if not rows or not columns:
         return False
-    down, across = [row for row, _ in found.sectors], [column for _, column in found.sectors]
+    down, across = (
+        [row for row, _ in selection.sectors],
+        [column for _, column in selection.sectors],
+    )
     paid = lines.take(rows, across)
-    is_active = (paid.any(0) | found.cells.intermediate.any(0)) & ~found.products
+    is_active = (paid.any(0) | selection.cells.intermediate.any(0)) & ~selection.products
     idle_rows, idle_columns = (
         [line for line in every if line.kind == "data" and line not in used]
         for every, used in (
-            (lines.rows, {*down, *found.rows}),
-            (lines.columns, {*across, *found.columns}),
+            (lines.rows, {*down, *selection.rows}),
+            (lines.columns, {*across, *selection.columns}),
         )
     )
     incomes = np.abs(lines.take(rows + idle_rows, idle_columns)).sum()
     return bool(
-        paid[:, is_active].any(0).sum() >= 0.8 * is_active.sum()
-        and incomes < 0.3 * np.abs(paid).sum()
+        paid[:, is_active].any(0).sum() >= sectors.PAYING * is_active.sum()
+        and incomes < _INCOMES_SHOWN * np.abs(paid).sum()
     )
 
 
-def _is_rectangular(found: Selection) -> bool:
+def _is_rectangular(selection: Selection) -> bool:
     """Whether products or industries with no counterpart stand among the sectors, and spoil the
     identity. They must not pass for value added or final demand."""
-    weights = found.weights
-    return not found.choice.fits.all() and any(
+    weights = selection.weights
+    return not selection.choice.fits.all() and any(
         sectors[0].index < line.index < sectors[-1].index and line in weights
-        for sectors, further in zip(zip(*found.sectors), (found.rows, found.columns))
+        for sectors, further in zip(zip(*selection.sectors), (selection.rows, selection.columns))
         for line in further
     )
 
 
-def _is_proven(found: Selection, by_label: bool) -> bool:
+def _is_proven(selection: Selection, by_label: bool) -> bool:
     """Most sectors fit, by more than chance. The last one does, and pays for value added, unlike a
     column of final demand."""
-    cells, choice = found.cells, found.choice
-    paid = cells.primary[choice.weights[: len(found.rows)] != 0]
+    cells, choice = selection.cells, selection.choice
+    paid = cells.primary[choice.weights[: len(selection.rows)] != 0]
     surprise = cells.evidence(cells.sizes * choice.fits)
     return bool(
         choice.fits[-1]
         and paid[:, -1].any()
-        and paid.sum() > 0.01 * cells.intermediate.sum()
-        and choice.fits.mean() >= 0.7
-        and (by_label or surprise > 8 + 1.5 * choice.price)
+        and paid.sum() > _LEAST_PRIMARY * cells.intermediate.sum()
+        and choice.fits.mean() >= _MOST_FIT
+        and (by_label or surprise > _PROOF + _PROOF_PER_PRICE * choice.price)
     )
 
 
 def _holds_total(flows: Array) -> bool:
     """Whether a line is nearly the sum of those before it, as rounding may hide a total."""
     return any(
-        (np.abs(each[2:] - each.cumsum(0)[1:-1]).sum(1) < 0.03 * np.abs(each[2:]).sum(1)).any()
+        (np.abs(each[2:] - each.cumsum(0)[1:-1]).sum(1) < NEAR_SUM * np.abs(each[2:]).sum(1)).any()
         for each in (flows, flows.T)
     )
