@@ -63,15 +63,11 @@ def protect(path: Path, data: bytes, inputs: Iterable[Path | None]) -> None:
     check_writable(path)
     existing = [each for each in inputs if each and os.path.exists(each)]
     if path.exists() and any(map(path.samefile, existing)):
-        raise InputError(
-            f"{path} is an input, and inputs are never changed. Choose another name.",
-            kind="protected_file",
-        )
+        text = f"{path} is an input, and inputs are never changed. Choose another name."
+        raise InputError(text, kind="protected_file")
     if not _MODEL_START.match(data) and _is_model(path):
-        raise InputError(
-            f"{path} names a model file, which a report never replaces. Choose another name.",
-            kind="protected_file",
-        )
+        text = f"{path} names a model file, which a report never replaces. Choose another name."
+        raise InputError(text, kind="protected_file")
 
 
 def _is_model(path: Path) -> bool:
@@ -92,10 +88,8 @@ def check_writable(path: Path) -> None:
                 f"{path} is {kind}. Name an ordinary file to write.", kind="not_a_file"
             )
         if not mode & 0o222 or not os.access(path, os.W_OK):
-            raise InputError(
-                f"{path} is read-only. Allow writing to it, or choose another name.",
-                kind="unwritable",
-            )
+            text = f"{path} is read-only. Allow writing to it, or choose another name."
+            raise InputError(text, kind="unwritable")
 
 
 def write_atomically(path: Path, data: bytes) -> None:

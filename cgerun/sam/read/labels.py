@@ -13,7 +13,7 @@ from cgerun.sam import words
 from cgerun.sam.read.regions import Axis, Region
 
 _MOST, _NEARLY_ALL = 0.6, 0.8  # shares of the lines
-_FIRST_LINES = 3
+_FIRST_LINES = 3  # codes that pair none of these are alike only by chance
 _PREFIX_GAIN = 1.5  # dropping prefixes must pair this many times as many lines
 _DIGITS_WEIGHT = 0.9  # words say more than numeric codes
 _LINES_PER_WORD = 10  # a numbering may have one word, such as Total, in this many lines
@@ -82,9 +82,7 @@ def _pair_despite_prefixes(rows: list[Line], columns: list[Line]) -> None:
     options = itertools.product(_without_prefixes(rows), _without_prefixes(columns))
     down, across = max(options, key=lambda each: len(each[0].keys() & each[1].keys()))
     shared = [code for code in down if code and code in across]
-    starts = any(
-        down[code].index < _FIRST_LINES for code in shared
-    )  # or it is a chance among other codes
+    starts = any(down[code].index < _FIRST_LINES for code in shared)
     if starts and len(shared) > max(1, _PREFIX_GAIN * paired):
         for row, column in ((down[code], across[code]) for code in shared):
             for former in filter(None, [row.partner, column.partner]):
@@ -142,10 +140,8 @@ def _bare(label: str) -> str:
 
 
 def _is_numbering(labels: list[str]) -> bool:
-    return (
-        sum(not label.lstrip("-").isdigit() for label in labels if label)
-        <= len(labels) // _LINES_PER_WORD
-    )
+    worded = sum(not label.lstrip("-").isdigit() for label in labels if label)
+    return worded <= len(labels) // _LINES_PER_WORD
 
 
 def _lines(axis: Axis, naming: int) -> list[Line]:

@@ -21,6 +21,7 @@ from cgerun.sam.sheets.grid import Grid
 from cgerun.settings import Settings
 
 _INDEX = attrgetter("index")
+TOO_LARGE = f"the table is over the limit of {MAX_ACCOUNTS:,} accounts. Aggregate it."
 NO_TABLE = (
     "no table was found. A SAM needs the same account labels above its columns and to the left of "
     "its rows; --sheet and --range (labels included) say where it is."
@@ -85,10 +86,7 @@ def has_primary_inputs(table: InputTable) -> bool:
 
 def _classified(grid: Grid, region: Region, settings: Settings) -> Lines:
     if region.size > MAX_ACCOUNTS + _SPARE_LINES:
-        raise InputError(
-            f"the table is over the limit of {MAX_ACCOUNTS:,} accounts. Aggregate it.",
-            kind="too_large",
-        )
+        raise InputError(TOO_LARGE, kind="too_large")
     return classify(grid, region, settings)
 
 
@@ -166,11 +164,9 @@ def _signed(lines: Lines, rows: tuple[Line, ...], columns: tuple[Line, ...]) -> 
     values = lines.take(rows, columns)
     if np.abs(values.sum(0)).sum() + np.abs(values.sum(1)).sum() >= np.abs(values).sum():
         return None
-    pairs: list[AccountLines] = [
-        *((None, column) for column in columns),
-        *((row, None) for row in rows),
-    ]
-    accounts = reading.accounts([(None, column) for column in columns])
+    pairs: list[AccountLines] = [(None, column) for column in columns]
+    accounts = reading.accounts(pairs)
+    pairs += [(row, None) for row in rows]
     twins = {column.partner: account.name for column, account in zip(columns, accounts)}
     for row, account in zip(rows, reading.accounts([(row, None) for row in rows])):
         accounts.append(replace(account, name=twins[row] + MARKET) if row in twins else account)

@@ -24,9 +24,7 @@ def described(table: InputTable, sheets: Iterable[Texts]) -> InputTable:
         groups[key].append(account.group)
     # A code in two groups may mean two things, unless the groups run side by side.
     alike = Counter(map(tuple, groups.values()))
-    codes = {
-        code for code, each in groups.items() if len(each) == 1 or alike[tuple(each)] > _FEW_CODES
-    }
+    codes = {k for k, each in groups.items() if len(each) == 1 or alike[tuple(each)] > _FEW_CODES}
     lists = [entries for texts in sheets for entries in _lists(texts, codes)]
     meanings: dict[str, str] = {}
     for _, entries in sorted(lists, key=lambda each: (each[0], len(each[1]))):

@@ -15,6 +15,7 @@ from cgerun.notices import Notice
 from cgerun.sam import words
 from cgerun.sam.matrix import MAX_ACCOUNTS, Account, InputTable, Places, Sam, letters
 from cgerun.sam.read import pivot, repeats
+from cgerun.sam.read.layouts import TOO_LARGE
 from cgerun.sam.read.lines import overruled
 from cgerun.sam.roles.direction import is_transposed
 from cgerun.sam.sheets.grid import MOST_FAULTS, Grid
@@ -52,9 +53,8 @@ def read(grid: Grid, settings: Settings) -> InputTable | None:
 
 
 def _is_codes(figures: Array) -> bool:
-    return bool((figures % 1 == 0).all()) and len(set(figures.tolist())) < _DISTINCT_CODES * len(
-        figures
-    )
+    repeat = len(set(figures.tolist())) < _DISTINCT_CODES * len(figures)
+    return repeat and bool((figures % 1 == 0).all())
 
 
 def _read(
@@ -79,11 +79,9 @@ def _read(
             part = {c: [labels[c][i] for i in kept] for c in wordy}
             table = _either_way(grid, settings, [rows[i] for i in kept], part, pair, value, heading)
             if name or table.misfit < _NEAR:
-                text = f"Only the lines of {chosen} were read, not those of {listed(others, 5)}. "
-                text += (
-                    "For another, keep its lines only." if grid.sheet else "Choose with --sheet."
-                )
-                doubt = Notice("one_of_several", text, weight="material")
+                text = f"Only the lines of {chosen} were read, not those of {listed(others, 5)}."
+                how = "For another, keep its lines only." if grid.sheet else "Choose with --sheet."
+                doubt = Notice("one_of_several", f"{text} {how}", weight="material")
                 return table.doubting(doubt) if others else table
     return _either_way(grid, settings, rows, {c: labels[c] for c in wordy}, pair, value, heading)
 
@@ -140,10 +138,8 @@ def _account_columns(labels: dict[int, list[str]]) -> tuple[int, int] | None:
         is_full = len(labels[first]) >= _FULL * len(one) * len(other) + _FEW > 2 * _FEW
         share = _SHARED_IF_FULL if is_full else _SHARED
         is_shared = len(one & other) >= max(2, share * len(one | other))
-        if (
-            is_shared
-            and sum(map(ne, labels[first], labels[second])) > len(labels[first]) / _OFF_DIAGONAL
-        ):
+        unlike = sum(map(ne, labels[first], labels[second])) if is_shared else 0
+        if unlike > len(labels[first]) / _OFF_DIAGONAL:
             pairs = set(zip(labels[first], labels[second]))
             merits[first, second] = len(pairs), -sum(map(len, one)) / len(one)
     return max(merits, key=merits.__getitem__, default=None)
@@ -194,10 +190,7 @@ def _table(
             index[fold(label)] = len(names)
             names.append(label)
     if len(names) > MAX_ACCOUNTS:
-        raise InputError(
-            f"the table is over the limit of {MAX_ACCOUNTS:,} accounts. Aggregate it.",
-            kind="too_large",
-        )
+        raise InputError(TOO_LARGE, kind="too_large")
     values = np.zeros((len(names), len(names)))
     cells: dict[str, dict[str, str]] = defaultdict(dict)
     faults, left_out, twice = [], [], []

@@ -102,9 +102,7 @@ def join(run: tuple[Panel, ...]) -> tuple[Joined, Region]:
 def _keys(axis: Axis) -> dict[Key, int]:
     """Titles and groups differ from panel to panel, so only well-filled levels count."""
     filled = [sum(map(bool, level)) for level in axis.levels]
-    levels = [
-        level for level, count in zip(axis.levels, filled) if count > _WELL_FILLED * max(filled)
-    ]
+    levels = [level for level, n in zip(axis.levels, filled) if n > _WELL_FILLED * max(filled)]
     seen: Counter[tuple[str, ...]] = Counter()
     keys = {}
     for position, labels in zip(axis.positions, zip(*levels)):

@@ -20,9 +20,7 @@ _MAIN_PRODUCT, _MOST_INDUSTRIES = 0.4, 0.8  # shares of its output, and of all i
 def is_supply_and_use(panels: list[Panel]) -> bool:
     grids = {panel.grid for panel in panels}
     titles = {text for grid in grids for text in (grid.sheet, *grid.texts.values())}
-    hints = {
-        meaning for title in titles if len(title) < _TITLE_LENGTH for meaning in words.hints(title)
-    }
+    hints = {hint for title in titles if len(title) < _TITLE_LENGTH for hint in words.hints(title)}
     return (
         "supply_use_title" in hints
         or {"supply_title", "use_title"} <= hints

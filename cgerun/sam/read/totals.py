@@ -98,7 +98,7 @@ def _subtotals(lines: list[Line], values: Array, others: list[Line], unit: float
     marks = (values @ (across * np.sqrt(np.arange(2, len(others) + 2)))).tolist()
     subtotals = set()
     for place, line in enumerate(data):
-        size, slack = abs(marks[line.index]), unit * bool(line.partner)
+        size, slack = abs(marks[line.index]), unit if line.partner else 0.0
         for side in data[place + 1 : place + _REACH], data[max(place - _REACH, 0) : place][::-1]:
             members, rest = [], marks[line.index]
             least, count = (_CLOSE if slack else _EXACT) * size, 0

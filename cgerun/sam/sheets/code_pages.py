@@ -94,9 +94,8 @@ def guess(data: bytes) -> list[str]:
     scores = dict(_scores(b" ".join(words)[:_SAMPLE]))
     ranked = sorted(scores, key=lambda name: -scores[name][0])
     best, text = scores[ranked[0]]
-    rivals = [
-        name for name in ranked if scores[name][1] != text and scores[name][0] > best - _CLOSE_CALL
-    ]
+    close = (name for name in ranked if scores[name][0] > best - _CLOSE_CALL)
+    rivals = [name for name in close if scores[name][1] != text]
     return [ranked[0], *rivals[:1]]
 
 
@@ -105,9 +104,8 @@ def _scores(sample: bytes) -> Iterator[tuple[str, tuple[float, str]]]:
         text = sample.decode(name, errors="replace")
         counts = Counter(text.replace("İ", "i").lower())
         if name in _CHARACTERS:
-            score = _likelihood(counts, _by_character(name)) + _shape(
-                text, False, _LATIN_BY_CHARACTER
-            )
+            score = _likelihood(counts, _by_character(name))
+            score += _shape(text, False, _LATIN_BY_CHARACTER)
         else:
             score = max(_likelihood(counts, _by_letter(each)) for each in _ALPHABETS[name])
             score += _shape(text, "e" in _ALPHABETS[name][0], _LATIN_BY_LETTER)
@@ -143,9 +141,9 @@ def _by_character(name: str) -> Callable[[str], float]:
             return _COMMONEST
         if is_kana or character in "　、。・（），：":
             return _KANA
-        return (
-            _EVERYDAY if is_everyday else _NARROW_KANA if "ｦ" <= character <= "ﾟ" else _ODD_CHARACTER
-        )
+        if is_everyday:
+            return _EVERYDAY
+        return _NARROW_KANA if "ｦ" <= character <= "ﾟ" else _ODD_CHARACTER
 
     return chance
 
@@ -153,9 +151,8 @@ def _by_character(name: str) -> Callable[[str], float]:
 def _shape(text: str, is_latin: bool, mixing: float) -> float:
     """A penalty for what real words seldom show: a lone letter, capitals after small letters,
     runs of accents, and Latin letters next to others."""
-    penalty = _LONE * sum(
-        len(word) == 1 and word.lower() != word.upper() for word in text.split(" ")
-    )
+    words = text.split(" ")
+    penalty = _LONE * sum(len(word) == 1 and word.lower() != word.upper() for word in words)
     for (one, other), count in Counter(zip(text, text[1:])).items():
         kinds = unicodedata.category(one), unicodedata.category(other)
         if not (one.isalpha() and other.isalpha()) or (one + other).isascii():

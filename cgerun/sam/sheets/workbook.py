@@ -18,6 +18,12 @@ from cgerun.sam.sheets.package import Package
 from cgerun.sam.sheets.strays import SheetValues
 
 MAX_UNPACKED_BYTES = 2_000_000_000
+_UNCHECKED = Notice(
+    "unchecked_sheet",
+    "it is saved in an unusual way, so any error value such as #REF! was read as a blank. "
+    "To have them found, save the file again as xlsx.",
+)
+_Load = Callable[[str], SheetValues]  # by the sheet's name
 
 
 def read(
@@ -40,11 +46,7 @@ def texts(data: bytes, is_wanted: Callable[[str], bool]) -> Iterator[grid.Texts]
 
 
 def _grid(
-    data: bytes,
-    name: str,
-    load: Callable[[str], SheetValues],
-    decimal: str | None,
-    notices: list[Notice],
+    data: bytes, name: str, load: _Load, decimal: str | None, notices: list[Notice]
 ) -> grid.Grid:
     with _damage_as_input_error(name):
         try:
@@ -70,7 +72,7 @@ def _grid(
     return grid.build(numbers, texts | faults, decimal, name)
 
 
-def _open(data: bytes) -> tuple[list[str], Callable[[str], SheetValues]]:
+def _open(data: bytes) -> tuple[list[str], _Load]:
     """The names of the sheets, and how to load one."""
     try:
         return _open_checked(data)
@@ -81,7 +83,7 @@ def _open(data: bytes) -> tuple[list[str], Callable[[str], SheetValues]]:
         return _worksheets(book), partial(_unchecked, data)
 
 
-def _open_checked(data: bytes) -> tuple[list[str], Callable[[str], SheetValues]]:
+def _open_checked(data: bytes) -> tuple[list[str], _Load]:
     if not data.startswith(b"PK"):
         old = binary.Xls(data)
         return old.names, old.sheet
@@ -117,13 +119,7 @@ def _unchecked(data: bytes, name: str) -> SheetValues:
     """A sheet that only python-calamine can open."""
     sheet = CalamineWorkbook.from_filelike(io.BytesIO(data)).get_sheet_by_name(name)
     grid.check_size(*(place + 1 for place in sheet.end or (0, 0)))
-    text = (
-        "it is saved in an unusual way, so any error value such as #REF! was read as a blank. "
-        "To have them found, save the file again as xlsx."
-    )
-    return SheetValues(
-        sheet.to_python(skip_empty_area=False), {}, [], Notice("unchecked_sheet", text)
-    )
+    return SheetValues(sheet.to_python(skip_empty_area=False), {}, [], _UNCHECKED)
 
 
 @contextmanager

@@ -32,7 +32,7 @@ def sheet(package: Package, name: str) -> SheetValues:
     xml = package.read(package.links[link])
     is_compact = _is_compact(xml)
     if is_compact and not _may_have_faults(xml, is_stale):
-        del xml
+        del xml  # to make room for the values
         return SheetValues(rows_of(package.book, name), {}, [])
     if is_compact:
         xml = re.sub(_PLAIN_CELL % (b"" if is_stale else _FORMULA), b"", xml)

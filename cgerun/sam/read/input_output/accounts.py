@@ -30,11 +30,8 @@ def read(lines: Lines, by_label: bool) -> Reading | None:
     meanings.mark_imported_products([row for row, _ in selection.sectors], lines.rows)
     rows = [line for line in lines.rows if line in weights or _is_bought_by_users(line, selection)]
     rows = [row for row in rows if row in weights or lines.take([row], columns).any()]
-    pairs: list[AccountLines] = [
-        *selection.sectors,
-        *((r, None) for r in rows),
-        *((None, c) for c in columns),
-    ]
+    pairs: list[AccountLines] = [*selection.sectors, *((row, None) for row in rows)]
+    pairs += [(None, column) for column in columns]
     values, added = reading.matrix(lines, pairs), slice(count, count + len(rows))
     values[added] *= np.array([weights.get(row, 1) for row in rows])[:, None]
     values[:, added.stop :] *= [weights[column] for column in columns]
@@ -95,11 +92,8 @@ def _explain_parts(selection: Selection) -> None:
 
 def _is_bought_by_users(row: Line, selection: Selection) -> bool:
     """Imports or taxes that no sector pays for, so that the identity has nothing to say."""
-    is_idle = (
-        row.kind == "data"
-        and row not in selection.rows
-        and row.index > selection.sectors[-1][0].index
-    )
+    is_below = row.index > selection.sectors[-1][0].index
+    is_idle = row.kind == "data" and row not in selection.rows and is_below
     role = row.role or meanings.of_row(row)
     return is_idle and not row.partner and role in (IMPORTS, "commodity", "tax")
 

@@ -140,10 +140,7 @@ def _is_open(lines: Lines, selection: Selection) -> bool:
     )
     if not rows or not columns:
         return False
-    down, across = (
-        [row for row, _ in selection.sectors],
-        [column for _, column in selection.sectors],
-    )
+    down, across = zip(*selection.sectors)
     paid = lines.take(rows, across)
     is_active = (paid.any(0) | selection.cells.intermediate.any(0)) & ~selection.products
     idle_rows, idle_columns = (
