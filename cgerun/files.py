@@ -53,11 +53,6 @@ def checksum(path: Path) -> str:
     return _checksums.get(path, "")
 
 
-def reworded(error: InputError, text: str) -> InputError:
-    """The same error with another message, as when the file or sheet is put before it."""
-    return InputError(text, kind=error.kind, accounts=error.accounts, cells=error.cells)
-
-
 def protect(path: Path, data: bytes, inputs: Iterable[Path | None]) -> None:
     """Refuse to put `data` in place of an input, or anything but a model in place of a model."""
     check_writable(path)

@@ -39,9 +39,6 @@ class Notice:
         }
 
 
-AnyNotice = Notice | str
-
-
 def ranked(notices: Iterable[Notice]) -> list[Notice]:
     """Each once, the weightiest first."""
     return sorted(dict.fromkeys(notices), key=lambda notice: _WEIGHTS.index(notice.weight))
@@ -62,5 +59,5 @@ def recurring(by_place: Mapping[str, Iterable[Notice]], word: str, noun: str) ->
     return merged
 
 
-def texts_of(notices: Iterable[AnyNotice]) -> list[str]:
-    return list(map(str, notices))
+def texts_of(notices: Iterable[Notice]) -> list[str]:
+    return [notice.text for notice in notices]

@@ -22,7 +22,7 @@ from cgerun.model.benchmark.indexed import Indexed, Labels, select
 from cgerun.model.core.point import Economy, Point
 from cgerun.model.national_accounts import TOLERANCE, Results, rebuild, residuals, results
 from cgerun.model.shocks.settable import invalid_values
-from cgerun.notices import AnyNotice, Notice, texts_of
+from cgerun.notices import Notice
 from cgerun.settings import Settings
 
 
@@ -31,7 +31,7 @@ class Calibration:
     data: Data
     settings: Settings
     economy: Economy
-    notices: tuple[AnyNotice, ...]
+    notices: tuple[Notice, ...]
 
     @property
     def labels(self) -> Labels:
@@ -62,7 +62,7 @@ class Calibration:
         try:
             yield
         except CgerunError as error:
-            error.notices = tuple(texts_of([*self.data.source.cautions, *self.notices]))
+            error.notices = (*self.data.source.cautions, *self.notices)
             raise
 
     @cached_property

@@ -148,7 +148,7 @@ class Basis:
 
     record: Callable[[], dict[str, Any]]  # the version, inputs, settings and shocks
     inputs: Sequence[Path | None]  # no output may replace them
-    cautions: tuple[Notice | str, ...] = ()  # doubts about the reading, shown before all else
+    cautions: tuple[Notice, ...] = ()  # doubts about the reading, shown before all else
 
     def lines(self) -> dict[str, str]:
         """The record, each entry as one line of text."""
@@ -188,26 +188,22 @@ class Report:
     pieces: Callable[[], Iterable[Piece]]
     tidy: Callable[[], Table]
     basis: Basis
-    notices: Sequence[Notice | str] = ()
+    notices: Sequence[Notice] = ()
     exit_code: int = 0
     sam: Callable[[], Iterable[Sequence[Cell]]] | None = None
     sam_first: bool = False  # the SAM is the product, and the report its record
     cautions: Sequence[Notice] = ()  # about the results, the weightiest first
 
     def content(self) -> list[Piece]:
-        return [*(Text(str(caution), "warning") for caution in self.basis.cautions), *self.pieces()]
+        return [*(Text(caution.text, "warning") for caution in self.basis.cautions), *self.pieces()]
 
     def json(self) -> dict[str, Any]:
         notices = notices_document([*self.basis.cautions, *self.notices])
         return {"format": 1, "status": STATUSES[self.exit_code], **self.document(), **notices}
 
 
-def as_notice(notice: Notice | str) -> Notice:
-    return Notice("reading", notice) if isinstance(notice, str) else notice
-
-
-def notices_document(notices: Sequence[Notice | str]) -> dict[str, Any]:
-    details = [as_notice(each).document() for each in notices]
+def notices_document(notices: Sequence[Notice]) -> dict[str, Any]:
+    details = [each.document() for each in notices]
     return {"notices": texts_of(notices), "notice_details": details}
 
 

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from cgerun.arrays import Array, Ints, Mask
-from cgerun.notices import AnyNotice
+from cgerun.notices import Notice
 
 MAX_ACCOUNTS = 6000
 MARKET = " (market)"  # marks a signed matrix's row that shares its label with a column
@@ -137,8 +137,8 @@ class InputTable:
     stated: tuple[Array, Array] | None = None  # the file's row and column totals; NaN for none
     beside: Mapping[str, Mapping[str, float]] = field(default_factory=dict)  # other lines
     left_out: tuple[str, ...] = ()
-    notices: tuple[AnyNotice, ...] = ()
-    cautions: tuple[AnyNotice, ...] = ()  # doubts about the reading, which every report opens with
+    notices: tuple[Notice, ...] = ()
+    cautions: tuple[Notice, ...] = ()  # doubts about the reading, which every report opens with
     faults: tuple[str, ...] = ()  # cells that hold no number
     unmatched: tuple[str, ...] = ()  # names in leave_out and subtract that no line has
     uneven: tuple[str, ...] = ()  # lines of a text file whose cells may have slipped sideways
@@ -173,10 +173,10 @@ class InputTable:
         """The gaps as a share of the flows."""
         return float(np.abs(self.sam.gaps).sum() / max(self.sam.sizes.sum(), TINY))
 
-    def noting(self, *notices: AnyNotice) -> "InputTable":
+    def noting(self, *notices: Notice) -> "InputTable":
         return replace(self, notices=(*self.notices, *notices))
 
-    def doubting(self, *cautions: AnyNotice) -> "InputTable":
+    def doubting(self, *cautions: Notice) -> "InputTable":
         return replace(self, cautions=(*self.cautions, *cautions))
 
     def with_values(self, values: Array) -> "InputTable":

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from cgerun.files import checksum
-from cgerun.notices import AnyNotice
+from cgerun.notices import Notice
 from cgerun.sam.matrix import InputTable, Places, Sam
 
 
@@ -20,7 +20,7 @@ class Source:
     left_out: tuple[str, ...] = ()
     sha256: str = ""  # of the bytes that were read
     stored_in: Path | None = None  # the model file that it was read from, if any
-    cautions: tuple[AnyNotice, ...] = ()  # doubts about the reading, which every report opens with
+    cautions: tuple[Notice, ...] = ()  # doubts about the reading, which every report opens with
 
     @property
     def paths(self) -> list[Path | None]:
@@ -34,7 +34,7 @@ class Data:
     sam: Sam
     source: Source
     places: Places
-    notices: tuple[AnyNotice, ...] = ()
+    notices: tuple[Notice, ...] = ()
     evidence: list[str] = field(default_factory=list)
     problems: tuple[str, ...] = ()  # in the settings' roles
     table: InputTable | None = None  # unless it came from a model file

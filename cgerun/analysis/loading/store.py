@@ -30,7 +30,7 @@ def dumps(data: Data, settings: Settings, path: Path) -> bytes:
     settings_path = settings.path or (source.path and source.path.with_suffix(".toml"))
     others = {_relative(file, path): checksum(file) for file in settings.files}
     notices = (*data.notices, *source.cautions)
-    details = [notice.document() for notice in notices if isinstance(notice, Notice)]
+    details = [notice.document() for notice in notices]
     document = {
         "format": FORMAT,
         "cgerun": __version__,

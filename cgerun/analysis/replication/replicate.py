@@ -16,7 +16,7 @@ from cgerun.model.core.point import Economy, Point, Values
 from cgerun.model.national_accounts import TOLERANCE
 from cgerun.model.shocks.apply import apply_shocks
 from cgerun.model.shocks.language import Shock, parse_all
-from cgerun.notices import Notice, texts_of
+from cgerun.notices import Notice
 from cgerun.sam.matrix import amount
 from cgerun.sam.mend import suspects
 
@@ -34,7 +34,7 @@ class Replication:
     checks: list[CheckResult]
     diagnosis: list[str]
     suspects: list[suspects.Suspect]
-    notices: tuple[str, ...]
+    notices: tuple[Notice, ...]
 
     @property
     def max_residual(self) -> float:
@@ -84,7 +84,7 @@ def replicate(calibration: Calibration, texts: Sequence[str] = ()) -> Replicatio
         checks,
         diagnosis,
         cells_to_blame,
-        tuple(texts_of(notices)),
+        tuple(notices),
     )
 
 

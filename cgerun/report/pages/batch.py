@@ -25,7 +25,6 @@ from cgerun.report.parts import (
     Report,
     Table,
     Text,
-    as_notice,
     error_document,
 )
 from cgerun.report.sections import cautions, common, comparison, paths, shock, years
@@ -197,8 +196,8 @@ def report(runs: list[Run], title: str = "", everything: bool = False) -> Report
     doubts, notices, warnings = list[Notice](), list[Notice](), list[Notice]()
     for model in (run.calibration for run in runs if run.calibration):
         place = common.short(model.data.source)
-        doubts += [as_notice(each).about(place) for each in model.data.source.cautions]
-        notices += [as_notice(each).about(place) for each in model.notices]
+        doubts += [each.about(place) for each in model.data.source.cautions]
+        notices += [each.about(place) for each in model.notices]
     for name, run in zip(names, runs):
         if done := run.solved or run.projection:
             notices += [each.about(name) for each in done.notices]

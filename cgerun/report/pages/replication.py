@@ -12,6 +12,7 @@ from cgerun.errors import counted
 from cgerun.report.parts import Piece, Report, Table, Text, columns_of, formatted
 from cgerun.report.sections import common
 from cgerun.report.sections.listing import listing_document, listing_tables
+from cgerun.settings import spell_infinity
 
 _MOST_FAILURES = 6
 _TIE_BREAK = 1e-9  # ranks the terms that match by their size, behind those that differ
@@ -38,9 +39,9 @@ def report(
             "conditions": {
                 c.name: {
                     "variable": c.variable,
-                    "lhs": c.lhs,
+                    "lhs": spell_infinity(c.lhs),
                     "rhs": c.rhs,
-                    "residual": c.residual,
+                    "residual": spell_infinity(c.residual),
                     "terms": terms.get(c.name, {}),
                 }
                 for c in replication.conditions

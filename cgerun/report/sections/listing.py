@@ -1,11 +1,13 @@
 """The listing, for those who know GAMS output."""
 
+import math
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
 from cgerun.analysis.calibration import TOLERANCE
 from cgerun.analysis.solving.equilibrium import Checks
 from cgerun.report.parts import Format, Table, columns_of
+from cgerun.settings import spell_infinity
 
 if TYPE_CHECKING:
     from cgerun.analysis.replication.listing import Listing
@@ -20,7 +22,7 @@ def listing_tables(listing: "Listing", checks: Checks | None) -> list[Table]:
 
     def level(pair: Any) -> float:
         is_at_bound = pair.is_bounded and pair.level == 0
-        is_slack = is_at_bound and abs(pair.residual) > TOLERANCE * abs(pair.lhs)
+        is_slack = is_at_bound and not math.isclose(pair.lhs, pair.rhs, rel_tol=TOLERANCE)
         return pair.residual if pair.relative > TOLERANCE or is_slack else 0.0
 
     bounds = columns_of(text=["name"], number=["lower", "level", "upper"])
@@ -52,7 +54,7 @@ def listing_document(listing: "Listing", checks: Checks | None) -> dict[str, Any
     _, _, variables, equations, _ = listing_tables(listing, checks)
     return {
         "statistics": listing.statistics,
-        "variables": variables.records(),
-        "equations": equations.records(),
+        "variables": list(map(spell_infinity, variables.records())),
+        "equations": list(map(spell_infinity, equations.records())),
         "derivatives": listing.derivatives,
     }

@@ -4,7 +4,7 @@ import difflib
 import re
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -33,9 +33,8 @@ def read_pairs(
     path: Path, labels: Sequence[str], amounts: bool = False
 ) -> tuple[list[AccountEntry], list[Notice]]:
     """The lines that name accounts, and notices that account for all others."""
-    about_file: list[Any] = []
-    sheet = read_grid(path, Settings(), about_file)
-    notices = [Notice("entries_file", str(each)) for each in about_file]
+    notices: list[Notice] = []
+    sheet = read_grid(path, Settings(), notices)
     filled = sheet.is_text | sheet.is_number | sheet.is_fault
     rows, columns = (np.flatnonzero(filled.any(axis)).tolist() for axis in (1, 0))
     matches = {

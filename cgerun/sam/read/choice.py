@@ -7,7 +7,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from cgerun.errors import InputError, listed
-from cgerun.files import reworded
 from cgerun.notices import Notice
 from cgerun.sam.matrix import MAX_ACCOUNTS, InputTable
 from cgerun.sam.read import layouts, long, panels, realign, regions, supply_use
@@ -191,7 +190,7 @@ def _failure(attempts: list[_Attempt]) -> InputError:
     text = f"sheet {largest.sheet}: {largest.outcome}" if largest.sheet else str(largest.outcome)
     if _size(largest) and sum(_size(attempt) >= 2 for attempt in attempts) > 1:
         text += " The file holds more than one table."
-    return reworded(failures[largest], text)
+    return failures[largest].reworded(text)
 
 
 def _with_remarks(best: InputTable, tables: list[InputTable]) -> InputTable:

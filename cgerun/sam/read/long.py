@@ -125,8 +125,7 @@ def _either_way(
 
 def _doubts(table: InputTable) -> tuple[int, int]:
     """How many cautions it has, and how many accounts they are about."""
-    cautions = [each for each in table.cautions if isinstance(each, Notice)]
-    return len(cautions), sum(len(caution.accounts) for caution in cautions)
+    return len(table.cautions), sum(len(caution.accounts) for caution in table.cautions)
 
 
 def _account_columns(labels: dict[int, list[str]]) -> tuple[int, int] | None:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from cgerun.errors import InputError, refuse
-from cgerun.files import read_bytes, reworded
+from cgerun.files import read_bytes
 from cgerun.notices import Notice
 from cgerun.sam.matrix import InputTable
 from cgerun.sam.read import legend
@@ -39,7 +39,7 @@ def read_table(path: Path, settings: Settings) -> InputTable:
         if doubtful:
             table = _either_mark(data, settings, table, doubtful)
     except InputError as error:
-        raise reworded(error, f"{path}: {error}") from None
+        raise error.reworded(f"{path}: {error}") from None
     if table.layout == "long":  # which has its descriptions already, and a great many texts
         del texts[table.sheet]
     further = legend.other_sheets(data, table.sheet) if settings.get("sheet") else ()
@@ -62,7 +62,7 @@ def read_frame(frame: "pd.DataFrame", settings: Settings) -> InputTable:
     try:
         table, _ = best_table([grid.build(*grid.from_rows(rows, shape), ".")], settings)
     except InputError as error:
-        raise reworded(error, f"the DataFrame: {error}") from None
+        raise error.reworded(f"the DataFrame: {error}") from None
     return _checked(replace(table, file="the DataFrame"))
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from cgerun.errors import InputError
-from cgerun.files import read_bytes, reworded
+from cgerun.files import read_bytes
 from cgerun.notices import Notice
 from cgerun.sam.sheets import delimited, encoding, kinds
 from cgerun.sam.sheets.grid import Grid
@@ -22,7 +22,7 @@ def read_grid(path: Path, settings: Settings, notices: list[Notice] | None = Non
                 return sheet.flipped() if settings.get("transpose") else sheet
         raise InputError("it is empty.", kind="empty_file")
     except InputError as error:
-        raise reworded(error, f"{path}: {error}") from None
+        raise error.reworded(f"{path}: {error}") from None
 
 
 def grids(data: bytes, settings: Settings, notices: list[Notice]) -> Iterator[Grid]:

@@ -10,7 +10,6 @@ from functools import partial
 from python_calamine import CalamineWorkbook, SheetTypeEnum
 
 from cgerun.errors import InputError, listed
-from cgerun.files import reworded
 from cgerun.notices import Notice
 from cgerun.sam.matrix import address
 from cgerun.sam.sheets import binary, grid, xlsx
@@ -127,7 +126,7 @@ def _damage_as_input_error(sheet: str = "") -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise reworded(error, f"sheet {sheet}: {error}" if sheet else str(error)) from None
+        raise error.reworded(f"sheet {sheet}: {error}" if sheet else str(error)) from None
     except KeyboardInterrupt:
         raise
     except BaseException as error:  # a damaged file can even make the Rust reader panic
