@@ -3,10 +3,9 @@
 import difflib
 import re
 from collections.abc import Callable, Iterable, Sequence
-from typing import TYPE_CHECKING, Any, Self, TypeVar
+from typing import Any, Self, TypeVar
 
-if TYPE_CHECKING:
-    from cgerun.notices import Notice
+from cgerun.notices import Notice
 
 STATUSES = ("ok", "failed", "bad_input", "no_equilibrium")  # by exit code
 MOST_PROBLEMS = 20  # that one error lists
@@ -20,7 +19,7 @@ class CgerunError(Exception):
     `kind`, `accounts` and `cells`, and never reads the message."""
 
     exit_code = 2
-    notices: "tuple[Notice, ...]" = ()  # what was noted on the way, which may explain the error
+    notices: tuple[Notice, ...] = ()  # what was noted on the way, which may explain the error
 
     def __init__(
         self, *args: object, kind: str = "", accounts: Iterable[str] = (), cells: Iterable[str] = ()

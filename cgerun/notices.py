@@ -4,8 +4,6 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
-from cgerun.errors import counted
-
 # A "decisive" notice means that the results are not what they seem, a "material" one could change
 # the conclusion, and a "minor" one helps to read a figure or says how the input was treated.
 Weight = Literal["decisive", "material", "minor"]
@@ -54,7 +52,8 @@ def recurring(by_place: Mapping[str, Iterable[Notice]], word: str, noun: str) ->
     merged = []
     for alike in by_kind.values():
         place, notice = alike.popitem()
-        others = f", as {word.lower()} {counted(len(alike), f'other {noun}')}" if alike else ""
+        nouns = noun if len(alike) == 1 else f"{noun}s"
+        others = f", as {word.lower()} {len(alike):,} other {nouns}" if alike else ""
         merged.append(notice.about(f"{word} {place}{others}"))
     return merged
 
