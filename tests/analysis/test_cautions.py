@@ -60,6 +60,7 @@ def test_like_makers_replicate_but_are_on_a_knife_edge():
     [
         ["shock", "--set", "productivity *= 1.1"],
         ["sweep", "--vary", "productivity *= 1:1.1:3"],
+        ["sweep", "--vary", "productivity *= 1:1.1:9", "--jobs", "2"],
         ["sensitivity", "--vary", "productivity *= 1:1.1", "--draws", "4"],
     ],
 )

@@ -31,10 +31,8 @@ class Executor:
         """`shared` goes to each worker once. The answers come in the order of the items."""
         if self.scheduler:
             finished = _on_dask(work, shared, items, self.scheduler)
-        elif min(self.jobs, len(items)) > 1:
-            finished = _in_processes(
-                work, shared, items, min(self.jobs, len(items), _MOST_PROCESSES)
-            )
+        elif (jobs := min(self.jobs, len(items), _MOST_PROCESSES)) > 1:
+            finished = _in_processes(work, shared, items, jobs)
         else:
             finished = ((i, work(shared, item)) for i, item in enumerate(items))
         answers = {}
@@ -117,9 +115,8 @@ def _on_dask(work: Work, shared: Any, items: Sequence[Any], address: str) -> Fin
     except ImportError:
         raise InputError("--scheduler needs Dask. Install cgerun with its `dask` extra.") from None
     try:
-        with distributed.Client(
-            address, timeout=_SECONDS_TO_CONNECT, set_as_default=False
-        ) as client:
+        client = distributed.Client(address, timeout=_SECONDS_TO_CONNECT, set_as_default=False)
+        with client:
             client.wait_for_workers(1, timeout=_SECONDS_FOR_WORKERS)
             # Every worker gets a copy, so the loss of one costs only the items that it had begun.
             [copy] = client.scatter([shared], broadcast=True, hash=False)
@@ -131,6 +128,5 @@ def _on_dask(work: Work, shared: Any, items: Sequence[Any], address: str) -> Fin
     except Exception as error:  # Dask raises a different type for each way in which a cluster fails
         raise InputError(
             f"The Dask cluster at {address} failed: {error!s:.200}. Check the address, and that "
-            "its "
-            "workers run this version of cgerun."
+            "its workers run this version of cgerun."
         ) from None

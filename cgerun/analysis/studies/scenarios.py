@@ -6,7 +6,6 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from cgerun import settings as settings_file
 from cgerun.analysis import calibration as calibrations
 from cgerun.analysis import outcome
 from cgerun.analysis.burden import with_excess_burden
@@ -20,9 +19,9 @@ from cgerun.analysis.studies.executor import Executor
 from cgerun.analysis.years import projection
 from cgerun.analysis.years.baseline import Baseline, assumptions, baseline
 from cgerun.analysis.years.projection import ProjectedPath
-from cgerun.errors import STATUSES, CgerunError, InputError, NoEquilibriumError, nearest, refuse
+from cgerun.errors import STATUSES, CgerunError, InputError, attempt, nearest, refuse
 from cgerun.sam.matrix import Sam
-from cgerun.settings import Settings, is_number, read_toml
+from cgerun.settings import KEYS, TABLES, Settings, is_number, parse, read_toml
 
 _OWN_KEYS = ("title", "sam", "shocks", "tolerance", "expect")
 _STATUSES = ("ok", "no_equilibrium")
@@ -61,7 +60,7 @@ class Run:
 
     @property
     def exit_code(self) -> int:
-        if isinstance(self.error, NoEquilibriumError) and self.scenario.status == "no_equilibrium":
+        if self.error and self.error.status == self.scenario.status:
             return 0
         return self.error.exit_code if self.error else int(bool(self.misses))
 
@@ -73,11 +72,8 @@ class Run:
 def find(paths: Sequence[Path]) -> list[Path]:
     files = []
     for path in paths:
-        candidates = (
-            [file for file in sorted(path.rglob("*.toml")) if _is_scenario(file, path)]
-            if path.is_dir()
-            else [path]
-        )
+        inside = (file for file in sorted(path.rglob("*.toml")) if _is_scenario(file, path))
+        candidates = list(inside) if path.is_dir() else [path]
         if not candidates:
             raise InputError(f"{path} holds no scenario: no .toml file there has a `sam` key.")
         files += candidates
@@ -96,57 +92,36 @@ def _is_scenario(file: Path, folder: Path) -> bool:
 
 def read(file: Path) -> Scenario:
     raw = read_toml(file)
+    known = (*_OWN_KEYS, *KEYS)
     problems = [
-        f"{key} is not a key of a scenario. {nearest(key, (*_OWN_KEYS, *settings_file.KEYS))}"
+        f"{key} is not a key of a scenario. {nearest(key, known)}"
         for key in raw
-        if key not in (*_OWN_KEYS, *settings_file.KEYS)
+        if key not in known
     ]
-    settings = settings_file.parse(
-        {key: raw[key] for key in settings_file.KEYS if key in raw}, file
-    )
+    settings = parse({key: raw[key] for key in KEYS if key in raw}, file)
     title, sam, shocks = raw.get("title", ""), raw.get("sam", ""), raw.get("shocks", [])
     tolerance, expect = raw.get("tolerance", Scenario.tolerance), raw.get("expect", {})
     shocks = [shocks] if isinstance(shocks, str) else shocks
-    for holds, problem in (
-        (isinstance(title, str), "title must be text in quotes."),
-        (
-            isinstance(sam, str) and sam,
-            'sam must name a file, such as sam = "../sams/my_sam.xlsx".',
-        ),
-        (
-            isinstance(shocks, list) and all(isinstance(each, str) for each in shocks),
-            'shocks must be a list, such as ["tariff = 0"].',
-        ),
-        (is_number(tolerance) and tolerance >= 0, "tolerance must be a number of 0 or more."),
-        (isinstance(expect, dict), "expect must be a table, headed [expect]."),
-    ):
-        if not holds:
-            problems.append(problem)
+    is_list = isinstance(shocks, list) and all(isinstance(each, str) for each in shocks)
+    rules = {
+        "title must be text in quotes.": isinstance(title, str),
+        'sam must name a file, such as sam = "../sams/my_sam.xlsx".': isinstance(sam, str) and sam,
+        'shocks must be a list, such as ["tariff = 0"].': is_list,
+        "tolerance must be a number of 0 or more.": is_number(tolerance) and tolerance >= 0,
+        "expect must be a table, headed [expect].": isinstance(expect, dict),
+    }
+    problems += [rule for rule, holds in rules.items() if not holds]
     expect = dict(expect) if isinstance(expect, dict) else {}
     status = expect.pop("status", "ok")
     if status not in _STATUSES:
         problems.append('expect.status must be "ok" or "no_equilibrium".')
     for name, value in expect.items():
-        is_range = (
-            isinstance(value, dict)
-            and value
-            and set(value) <= {"min", "max"}
-            and all(map(is_number, value.values()))
-        )
-        if not is_number(value) and not is_range:
+        is_range = isinstance(value, dict) and value and set(value) <= {"min", "max"}
+        if not all(map(is_number, value.values() if is_range else [value])):
             problems.append(f'expect."{name}" must be a number, or a table with min or max.')
     refuse([*problems, *settings.problems], str(file))
-    return Scenario(
-        file,
-        title,
-        file.parent / sam.replace("\\", "/"),
-        tuple(shocks),
-        tolerance,
-        expect,
-        status,
-        settings,
-        "dynamics" in raw,
-    )
+    path, has_years = file.parent / sam.replace("\\", "/"), "dynamics" in raw
+    return Scenario(file, title, path, (*shocks,), tolerance, expect, status, settings, has_years)
 
 
 def run_all(
@@ -163,10 +138,8 @@ def run_all(
         try:
             scenario = read(file)
             own = scenario.settings.overridden(overrides)
-            reading = replace(
-                own,
-                values={k: v for k, v in own.values.items() if k not in settings_file.TABLES[1:]},
-            )
+            of_reading = {key: own.values[key] for key in own.values if key not in TABLES[1:]}
+            reading = replace(own, values=of_reading)
             source, key = (
                 json.dumps([str(scenario.sam.resolve()), each.values]) for each in (reading, own)
             )
@@ -181,12 +154,10 @@ def run_all(
         except CgerunError as error:
             runs[file] = Run(scenario, error=error)
         except (OSError, ValueError) as error:  # a path that the system cannot even resolve
-            runs[file] = Run(
-                scenario, error=InputError(f"{file}: sam is not a usable path ({error}).")
-            )
-    for (key, scenario), run in zip(
-        tasks, executor.map(_run, (models, baselines, options, len(files) == 1), tasks)
-    ):
+            unusable = InputError(f"{file}: sam is not a usable path ({error}).")
+            runs[file] = Run(scenario, error=unusable)
+    shared = models, baselines, options, len(files) == 1
+    for (key, scenario), run in zip(tasks, executor.map(_run, shared, tasks)):
         runs[scenario.file] = replace(run, calibration=models[key])
     return [runs[file] for file in files]
 
@@ -228,14 +199,9 @@ def _projected(scenario: Scenario, base: Baseline | CgerunError, options: Option
 
 
 def _expected(scenario: Scenario, select: Callable[[str], list[str]]) -> list[tuple[str, Any]]:
-    expected, problems = [], []
-    for name, value in scenario.expect.items():
-        try:
-            expected += [(key, value) for key in select(name)]
-        except InputError as error:
-            problems.append(f"expect: {error}")
-    refuse(problems)
-    return expected
+    keys, problems = attempt(select, scenario.expect)
+    refuse([f"expect: {problem}" for problem in problems])
+    return [(key, value) for own, value in zip(keys, scenario.expect.values()) for key in own]
 
 
 def _misses(
@@ -246,11 +212,11 @@ def _misses(
     for key, value in expected:
         bounds = value if isinstance(value, dict) else {"min": value, "max": value}
         actual = result(key)
-        if any(
-            (actual - bound) * (1 if side == "max" else -1)
-            > scenario.tolerance * max(1, abs(bound))
+        beyond = (
+            (actual - bound if side == "max" else bound - actual) / max(1, abs(bound))
             for side, bound in bounds.items()
-        ):
+        )
+        if max(beyond) > scenario.tolerance:
             ends = ", ".join(f"{side} {bound:.10g}" for side, bound in bounds.items())
             yield Miss(key, ends if isinstance(value, dict) else f"{value:.10g}", actual)
 

@@ -15,7 +15,7 @@ from cgerun.analysis.studies.centre import Centre
 from cgerun.analysis.studies.executor import Executor
 from cgerun.analysis.studies.sweep import Varied, check_ends, check_memory, parse_varied
 from cgerun.arrays import Array, ratio
-from cgerun.errors import InputError, NoEquilibriumError
+from cgerun.errors import CgerunError, InputError, NoEquilibriumError
 from cgerun.model.core.point import Economy
 from cgerun.model.shocks.language import parse_all
 from cgerun.notices import Notice, ranked
@@ -193,6 +193,6 @@ def _solve(
         try:
             near = centre.near(numbers) if centre else None
             answers.append(outcome.run(calibration, texts, options, near).values)
-        except (NoEquilibriumError, InputError) as error:
+        except CgerunError as error:
             answers.append(str(error))
     return answers

@@ -4,6 +4,7 @@ import itertools
 import math
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -15,7 +16,7 @@ from cgerun.analysis.calibration import Calibration
 from cgerun.analysis.outcome import Solved
 from cgerun.analysis.solving.equilibrium import Options
 from cgerun.analysis.studies.executor import Executor
-from cgerun.errors import InputError, NoEquilibriumError, listed
+from cgerun.errors import CgerunError, InputError, NoEquilibriumError, listed
 from cgerun.model.shocks.language import parse, parse_all
 from cgerun.notices import Notice, ranked, recurring
 
@@ -126,6 +127,8 @@ def sweep(
         raise InputError(f"A sweep has at most {MAX_POINTS:,} points. Take fewer.")
     check_memory(calibration, count, "points")
     notices = check_ends(calibration, fixed, varied)
+    with suppress(NoEquilibriumError):
+        outcome.run(calibration, [], options)  # which refuses a model that does not replicate
     inner = varied[-1].numbers
     stretches = [
         [(*outer, number) for number in inner[start : start + _STRETCH]]
@@ -171,7 +174,7 @@ def _solve(
             solution = outcome.run(
                 calibration, [*fixed, *map(Varied.shock, varied, numbers)], options, near
             )
-        except (NoEquilibriumError, InputError) as error:
+        except CgerunError as error:
             points.append(SweepPoint(parameters, None, str(error)))
         else:
             points.append(SweepPoint(parameters, with_excess_burden(solution, None).summary()))

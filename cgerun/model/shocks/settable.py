@@ -57,9 +57,9 @@ def entries_of(
             f"{name} is calibrated or solved for, so a shock cannot set it. Only `replicate --set` "
             f"can. To aim at a result, free a parameter: {name} ... by PARAMETER."
         )
-    for block in (block for block in BLOCKS if name in block.brings and not kinds):
-        raise InputError(f"{name} needs [{block.needs}] in the settings.")
     if not kinds:
+        for block in (block for block in BLOCKS if name in block.brings):
+            raise InputError(f"{name} needs [{block.needs}] in the settings.")
         _refuse_account(economy, known, name)
     is_named = bool(index) and "*" not in index[0] and not economy.labels.negated(index[0])
     known = {
