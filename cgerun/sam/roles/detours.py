@@ -62,10 +62,8 @@ def _strays(sam: Sam) -> Mask:
     is_barred = ~homes[np.ix_(place, place)]
     for i in sam.where("pass_through"):  # it pays on behalf of those who pay it
         is_barred[:, i] = is_barred[:, sam.values[i] != 0].any(1)
-    is_stray = is_barred & (sam.values != 0)
-    producers = sam.has(*PRODUCERS)
-    surplus = np.outer(sam.has("household", "enterprise", "investment"), producers)
-    surplus &= sam.values != 0
-    is_stray |= surplus & is_lone(surplus, producers)[:, None]
+    is_paid, producers = sam.values != 0, sam.has(*PRODUCERS)
+    surplus = is_paid & np.outer(sam.has("household", "enterprise", "investment"), producers)
+    is_stray = is_paid & is_barred | surplus & is_lone(surplus, producers)[:, None]
     np.fill_diagonal(is_stray, False)
     return is_stray

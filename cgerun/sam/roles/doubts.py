@@ -34,10 +34,8 @@ def runners_up(score: Score, fit: Fit, excused: Mask, is_trusted: Mask) -> tuple
     is_bypass = is_public.any() & ~flows.linked[is_public | (kinds == _TAX)].any(0)
     lead[(kinds == _TAX) & ~is_bypass, _FACTOR] = np.inf
     # The worse the flows fit a label, the less clearly they need to say something else.
-    needed = np.where(
-        fit.strain < STRAINED, np.clip(fit.strain - _USUAL_STRAIN, -SURE, SURE), 2 * SURE
-    )
-    rivals |= lead < needed[:, None]
+    needed = np.clip(fit.strain - _USUAL_STRAIN, -SURE, SURE)
+    rivals |= lead < np.where(fit.strain < STRAINED, needed, 2 * SURE)[:, None]
     rivals |= _ties(score, kinds, lead) & ~(is_trusted & (score.support(kinds) > PIECE))[:, None]
     # Doubt spreads, but only to accounts that no label speaks for.
     is_near = (extra < 2 * SURE_UNLABELLED) & ~is_named[:, None]
@@ -45,8 +43,7 @@ def runners_up(score: Score, fit: Fit, excused: Mask, is_trusted: Mask) -> tuple
     for _ in range(2):
         rivals |= _twins(flows, kinds, rivals) & ~is_named[:, None] & ~excused
         rivals |= is_near & (_unfilled(flows, kinds, rivals) | _leaning(flows, kinds, rivals))
-    is_adrift = _adrift(flows, kinds, rivals)
-    is_odd = np.flatnonzero(((fit.strain >= STRAINED) | is_adrift) & ~is_named)
+    is_odd = np.flatnonzero(((fit.strain >= STRAINED) | _adrift(flows, kinds, rivals)) & ~is_named)
     best = np.lexsort((extra, ~rivals))[:, 0]
     rivals[is_odd, best[is_odd]] = True
     return best, rivals
@@ -114,9 +111,8 @@ def _leaning(flows: Flows, kinds: Ints, rivals: Mask) -> Mask:
 def _adrift(flows: Flows, kinds: Ints, rivals: Mask) -> Mask:
     """Where much is guessed, the whole circle of payments may have been misread."""
     is_guess, is_other = np.count_nonzero(rivals, axis=1) > 0, ~among(GOODS)[kinds]
-    is_shaken = is_other & (
-        (is_guess & is_other).sum() > max(_MANY_GUESSES, is_other.sum() * _MANY_OF_OTHERS)
-    )
+    many = max(_MANY_GUESSES, is_other.sum() * _MANY_OF_OTHERS)
+    is_shaken = is_other & ((is_guess & is_other).sum() > many)
     return is_shaken | (flows.size @ is_guess > MOST)
 
 

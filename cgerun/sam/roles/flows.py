@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cgerun.arrays import Array, Ints, Mask
+from cgerun.arrays import Array, Ints, Mask, total_by
 
 _NEGATIVE_WEIGHT = 0.3  # a negative cell may be a payment the other way, so it says less
 _WITNESSES = 8  # the most that its partners' shares can weigh on one side of an account
@@ -60,12 +60,9 @@ class Flows:
         gross, weights = self.gross, np.sqrt(self.gross)
         per_row, per_column = _inverse(weights.sum(1)), _inverse(weights.sum(0))
         # Cap the total weight on each side of an account, however many partners it has.
-        on_payer = _WITNESSES / np.maximum(
-            per_row @ weights + self.per_receipt @ gross, 2 * _WITNESSES
-        )
-        on_payee = _WITNESSES / np.maximum(
-            weights @ per_column + gross @ self.per_payment, 2 * _WITNESSES
-        )
+        as_payer = per_row @ weights + self.per_receipt @ gross
+        as_payee = weights @ per_column + gross @ self.per_payment
+        on_payer, on_payee = _WITNESSES / np.maximum([as_payer, as_payee], 2 * _WITNESSES)
         for start in range(0, len(weights), _CACHED_ROWS):
             rows = slice(start, start + _CACHED_ROWS)
             roots, plain = weights[rows], gross[rows]
@@ -88,13 +85,9 @@ class Flows:
         """In the order of kinds.TRAITS, which gives their costs."""
         count, gross = len(self.gross), self.gross
         (to, by, received), (payer, payee, paid) = self.partners
-
-        def total(accounts: Ints, values: Array) -> Array:
-            return np.bincount(accounts, values, count).astype(float)
-
-        taken = total(to, received * gross[to, by] * self.per_payment[by])
-        given = total(payer, paid * gross[payee, payer] * self.per_receipt[payee])
-        gathering, focus = total(to, received**2), total(payer, paid**2)
+        taken = total_by(to, received * gross[to, by] * self.per_payment[by], count)
+        given = total_by(payer, paid * gross[payee, payer] * self.per_receipt[payee], count)
+        gathering, focus = total_by(to, received**2, count), total_by(payer, paid**2, count)
         spreading = _ramp(focus, "spreading")
         is_large = _ramp(np.log2(count), "large SAM")  # in a small SAM, everyone has few partners
         traits = (
@@ -102,7 +95,7 @@ class Flows:
             pays_itself,
             _ramp(taken, "dominant"),
             _ramp(given, "sustaining") * is_large,
-            _ramp(total(payer, paid * self.linked[payer, payee]), "two-way"),
+            _ramp(total_by(payer, paid * self.linked[payer, payee], count), "two-way"),
             _ramp(gathering, "one-payer") * is_large,
             _ramp(focus, "one-payee") * is_large,
             _ramp(focus, "several"),

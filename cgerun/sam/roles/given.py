@@ -14,23 +14,18 @@ def given_roles(sam: Sam, chosen: Mapping[str, Any]) -> tuple[Sam, list[str], se
     """The SAM with those roles, where each came from, the accounts that the settings name, and any
     mistakes in the settings."""
     evidence = ["set by the table's layout" if account.role else "" for account in sam.accounts]
-    sam, named, problems = _from_settings(_from_file(sam, evidence), chosen)
+    # A table that cgerun wrote has each account's role beside its name.
+    stated = [(a.group or a.description).partition(" on ") for a in sam.accounts]
+    if all(role in ROLES for role, _, _ in stated):
+        accounts = (
+            Account(a.name, a.description if a.group else "", "", role, factor)
+            for a, (role, _, factor) in zip(sam.accounts, stated)
+        )
+        sam, evidence = Sam(tuple(accounts), sam.values), ["stated in the file"] * len(stated)
+    sam, named, problems = _from_settings(sam, chosen)
     for i in named:
         evidence[i] = "set in the settings"
     return sam, evidence, {sam.names[i] for i in named}, problems
-
-
-def _from_file(sam: Sam, evidence: list[str]) -> Sam:
-    """A table that cgerun wrote has each account's role beside its name."""
-    stated = [(a.group or a.description).partition(" on ") for a in sam.accounts]
-    if not all(role in ROLES for role, _, _ in stated):
-        return sam
-    evidence[:] = ["stated in the file"] * len(evidence)
-    accounts = (
-        Account(a.name, a.description if a.group else "", "", role, factor)
-        for a, (role, _, factor) in zip(sam.accounts, stated)
-    )
-    return Sam(tuple(accounts), sam.values)
 
 
 def _from_settings(sam: Sam, chosen: Mapping[str, Any]) -> tuple[Sam, set[int], list[str]]:
@@ -41,10 +36,8 @@ def _from_settings(sam: Sam, chosen: Mapping[str, Any]) -> tuple[Sam, set[int], 
         for pattern in as_list(value)
     ]
     accounts, named, problems = list(sam.accounts), set(), []
-    is_exact = {
-        pattern: "*" not in pattern and not negated(pattern, sam.names) for pattern, _, _ in entries
-    }
-    for pattern, role, factor in sorted(entries, key=lambda entry: is_exact[entry[0]]):
+    entries.sort(key=lambda entry: "*" not in entry[0] and not negated(entry[0], sam.names))
+    for pattern, role, factor in entries:
         excluded, patterns = negated(pattern, sam.names), as_list(chosen[role])
         matches = matching(excluded or pattern, sam.names)
         tied = matching(factor, sam.names) if factor else []

@@ -23,7 +23,7 @@ class Goods:
         self.gross, self.linked = flows.gross, flows.linked
         self.free, self.abroad = sam.has(""), self.of("world")
         self.goods = self.of(GOODS) & ~sam.has("pass_through")
-        self.hires = self.pays(self.of("factor"))
+        self.home_sales = self.gross @ (~self.abroad).astype(np.float32)
         self.shared_baskets: list[int] = []  # several buy them, as they would a commodity
 
     def of(self, kinds: str) -> Mask:
@@ -42,7 +42,7 @@ class Goods:
         """`only_rows` are the accounts of a signed matrix that have no column."""
         passing = self._baskets(only_rows) | self._tax_conduits()
         self.goods[list(passing)] = False
-        makers = self.goods & (self.hires | self.sam.has("activity", "sector"))
+        makers = self.goods & (self.pays(self.of("factor")) | self.sam.has("activity", "sector"))
         makers &= ~self.sam.has("commodity")
         makers &= ~self._markets_that_hire(makers)
         passing |= self._value_added(makers)
@@ -66,21 +66,18 @@ class Goods:
     def _markets_that_hire(self, makers: Mask) -> Mask:
         """Among other commodities, one with a small payment to a factor is still a commodity. Were
         it a sector, its suppliers would be too, and their output would be counted twice."""
-        sales = self.gross @ (~self.abroad).astype(np.float32)
-        sellers = np.flatnonzero(makers & (self.gross.max(1) > MOST * sales))
+        sellers = np.flatnonzero(makers & (self.gross.max(1) > MOST * self.home_sales))
         outlets = self.gross[sellers].argmax(1)  # each takes most of its seller's sales
-        supplied = np.bincount(outlets, self.gross[sellers, outlets], len(sales))
-        hired = self.gross[self.of("factor")].sum(0)
-        hiring = (
-            makers & self.free & (supplied > _SUPPLY_TO_WAGES * hired) & ~self.called("activity")
-        )
+        supplied = np.bincount(outlets, self.gross[sellers, outlets], len(makers))
+        hires_little = supplied > _SUPPLY_TO_WAGES * self.gross[self.of("factor")].sum(0)
+        hiring = makers & self.free & hires_little & ~self.called("activity")
         markets = self.goods & ~makers & (supplied > 0)
         return hiring & (markets.sum() >= max(hiring.sum(), makers.sum() / _MAKERS_PER_MARKET))
 
     def _activities(self, makers: Mask) -> Mask:
         markets = self.goods & ~makers
         through = self.gross @ markets.astype(np.float32) * makers
-        sales = self.gross @ (~self.abroad).astype(np.float32) * makers
+        sales = self.home_sales * makers
         if through.sum() <= MOST * sales.sum():
             delivering = self.called("activity") & (ratio(through, sales) > MOST)
         else:

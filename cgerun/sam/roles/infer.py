@@ -150,11 +150,8 @@ def _findings(
 
 def _kind_of_tax(taxes: TaxEvidence, i: int, finding: _Finding) -> _Finding:
     (least, role, factor, reason), *others = taxes.choices(i)
-    rivals = [
-        other
-        for cost, other, _, _ in others
-        if cost < least + SURE and not (role in PLAIN and other in PLAIN)
-    ]
+    close = [other for cost, other, _, _ in others if cost < least + SURE]
+    rivals = [other for other in close if not (role in PLAIN and other in PLAIN)]
     # A label that names a tax which the flows rule out leaves the account in doubt.
     rivals += [r for r in ("tariff", "export_tax") if role == "tax" and taxes.is_called(i, r)]
     runner_up = rivals[0] if rivals else finding.runner_up

@@ -116,9 +116,7 @@ def among(kinds: str) -> np.ndarray:
 
 def numbers(table: str) -> np.ndarray:
     rows = [line.split()[1:] for line in table.strip().splitlines()[1:]]
-    return np.array(
-        [[0 if cell == "-" else cell for cell in row] for row in rows], dtype=np.float32
-    )
+    return np.array([[0 if cell == "-" else cell for cell in row] for row in rows], np.float32)
 
 
 FEW = among("government investment world")  # an economy seldom has more than one of each

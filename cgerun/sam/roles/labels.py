@@ -12,7 +12,7 @@ from cgerun.arrays import Array, Ints, Mask
 from cgerun.sam import words
 from cgerun.sam.matrix import Account, Sam
 from cgerun.sam.roles.kinds import FEW, GOODS, NAMES, among
-from cgerun.settings import MARGINS, TAXES
+from cgerun.settings import INSTITUTIONS, MARGINS, TAXES
 
 Meanings = Mapping[str, float]
 
@@ -25,9 +25,8 @@ _KINDS_OF = {
     **dict.fromkeys(("goods", "activity", "commodity"), GOODS),
     **dict.fromkeys(("factor", "labour", "capital"), "factor"),
     **dict.fromkeys(("tax", "duty", "indirect", "payroll", *TAXES), "tax subsidy"),
-    **{name: name for name in ("household", "enterprise", "government", "stocks")},
+    **{name: name for name in (*INSTITUTIONS, "stocks", "margin", "world", "transfer")},
     "investment": "investment fund",
-    **{name: name for name in ("margin", "world", "transfer")},
     "pass_through": GOODS,
     "domestic": "market",
 }
@@ -159,17 +158,14 @@ def _pieces(token: str) -> dict[str, float]:
         return {"tax": PIECE}
     if not _SHORTEST_CUT <= len(token) <= _LONGEST_TOKEN or words.hints(token):
         return {}
-    alike = [entry for entry in whole.get(token[0], ()) if not token.strip(entry[0])]
-    meant = [m for word, each in alike if _shortens(token, word) for m in each]
+    meant = [m for word, each in whole.get(token[0], ()) if _shortens(token, word) for m in each]
     return dict.fromkeys(meant, PIECE)
 
 
 def _shortens(token: str, word: str) -> bool:
     """Whether the token is the start of the word, or the word with some letters left out."""
-    letters = iter(word)
-    if word.startswith(token) or len(token) < _SHORTEST_SQUEEZED:
-        return word.startswith(token)
-    return len(token) >= len(word) / 2 and all(letter in letters for letter in token)
+    letters, is_long = iter(word), len(token) >= max(_SHORTEST_SQUEEZED, len(word) / 2)
+    return word.startswith(token) or (is_long and all(letter in letters for letter in token))
 
 
 @cache

@@ -19,17 +19,12 @@ _ROLES = [kind.role for kind in KINDS.values()]
 
 def homeless(flows: Flows, kinds: Ints) -> Ints:
     """The cells that the model could not explain, as pairs of a row and a column."""
-    cells = []
-    for kind in sorted(set(kinds.tolist())):
-        rows, columns = np.flatnonzero(kinds == kind), np.flatnonzero(~HOMES[kind, kinds])
-        down, across = np.nonzero(flows.linked.take(columns, 1).take(rows, 0))
-        cells.append(np.column_stack([rows[down], columns[across]]))
-    owners = np.flatnonzero(among("household enterprise investment fund")[kinds])
+    is_stray = flows.linked & ~HOMES[kinds].take(kinds, 1)
+    owners = among("household enterprise investment fund")[kinds]
     is_producer = among("producer")[kinds]
     paid = flows.linked[owners] & is_producer
-    down, across = np.nonzero(paid & is_lone(paid, is_producer)[:, None])
-    cells.append(np.column_stack([owners[down], across]))
-    return np.concatenate(cells)
+    is_stray[owners] |= paid & is_lone(paid, is_producer)[:, None]
+    return np.argwhere(is_stray)
 
 
 def may_move(score: Score, kinds: Ints) -> Mask:

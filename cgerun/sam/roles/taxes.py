@@ -54,10 +54,8 @@ class TaxEvidence:
         self.imports = bought.clip(0) - sold.clip(None, 0)
         self.exports = (sold.clip(0) - bought.clip(None, 0)) * self.goods
         self.is_open = world.any()
-        called_tariff = [
-            _points(meanings[i], "tariff") >= PART for i in np.flatnonzero(taxes).tolist()
-        ]
-        self.has_tariff = sam.has("tariff").any() or any(called_tariff)
+        called = (_points(meanings[i], "tariff") >= PART for i in np.flatnonzero(taxes).tolist())
+        self.has_tariff = sam.has("tariff").any() or any(called)
         self.on_producers = int(values[taxes][:, self.producers].any(1).sum())
 
     def choices(self, i: int) -> list[Choice]:
@@ -72,8 +70,7 @@ class TaxEvidence:
         if shares[self.sam.has("activity")].sum() > ALL:  # no commodity pays it
             points["output_tax"] = max(points["output_tax"], points["sales_tax"])
             points["sales_tax"] = 0
-        is_product_tax = bool(points["sales_tax"]) and not shares[~self.buyers].any()
-        if is_product_tax:
+        if not shares[~self.buyers].any():  # a sales tax that only final buyers pay
             points["consumption_tax"] = max(points["consumption_tax"], points["sales_tax"])
         about = ("indirect", "produced") if on_goods else ("labour", "capital", "factor")
         is_called_tax = any(word in said for word in ("tax", "duty", "payroll", *TAXES))
@@ -189,9 +186,7 @@ class TaxEvidence:
         if shares[self.investment].sum() > _SOME:
             reason = "investment pays it too, so it is a tax on purchases"
             return [(-_PAID_BY_INVESTMENT, role, "", reason)]
-        return (
-            [(_POSSIBLE, role, "", "buyers of goods pay it")] if role == "consumption_tax" else []
-        )
+        return [] if role == "sales_tax" else [(_POSSIBLE, role, "", "buyers of goods pay it")]
 
 
 def _points(said: Meanings, role: str) -> float:
