@@ -83,9 +83,8 @@ def sectors(sam: Sam) -> Families:
         elif broad[product] < 0:
             broad[product] = broad[i]
     goods = sam.has(*GOODS)
-    is_told = (broad[goods] >= 0).mean() > _LEAST_PLACED and len(
-        {*broad[goods].tolist()} - {-1}
-    ) > 1
+    placed = broad[goods & (broad >= 0)]
+    is_told = len(placed) / goods.sum() > _LEAST_PLACED and len(set(placed)) > 1
     names = _BROAD if is_told else ()
     return {name: goods & (broad == i) for i, name in enumerate(names)} | {"food": goods & is_food}
 
@@ -99,10 +98,8 @@ def _in_order(broad: Ints) -> Ints:
         return broad
     cuts = np.unravel_index(agreed.argmax(), agreed.shape)
     ordered = np.searchsorted(cuts, np.arange(len(broad)), side="right")
-    is_kept = all(
-        _ONE_IN * (ordered[broad == i] == i).sum() >= n for i, n in enumerate(hits[:, -1])
-    )
-    return ordered if is_kept else broad
+    kept = np.bincount(broad[ordered == broad], minlength=len(_BROAD))
+    return ordered if (_ONE_IN * kept >= hits[:, -1]).all() else broad
 
 
 def energy(sam: Sam) -> tuple[Mask, Mask]:

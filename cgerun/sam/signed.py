@@ -16,11 +16,7 @@ def as_payments(table: InputTable) -> Sam:
     for row, account in enumerate(sam.accounts):
         if account.name.endswith(MARKET) and account.label in table.places.columns:
             column = sam.names.index(account.label)
-            if (
-                sam.values[column, row]
-                and np.count_nonzero(sam.values[:, row])
-                == np.count_nonzero(sam.values[column])
-                == 1
-            ):
+            suppliers, supplied = map(np.count_nonzero, (sam.values[:, row], sam.values[column]))
+            if sam.values[column, row] and suppliers == supplied == 1:
                 sam.values[column, row], into[row] = 0, column
     return sam.merged(into)

@@ -1,7 +1,8 @@
 """A SAM as rows of cells that the reader reads back."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
+from cgerun.arrays import Array
 from cgerun.sam.matrix import InputTable, Sam
 
 Row = list[str | float | None]
@@ -25,22 +26,16 @@ def as_read(table: InputTable) -> Iterator[Row]:
     if table.layout == "signed":
         count = len(table.places.columns)
         labels = [account.label for account in sam.accounts]
-        body = (
-            [label, *(-value or None for value in row[:count].tolist())]
-            for label, row in zip(labels[count:], sam.values[count:])
-        )
-        return iter([[None, *labels[:count]], *body])
-    details = {
-        key: [getattr(account, key) for account in sam.accounts] for key in ("group", "description")
-    }
+        rows = zip(labels[count:], -sam.values[count:, :count])
+        return iter([[None, *labels[:count]], *(_row([label], values) for label, values in rows)])
+    details = {key: [getattr(a, key) for a in sam.accounts] for key in ("group", "description")}
     return _square(sam, {key: texts for key, texts in details.items() if any(texts)})
 
 
 def _square(sam: Sam, details: dict[str, list[str]]) -> Iterator[Row]:
     yield [*details, "account" if details else None, *sam.names]
-    for i, name in enumerate(sam.names):
-        yield [
-            *(texts[i] for texts in details.values()),
-            name,
-            *(value or None for value in sam.values[i].tolist()),
-        ]
+    yield from map(_row, zip(*details.values(), sam.names), sam.values)
+
+
+def _row(texts: Iterable[str], values: Array) -> Row:
+    return [*texts, *(value or None for value in values.tolist())]

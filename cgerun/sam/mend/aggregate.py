@@ -12,12 +12,11 @@ from cgerun.sam.matrix import Account, Sam
 from cgerun.sam.mend.pairs import read_pairs
 
 
-def aggregate(sam: Sam, mapping: Path, notices: list[Notice] | None = None) -> Sam:
+def aggregate(sam: Sam, mapping: Path, notices: list[Notice]) -> Sam:
     """`mapping` has two columns, account and group. Accounts that it omits stay as they are.
     What was left out of the file is added to `notices`."""
     pairs, left_out = read_pairs(mapping, sam.names)
-    if notices is not None:
-        notices += left_out
+    notices += left_out
     groups: dict[int, str] = {}
     mapped = {i for pair in pairs for i in pair.accounts}
     spelling = {fold(name): name for i, name in enumerate(sam.names) if i not in mapped}
@@ -28,9 +27,8 @@ def aggregate(sam: Sam, mapping: Path, notices: list[Notice] | None = None) -> S
             group = typed
         for i in named:
             if groups.setdefault(i, group) != group:
-                problems.append(
-                    f"cell {cell}: {sam.names[i]} is in both {groups[i]} and {group}. Keep one."
-                )
+                problem = f"{sam.names[i]} is in both {groups[i]} and {group}. Keep one."
+                problems.append(f"cell {cell}: {problem}")
                 at_fault.append(sam.names[i])
                 cells.append(cell)
     members = defaultdict(list)
@@ -46,15 +44,12 @@ def aggregate(sam: Sam, mapping: Path, notices: list[Notice] | None = None) -> S
             )
             at_fault += roles.values()
     refuse(problems, str(mapping), kind="bad_mapping", accounts=at_fault, cells=cells)
-    into = np.arange(len(sam.names))
-    for each in members.values():
-        into[each] = each[0]
-    accounts = []
+    into, accounts = np.arange(len(sam.names)), []
     for group, each in members.items():
+        into[each] = each[0]
         live = [sam.accounts[i] for i in each if sam.sizes[i]] or [sam.accounts[each[0]]]
         ties = {groups.get(sam.names.index(a.factor), a.factor) if a.factor else "" for a in live}
         description = live[0].description if len(each) == 1 else ""
-        accounts.append(
-            Account(group, description, "", live[0].role, ties.pop() if len(ties) == 1 else "")
-        )
+        factor = ties.pop() if len(ties) == 1 else ""
+        accounts.append(Account(group, description, "", live[0].role, factor))
     return Sam(tuple(accounts), sam.merged(into).values)

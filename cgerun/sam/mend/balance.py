@@ -45,8 +45,7 @@ def move_negatives(table: InputTable) -> InputTable:
     values = table.sam.values
     moved = table.with_values(np.maximum(values, 0) + np.maximum(-values, 0).T)
     np.fill_diagonal(moved.sam.values, np.diag(values))
-    rows, columns = np.nonzero(values < 0)
-    rows, columns = rows[rows != columns], columns[rows != columns]
+    rows, columns = np.nonzero((values < 0) & ~np.eye(len(values), dtype=bool))
     text = f"{counted(len(rows), 'negative cell')} went to the opposite cell."
     return _noting(moved, "negatives_moved", text, rows, columns)
 
@@ -89,11 +88,8 @@ def balance(
             table = _noting(table, "cells_zeroed", text, *lost)
             start = np.where(stranded, 0, start)
         if stranded.all():
-            raise InputError(
-                f"{table.place} has no circular flow, so only zeros would balance it. Check its "
-                "cells.",
-                kind="no_circular_flow",
-            )
+            problem = "has no circular flow, so only zeros would balance it. Check its cells."
+            raise InputError(f"{table.place} {problem}", kind="no_circular_flow")
     fitted, misfit = _fit(heads, tails, start, wanted, method == "cross-entropy")
     if misfit.max() > _NEGLIGIBLE:
         nodes = np.argsort(-misfit)[:_CONFLICTS_SHOWN]
@@ -143,10 +139,8 @@ def _reached(start: int, heads: Ints, tails: Ints, count: int) -> Mask:
 
 def _stranded(heads: Ints, tails: Ints, values: Array, count: int) -> Mask:
     """Payments that no chain of payments leads back from. They are zero in any balanced SAM."""
-    forward = values > 0
-    circle = _components(
-        np.where(forward, heads, tails), np.where(forward, tails, heads), count, "strong"
-    )
+    to, by = np.where(values > 0, [heads, tails], [tails, heads])
+    circle = _components(to, by, count, "strong")
     return circle[heads] != circle[tails]
 
 
@@ -161,11 +155,8 @@ def _fit(
     count, values = len(wanted), start
     between = (heads != tails) & (start != 0)
     group = _components(heads[between], tails[between], count, "weak")
-    size = (
-        total_by(heads, np.abs(start), count)
-        + total_by(tails, np.abs(start), count)
-        + np.abs(wanted)
-    )
+    size = total_by(heads, np.abs(start), count) + total_by(tails, np.abs(start), count)
+    size += np.abs(wanted)
     largest_first = np.argsort(-size)
     moving = np.ones(count, dtype=bool)  # each group of linked nodes has one λ to spare
     moving[largest_first[np.unique(group[largest_first], return_index=True)[1]]] = False
@@ -179,14 +170,12 @@ def _fit(
         scale = ratio(1, np.sqrt(-links.sum(1)))
         links *= scale * scale[:, None]
         np.fill_diagonal(links, 1 + _RIDGE)
-        potential = np.zeros(count)
-        gaps = _net(heads, tails, values, wanted) * scale
+        potential, gaps = np.zeros(count), _net(heads, tails, values, wanted) * scale
         try:
-            potential[moving] = (
-                np.linalg.solve(links[np.ix_(moving, moving)], gaps[moving]) * scale[moving]
-            )
+            potential[moving] = np.linalg.solve(links[np.ix_(moving, moving)], gaps[moving])
         except np.linalg.LinAlgError:
             break
+        potential *= scale
         step = (potential[tails] - potential[heads]) * np.sign(start)
         if entropy:
             values = values * np.exp(step / max(1, np.abs(step).max()))

@@ -20,17 +20,18 @@ def large_gaps(table: InputTable, with_roles: Sam) -> list[Notice]:
     if gaps <= _LARGE * scale:
         return []
     suspect, advice = _line_to_blame(table) or _widest(table)
+    lines = table.places.lines(suspect)
+    named = f"{suspect} ({listed(lines)})" if lines else suspect
     text = (
         f"Balancing closed gaps of {amount(float(f'{gaps:.4g}'))}, which is {gaps / scale:.0%} of "
-        f"{name}, so the table may have been misread. Suspect {_named(table, suspect)}{advice}"
+        f"{name}, so the table may have been misread. Suspect {named}{advice}"
     )
     return [Notice("large_gaps", text, (suspect,), "material")]
 
 
 def _line_to_blame(table: InputTable) -> tuple[str, str] | None:
     """The account to leave out or subtract so that the rest nearly balances, and the advice."""
-    sam = table.sam
-    judged = _judged(table)
+    sam, judged = table.sam, _judged(table)
     suspects, remedies = judged, {"leave_out": 1} if table.layout != "signed" else {}
     if table.layout == "input-output":
         suspects = ~judged & np.array([bool(table.places.lines(name)) for name in sam.names])
@@ -57,8 +58,3 @@ def _widest(table: InputTable) -> tuple[str, str]:
 def _judged(table: InputTable) -> Mask:
     """In an input-output table, all accounts but the sectors are balanced by construction."""
     return table.sam.has("sector", "activity") | (table.layout != "input-output")
-
-
-def _named(table: InputTable, name: str) -> str:
-    lines = table.places.lines(name)
-    return f"{name} ({listed(lines)})" if lines else name

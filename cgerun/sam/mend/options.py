@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import product
 from pathlib import Path
 
 from cgerun import names
@@ -80,30 +81,17 @@ def _cells(table: InputTable, text: str) -> list[tuple[int, int]]:
         index = names.split(f"cell[{text}]")[1]
         if len(index) != 2:
             raise _bad_option(f"--lock {text}: give an address such as D8, or RECEIVER,PAYER.")
-        return [
-            (r, c)
-            for r in _accounts(table, index[0], "--lock")
-            for c in _accounts(table, index[1], "--lock")
-        ]
+        receiving, paying = (_accounts(table, pattern, "--lock") for pattern in index)
+        return list(product(receiving, paying))
     places, number = table.places, table.sam.names.index
     row, column = int(address[2]) - 1, column_number(address[1])
     if places.transposed:
         row, column = column, row
-    cells = [
-        (number(r), number(c))
-        for r, i in places.rows.items()
-        if i == row
-        for c, j in places.columns.items()
-        if j == column
-    ]
-    cells += [
-        (number(r), number(c))
-        for r, payers in places.listed.items()
-        for c, cell in payers.items()
-        if cell == address[0]
-    ]
+    receivers = [name for name, i in places.rows.items() if i == row]
+    cells = list(product(receivers, (name for name, j in places.columns.items() if j == column)))
+    for receiver, payers in places.listed.items():
+        cells += [(receiver, payer) for payer, cell in payers.items() if cell == address[0]]
     if not cells:
-        raise _bad_option(
-            f"--lock {text}: that cell is not among the numbers of the table at {table.range}."
-        )
-    return cells
+        problem = f"that cell is not among the numbers of the table at {table.range}."
+        raise _bad_option(f"--lock {text}: {problem}")
+    return [(number(receiver), number(payer)) for receiver, payer in cells]

@@ -37,10 +37,8 @@ def read_pairs(
     sheet = read_grid(path, Settings(), notices)
     filled = sheet.is_text | sheet.is_number | sheet.is_fault
     rows, columns = (np.flatnonzero(filled.any(axis)).tolist() for axis in (1, 0))
-    matches = {
-        c: {r: matching(sheet.label(r, c), labels) for r in rows}
-        for c in columns[:_SEARCHED_COLUMNS]
-    }
+    searched = columns[:_SEARCHED_COLUMNS]
+    matches = {c: {r: matching(sheet.label(r, c), labels) for r in rows} for c in searched}
     left = max(matches, key=lambda c: sum(map(bool, matches[c].values())) * (1 + (c == columns[0])))
     named = [r for r in rows if matches[left][r]]
     others = [c for c in columns if c != left and filled[named or rows, c].any()]
@@ -72,9 +70,8 @@ def read_pairs(
             problems[cell] = f"cell {cell}: there is no account '{name}'. {nearest(name, labels)}"
     refuse([*problems.values()], str(path), kind=_KIND, cells=problems)
     if not pairs:
-        raise InputError(
-            f"{path} names no account. Give it two columns: an account, and its entry.", kind=_KIND
-        )
+        problem = f"{path} names no account. Give it two columns: an account, and its entry."
+        raise InputError(problem, kind=_KIND)
     if left_out:
         text = f"Left out as titles, headings or notes: {listed(left_out)}."
         notices.append(Notice("lines_left_out", text))

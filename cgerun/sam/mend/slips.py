@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from itertools import permutations
 from typing import NamedTuple
 
 import numpy as np
@@ -21,13 +21,12 @@ _LOST_SIGN, _MOVED_POINT, _SWAPPED, _STRAY, _MISPLACED = 3, 3, 2.5, 2, 1.6
 _WRONG_DIGIT, _LEFT_OUT, _ODD_SIGN = 0.5, -1.5, -2
 _PER_TOTAL, _PER_FIT = 2, 2  # for each of the file's totals that agrees; for a usual place
 
+Move = tuple[tuple[int, int], tuple[int, int]]  # from one cell to another
 Edit = tuple[int, int, float]  # receiver, payer, new value
 
 
-@dataclass(frozen=True)
-class Mend:
+class Mend(NamedTuple):
     score: float
-    is_credible: bool  # it closes both gaps, or has other evidence for it
     edits: tuple[Edit, ...]
     reason: str
 
@@ -42,11 +41,11 @@ class _Slip(NamedTuple):
 def possible_mends(
     table: InputTable, values: Array, gaps: Array, tolerance: Array
 ) -> Iterator[Mend]:
+    """Those that close both gaps, or have other evidence for them."""
     names, noise = table.sam.names, _NOISE * table.sam.sizes
     rounding = 2 * np.abs(gaps)[np.abs(gaps) <= tolerance].max(initial=0)
-    out = [
-        i for i in np.argsort(-np.abs(gaps))[:_MOST_ACCOUNTS].tolist() if abs(gaps[i]) > noise[i]
-    ]
+    widest = np.argsort(-np.abs(gaps))[:_MOST_ACCOUNTS].tolist()
+    out = [i for i in widest if abs(gaps[i]) > noise[i]]
     stray = np.full((2, len(names)), np.nan)
     if table.stated:  # by how much each row and column exceeds the file's own total
         stray = np.array([values.sum(1), values.sum(0)]) - table.sign * np.array(table.stated)
@@ -55,36 +54,32 @@ def possible_mends(
         places = table.places
         return not places.rows or (names[row] in places.rows and names[column] in places.columns)
 
-    for i in (i for i in out if abs(gaps[i]) > tolerance[i]):
-        for j in (j for j in out if j != i):
-            gap = gaps[i]
-            slack = max(noise[i], min(abs(gap + gaps[j]) + rounding, _GAP_SLACK * abs(gap)))
-            closes = abs(gap + gaps[j]) <= slack
-            base = _CLOSES if closes else _NARROWS if -gaps[j] / gap > 1 else _OVERSHOOTS
-            base += _WIDEST * abs(gap) / abs(gaps[out[0]])
-            slack = slack if closes else max(noise[i], min(rounding, _SLIP_SLACK * abs(gap)))
-            for row, column, excess in (i, j, gap), (j, i, -gap):
-                if exists(row, column):
-                    slip = _judge(values, row, column, excess, slack)
-                    misfits = np.abs(stray[[0, 1], [row, column]] - excess)
-                    agree = misfits <= max(slack, _TOTAL_SLACK * abs(gap))
-                    score = base + slip.points + _PER_TOTAL * agree.sum()
-                    is_credible = bool(closes or agree.all() or slip.is_telling)
-                    reason = slip.reason or ("the file's own totals agree" if agree.any() else "")
-                    yield Mend(score, is_credible, ((row, column, slip.right_value),), reason)
-            if closes:
-                for source, target in _misplaced(values, i, j, gap, slack):
-                    if exists(*source) and exists(*target):
-                        fit = _fit(values, *target) - _fit(values, *source)
-                        edits = (*source, 0.0), (*target, values[source])
-                        yield Mend(
-                            base + _MISPLACED + fit, True, edits, "a value in the wrong cell"
-                        )
+    for i, j in permutations(out, 2):
+        gap = gaps[i]
+        if abs(gap) <= tolerance[i]:
+            continue
+        slack = max(noise[i], min(abs(gap + gaps[j]) + rounding, _GAP_SLACK * abs(gap)))
+        closes = abs(gap + gaps[j]) <= slack
+        base = _CLOSES if closes else _NARROWS if -gaps[j] / gap > 1 else _OVERSHOOTS
+        base += _WIDEST * abs(gap) / abs(gaps[out[0]])
+        slack = slack if closes else max(noise[i], min(rounding, _SLIP_SLACK * abs(gap)))
+        for row, column, excess in (i, j, gap), (j, i, -gap):
+            if exists(row, column):
+                slip = _judge(values, row, column, excess, slack)
+                misfits = np.abs(stray[[0, 1], [row, column]] - excess)
+                agree = misfits <= max(slack, _TOTAL_SLACK * abs(gap))
+                score = base + slip.points + _PER_TOTAL * agree.sum()
+                reason = slip.reason or ("the file's own totals agree" if agree.any() else "")
+                if closes or agree.all() or slip.is_telling:
+                    yield Mend(score, ((row, column, slip.right_value),), reason)
+        for source, target in _misplaced(values, i, j, gap, slack) if closes else ():
+            if exists(*source) and exists(*target):
+                fit = _fit(values, *target) - _fit(values, *source)
+                edits = (*source, 0.0), (*target, values[source])
+                yield Mend(base + _MISPLACED + fit, edits, "a value in the wrong cell")
 
 
-def _misplaced(
-    values: Array, i: int, j: int, gap: float, slack: float
-) -> Iterator[tuple[tuple[int, int], tuple[int, int]]]:
+def _misplaced(values: Array, i: int, j: int, gap: float, slack: float) -> Iterator[Move]:
     """Values that, moved to an empty cell, take `gap` from account i and give it to j."""
 
     def movable(source: Array, target: Array, value: float) -> list[int]:

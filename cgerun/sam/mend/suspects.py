@@ -62,22 +62,15 @@ def diagnose(table: InputTable) -> Diagnosis:
         return Diagnosis([], [line], True)
     errors: list[list[Mend]] = []
     while len(errors) < _MOST_ERRORS and (np.abs(gaps) > tolerance).any():
-        mends, seen = [], set()
-        possible = possible_mends(table, values, gaps, tolerance)
-        for mend in sorted(possible, key=lambda mend: -mend.score):
-            if mend.is_credible and (cells := tuple(edit[:2] for edit in mend.edits)) not in seen:
-                mends.append(mend)
-                seen.add(cells)
-        if not mends:
+        best: dict[object, Mend] = {}  # by the cells that it changes
+        for mend in sorted(possible_mends(table, values, gaps, tolerance), key=lambda m: -m.score):
+            best.setdefault(tuple(edit[:2] for edit in mend.edits), mend)
+        if not (mends := list(best.values())[:_CONSIDERED]):
             break
-        effect = _effect(values, mends[0])
-        alike = [
-            mend
-            for mend in mends[:_CONSIDERED]
-            if np.allclose(_effect(values, mend), effect, atol=0, rtol=_SAME_EFFECT)
-        ]
-        errors.append(alike[:_KEPT])
-        gaps += effect
+        effects = np.array([_effect(values, mend) for mend in mends])
+        is_alike = np.isclose(effects, effects[0], atol=0, rtol=_SAME_EFFECT).all(1)
+        errors.append([mends[i] for i in np.flatnonzero(is_alike)[:_KEPT]])
+        gaps += effects[0]
         for row, column, value in mends[0].edits:
             values[row, column] = value
     left = np.abs(gaps)[np.abs(gaps) > tolerance]
@@ -86,9 +79,8 @@ def diagnose(table: InputTable) -> Diagnosis:
         least = _STANDS_OUT * left.max(initial=0)
         errors = [e for e in errors if np.abs(_effect(table.sam.values, e[0])).max() > least]
     if not errors:
-        return Diagnosis(
-            [], ["The gaps are spread over the table; no single cell explains them."], True
-        )
+        line = "The gaps are spread over the table; no single cell explains them."
+        return Diagnosis([], [line], True)
     return _ranked(table, errors, left, bool((np.abs(gaps) > table.tolerance).any()))
 
 
@@ -98,19 +90,16 @@ def _ranked(table: InputTable, errors: list[list[Mend]], left: Array, rounded: b
     lines = []
     for number, mends in enumerate(errors):
         edited = [[_suspect(table, edit, mend.reason) for edit in mend.edits] for mend in mends]
-        for place, (mend, cells) in enumerate(zip(mends, edited)):
-            lead = _BEST_FIRST - number if place == 0 else 0
-            ranked += [
-                (lead * (k == 0) + mend.score - _SECOND_CELL * k, cell)
-                for k, cell in enumerate(cells)
-            ]
+        for mend, (first, *second) in zip(mends, edited):
+            lead = _BEST_FIRST - number if mend is mends[0] else 0
+            ranked.append((lead + mend.score, first))
+            ranked += [(mend.score - _SECOND_CELL, cell) for cell in second]
         lines.append(f"{'Also' if number else 'Likely cause'}: {_describe(edited[0])}.")
         if len(mends) > 1 and mends[1].score > mends[0].score - _TIE:
             lines.append(f"Equally likely: {_describe(edited[1])}.")
     if len(left):
-        lines.append(
-            f"That leaves gaps of up to {amount(left.max())}, which no single cell explains."
-        )
+        widest = amount(left.max())
+        lines.append(f"That leaves gaps of up to {widest}, which no single cell explains.")
     elif rounded:
         lines.append("The other gaps are as small as rounding would leave; --balance closes them.")
     suspects = {(s.row, s.column): s for _, s in sorted(ranked, key=lambda each: each[0])}
@@ -174,10 +163,6 @@ def better_than_spreading(diagnosis: Diagnosis) -> list[Notice]:
     """A warning for those who balance a SAM whose gaps look like a typo."""
     if diagnosis.is_spread or not diagnosis.lines:
         return []
-    text = "A typo would explain the gaps better than spreading them does."
+    lines = ["A typo would explain the gaps better than spreading them does.", *diagnosis.lines]
     accounts = dict.fromkeys(name for s in diagnosis.suspects for name in (s.row, s.column))
-    return [
-        Notice(
-            "likely_typo", " ".join([text, *diagnosis.lines]), (*accounts,), cells=diagnosis.cells
-        )
-    ]
+    return [Notice("likely_typo", " ".join(lines), tuple(accounts), cells=diagnosis.cells)]
