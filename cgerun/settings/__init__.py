@@ -1,4 +1,5 @@
 """The settings file."""
+# ruff: noqa: F401 (the imports are what this package offers)
 
 from cgerun.settings.keys import (
     ELASTICITIES,
@@ -15,26 +16,3 @@ from cgerun.settings.keys import (
 )
 from cgerun.settings.toml import MAX_DEPTH, check_depth, read_toml, to_toml
 from cgerun.settings.values import Settings, as_list, from_options, parse, spell_infinity
-
-__all__ = [
-    "ELASTICITIES",
-    "INSTITUTIONS",
-    "KEYS",
-    "MARGINS",
-    "MAX_DEPTH",
-    "READING",
-    "ROLES",
-    "Settings",
-    "TABLES",
-    "TAXES",
-    "TRANSFER_RULES",
-    "WORLD_ELASTICITIES",
-    "as_list",
-    "check_depth",
-    "from_options",
-    "is_number",
-    "parse",
-    "read_toml",
-    "spell_infinity",
-    "to_toml",
-]

@@ -93,9 +93,10 @@ _ELASTICITY: Rule = _each(_at_least_zero), "a number of 0 or more, or a table of
 _POSITIVE: Rule = _above_zero, "a number above 0"
 _NOT_NEGATIVE: Rule = _at_least_zero, "a number of 0 or more"
 _GROWTH: Rule = _is_growth, f"a yearly rate between {_SLOWEST_GROWTH} and 1 (0.02 means 2%)"
-_YEAR: Rule = (
-    (lambda value: type(value) is int and 0 <= value <= _LAST_YEAR),
-    "a year, such as 2030",
+_YEAR: Rule = (lambda v: type(v) is int and 0 <= v <= _LAST_YEAR), "a year, such as 2030"
+_WORLD_ELASTICITY: Rule = (
+    _each(lambda value: _above_zero(value) or _is_infinite(value)),
+    "a number above 0, inf, or a table of them by commodity",
 )
 ANY_KEY = "*"  # in the place of the keys of a table: the user chooses them
 
@@ -126,13 +127,7 @@ TABLE_KEYS: dict[str, dict[str, Rule]] = {
             _each(lambda value: _at_least_zero(value) or _is_infinite(value)),
             "a number of 0 or more, inf, or a table of them by commodity",
         ),
-        **dict.fromkeys(
-            WORLD_ELASTICITIES,
-            (
-                _each(lambda value: _above_zero(value) or _is_infinite(value)),
-                "a number above 0, inf, or a table of them by commodity",
-            ),
-        ),
+        **dict.fromkeys(WORLD_ELASTICITIES, _WORLD_ELASTICITY),
     },
     "demand": {
         "frisch": (_each(_below_zero), "a negative number, or a table of them"),

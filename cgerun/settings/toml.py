@@ -52,14 +52,13 @@ def read_toml(path: Path) -> dict[str, Any]:
         text = data.decode("utf-16" if wide else "utf-8-sig")
         return load_toml(re.sub("\r\n?", "\n", text), str(path))
     except UnicodeError:
-        problem = f"{path} is not UTF-8 text. Save it again as UTF-8."
-        raise InputError(problem, kind="bad_toml") from None
+        problem = "is not UTF-8 text. Save it again as UTF-8."
     except ValueError as error:
-        raise InputError(
-            f"{path} is not valid TOML: {error}. Text needs straight double quotes, "
-            'as do keys like "output[X]"; paths need forward slashes.',
-            kind="bad_toml",
-        ) from None
+        problem = (
+            f"is not valid TOML: {error}. Text needs straight double quotes, "
+            'as do keys like "output[X]"; paths need forward slashes.'
+        )
+    raise InputError(f"{path} {problem}", kind="bad_toml")
 
 
 def to_toml(value: Any) -> str:

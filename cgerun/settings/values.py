@@ -1,7 +1,7 @@
 """One set of settings: checking it, and overriding it by another."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -47,20 +47,13 @@ class Settings:
 
     def overridden(self, other: "Settings") -> "Settings":
         """With `other`'s keys in place of its own, even inside a nest, a technology or `rates`."""
-        merged = dict(self.values)
-        for name, value in other.values.items():
-            if name in TABLES:
-                old = self.table(name)
-                if name == "emissions" and "file" in value:  # it replaces fuels and process
-                    old = {key: old[key] for key in old if key not in ("fuels", "process")}
-                inner = [
-                    key
-                    for key in value
-                    if name in NAMED_KEYS or (name, key) == ("dynamics", "rates")
-                ]
-                value = value | {key: _later(old.get(key, {}), value[key]) for key in inner}
-                value = _later(old, value)
-            merged[name] = value
+        merged = {**self.values, **other.values}
+        for name in other.values.keys() & TABLES:
+            old, new = self.table(name), other.table(name)
+            if name == "emissions" and "file" in new:  # it replaces fuels and process
+                old = {key: old[key] for key in old if key not in ("fuels", "process")}
+            inner = [k for k in new if name in NAMED_KEYS or (name, k) == ("dynamics", "rates")]
+            merged[name] = _later(old, new | {k: _later(old.get(k, {}), new[k]) for k in inner})
         origin = " with ".join(dict.fromkeys(filter(None, [self.origin, other.origin])))
         problems, files = self.problems + other.problems, self.files + other.files
         rejected = self.rejected | other.rejected
@@ -98,11 +91,9 @@ def parse(raw: Mapping[str, Any], path: Path | None = None, origin: str = "") ->
             problems.append((place, f"{place} must be a table, headed [{place}]."))
             return {}
         rules = dict.fromkeys(value, rules[ANY_KEY]) if ANY_KEY in rules else rules
-        return dict(_valid(value, rules, f"{place}.", problems))
+        return _valid(value, rules, f"{place}.", problems)
 
-    values = dict(
-        _valid({k: v for k, v in raw.items() if k not in TABLES}, PLAIN_KEYS, "", problems)
-    )
+    values = _valid({k: v for k, v in raw.items() if k not in TABLES}, PLAIN_KEYS, "", problems)
     for name in (name for name in TABLES if name in raw and raw[name] != {}):
         values[name] = table(raw[name], name, TABLE_KEYS.get(name, {ANY_KEY: (bool, "a table")}))
         for each in values[name] if name in NAMED_KEYS else ():
@@ -115,7 +106,8 @@ def parse(raw: Mapping[str, Any], path: Path | None = None, origin: str = "") ->
 
 def _valid(
     table: Mapping[str, Any], rules: Mapping[str, Rule], prefix: str, problems: Problems
-) -> Iterator[tuple[str, Any]]:
+) -> dict[str, Any]:
+    valid = {}
     for key, value in table.items():
         dotted = f"{prefix}{key}"
         if key not in rules and len(problems) > _MOST_HINTS:
@@ -124,9 +116,10 @@ def _valid(
             hint = _home(key) or nearest(str(key), rules if prefix else KEYS)
             problems.append((dotted, f"{dotted} is not a setting. {hint}"))
         elif rules[key][0](value):
-            yield key, value
+            valid[key] = value
         else:
             problems.append((dotted, f"{dotted} is {value!r:.60}; it must be {rules[key][1]}."))
+    return valid
 
 
 def _home(key: str) -> str:

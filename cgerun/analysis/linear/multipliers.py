@@ -54,10 +54,8 @@ def multipliers(
     is_table = data.source.layout == "input-output"
     inside = _endogenous(sam, households, is_table)
     if not inside.any():
-        raise InputError(
-            f"{data.source.name} has no sectors. Name them under [roles] in the settings.",
-            kind="no_sectors",
-        )
+        problem = f"{data.source.name} has no sectors. Name them under [roles] in the settings."
+        raise InputError(problem, kind="no_sectors")
     labels = [sam.names[i] for i in np.flatnonzero(inside)]
     earners, totals = sam.has("household"), sam.values.sum(0)
     if is_table:  # its household also balances the other accounts, which is no income
@@ -158,16 +156,10 @@ def _demand(demands: Sequence[str], labels: list[str]) -> Array | None:
         name, equals, number = (part.strip() for part in text.rpartition("="))
         amount, is_percent = names.number(number, f"--demand {text}") if equals else (0.0, True)
         if is_percent or not np.isfinite(amount):
-            raise InputError(
-                f"--demand {text}: write NAME=AMOUNT, with the amount in the table's money.",
-                kind="bad_option",
-            )
-        matches = names.matching(name.strip('"'), labels)
-        if not matches:
-            raise InputError(
-                f"--demand: '{name}' is not an account inside the model. {nearest(name, labels)}",
-                kind="unknown_account",
-                accounts=[name],
-            )
+            problem = f"--demand {text}: write NAME=AMOUNT, with the amount in the table's money."
+            raise InputError(problem, kind="bad_option")
+        if not (matches := names.matching(name.strip('"'), labels)):
+            problem = f"'{name}' is not an account inside the model. {nearest(name, labels)}"
+            raise InputError(f"--demand: {problem}", kind="unknown_account", accounts=[name])
         demand[matches] += amount
     return demand if demands else None

@@ -89,17 +89,14 @@ def find_flaw(plan: Plan) -> str:
     spare, surplus = table.supply - shipped, received - table.demand
     loss = table.costs + plan.rents[:, None] - plan.prices
     noise = _TOLERANCE * (np.abs(table.costs) + plan.rents[:, None] + plan.prices)
-    gap = plan.cost - (plan.prices @ table.demand - plan.rents @ table.supply)
+    gap = float(plan.cost - (plan.prices @ table.demand - plan.rents @ table.supply))
     scale = np.nansum(np.abs(table.costs) * shipments) + plan.prices @ table.demand
     for fails, flaw in (
         (~(shipments >= 0) | (shipments > 0) & np.isnan(loss), "a shipment is impossible"),
         (np.concatenate([spare, surplus]) < -slack, "a supply or a demand is not met"),
         (loss < -noise, "a cheaper route is left unused"),
         ((shipments > 0) & (loss > noise), "a route is used at a loss"),
-        (
-            not abs(gap) <= _TOLERANCE * scale,
-            f"its cost is {amount(float(gap))} from the lower bound",
-        ),
+        (not abs(gap) <= _TOLERANCE * scale, f"its cost is {amount(gap)} from the lower bound"),
     ):
         if np.any(fails):
             return flaw

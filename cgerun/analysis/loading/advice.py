@@ -20,8 +20,7 @@ def advice(table: InputTable, settings: Settings) -> str:
     """A line to follow the refusal, or nothing."""
     chosen = settings.table("roles")
     roles = infer(table, chosen)
-    refused = refusal(table, roles.sam)
-    if not refused:  # then other settings are the cause
+    if not (refused := refusal(table, roles.sam)):  # then other settings are the cause
         return ""
     for changes in _candidates(table, chosen, roles, refused):
         mended = infer(table, chosen, changes) if changes else None

@@ -46,13 +46,6 @@ class Data:
 
 def describe(table: InputTable) -> Source:
     path = Path(table.file) if table.file != "the DataFrame" else None
-    return Source(
-        table.file,
-        path,
-        table.sheet,
-        table.range,
-        table.layout,
-        table.left_out,
-        checksum(path) if path else "",
-        cautions=table.cautions,
-    )
+    as_read = table.sheet, table.range, table.layout, table.left_out
+    sha256 = checksum(path) if path else ""
+    return Source(table.file, path, *as_read, sha256, cautions=table.cautions)

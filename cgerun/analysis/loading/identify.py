@@ -47,15 +47,9 @@ def identify(table: InputTable, settings: Settings, allow_unbalanced: bool = Fal
     sam, detours = roles.sam, list[Notice]()
     if table.balanced and settings.get("reroute") and refusal(table, sam):
         sam, detours = rerouted(sam)
-    return Data(
-        sam,
-        describe(table.doubting(*guesses(roles), *detours[:1])),
-        table.places,
-        (*table.notices, *detours[1:]),
-        roles.evidence,
-        tuple(roles.problems),
-        table,
-    )
+    source = describe(table.doubting(*guesses(roles), *detours[:1]))
+    notices = (*table.notices, *detours[1:])
+    return Data(sam, source, table.places, notices, roles.evidence, tuple(roles.problems), table)
 
 
 def _inferred(table: InputTable, settings: Settings) -> Roles:
@@ -123,12 +117,9 @@ def imbalance(table: InputTable) -> CheckError:
     from cgerun.sam.mend import suspects
 
     diagnosis = suspects.diagnose(table)
-    return CheckError(
-        suspects.explain(table, diagnosis),
-        kind="imbalance",
-        accounts=(table.sam.names[i] for i in suspects.widest_first(table)),
-        cells=diagnosis.cells,
-    )
+    accounts = (table.sam.names[i] for i in suspects.widest_first(table))
+    text = suspects.explain(table, diagnosis)
+    return CheckError(text, kind="imbalance", accounts=accounts, cells=diagnosis.cells)
 
 
 def _balanced(table: InputTable) -> InputTable:
@@ -147,11 +138,8 @@ def _balanced(table: InputTable) -> InputTable:
 
 
 def transposed(table: InputTable) -> str:
-    remedy = (
-        "Drop --transpose"
-        if table.places.transposed
-        else "Add --transpose, or transpose = true in the settings"
-    )
+    add = "Add --transpose, or transpose = true in the settings"
+    remedy = "Drop --transpose" if table.places.transposed else add
     return (
         f"{table.place} looks transposed: it makes sense only if rows pay columns, but cgerun "
         f"reads a cell as a payment from its column to its row. {remedy}."

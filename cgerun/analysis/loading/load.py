@@ -21,17 +21,12 @@ def find_settings(source: "Path | pd.DataFrame | None", named: Path | None = Non
     sam = source if isinstance(source, Path) else None
     beside = sam.with_suffix(".toml") if sam and sam.name else None
     if sam and sam == beside:
-        raise InputError(
-            f"{sam} is a settings or scenario file. Name the SAM, or use `cgerun run {sam}`.",
-            kind="not_a_sam",
-        )
+        problem = f"{sam} is a settings or scenario file. Name the SAM, or use `cgerun run {sam}`."
+        raise InputError(problem, kind="not_a_sam")
     path = named or (beside if beside and beside.is_file() else None)
-    if not path:
-        return Settings()
-    raw = settings_file.read_toml(path)
-    if not named and "sam" in raw:  # a scenario that shares the SAM's name
-        return Settings()
-    return settings_file.parse(raw, path)
+    raw = settings_file.read_toml(path) if path else {}
+    is_scenario = not named and "sam" in raw  # one that shares the SAM's name
+    return Settings() if is_scenario else settings_file.parse(raw, path)
 
 
 def read(source: "Path | pd.DataFrame", settings: Settings) -> InputTable:

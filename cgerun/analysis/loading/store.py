@@ -28,9 +28,9 @@ def dumps(data: Data, settings: Settings, path: Path) -> bytes:
     source = data.source
     rows, columns = (np.ascontiguousarray(axis) for axis in np.nonzero(data.sam.values))
     settings_path = settings.path or (source.path and source.path.with_suffix(".toml"))
+    settings_sha256 = checksum(settings_path) if settings_path and settings_path.exists() else ""
     others = {_relative(file, path): checksum(file) for file in settings.files}
-    notices = (*data.notices, *source.cautions)
-    details = [notice.document() for notice in notices]
+    details = [notice.document() for notice in (*data.notices, *source.cautions)]
     document = {
         "format": FORMAT,
         "cgerun": __version__,
@@ -41,9 +41,7 @@ def dumps(data: Data, settings: Settings, path: Path) -> bytes:
             "range": source.range,
             "layout": source.layout,
             "settings_file": _relative(settings_path, path),
-            "settings_sha256": checksum(settings_path)
-            if settings_path and settings_path.exists()
-            else "",
+            "settings_sha256": settings_sha256,
         },
         **({"files": others} if others else {}),
         "settings": spell_infinity(dict(settings.values)),
@@ -68,17 +66,13 @@ def _relative(file: Path | None, model: Path) -> str:
 
 def read(path: Path) -> tuple[Data, Settings]:
     if not path.exists():
-        raise InputError(
-            f"There is no {path} here. Run `cgerun calibrate SAM` first, or name a SAM file.",
-            kind="no_model_file",
-        )
+        problem = f"There is no {path} here. Run `cgerun calibrate SAM` first, or name a SAM file."
+        raise InputError(problem, kind="no_model_file")
     try:
         document = orjson.loads(read_bytes(path, MAX_BYTES, _AGAIN).removeprefix(b"\xef\xbb\xbf"))
         if document["format"] > FORMAT:
-            raise InputError(
-                f"{path} has format {document['format']}, from a newer cgerun. Upgrade cgerun.",
-                kind="newer_model_file",
-            )
+            problem = f"has format {document['format']}, from a newer cgerun. Upgrade cgerun."
+            raise InputError(f"{path} {problem}", kind="newer_model_file")
         return _contents(document, path)
     except (ValueError, LookupError, TypeError, AttributeError, OverflowError, RecursionError):
         problem = f"{path} is not a model file, or is damaged. {_AGAIN}"
@@ -98,30 +92,17 @@ def _contents(document: dict[str, Any], path: Path) -> tuple[Data, Settings]:
         raise ValueError
     origin, notices = document["source"], _notices(document, document["notices"], "minor")
     files = {origin["file"]: origin["sha256"], origin["settings_file"]: origin["settings_sha256"]}
+    sam_path = path.parent / origin["file"]
     for name, digest in (files | document.get("files", {})).items():
-        file = path.parent / name
-        was_removed = (
-            name == origin["settings_file"]
-            and digest
-            and not file.exists()
-            and (path.parent / origin["file"]).exists()
-        )
+        file, had_settings = path.parent / name, name == origin["settings_file"] and digest
+        was_removed = had_settings and not file.exists() and sam_path.exists()
         if was_removed or (name and _differs(file, digest)):
-            text = (
-                f"{name} has changed since {path} was made. Run `cgerun calibrate` again to use it."
-            )
-            notices.append(Notice("changed_input", text))
-    source = Source(
-        origin["file"] or str(path),
-        path.parent / origin["file"],
-        origin["sheet"],
-        origin["range"],
-        origin["layout"],
-        (),
-        origin["sha256"],
-        path,
-        tuple(_notices(document, document.get("cautions", ()), "material")),
-    )
+            text = f"has changed since {path} was made. Run `cgerun calibrate` again to use it."
+            notices.append(Notice("changed_input", f"{name} {text}"))
+    stated = {key: origin[key] for key in ("sheet", "range", "layout", "sha256")}
+    cautions = tuple(_notices(document, document.get("cautions", ()), "material"))
+    name = origin["file"] or str(path)
+    source = Source(name, sam_path, **stated, stored_in=path, cautions=cautions)
     places = Places(**document["places"])
     for name in sam.names:
         places.address(name, name)  # fails here, and not in a report, if the places are damaged
