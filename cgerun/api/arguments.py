@@ -30,13 +30,14 @@ def path_of(file: File) -> Path:
     return Path(file)
 
 
-def source_of(sam: "File | pd.DataFrame") -> "Path | pd.DataFrame":
+def inputs_of(sam: "File | pd.DataFrame", settings: Layers) -> tuple[Any, Path | None, Settings]:
+    """The SAM's path or DataFrame, then its settings file and what overrides that."""
     if not isinstance(sam, str | os.PathLike) and not hasattr(sam, "columns"):
         raise wrong_argument(f"A SAM is a path or a pandas DataFrame, not a {type(sam).__name__}.")
-    return Path(sam) if isinstance(sam, str | os.PathLike) else sam
+    return Path(sam) if isinstance(sam, str | os.PathLike) else sam, *_settings_of(settings)
 
 
-def settings_of(given: Layers) -> tuple[Path | None, Settings]:
+def _settings_of(given: Layers) -> tuple[Path | None, Settings]:
     """The settings file, if one is named, and what overrides it."""
     named, overrides = None, Settings()
     for place, layer in enumerate(given if isinstance(given, list | tuple) else [given]):
@@ -51,7 +52,7 @@ def settings_of(given: Layers) -> tuple[Path | None, Settings]:
 
 def overrides_of(given: Layers) -> Settings:
     """For what takes no settings file."""
-    named, overrides = settings_of(given)
+    named, overrides = _settings_of(given)
     if named:
         raise wrong_argument(f"{named}: a settings file cannot be used here. Give a dictionary.")
     return overrides

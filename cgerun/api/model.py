@@ -19,10 +19,9 @@ from cgerun.api.arguments import (
     Layers,
     Progress,
     Texts,
+    inputs_of,
     parsed,
     path_of,
-    settings_of,
-    source_of,
     texts,
     whole,
     wrong_argument,
@@ -60,7 +59,7 @@ class Model:
         from cgerun.report.pages.calibration import report
 
         model = self._under()
-        return Study(lambda title, _, everything: report(model, everything, "", title))
+        return Study(lambda _, everything: report(model, everything, ""))
 
     def save(self, path: File) -> None:
         """Write a model file, whose name ends in .cge.json."""
@@ -97,8 +96,8 @@ class Model:
 
         model, ranges = self._under(closure=closure), texts(vary, "range")
         with model.noting():
-            points = sweep(model, texts(shocks), ranges, self._options.quiet(), self._sharing(jobs))
-        return Study(lambda title, show, _: report(points, show, title))
+            points = sweep(model, texts(shocks), ranges, *self._sharing(jobs))
+        return Study(lambda show, _: report(points, show))
 
     def sensitivity(
         self,
@@ -115,16 +114,10 @@ class Model:
 
         model = self._under(closure=closure)
         with model.noting():
-            study = sensitivity(
-                model,
-                texts(shocks),
-                texts(vary, "range"),
-                whole("draws", draws, 2),
-                whole("seed", seed, 0),
-                self._options.quiet(),
-                self._sharing(jobs),
-            )
-        return Study(lambda title, show, _: report(study, show, title))
+            given, ranges = texts(shocks), texts(vary, "range")
+            draws, seed = whole("draws", draws, 2), whole("seed", seed, 0)
+            study = sensitivity(model, given, ranges, draws, seed, *self._sharing(jobs))
+        return Study(lambda show, _: report(study, show))
 
     def project(
         self, *shocks: str, years: tuple[int, int] | str | None = None, closure: Closure = None
@@ -157,10 +150,9 @@ class Model:
         data, settings = self._calibration.data, self._calibration.settings
         return calibration.calibrate(data, settings.overridden(replace(given, origin="")))
 
-    def _sharing(self, jobs: int | None) -> Executor:
-        return (
-            self._workers if jobs is None else replace(self._workers, jobs=whole("jobs", jobs, 1))
-        )
+    def _sharing(self, jobs: int | None) -> tuple[Options, Executor]:
+        jobs = self._workers.jobs if jobs is None else whole("jobs", jobs, 1)
+        return self._options.quiet(), replace(self._workers, jobs=jobs)
 
 
 def calibrate(
@@ -179,7 +171,7 @@ def calibrate(
     `settings` is a settings file, used instead of the one beside the SAM; a dictionary with the
     same keys, which overrides it key by key; or a list of the two.
     """
-    loaded = load(source_of(sam), *settings_of(settings), allow_unbalanced)
+    loaded = load(*inputs_of(sam, settings), allow_unbalanced)
     how = solving(solver, max_evaluations, jobs, scheduler, progress)
     return Model(calibration.calibrate(*loaded), *how)
 

@@ -1,15 +1,15 @@
 """What a shock, a projection and a replication return."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import astuple, fields, replace
-from functools import cached_property
+from dataclasses import astuple, fields
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 from cgerun.analysis.burden import with_excess_burden
 from cgerun.analysis.outcome import Change, Outcome
 from cgerun.analysis.solving.equilibrium import Options
 from cgerun.api.arguments import File, Texts, texts, wrong_argument
-from cgerun.api.study import Matrix, Study, document_of, frame_of, in_notebook, save_report
+from cgerun.api.study import Matrix, Shown, Study, document_of, frame_of, save_report
 from cgerun.arrays import Array
 from cgerun.errors import listed
 from cgerun.model.core.point import Point
@@ -39,7 +39,7 @@ def _listing(at: Point, wanted: bool | Texts) -> "Listing | None":
     return listing(at, [] if wanted is True else texts(wanted, "name to list"))
 
 
-class Result:
+class Result(Shown):
     """The results of a shock, by name: `result["output[X]"].percent_change`."""
 
     def __init__(self, outcome: Outcome, options: Options) -> None:
@@ -65,9 +65,6 @@ class Result:
         names = ["net_gain", "total_ev"] if self._outcome.gains else ["total_ev"]
         welfare = ", ".join(f"{name} = {self[name].value:.6g}" for name in names)
         return f"<Result of {shocks or 'no shock'}: {welfare}>"
-
-    def _repr_html_(self) -> str:
-        return in_notebook(self._report())
 
     @cached_property
     def sam(self) -> Matrix:
@@ -114,7 +111,7 @@ class Result:
         listing: bool | Texts = False,
     ) -> None:
         """Write the report, as .html, .xlsx, .csv or .json."""
-        save_report(self._report(title, decompose, texts(explain, "account"), listing), path)
+        save_report(self._report(decompose, texts(explain, "account"), listing).titled(title), path)
 
     @cached_property
     def _with_burden(self) -> Outcome:
@@ -132,18 +129,13 @@ class Result:
         return [flow for account in accounts for flow in explain(self._outcome, account)]
 
     def _report(
-        self,
-        title: str = "",
-        decompose: bool = False,
-        explain: Sequence[str] = (),
-        listing: bool | Texts = False,
+        self, decompose: bool = False, explain: Sequence[str] = (), listing: bool | Texts = False
     ) -> Report:
-        from cgerun.report.pages.shock import Extras, report
+        from cgerun.report.pages.shock import report
 
         flows = self._movements(explain) if explain else None
         parts = self._contributions if decompose else None
-        extras = Extras(parts, flows, _listing(self._outcome.point, listing))
-        return report(self._with_burden, extras, title)
+        return report(self._with_burden, parts, flows, _listing(self._outcome.point, listing))
 
 
 class Projection(Study):
@@ -152,7 +144,7 @@ class Projection(Study):
     def __init__(self, path: "projection.ProjectedPath") -> None:
         from cgerun.report.pages.years import report
 
-        super().__init__(lambda title, show, everything: report(path, show, title, everything))
+        super().__init__(partial(report, path))
         self._projection = path
 
     def __getitem__(self, name: str) -> Change:
@@ -165,24 +157,20 @@ class Projection(Study):
         return (name for name, _ in self._projection.changes())
 
 
-class Verdict:
+class Verdict(Shown):
     """What replication found."""
 
     def __init__(self, replication: "Replication", changes: Sequence[str]) -> None:
-        failed = (check for check in replication.checks if check.passed is False)
+        failed = (
+            f"Failed: {c.name} ({c.detail})." for c in replication.checks if c.passed is False
+        )
         self._replication, self._changes = replication, list(changes)
         self.ok, self.max_residual = replication.ok, replication.max_residual
-        self.diagnosis = (
-            *replication.diagnosis,
-            *(f"Failed: {c.name} ({c.detail})." for c in failed),
-        )
+        self.diagnosis = (*replication.diagnosis, *failed)
 
     def __repr__(self) -> str:
         verdict = "passed" if self.ok else "failed"
         return f"<Replication {verdict}: max_residual = {self.max_residual:.1e}>"
-
-    def _repr_html_(self) -> str:
-        return in_notebook(self._report())
 
     def to_dict(self, listing: bool | Texts = False) -> dict[str, Any]:
         """What `cgerun replicate --json --all` would print."""
@@ -190,8 +178,7 @@ class Verdict:
 
     def save(self, path: File, title: str = "", *, listing: bool | Texts = False) -> None:
         """Write the report, as .html, .xlsx, .csv or .json."""
-        report = self._report(listing)
-        save_report(replace(report, title=title or report.title), path)
+        save_report(self._report(listing).titled(title), path)
 
     def _report(self, listing: bool | Texts = False, everything: bool = False) -> Report:
         from cgerun.report.pages.replication import report

@@ -23,7 +23,7 @@ class Batch(Study):
     """Scenarios side by side, with the verdict on each."""
 
     def __init__(self, runs: list[scenarios.Run]) -> None:
-        super().__init__(lambda title, _, everything: batch.report(runs, title, everything))
+        super().__init__(lambda _, everything: batch.report(runs, everything))
         self._runs = runs
 
     def save(self, path: File, title: str = "", show: Texts = ()) -> None:

@@ -18,15 +18,28 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-class Study:
-    """`report` takes a title, the results for its tables and charts, and whether to give all."""
+class Shown:
+    """What a notebook shows as a page."""
 
-    def __init__(self, report: Callable[[str, Sequence[str], bool], Report]) -> None:
-        self._report = report
+    _report: Callable[..., Report]
+
+    def _repr_html_(self) -> str:
+        """The page in a frame, so that its styles stay its own."""
+        from cgerun.report.render import page
+
+        source, style = html.escape(page.render(self._report())), "width:100%;height:36em"
+        return f'<div><iframe sandbox style="{style}" srcdoc="{source}"></iframe></div>'
+
+
+class Study(Shown):
+    """`report` takes the results for its tables and charts, and whether to give all."""
+
+    def __init__(self, report: Callable[[Sequence[str], bool], Report]) -> None:
+        self._report = lambda show=(), everything=False: report(show, everything)
 
     @cached_property
     def _plain(self) -> Report:
-        return self._report("", (), False)
+        return self._report()
 
     @property
     def ok(self) -> bool:
@@ -48,21 +61,18 @@ class Study:
     def __repr__(self) -> str:
         return f"<{self._plain.title}{'' if self.ok else ': failed'}>"
 
-    def _repr_html_(self) -> str:
-        return in_notebook(self._plain)
-
     def to_frame(self) -> "pd.DataFrame":
         """All results, in the columns of the CSV report."""
-        table = self._report("", (), True).tidy()
+        table = self._report(everything=True).tidy()
         return frame_of(table.rows, table.columns)
 
     def to_dict(self) -> dict[str, Any]:
         """What its command would print with --json --all."""
-        return document_of(self._report("", (), True))
+        return document_of(self._report(everything=True))
 
     def save(self, path: File, title: str = "", show: Texts = ()) -> None:
         """Write the report, as .html, .xlsx, .csv or .json."""
-        save_report(self._report(title, texts(show, "result to show"), False), path)
+        save_report(self._report(texts(show, "result to show")).titled(title), path)
 
 
 class Matrix:
@@ -92,11 +102,3 @@ def document_of(report: Report) -> dict[str, Any]:
 def save_report(report: Report, path: File) -> None:
     formats.check_path(path_of(path), "")
     formats.save(report, [Path(path)])
-
-
-def in_notebook(report: Report) -> str:
-    """The page in a frame, so that its styles stay its own."""
-    from cgerun.report.render import page
-
-    source = html.escape(page.render(report))
-    return f'<div><iframe sandbox style="width:100%;height:36em" srcdoc="{source}"></iframe></div>'

@@ -9,16 +9,7 @@ from cgerun.analysis.loading import load
 from cgerun.analysis.loading.data import Data
 from cgerun.analysis.loading.identify import guesses, roles_of, transposed
 from cgerun.analysis.loading.mistakes import refuse_mistakes
-from cgerun.api.arguments import (
-    File,
-    Layers,
-    Texts,
-    overrides_of,
-    path_of,
-    settings_of,
-    source_of,
-    texts,
-)
+from cgerun.api.arguments import File, Layers, Texts, inputs_of, overrides_of, path_of, texts
 from cgerun.api.study import Matrix, Study, frame_of
 from cgerun.errors import InputError
 from cgerun.files import write_atomically
@@ -40,9 +31,7 @@ class SamStudy(Study):
 
     def __init__(self, report: Report, sam: Sam, *inputs: Path) -> None:
         basis = replace(report.basis, inputs=[*report.basis.inputs, *inputs])
-        super().__init__(
-            lambda title, *_: replace(report, title=title or report.title, basis=basis)
-        )
+        super().__init__(lambda *_: replace(report, basis=basis))
         self.sam = Matrix(sam)
 
 
@@ -115,7 +104,7 @@ def multipliers(
     demand: Demand = None,
 ) -> Study:
     """They need no calibration, so an input-output table that the model refuses has them too."""
-    data, chosen = load.load(source_of(sam), *settings_of(settings))
+    data, chosen = load.load(*inputs_of(sam, settings))
     refuse_mistakes(chosen, data.problems)
     return multipliers_of(data, chosen, households, demand)
 
@@ -128,7 +117,7 @@ def multipliers_of(data: Data, settings: Settings, households: bool, demand: Dem
         demand = [f"{name}={amount}" for name, amount in demand.items()]
     demands = texts(demand or [], "demand")
     model = multipliers(data, households, demands, settings)
-    return Study(lambda title, _, everything: report(model, settings, demands, everything, title))
+    return Study(lambda _, everything: report(model, settings, demands, everything))
 
 
 def transport(costs: File, settings: Layers = None) -> Study:
@@ -138,10 +127,10 @@ def transport(costs: File, settings: Layers = None) -> Study:
 
     chosen = overrides_of(settings)
     plan = transport(path_of(costs), chosen)
-    return Study(lambda title, *_: report(plan, chosen, title))
+    return Study(lambda *_: report(plan, chosen))
 
 
 def _read(sam: "File | pd.DataFrame", settings: Layers) -> tuple[InputTable, Settings]:
-    source, (named, overrides) = source_of(sam), settings_of(settings)
+    source, named, overrides = inputs_of(sam, settings)
     chosen = load.find_settings(source, named).overridden(overrides)
     return load.read(source, chosen), chosen

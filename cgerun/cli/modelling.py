@@ -1,7 +1,7 @@
 """The commands that run the model."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from typer import Argument, Option
 
@@ -19,12 +19,9 @@ from cgerun.cli.options import (
     Shocks,
     Show,
     Solving,
+    SolvingMany,
     Title,
-    Workers,
 )
-
-if TYPE_CHECKING:
-    from cgerun.api.model import Model
 
 
 def calibrate(sam: SamFile, modelling: Modelling, output: Output) -> int:
@@ -88,16 +85,15 @@ def shock(
     with solving.keywords() as how:
         model = modelling.calibrate(sam, **how)
         result = model.shock(*shocks.texts(model))
-        report = result._report(title, decompose, explain or [], listing.wanted)
-    return output.deliver(report)
+        report = result._report(decompose, explain or [], listing.wanted)
+    return output.deliver(report.titled(title))
 
 
 def run(
     paths: Annotated[
         list[Path], Argument(help="Scenario files, or folders of them.", show_default=False)
     ],
-    solving: Solving,
-    workers: Workers,
+    solving: SolvingMany,
     output: Output,
     balance: Balance = False,
     closure: Closure = None,
@@ -110,17 +106,16 @@ def run(
 
     Example: cgerun run scenarios --junit results.xml
     """
-    with solving.keywords(workers) as how:
+    with solving.keywords() as how:
         batch = cgerun.run(*paths, settings=ReadingOptions().overrides(balance, closure), **how)
     also = {junit: batch._junit()} if junit else None
-    return output.deliver(batch._report(title, [], output.all), also)
+    return output.deliver(batch._report([], output.all).titled(title), also)
 
 
 def sweep(
     shocks: Shocks,
     modelling: Modelling,
-    solving: Solving,
-    workers: Workers,
+    solving: SolvingMany,
     output: Output,
     sam: ModelFile = MODEL_FILE,
     vary: Annotated[
@@ -134,17 +129,16 @@ def sweep(
 
     Example: cgerun sweep --vary "output_tax[X] = 0:1:11"
     """
-    with solving.keywords(workers) as how:
-        model = _knowing(modelling.calibrate(sam, **how), show)
+    with solving.keywords() as how:
+        model = modelling.calibrate(sam, show, **how)
         study = model.sweep(*shocks.texts(model), vary=vary or [])
-    return output.deliver(study._report(title, show or [], output.all))
+    return output.deliver(study._report(show or [], output.all).titled(title))
 
 
 def sensitivity(
     shocks: Shocks,
     modelling: Modelling,
-    solving: Solving,
-    workers: Workers,
+    solving: SolvingMany,
     output: Output,
     sam: ModelFile = MODEL_FILE,
     vary: Annotated[
@@ -164,10 +158,10 @@ def sensitivity(
 
     Example: cgerun sensitivity --tax 0.5 --vary "sigma_value_added = 0.3:1.5"
     """
-    with solving.keywords(workers) as how:
-        model = _knowing(modelling.calibrate(sam, **how), show)
+    with solving.keywords() as how:
+        model = modelling.calibrate(sam, show, **how)
         study = model.sensitivity(*shocks.texts(model), vary=vary or [], draws=draws, seed=seed)
-    return output.deliver(study._report(title, show or [], output.all))
+    return output.deliver(study._report(show or [], output.all).titled(title))
 
 
 def project(
@@ -193,13 +187,6 @@ def project(
     """
     named = [name for name in show or [] if name.strip() != "capital_stock"]
     with solving.keywords() as how:
-        model = _knowing(modelling.calibrate(sam, **how), named)
+        model = modelling.calibrate(sam, named, **how)
         study = model.project(*shocks.texts(model), years=years)
-    return output.deliver(study._report(title, show or [], output.all))
-
-
-def _knowing(model: "Model", results: list[str] | None) -> "Model":
-    """A name that is no result is refused before the work, and not after it."""
-    for name in results or []:
-        model._calibration.select(name)
-    return model
+    return output.deliver(study._report(show or [], output.all).titled(title))

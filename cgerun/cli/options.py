@@ -76,13 +76,17 @@ class Modelling(ReadingOptions):
     balance: Balance = False
     closure: Closure = None
 
-    def calibrate(self, path: Path, **how: Any) -> "Model":
+    def calibrate(self, path: Path, show: list[str] | None = None, **how: Any) -> "Model":
+        """A name to show that is no result is refused before the work, and not after it."""
         defer_imports()
         if "=" in str(path) and not path.exists():
             text = f"'{path}' is no file. If it is a shock, put --set before it."
             raise InputError(text, kind="usage")
         settings = [self.settings, self.overrides(self.balance, self.closure)]
-        return cgerun.calibrate(path, settings, **how)
+        model = cgerun.calibrate(path, settings, **how)
+        for name in show or []:
+            model._calibration.select(name)
+        return model
 
 
 @dataclass
@@ -121,10 +125,10 @@ class Solving:
     ] = None
 
     @contextmanager
-    def keywords(self, workers: "Workers | None" = None) -> Iterator[dict[str, Any]]:
+    def keywords(self) -> Iterator[dict[str, Any]]:
         """These options as the Python functions take them, with a display of progress."""
         with progress("Solving") as advance:
-            yield vars(self) | vars(workers or Workers()) | {"progress": advance}
+            yield vars(self) | {"progress": advance}
 
 
 @dataclass
@@ -143,7 +147,7 @@ class ListingOptions:
 
 
 @dataclass
-class Workers:
+class SolvingMany(Solving):
     jobs: Annotated[
         int, Option(min=1, metavar="N", help="The number of processes to solve in.")
     ] = 1

@@ -148,7 +148,7 @@ def multipliers(
     """
     chosen = [settings, reading.overrides(balance)]
     study = cgerun.multipliers(sam, chosen, households=households, demand=demand)
-    return output.deliver(study._report("", [], output.all))
+    return output.deliver(study._report([], output.all))
 
 
 def transport(

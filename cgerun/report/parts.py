@@ -1,10 +1,9 @@
 """What a report is made of, whatever it is rendered as."""
 
 import colorsys
-import json
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Literal, cast
 
@@ -150,13 +149,6 @@ class Basis:
     inputs: Sequence[Path | None]  # no output may replace them
     cautions: tuple[Notice, ...] = ()  # doubts about the reading, shown before all else
 
-    def lines(self) -> dict[str, str]:
-        """The record, each entry as one line of text."""
-        return {
-            key: value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
-            for key, value in self.record().items()
-        }
-
     def in_words(self) -> dict[str, list[str]]:
         """The record for people: a heading for each entry, and its lines."""
         return {
@@ -193,6 +185,10 @@ class Report:
     sam: Callable[[], Iterable[Sequence[Cell]]] | None = None
     sam_first: bool = False  # the SAM is the product, and the report its record
     cautions: Sequence[Notice] = ()  # about the results, the weightiest first
+
+    def titled(self, title: str) -> "Report":
+        """With the user's title, if there is one."""
+        return replace(self, title=title or self.title)
 
     def content(self) -> list[Piece]:
         return [*(Text(caution.text, "warning") for caution in self.basis.cautions), *self.pieces()]

@@ -16,17 +16,7 @@ from cgerun.analysis.words import Words
 from cgerun.analysis.years.projection import ProjectedPath
 from cgerun.errors import counted, listed
 from cgerun.notices import Notice, ranked, texts_of
-from cgerun.report.parts import (
-    Basis,
-    Cell,
-    Chart,
-    Format,
-    Piece,
-    Report,
-    Table,
-    Text,
-    error_document,
-)
+from cgerun.report.parts import Basis, Chart, Piece, Report, Table, Text, columns_of, error_document
 from cgerun.report.sections import cautions, common, comparison, paths, shock, years
 from cgerun.report.text import sentences
 from cgerun.sam import write
@@ -38,11 +28,10 @@ _MOST_PRINTED = 8  # scenarios that the terminal compares in full
 def _problems(run: Run) -> list[str]:
     if run.error:
         return [str(run.error)] if run.exit_code else []
+    tolerance = f"(tolerance {run.scenario.tolerance:g})"
     return [
-        f"{miss.name}: expected {miss.expected}, got {miss.actual}"
-        if isinstance(miss.actual, str)
-        else f"{miss.name}: expected {miss.expected}, got {miss.actual:.10g} "
-        f"(tolerance {run.scenario.tolerance:g})"
+        f"{miss.name}: expected {miss.expected}, got "
+        + (miss.actual if isinstance(miss.actual, str) else f"{miss.actual:.10g} {tolerance}")
         for miss in run.misses
     ]
 
@@ -92,10 +81,9 @@ def _line_each(solved: list[tuple[str, View]]) -> Table:
     if any(view.gains for _, view in solved):
         welfare = {"net_gain": "Net gain", "total_ev": "Of it, EV"}
     revenue = revenue_name(*(view.calibration for _, view in solved))
-    columns: dict[str, Format] = {"Scenario": "text"}
-    columns |= dict.fromkeys(welfare.values(), "change")
-    columns |= {"Real GDP": "percent", "Tax revenue": "change"}
-    rows: list[tuple[Cell, ...]] = [
+    columns = columns_of(text=["Scenario"], change=welfare.values(), percent=["Real GDP"])
+    columns["Tax revenue"] = "change"
+    rows: list[Any] = [
         (title, *map(view.added, welfare), view.growth("real_gdp"), view.added(revenue))
         for title, view in solved
     ]
@@ -121,7 +109,7 @@ def _projections(projections: list[tuple[str, ProjectedPath]], alone: bool) -> I
         yield from pieces if is_printed else _unprinted(chain([heading], pieces))
 
 
-def report(runs: list[Run], title: str = "", everything: bool = False) -> Report:
+def report(runs: list[Run], everything: bool) -> Report:
     exit_code, bad = scenarios.exit_code(runs), [run for run in runs if run.exit_code]
     stems = [run.scenario.file.stem for run in runs]
     is_unique = len(set(stems)) == len(runs)
@@ -182,11 +170,9 @@ def report(runs: list[Run], title: str = "", everything: bool = False) -> Report
 
     def record() -> dict[str, Any]:
         each = {
-            name: common.record(
-                run.calibration.data.source, run.calibration.settings, run.scenario.shocks
-            )
+            name: common.record(model.data.source, model.settings, run.scenario.shocks)
             for name, run in zip(names, runs)
-            if run.calibration
+            if (model := run.calibration)
         }
         return {"cgerun_version": __version__} | {
             key: {name: entry[key] for name, entry in each.items()}
@@ -202,18 +188,13 @@ def report(runs: list[Run], title: str = "", everything: bool = False) -> Report
         if done := run.solved or run.projection:
             notices += [each.about(name) for each in done.notices]
             warnings += [each.about(name) for each in done.cautions]
-    files = [
-        path
-        for run in runs
-        for path in (
-            run.scenario.file,
-            run.scenario.sam,
-            run.scenario.sam.parent / f"{run.scenario.sam.stem}.toml",
-            *(run.calibration or run.scenario).settings.files,
-        )
-    ]
+    files = []
+    for run in runs:
+        file, sam = run.scenario.file, run.scenario.sam
+        files += [file, sam, sam.parent / f"{sam.stem}.toml"]
+        files += (run.calibration or run.scenario).settings.files
     return Report(
-        title or (runs[0].scenario.title if len(runs) == 1 else "") or "Scenarios",
+        (runs[0].scenario.title if len(runs) == 1 else "") or "Scenarios",
         document,
         pieces,
         tidy,
@@ -230,17 +211,13 @@ def junit(runs: list[Run]) -> bytes:
         return re.sub("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]", " ", text)
 
     codes = [run.exit_code for run in runs]
-    counts = {
-        "tests": str(len(runs)),
-        "failures": str(codes.count(1)),
-        "errors": str(sum(code > 1 for code in codes)),
-    }
+    totals = {"tests": len(runs), "failures": codes.count(1), "errors": sum(c > 1 for c in codes)}
+    counts = {name: str(count) for name, count in totals.items()}
     suites = ElementTree.Element("testsuites", counts)
     suite = ElementTree.SubElement(suites, "testsuite", counts, name="cgerun")
     for run in runs:
-        case = ElementTree.SubElement(
-            suite, "testcase", classname="cgerun", name=clean(run.scenario.file.as_posix())
-        )
+        name = clean(run.scenario.file.as_posix())
+        case = ElementTree.SubElement(suite, "testcase", classname="cgerun", name=name)
         if run.exit_code:
             problems = clean("\n".join(_problems(run)))
             tag, first = "failure" if run.exit_code == 1 else "error", problems.splitlines()[0]

@@ -54,7 +54,7 @@ def _families(calibration: Calibration, everything: bool) -> dict[str, Indexed]:
     return families | ({inputs.name: inputs.only(inputs.values != 0)} if everything else {})
 
 
-def report(calibration: Calibration, everything: bool, written: str, title: str = "") -> Report:
+def report(calibration: Calibration, everything: bool, written: str) -> Report:
     data = calibration.data
 
     def tidy() -> Table:
@@ -84,14 +84,9 @@ def report(calibration: Calibration, everything: bool, written: str, title: str 
         if written:
             yield Text(f"Wrote {written}. Next: `cgerun replicate`, then `cgerun shock`.")
 
-    return Report(
-        title or f"Calibration of {common.short(data.source)}",
-        document,
-        pieces,
-        tidy,
-        common.basis(data.source, calibration.settings),
-        calibration.notices,
-    )
+    title = f"Calibration of {common.short(data.source)}"
+    basis = common.basis(data.source, calibration.settings)
+    return Report(title, document, pieces, tidy, basis, calibration.notices)
 
 
 def _gdp(calibration: Calibration) -> Table:

@@ -23,9 +23,7 @@ _NOT_SPENT = Notice(
 )
 
 
-def report(
-    model: Multipliers, settings: Settings, demands: list[str], everything: bool, title: str = ""
-) -> Report:
+def report(model: Multipliers, settings: Settings, demands: list[str], everything: bool) -> Report:
     source, labels, goods = model.data.source, model.labels, np.flatnonzero(model.goods).tolist()
     is_listed = everything or len(labels) <= _MOST_LISTED
     matrices = {"coefficient": model.coefficients, "inverse": model.inverse} if is_listed else {}
@@ -87,11 +85,6 @@ def report(
         return Table("", {"name": "text", "value": "number"}, list(every.items()))
 
     is_unspent = model.households and not model.spends_again
-    return Report(
-        title or f"Multipliers of {common.short(source)}",
-        document,
-        pieces,
-        tidy,
-        common.basis(source, settings, demands),
-        [*model.data.notices, _NOT_SPENT] if is_unspent else model.data.notices,
-    )
+    notices = [*model.data.notices, _NOT_SPENT] if is_unspent else model.data.notices
+    basis = common.basis(source, settings, demands)
+    return Report(f"Multipliers of {common.short(source)}", document, pieces, tidy, basis, notices)

@@ -85,15 +85,10 @@ def report(
         yield Table("Checks", columns_of(text=["Check", "Result", "Detail"]), verdicts, "Checks")
         yield from listing_tables(listing, None) if listing else [tidy()]
 
-    return Report(
-        f"Replication of {common.short(source)}",
-        document,
-        pieces,
-        tidy,
-        common.basis(source, calibration.settings, changes),
-        [*calibration.notices, *replication.notices],
-        int(not replication.ok),
-    )
+    title = f"Replication of {common.short(source)}"
+    basis = common.basis(source, calibration.settings, changes)
+    notices = [*calibration.notices, *replication.notices]
+    return Report(title, document, pieces, tidy, basis, notices, int(not replication.ok))
 
 
 def _failures(replication: Replication, everything: bool) -> Iterator[Piece]:

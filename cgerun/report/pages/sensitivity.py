@@ -12,7 +12,7 @@ from cgerun.analysis.views.spread import WELFARE, Spread, spreads_of
 from cgerun.analysis.words import Words, figure
 from cgerun.errors import counted, listed
 from cgerun.notices import Notice, texts_of
-from cgerun.report.parts import Cell, Chart, Format, Piece, Report, Table, Text
+from cgerun.report.parts import Cell, Chart, Piece, Report, Table, Text, columns_of
 from cgerun.report.sections import cautions, common
 from cgerun.report.text import policy
 from cgerun.report.text.sentences import GAIN_TITLES
@@ -41,7 +41,7 @@ def _message(label: str, spread: Spread) -> str:
     return f"{label} {verdicts[spread.sign]}"
 
 
-def report(study: Sensitivity, shown: Sequence[str] | None = None, title: str = "") -> Report:
+def report(study: Sensitivity, shown: Sequence[str]) -> Report:
     """`shown` names the results for the tables and charts."""
     calibration, words = study.calibration, Words(study.calibration)
     source = calibration.data.source
@@ -57,8 +57,8 @@ def report(study: Sensitivity, shown: Sequence[str] | None = None, title: str = 
         rows = list(zip(calibration.keys, *figures))
         if gains(calibration, study.values):
             rows.sort(key=lambda row: (row[0] != "net_gain", row[0] != "total_ev"))
-        columns: dict[str, Format] = {"name": "text", "benchmark": "number"}
-        return Table("All results", columns | dict.fromkeys(summary, "number"), rows, most=0)
+        columns = columns_of(text=["name"], number=["benchmark", *summary])
+        return Table("All results", columns, rows, most=0)
 
     def document() -> dict[str, Any]:
         table = tidy()
@@ -87,9 +87,7 @@ def report(study: Sensitivity, shown: Sequence[str] | None = None, title: str = 
         yield from cautions.opening(study.cautions)
         yield from _tables(study, words, spreads)
         yield from _charts(words, spreads)
-        yield from cautions.closing(study.cautions)
-        yield common.GROUNDS
-        yield common.TERMS
+        yield from common.ending(study.cautions)
         draws = f"{counted(study.draws, 'draw')} (seed {study.seed})"
         yield Text(f"{draws}, uniform over {listed(ranges, most=12)}.", part="Assumptions")
         yield from common.study_grounds(calibration)
@@ -101,15 +99,9 @@ def report(study: Sensitivity, shown: Sequence[str] | None = None, title: str = 
     if study.failures:
         text = f"{len(study.failures)} of {study.draws} draws did not solve."
         notices.append(Notice("failed_draws", text))
-    return Report(
-        title or f"Sensitivity of {common.short(source)}",
-        document,
-        pieces,
-        tidy,
-        common.basis(source, calibration.settings, texts),
-        notices,
-        cautions=study.cautions,
-    )
+    title = f"Sensitivity of {common.short(source)}"
+    basis = common.basis(source, calibration.settings, texts)
+    return Report(title, document, pieces, tidy, basis, notices, cautions=study.cautions)
 
 
 def _summary(study: Sensitivity, words: Words, spreads: Labelled) -> Iterator[Text]:
@@ -154,8 +146,8 @@ def _not_varied(study: Sensitivity, words: Words) -> str:
 
 
 def _tables(study: Sensitivity, words: Words, spreads: Labelled) -> Iterator[Piece]:
-    columns: dict[str, Format] = {"Result": "text"}
-    columns |= dict.fromkeys(["Benchmark", "Mean", "Std. dev.", "2.5%", "97.5%"], "number")
+    heads = ["Benchmark", "Mean", "Std. dev.", "2.5%", "97.5%"]
+    columns = columns_of(text=["Result"], number=heads)
     rows: list[tuple[Cell, ...]] = []
     robust = []
     for label, each in spreads:
@@ -170,7 +162,7 @@ def _tables(study: Sensitivity, words: Words, spreads: Labelled) -> Iterator[Pie
         yield Text(common.NET_GAIN, "warning")
     if any(each.key == "lump_sum_adjustment" for _, each in spreads):
         yield Text(common.lump_sum_note(words))
-    columns = {"Result": "text", "Sign of the change": "text", "Matters most": "text"}
+    columns = columns_of(text=["Result", "Sign of the change", "Matters most"])
     yield Table("How robust they are", columns, robust, "Summary", most=_MOST_ROWS)
 
 

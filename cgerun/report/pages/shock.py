@@ -1,7 +1,7 @@
 """The shock report."""
 
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, replace
 from math import inf
 from typing import TYPE_CHECKING, Any
 
@@ -11,7 +11,7 @@ from cgerun.analysis.views.shock import View, beyond, results_in_order, revenue_
 from cgerun.analysis.words import Words
 from cgerun.arrays import Array
 from cgerun.errors import listed
-from cgerun.report.parts import Cell, Format, Piece, Report, Table, Text, columns_of
+from cgerun.report.parts import Cell, Piece, Report, Table, Text, columns_of
 from cgerun.report.sections import common
 from cgerun.report.sections.listing import listing_document, listing_tables
 from cgerun.report.sections.shock import RESULT_COLUMNS, findings, full_document, grounds
@@ -26,58 +26,49 @@ _ROUNDING = 1e-8  # of a result
 _FIRST = 1e12  # a weight that puts a row before all others
 
 
-@dataclass(frozen=True)
-class Extras:
-    contributions: dict[str, Array] | None = None
-    flows: "list[Movement] | None" = None
-    listing: "Listing | None" = None
-
-
-def report(outcome: Outcome, extras: Extras = Extras(), title: str = "") -> Report:
+def report(
+    outcome: Outcome,
+    contributions: dict[str, Array] | None,
+    flows: "list[Movement] | None",
+    listing: "Listing | None",
+) -> Report:
     calibration, solved = outcome.calibration, outcome.summary()
     source, view = calibration.data.source, View(Words(calibration), solved, overview(outcome))
 
-    def whole_document() -> dict[str, Any]:
+    def document() -> dict[str, Any]:
         more: dict[str, Any] = {}
-        if extras.contributions is not None:
-            parts = {shock: values.tolist() for shock, values in extras.contributions.items()}
+        if contributions is not None:
+            parts = {shock: values.tolist() for shock, values in contributions.items()}
             more["contributions"] = {
                 key: {shock: each[i] for shock, each in parts.items()}
                 for i, key in enumerate(calibration.keys)
             }
-        if extras.flows is not None:
-            more["explanation"] = [asdict(flow) for flow in extras.flows]
-        if extras.listing:
-            more["listing"] = listing_document(extras.listing, solved.checks)
+        if flows is not None:
+            more["explanation"] = [asdict(flow) for flow in flows]
+        if listing:
+            more["listing"] = listing_document(listing, solved.checks)
         return full_document(view) | more
 
     def tidy() -> Table:
-        parts = extras.contributions or {}
-        columns: dict[str, Format] = {**RESULT_COLUMNS, **dict.fromkeys(parts, "change")}
+        parts = contributions or {}
         rows = [
             (name, *change, *(float(each[calibration.place[name]]) for each in parts.values()))
             for name, change in results_in_order(calibration, solved, view.overview.before).items()
         ]
-        return Table("All results", columns, rows, most=0)
+        return Table("All results", RESULT_COLUMNS | columns_of(change=parts), rows, most=0)
 
     def pieces() -> Iterator[Piece]:
         yield from findings(view)
-        if extras.contributions:
-            yield from _contributions(outcome, extras.contributions)
-        yield from _explanation(extras.flows or [])
+        if contributions:
+            yield from _contributions(outcome, contributions)
+        yield from _explanation(flows or [])
         yield from grounds(view, outcome.economy)
-        yield from listing_tables(extras.listing, solved.checks) if extras.listing else []
+        yield from listing_tables(listing, solved.checks) if listing else []
 
-    return Report(
-        title or f"Shock to {common.short(source)}",
-        whole_document,
-        pieces,
-        tidy,
-        common.basis(source, calibration.settings, solved.shocks),
-        [*calibration.notices, *outcome.experiment.notices],
-        cautions=solved.cautions,
-        sam=lambda: write.with_roles(outcome.sam),
-    )
+    basis = common.basis(source, calibration.settings, solved.shocks)
+    notices = [*calibration.notices, *outcome.experiment.notices]
+    page = Report(f"Shock to {common.short(source)}", document, pieces, tidy, basis, notices)
+    return replace(page, cautions=solved.cautions, sam=lambda: write.with_roles(outcome.sam))
 
 
 def _contributions(outcome: Outcome, contributions: dict[str, Array]) -> Iterator[Piece]:

@@ -25,7 +25,7 @@ _MOST_CHARTS, _MOST_LINES = 8, 10  # lines in one chart
 _ROOM, _PARAMETER_WIDTH, _RESULT_WIDTH = 78, 9, 10  # in characters: a table, and its least columns
 
 
-def report(sweep: Sweep, shown: Sequence[str] | None = None, title: str = "") -> Report:
+def report(sweep: Sweep, shown: Sequence[str]) -> Report:
     """`shown` names the results for the tables and charts."""
     calibration, points = sweep.calibration, sweep.points
     source, failed = calibration.data.source, [point for point in points if not point.solved]
@@ -40,20 +40,15 @@ def report(sweep: Sweep, shown: Sequence[str] | None = None, title: str = "") ->
                 entries.append(entry | shock.document(calibration, point.solved))
             else:
                 entries.append(entry | {"error": point.error})
-        return {
-            "failed": len(failed),
-            "points": entries,
-            "cautions": [each.document() for each in sweep.cautions],
-        }
+        doubts = [each.document() for each in sweep.cautions]
+        return {"failed": len(failed), "points": entries, "cautions": doubts}
 
     def pieces() -> Iterator[Piece]:
         yield from _findings(sweep, common.chosen_results(calibration, shown))
         if failed:
             text = f"{counted(len(failed), 'point')} of {len(points)} did not solve."
             yield Text(f"{text} At {failed[0].place}: {failed[0].error}", "bad", "Checks")
-        yield from cautions.closing(sweep.cautions)
-        yield common.GROUNDS
-        yield common.TERMS
+        yield from common.ending(sweep.cautions)
         yield from common.study_grounds(calibration)
         worst = max(point.solved.checks.max_residual for point in points if point.solved)
         solved = counted(len(points) - len(failed), "point")
@@ -76,15 +71,9 @@ def report(sweep: Sweep, shown: Sequence[str] | None = None, title: str = "") ->
     notices = [*calibration.notices, *sweep.notices]
     if failed:
         notices.append(Notice("failed_points", f"{counted(len(failed), 'point')} did not solve."))
-    return Report(
-        title or f"Sweep of {common.short(source)}",
-        document,
-        pieces,
-        tidy,
-        common.basis(source, calibration.settings, texts),
-        notices,
-        cautions=sweep.cautions,
-    )
+    title = f"Sweep of {common.short(source)}"
+    basis = common.basis(source, calibration.settings, texts)
+    return Report(title, document, pieces, tidy, basis, notices, cautions=sweep.cautions)
 
 
 def _findings(sweep: Sweep, shown: list[str]) -> Iterator[Piece]:
@@ -98,9 +87,8 @@ def _findings(sweep: Sweep, shown: list[str]) -> Iterator[Piece]:
 
     ranges = [_span(words, each) for each in sweep.varied]
     fixed = " ".join(policy.in_words(words, sweep.shocks))
-    yield Text(
-        f"{capitalised(listed(ranges))}." + (f" At every point: {fixed}" if fixed else ""), "lead"
-    )
+    everywhere = f" At every point: {fixed}" if fixed else ""
+    yield Text(f"{capitalised(listed(ranges))}.{everywhere}", "lead")
     if len(sweep.varied) == 1:
         revenue = {"Revenue": along.result(revenue_name(calibration))}
         trends = dict(list(curves.items())[:1]) | revenue

@@ -53,11 +53,8 @@ def settings_text(roles: Roles, settings: Settings) -> str:
     kept = *READING, "balance", "reroute"
     lines += [_entry(key, settings.get(key)) for key in kept if settings.get(key)]
     is_small = sam.has(*MARKETS).sum() < _FEWEST_GOODS
-    lines += (
-        []
-        if is_small
-        else [_offer("unit", "UNIT", 'what the figures are in, such as "million rand"')]
-    )
+    if not is_small:
+        lines.append(_offer("unit", "UNIT", 'what the figures are in, such as "million rand"'))
     lines += ["", "[roles]  # as inferred: correct any that is wrong"]
     for role in ROLES:
         if members := [account for account in roles.sam.accounts if account.role == role]:
@@ -152,9 +149,5 @@ def _role_lines(role: str, members: list[Account], unsure: Mapping[str, str]) ->
     if not notes:
         return [_entry(role, sure)]
     guessed = [f"  # {to_toml(name)},{note}" for name, note in notes.items()]
-    return [
-        f"{role} = [",
-        *([f"  {', '.join(map(to_toml, sure))},"] if sure else []),
-        *guessed,
-        "]",
-    ]
+    confirmed = [f"  {', '.join(map(to_toml, sure))},"] if sure else []
+    return [f"{role} = [", *confirmed, *guessed, "]"]

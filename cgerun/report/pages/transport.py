@@ -24,7 +24,7 @@ class Route(NamedTuple):
     margin: float
 
 
-def report(plan: Plan, settings: Settings, title: str = "") -> Report:
+def report(plan: Plan, settings: Settings) -> Report:
     table, figures = plan.table, (plan.table.costs, plan.shipments, plan.margins)
     routes = [
         Route(table.sources[r], table.markets[c], *(float(each[r, c]) for each in figures))
@@ -72,14 +72,9 @@ def report(plan: Plan, settings: Settings, title: str = "") -> Report:
             yield Text("An unused route has a margin of zero, so another plan may cost the same.")
 
     columns = columns_of(text=["source", "market"], number=["cost", "shipment", "margin"])
-    return Report(
-        title or f"Transport plan for {common.short(plan.source)}",
-        document,
-        pieces,
-        lambda: Table("", columns, routes),
-        common.basis(plan.source, settings),
-        [*table.notices, *_dear_routes(routes)],
-    )
+    title = f"Transport plan for {common.short(plan.source)}"
+    basis, notices = common.basis(plan.source, settings), [*table.notices, *_dear_routes(routes)]
+    return Report(title, document, pieces, lambda: Table("", columns, routes), basis, notices)
 
 
 def _dear_routes(routes: list[Route]) -> Iterator[Notice]:

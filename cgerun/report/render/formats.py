@@ -55,7 +55,11 @@ def render(report: Report, extension: str) -> bytes:
         return page.render(report).encode(errors="replace")
     if report.sam_first and report.sam:
         return _csv(report.sam())
-    table, record = report.tidy(), report.basis.lines()
+    table = report.tidy()
+    record = {
+        key: value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+        for key, value in report.basis.record().items()
+    }
     if report.basis.cautions:
         record["cautions"] = " ".join(texts_of(report.basis.cautions))
     return _csv([[*table.columns, *record], *([*row, *record.values()] for row in table.rows)])

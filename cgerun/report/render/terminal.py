@@ -13,14 +13,7 @@ from cgerun.report.parts import Chart, Report, Table, Text
 
 # In characters: the screen, a line of text, a column, and a heading that need not wrap.
 _USUAL_WIDTH, _WIDEST, _SHORTEST_LINE, _NARROWEST, _SHORT_HEADING = 80, 120, 10, 6, 13
-_STYLES = {
-    "plain": "",
-    "good": "green",
-    "bad": "bold red",
-    "warning": "yellow",
-    "lead": "",
-    "heading": "bold",
-}
+_STYLES = {"good": "green", "bad": "bold red", "warning": "yellow", "heading": "bold"}
 
 
 def show(report: Report, everything: bool) -> None:
@@ -33,7 +26,7 @@ def show(report: Report, everything: bool) -> None:
             continue
         if isinstance(piece, Text):
             console.line(needs_gap or piece.tone in ("lead", "heading"))
-            _print(console, RichText(printable(piece.text), _STYLES[piece.tone]))
+            _print(console, RichText(printable(piece.text), _STYLES.get(piece.tone, "")))
             needs_gap = piece.tone == "lead"
         elif piece.rows and (everything or piece.most):
             _table(console, piece, everything)

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from cgerun.report.parts import COLOURS, Chart, Format, Table
+from cgerun.report.parts import COLOURS, Chart, Table, columns_of
 from cgerun.report.render.cells import SheetWriter
 
 _ROW_PIXELS = 20
@@ -40,8 +40,7 @@ def add_chart(sheet: SheetWriter, chart: Chart) -> None:
 def _write_figures(sheet: SheetWriter, chart: Chart) -> list[dict[str, Any]]:
     """Returns where each series' name, labels and values stand."""
     head, last = sheet.row, sheet.row + len(chart.labels)
-    columns: dict[str, Format] = {" ": "text"}
-    columns |= dict.fromkeys(chart.series if len(chart.series) > 1 else ["Value"], "number")
+    columns = columns_of(text=[" "], number=chart.series if len(chart.series) > 1 else ["Value"])
     rows = list(zip(chart.labels, *chart.values()))
     sheet.grid(Table(chart.title, columns, rows), rows)
     return [

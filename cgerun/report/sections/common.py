@@ -12,7 +12,9 @@ from cgerun.analysis.views.shock import revenue_name
 from cgerun.analysis.words import Words
 from cgerun.errors import counted, listed
 from cgerun.model.core.point import Economy
-from cgerun.report.parts import Basis, Format, Piece, Table, Text
+from cgerun.notices import Notice
+from cgerun.report.parts import Basis, Piece, Table, Text, columns_of
+from cgerun.report.sections import cautions
 from cgerun.report.text import policy
 from cgerun.sam.matrix import Sam
 from cgerun.settings import ELASTICITIES, WORLD_ELASTICITIES, Settings, spell_infinity
@@ -39,6 +41,11 @@ NET_GAIN = (
 )
 
 
+def ending(ranked: Sequence[Notice]) -> list[Text]:
+    """What stands between a study's findings and its own assumptions."""
+    return [*cautions.closing(ranked), GROUNDS, TERMS]
+
+
 def lump_sum_note(words: Words) -> str:
     return (
         f"The balancing lump-sum tax falls on {words.recipients}. Where it is negative, it is a "
@@ -46,7 +53,7 @@ def lump_sum_note(words: Words) -> str:
     )
 
 
-def chosen_results(calibration: Calibration, names: Sequence[str] | None) -> list[str]:
+def chosen_results(calibration: Calibration, names: Sequence[str]) -> list[str]:
     """Those that a study shows; by default welfare, GDP, revenue, any lump sum, and emissions."""
     usual = ["total_ev", "real_gdp", revenue_name(calibration), "lump_sum_adjustment"]
     usual += ["total_emissions", "carbon_price"]
@@ -107,7 +114,7 @@ def members(words: Words) -> Table:
         (words.titles[number], listed(dict.fromkeys(map(words.name, accounts)), _MOST_MEMBERS))
         for number, accounts in words.labels.groups.items()
     ]
-    columns: dict[str, Format] = {"Group": "text", "Members": "text"}
+    columns = columns_of(text=["Group", "Members"])
     return Table("What the groups hold", columns, rows, most=40, is_printed=False)
 
 
@@ -127,7 +134,7 @@ def elasticities(calibration: Calibration, economy: Economy, most: int = 10) -> 
             source = "settings, and defaults"
         span = dict.fromkeys(f"{value:g}" for value in (values.min(), values.max()))
         rows.append((key, " to ".join(span), source))
-    columns: dict[str, Format] = {"Nest": "text", "Value": "text", "From": "text"}
+    columns = columns_of(text=["Nest", "Value", "From"])
     return Table("Elasticities", columns, rows, "Assumptions", most=most)
 
 

@@ -1,10 +1,10 @@
 """Several scenarios on one SAM, side by side."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 from string import ascii_uppercase
+from typing import Any
 
 from cgerun.analysis.views.households import by_household, grouped
 from cgerun.analysis.views.shock import View, beyond, revenue_name
@@ -12,7 +12,7 @@ from cgerun.analysis.words import HEADLINES, PARTS
 from cgerun.errors import listed
 from cgerun.model.national_accounts import GAINS, SOURCES
 from cgerun.notices import Notice, ranked
-from cgerun.report.parts import Cell, Chart, Format, Percent, Piece, Table, Text
+from cgerun.report.parts import Cell, Chart, Percent, Piece, Table, Text, columns_of
 from cgerun.report.sections import cautions, common, economy, households
 from cgerun.report.text import policy, sentences
 
@@ -88,34 +88,22 @@ def pieces(scenarios: Sequence[tuple[str, View]]) -> Iterator[Piece]:
         if own := [part for part in closure if part not in shared]:
             yield Text(f"Closure: {'. '.join(own)}.")
     unit = _unit(views)
-    revenue = revenue_name(*(view.calibration for view in views))
-    has_sources = any(view.gain_sources for view in views)
-    headlines = partial(
-        _headlines,
-        parts=parts,
-        revenue=revenue,
-        has_sources=has_sources,
-        has_burden=all(view.solved.excess_burden is not None for view in views),
-    )
-    for table in _tables("Side by side", "Result", options, headlines):
-        yield replace(table, part="Summary", unit=unit)
+    headlines = dict(zip((option.name for option in options), _headlines(views, parts)))
+    yield from side_by_side("Side by side", "Result", headlines, part="Summary", unit=unit)
     if parts:
         yield Text(common.NET_GAIN, "warning")
     yield from _caveats(options)
     axis = HEADLINES[welfare] + (f", {unit}" if unit else "")
     series = {axis: [view.added(welfare) for view in views]}
     yield Chart(ranking, "bars", [option.name for option in options], series, axis)
-    for table in _tables("Government budget, changes", "Item", options, _budget):
-        yield replace(table, unit=unit)
+    yield from _tables("Government budget, changes", "Item", options, _budget, unit=unit)
     yield from _households(options)
     yield from _tables("Changes by group", "Group", options, _groups)
     yield from _output(options)
-    yield from cautions.closing(doubts)
-    yield common.GROUNDS
-    yield common.TERMS
+    yield from common.ending(doubts)
     if shared:
         yield Text(f"In every scenario: {'. '.join(shared)}.", part="Assumptions")
-    yield from _assumptions(options)
+    yield from once_each([common.assumptions(view.calibration, view.shocked) for view in views])
 
 
 def _caveats(options: Sequence[Option]) -> Iterator[Text]:
@@ -151,32 +139,30 @@ def _ranking(options: Sequence[Option], welfare: str) -> str:
 
 
 def _tables(
-    title: str, head: str, options: Sequence[Option], column: Callable[[View], Column]
+    title: str, head: str, options: Sequence[Option], column: Callable[[View], Column], **look: Any
 ) -> Iterator[Table]:
-    return side_by_side(title, head, {each.name: column(each.view) for each in options})
+    return side_by_side(title, head, {each.name: column(each.view) for each in options}, **look)
 
 
 def marks(count: int) -> Sequence[str]:
     """What heads each scenario's column."""
-    return (
-        ascii_uppercase[:count]
-        if count <= len(ascii_uppercase)
-        else [str(i + 1) for i in range(count)]
-    )
+    has_letters = count <= len(ascii_uppercase)
+    return ascii_uppercase[:count] if has_letters else [str(i + 1) for i in range(count)]
 
 
-def side_by_side(title: str, head: str, named: Mapping[str, Column]) -> Iterator[Table]:
+def side_by_side(
+    title: str, head: str, named: Mapping[str, Column], **look: Any
+) -> Iterator[Table]:
     """A row that is empty or zero throughout is left out, unless all are."""
     names, columns = list(named), list(named.values())
     labels = _merged([list(each) for each in columns])
     labels = [label for label in labels if any(each.get(label) for each in columns)] or labels
     for start in range(0, len(names), _ACROSS):
         chosen = slice(start, start + _ACROSS)
-        heads: dict[str, Format] = {head: "text"}
-        heads |= dict.fromkeys(marks(len(names))[chosen], "change")
+        heads = columns_of(text=[head], change=marks(len(names))[chosen])
         rows = [(label, *(each.get(label) for each in columns[chosen])) for label in labels]
         note = "; ".join(names[chosen]) + "."
-        yield Table(title, heads, rows, most=40, keeps_order=True, note=note)
+        yield Table(title, heads, rows, most=40, keeps_order=True, note=note, **look)
 
 
 def _merged(lists: list[list[str]]) -> list[str]:
@@ -189,29 +175,32 @@ def _merged(lists: list[list[str]]) -> list[str]:
     return merged
 
 
-def _headlines(
-    view: View, parts: list[str], revenue: str, has_sources: bool, has_burden: bool
-) -> Column:
-    column: dict[str, Cell] = {label: new for label, _, new in economy.welfare_lines(view, parts)}
-    if has_sources:
-        column |= {HEADLINES[name]: view.added(name) for name in SOURCES if view.has(name)}
-    column["Real GDP"] = Percent(view.growth("real_gdp"))
-    column[REVENUE[revenue]] = view.added(revenue)
-    if paid := view.added("lump_sum_adjustment"):
-        column[economy.lump_sum_label(view)] = abs(paid) * view.total("cpi")[1]
-    rule = view.calibration.economy.closure.government
-    if view.has("tax_adjustment") and not rule.startswith("lump_sum_tax"):
-        column["Points added to the balancing tax"] = 100 * view.added("tax_adjustment")
-    for name in ("investment", "cpi", "exchange_rate"):
-        column |= {HEADLINES[name]: Percent(view.growth(name))} if view.has(name) else {}
-    if view.has("total_emissions"):
-        column["Emissions"] = Percent(view.growth("total_emissions"))
-        column[f"Carbon price, {view.words.per_tonne}"] = view.added("carbon_price")
-        column[f"Net cost of the cut, {view.words.per_tonne}"] = view.overview.cost_per_tonne
-    column |= {f"Output of {each.name}": each.output for each in view.overview.technologies}
-    if has_burden:
-        column["Excess burden, for each unit raised"] = view.solved.excess_burden
-    return column
+def _headlines(views: Sequence[View], parts: list[str]) -> Iterator[Column]:
+    revenue = revenue_name(*(view.calibration for view in views))
+    has_sources = any(view.gain_sources for view in views)
+    has_burden = all(view.solved.excess_burden is not None for view in views)
+    for view in views:
+        lines = economy.welfare_lines(view, parts)
+        column: dict[str, Cell] = {label: new for label, _, new in lines}
+        if has_sources:
+            column |= {HEADLINES[name]: view.added(name) for name in SOURCES if view.has(name)}
+        column["Real GDP"] = Percent(view.growth("real_gdp"))
+        column[REVENUE[revenue]] = view.added(revenue)
+        if paid := view.added("lump_sum_adjustment"):
+            column[economy.lump_sum_label(view)] = abs(paid) * view.total("cpi")[1]
+        rule = view.calibration.economy.closure.government
+        if view.has("tax_adjustment") and not rule.startswith("lump_sum_tax"):
+            column["Points added to the balancing tax"] = 100 * view.added("tax_adjustment")
+        for name in ("investment", "cpi", "exchange_rate"):
+            column |= {HEADLINES[name]: Percent(view.growth(name))} if view.has(name) else {}
+        if view.has("total_emissions"):
+            column["Emissions"] = Percent(view.growth("total_emissions"))
+            column[f"Carbon price, {view.words.per_tonne}"] = view.added("carbon_price")
+            column[f"Net cost of the cut, {view.words.per_tonne}"] = view.overview.cost_per_tonne
+        column |= {f"Output of {each.name}": each.output for each in view.overview.technologies}
+        if has_burden:
+            column["Excess burden, for each unit raised"] = view.solved.excess_burden
+        yield column
 
 
 def _budget(view: View) -> Column:
@@ -228,17 +217,18 @@ def _groups(view: View) -> Column:
     }
 
 
-def _households(options: Sequence[Option]) -> Iterator[Piece]:
-    def shares(view: View) -> Column:
-        rows = [*grouped(view), *by_household(view)]
-        return {row.title: Percent(row.share) for row in rows}
+def shares(view: View) -> Column:
+    """EV as a share of spending, for groups and then households."""
+    return {row.title: Percent(row.share) for row in [*grouped(view), *by_household(view)]}
 
+
+def _households(options: Sequence[Option]) -> Iterator[Piece]:
     def per_person(view: View) -> Column:
         rows = [*grouped(view), *by_household(view)]
         return {row.title: row.ev * view.words.scale / row.persons for row in rows if row.persons}
 
-    for table in _tables("Welfare by household", "Household", options, shares):
-        yield replace(table, unit="EV, % of spending")
+    unit = "EV, % of spending"
+    yield from _tables("Welfare by household", "Household", options, shares, unit=unit)
     rows = {option.name: by_household(option.view) for option in options}
     names = [row.name for row in rows[options[0].name]]
     is_alike = all([row.name for row in each] == names for each in rows.values())
@@ -251,8 +241,8 @@ def _households(options: Sequence[Option]) -> Iterator[Piece]:
         title = title if share < 0 else "No household loses in any scenario"
         yield Chart(title, "bars", names, series, households.AXIS)
     if _unit([option.view for option in options]) == options[0].view.words.unit:
-        for table in _tables("Welfare for each person", "Household", options, per_person):
-            yield replace(table, unit=f"EV, {options[0].view.words.small_unit}".rstrip(", "))
+        unit = f"EV, {options[0].view.words.small_unit}".rstrip(", ")
+        yield from _tables("Welfare for each person", "Household", options, per_person, unit=unit)
 
 
 def _output(options: Sequence[Option]) -> Iterator[Table]:
@@ -271,17 +261,17 @@ def _output(options: Sequence[Option]) -> Iterator[Table]:
         yield replace(table, weights=weights, most=10, keeps_order=False)
 
 
-def _assumptions(options: Sequence[Option]) -> Iterator[Piece]:
-    """Those that differ say whose they are."""
+def once_each(by_scenario: Sequence[Iterable[Piece]]) -> Iterator[Piece]:
+    """Those that not all scenarios share say whose they are."""
     pieces: list[tuple[Piece, list[str]]] = []
-    for option in options:
-        for piece in common.assumptions(option.view.calibration, option.view.shocked):
-            marks = next((marks for known, marks in pieces if known == piece), None)
-            if marks is None:
-                pieces.append((piece, marks := []))
-            marks.append(option.mark)
-    for piece, marks in pieces:
-        whose = f"{listed(marks)}: " if len(marks) < len(options) else ""
+    for mark, own in zip(marks(len(by_scenario)), by_scenario):
+        for piece in own:
+            owners = next((owners for known, owners in pieces if known == piece), None)
+            if owners is None:
+                pieces.append((piece, owners := []))
+            owners.append(mark)
+    for piece, owners in pieces:
+        whose = f"{listed(owners)}: " if len(owners) < len(by_scenario) else ""
         if isinstance(piece, Text):
             yield replace(piece, text=whose + piece.text)
         else:

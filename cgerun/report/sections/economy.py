@@ -8,7 +8,7 @@ from cgerun.analysis.overview import Item
 from cgerun.analysis.views.shock import View, revenue_name
 from cgerun.analysis.words import HEADLINES
 from cgerun.model.benchmark.indexed import NONE
-from cgerun.report.parts import Cell, Chart, Format, Piece, Rows, Table
+from cgerun.report.parts import Cell, Chart, Format, Piece, Rows, Table, columns_of
 from cgerun.report.text import sentences
 from cgerun.report.text.sentences import GAIN_TITLES
 
@@ -26,7 +26,7 @@ _ADJUSTMENTS = {
     "government_saving": "Government saving (real)",
     "saving_adjustment": "Added to saving rates",
 }
-_LEVELS: dict[str, Format] = {"Benchmark": "number", "New": "number", "Change": "percent"}
+LEVELS = columns_of(number=["Benchmark", "New"], percent=["Change"])
 QUANTITIES = "Quantities are valued at the prices before the shock, which is the benchmark."
 
 
@@ -37,7 +37,7 @@ def _levels(old: float, new: float) -> Change:
 
 def _table(title: str, head: str, lines: Iterable[Item], unit: str = "", note: str = "") -> Table:
     rows = [(label, *_levels(old, new)) for label, old, new in lines]
-    return Table(title, {head: "text", **_LEVELS}, rows, most=30, unit=unit, note=note)
+    return Table(title, {head: "text", **LEVELS}, rows, most=30, unit=unit, note=note)
 
 
 def _accounts(view: View, name: str, title: str, head: str, most: int = 10) -> Table:
@@ -52,15 +52,9 @@ def _accounts(view: View, name: str, title: str, head: str, most: int = 10) -> T
         return label, *_levels(float(movers.old[i]), float(movers.new[i]))
 
     is_money = view.calibration.results[name].weights is None
-    return Table(
-        title,
-        {head: "text", **_LEVELS},
-        Rows(len(movers.old), row),
-        weights=movers.interest.tolist(),
-        most=most,
-        unit=words.unit if is_money else "",
-        note=QUANTITIES if is_money and name != "income" else "",
-    )
+    unit, note = words.unit if is_money else "", QUANTITIES if is_money and name != "income" else ""
+    rows, weights = Rows(len(movers.old), row), movers.interest.tolist()
+    return replace(_table(title, head, [], unit, note), rows=rows, weights=weights, most=most)
 
 
 def _totals(view: View, labels: dict[str, str]) -> Iterator[Item]:
@@ -96,9 +90,8 @@ def headlines(view: View) -> Table:
     indexes = totals("cpi", "exchange_rate")
     lines += ((f"{label}, index", 100 * old, 100 * new) for label, old, new in indexes)
     note = "The benchmark is the economy before the shock. EV is what the shock is worth to "
-    note += "households, in money." + (
-        "" if view.words.unit else " Money is in the units of the data."
-    )
+    note += "households, in money."
+    note += "" if view.words.unit else " Money is in the units of the data."
     return replace(_table("Headlines", "Result", lines, view.words.unit, note), part="Summary")
 
 
@@ -116,8 +109,7 @@ def _groups(view: View) -> Table:
         (view.words.titles[group], *(each.get(group) for each in changes.values()))
         for group in sorted(set().union(*changes.values()))
     ]
-    columns: dict[str, Format] = {"Group": "text"}
-    columns |= {BY_GROUP[name]: "percent" for name in changes}
+    columns = columns_of(text=["Group"], percent=[BY_GROUP[name] for name in changes])
     return Table("Changes by group", columns, rows, most=30)
 
 
@@ -131,17 +123,11 @@ def _prices(view: View) -> Table:
         dict(zip(movers.accounts[0].tolist(), each.tolist()))
         for each in (movers.change, movers.interest)
     )
-    rows: list[tuple[Cell, ...]] = [
-        (row[0], row[-1], paid.get(good)) for row, good in zip(table.rows, goods)
-    ]
-    return Table(
-        "Prices",
-        {"Commodity": "text", "Market price": "percent", "Consumers pay": "percent"},
-        rows,
-        weights=[interest.get(good, 0.0) for good in goods],
-        unit=at_home,
-        note="A market price includes sales tax, but no consumption tax or excise duty.",
-    )
+    rows = [(row[0], row[-1], paid.get(good)) for row, good in zip(table.rows, goods)]
+    columns = columns_of(text=["Commodity"], percent=["Market price", "Consumers pay"])
+    weights = [interest.get(good, 0.0) for good in goods]
+    note = "A market price includes sales tax, but no consumption tax or excise duty."
+    return Table("Prices", columns, rows, weights=weights, unit=at_home, note=note)
 
 
 def details(view: View) -> Iterator[Piece]:

@@ -12,6 +12,7 @@ from cgerun.analysis.views.shock import View
 from cgerun.analysis.words import Words, figure, percent
 from cgerun.arrays import Array
 from cgerun.report.parts import Cell, Chart, Format, Piece, Table, Text, columns_of
+from cgerun.report.sections.economy import LEVELS
 
 _NO_CHANGE, _ROUNDING = 1e-7, 1e-9  # of total emissions
 _BY = {"fuel_emissions": "Fuel", "emissions": "User"}
@@ -30,14 +31,12 @@ def at_benchmark(calibration: Calibration) -> Iterator[Piece]:
         title = f"Emissions by {what.lower()}"
         columns = columns_of(text=[what], number=["Emissions"])
         yield Table(title, columns, rows, weights=[row[1] for row in rows], unit=words.tonnes)
-    yield Table(
-        "Technologies, all idle at the benchmark",
-        {"Technology": "text", "Makes": "text", "Markup": "number", "Capacity": "number"},
-        [
-            (each.name, each.makes, 1 / (1 - each.shortfall), _limit(each.capacity))
-            for each in abatement.technologies(calibration.benchmark)
-        ],
-    )
+    idle = [
+        (each.name, each.makes, 1 / (1 - each.shortfall), _limit(each.capacity))
+        for each in abatement.technologies(calibration.benchmark)
+    ]
+    columns = columns_of(text=["Technology", "Makes"], number=["Markup", "Capacity"])
+    yield Table("Technologies, all idle at the benchmark", columns, idle)
 
 
 def _limit(value: float) -> Cell:
@@ -77,7 +76,6 @@ def pieces(view: View) -> Iterator[Piece]:
 
 def _emissions(view: View, sources: abatement.Sources) -> Iterator[Piece]:
     words, cost = view.words, view.overview.cost_per_tonne
-    heads: dict[str, Format] = {"Benchmark": "number", "New": "number", "Change": "percent"}
     titles = {
         "total_emissions": f"Emissions, {words.tonnes}",
         "carbon_price": f"Carbon price, {words.per_tonne}",
@@ -87,10 +85,9 @@ def _emissions(view: View, sources: abatement.Sources) -> Iterator[Piece]:
         (title, *change(*(float(each[0]) for each in view.values(name))))
         for name, title in titles.items()
     ]
-    rows += (
-        [(f"Net cost of the cut, {words.per_tonne}", None, cost, None)] if cost is not None else []
-    )
-    yield Table("Emissions and their price", {"Result": "text", **heads}, rows, "Summary")
+    if cost is not None:
+        rows.append((f"Net cost of the cut, {words.per_tonne}", None, cost, None))
+    yield Table("Emissions and their price", {"Result": "text", **LEVELS}, rows, "Summary")
     if cost is not None and cost < 0:
         yield Text("The cost of the cut is negative, because the shocks bring a net gain.")
     if max(map(abs, sources)) > _NO_CHANGE * max(view.total("total_emissions")):
@@ -107,7 +104,7 @@ def _emissions(view: View, sources: abatement.Sources) -> Iterator[Piece]:
         if max(rest) > _ROUNDING * max(view.total("total_emissions")):
             emitters.append(("Processes and technologies", *change(*rest)))
         weights = [new - old for _, old, new, _ in emitters]
-        title, columns = f"Emissions by {what.lower()}", {what: "text", **heads}
+        title, columns = f"Emissions by {what.lower()}", {what: "text", **LEVELS}
         yield Table(title, columns, emitters, weights=weights, unit=words.tonnes)
 
 

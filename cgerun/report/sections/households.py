@@ -8,7 +8,7 @@ from cgerun.analysis.views.households import Welfare, by_household, grouped
 from cgerun.analysis.views.shock import VISIBLE, View
 from cgerun.analysis.words import percent
 from cgerun.arrays import Array
-from cgerun.report.parts import Chart, Format, Piece, Table
+from cgerun.report.parts import Chart, Piece, Table, columns_of
 
 MOST = 24
 AXIS = "Gain or loss (EV), % of spending"
@@ -45,8 +45,7 @@ def _both_ends(shares: Array) -> list[float]:
 
 def _table(view: View, title: str, head: str, rows: list[Welfare], part: str) -> Table:
     words = view.words
-    columns: dict[str, Format] = {head: "text", "EV": "change", "CV": "change"}
-    columns["EV / spending"] = "percent"
+    columns = columns_of(text=[head], change=["EV", "CV"], percent=["EV / spending"])
     if view.population is not None:
         columns["EV a person" + (f", {words.small_unit}" if words.small_unit else "")] = "change"
     cells = [

@@ -1,18 +1,15 @@
 """Several projections, side by side."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 
-from cgerun.analysis.views.households import by_household, grouped
 from cgerun.analysis.views.outlook import Outlook
 from cgerun.analysis.views.shock import revenue_name
 from cgerun.analysis.years.projection import ProjectedPath
-from cgerun.errors import listed
-from cgerun.report.parts import Cell, Chart, Format, Percent, Piece, Table, Text
-from cgerun.report.sections import cautions, common
+from cgerun.report.parts import Cell, Chart, Piece, Table, Text, columns_of
+from cgerun.report.sections import cautions, common, comparison
 from cgerun.report.sections.comparison import marked, marks, shared_cautions, side_by_side
-from cgerun.report.sections.years import balance, chosen_years, differences
-from cgerun.report.text.years import assumed, summary, title_of
+from cgerun.report.sections.years import assumptions, balance, chosen_years, differences
+from cgerun.report.text.years import summary, title_of
 
 _MOST_YEARS = 5  # rows of real GDP
 
@@ -57,40 +54,28 @@ def pieces(paths: Sequence[tuple[str, ProjectedPath]]) -> Iterator[Piece]:
             for year in (chosen if key == "real_gdp" else chosen[-1:])
         }
 
-    def shares(outlook: Outlook) -> dict[str, Cell]:
-        lines = [*grouped(outlook.last), *by_household(outlook.last)]
-        return {line.title: Percent(line.share) for line in lines}
-
+    shares = (comparison.shares(outlook.last) for outlook in each)
     for title, head, columns in (
         (f"Present value in {years[0]}", "Gain over the baseline", map(balance, each)),
         ("Difference from the baseline", "Result", map(headlines, each)),
-        (f"EV in {years[-1]}, as a share of spending", "Household", map(shares, each)),
+        (f"EV in {years[-1]}, as a share of spending", "Household", shares),
     ):
-        for table in side_by_side(title, head, dict(zip(titles, columns))):
-            yield replace(table, part="Summary", unit="" if head == "Household" else unit)
+        named, aside = dict(zip(titles, columns)), "" if head == "Household" else unit
+        yield from side_by_side(title, head, named, part="Summary", unit=aside)
     for key in (key for key in first.charted if all(key in outlook.charted for outlook in each)):
         series = {title: differences(outlook, key) for title, outlook in outlooks.items()}
         axis = "% from the baseline" if outlooks[best].is_relative(key) else "from the baseline"
         top = max(titles, key=lambda title: series[title][-1])
         name = title_of(first.words, key).strip()
         yield Chart(f"{name} ends highest under {top}", "years", years, series, f"{name}, {axis}")
-    yield from cautions.closing(doubts)
-    yield common.GROUNDS
-    yield common.TERMS
-    said: dict[str, list[str]] = {}
-    for mark, outlook in zip(marks(len(paths)), each):
-        closure = common.closure_in_words(outlook.projection.calibration)
-        for text in [*assumed(outlook.projection), closure.text]:
-            said.setdefault(text, []).append(mark)
-    for text, whose in said.items():
-        prefix = f"{listed(whose)}: " if len(whose) < len(paths) else ""
-        yield Text(prefix + text, part="Assumptions")
+    yield from common.ending(doubts)
+    yield from comparison.once_each([assumptions(path) for _, path in paths])
     yield from common.assumptions(first.projection.calibration)
 
 
 def line_each(paths: Sequence[tuple[str, ProjectedPath]]) -> Table:
-    columns: dict[str, Format] = {"Scenario": "text", "Last year": "text"}
-    columns |= {"Real GDP": "percent", "Present value of EV": "change", "Capital left": "change"}
+    columns = columns_of(text=["Scenario", "Last year"], percent=["Real GDP"])
+    columns |= columns_of(change=["Present value of EV", "Capital left"])
     rows = []
     for title, projection in paths:
         outlook = Outlook(projection)

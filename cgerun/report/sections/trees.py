@@ -8,7 +8,7 @@ import numpy as np
 from cgerun import names
 from cgerun.model.core.point import Economy
 from cgerun.model.nests.nesting import BUILT_IN, Branch
-from cgerun.report.parts import Cell, Format, Table, Text
+from cgerun.report.parts import Cell, Table, Text, columns_of
 
 _BUILT_IN = (*BUILT_IN, "consumption")
 _MOST_ACCOUNTS = 4  # of one nest, each on a line of its own
@@ -34,10 +34,8 @@ def drawn(economy: Economy) -> Iterator[Table | Text]:
         alike[shape][user] = branches
     commonest = sorted(alike.values(), key=len, reverse=True)
     for place, trees in enumerate(commonest):
-        columns: dict[str, Format] = {"Nest or input": "text", "Elasticity": "number"}
-        columns |= dict.fromkeys(
-            ["Share", *(["Least", "Most"] if len(trees) > 1 else [])], "number"
-        )
+        ends = ["Least", "Most"] if len(trees) > 1 else []
+        columns = columns_of(text=["Nest or input"], number=["Elasticity", "Share", *ends])
         rows = [row[: len(columns)] for row in _lines(list(trees.values()))]
         title = f"The tree of {economy.sam.named(np.array(list(trees)), _MOST_ACCOUNTS)}"
         yield Table(title, columns, rows, most=len(rows) if place < _MOST_TREES else 0)

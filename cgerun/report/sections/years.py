@@ -10,7 +10,7 @@ from cgerun.analysis.views.outlook import Outlook
 from cgerun.analysis.words import figure
 from cgerun.analysis.years.projection import STOCK, ProjectedPath
 from cgerun.notices import texts_of
-from cgerun.report.parts import Cell, Chart, Format, Percent, Piece, Table, Text
+from cgerun.report.parts import Cell, Chart, Format, Percent, Piece, Table, Text, columns_of
 from cgerun.report.sections import cautions, common, economy, energy, households, shock
 from cgerun.report.text import sentences
 from cgerun.report.text.sentences import GAIN_TITLES
@@ -78,13 +78,11 @@ def document(projection: ProjectedPath, everything: bool) -> dict[str, Any]:
 
 
 def pieces(projection: ProjectedPath, shown: Sequence[str] = ()) -> Iterator[Piece]:
-    outlook = Outlook(projection)
+    outlook, doubts = Outlook(projection), cautions.apart(projection.cautions)
     keys = list(dict.fromkeys([*outlook.headlines, *shown]))
     paragraphs = [Text(text, "lead") for text in summary(outlook)]
     yield from paragraphs[:2]
-    yield from cautions.opening(
-        cautions.apart(projection.cautions)
-    )  # before the last year's figures
+    yield from cautions.opening(doubts)  # before the last year's figures
     yield from paragraphs[2:]
     yield _headlines(outlook, keys)
     yield _growth(outlook, [key for key in keys if key in _GROWING or key in shown])
@@ -99,49 +97,43 @@ def pieces(projection: ProjectedPath, shown: Sequence[str] = ()) -> Iterator[Pie
         yield Text("More results over the years", "heading", "Summary", is_printed=False)
         yield from further
     yield from _every_year(outlook, keys)
-    yield from cautions.closing(cautions.apart(projection.cautions))
-    yield common.GROUNDS
-    yield common.TERMS
-    yield from (Text(text, part="Assumptions") for text in assumed(projection))
-    yield common.closure_in_words(projection.calibration, "Assumptions")
+    yield from common.ending(doubts)
+    yield from assumptions(projection)
     yield from common.assumptions(projection.calibration)
     yield shock.checks_passed(projection.checks, f" in each of {len(outlook.years)} years")
+
+
+def assumptions(projection: ProjectedPath) -> Iterator[Text]:
+    yield from (Text(text, part="Assumptions") for text in assumed(projection))
+    yield common.closure_in_words(projection.calibration, "Assumptions")
 
 
 def _by_year(
     outlook: Outlook, title: str, head: str, paths: Mapping[str, Sequence[Cell]], form: Format
 ) -> Table:
-    places = [outlook.years.index(year) for year in chosen_years(outlook)]
-    columns: dict[str, Format] = {
-        head: "text",
-        **dict.fromkeys(map(str, chosen_years(outlook)), form),
-    }
-    lines = [(label, *(path[i] for i in places)) for label, path in paths.items()]
+    places = {str(year): outlook.years.index(year) for year in chosen_years(outlook)}
+    columns: dict[str, Format] = {head: "text", **dict.fromkeys(places, form)}
+    lines = [(label, *(path[i] for i in places.values())) for label, path in paths.items()]
     unit = outlook.words.unit and f"money in {outlook.words.unit}"
     return Table(title, columns, lines, "Summary", most=40, unit=unit)
 
 
 def _headlines(outlook: Outlook, keys: Sequence[str]) -> Table:
-    if outlook.projection.shocks:
-        gaps = {title_of(outlook.words, key): differences(outlook, key) for key in keys}
+    words, projection = outlook.words, outlook.projection
+    if projection.shocks:
+        gaps = {title_of(words, key): differences(outlook, key) for key in keys}
         return _by_year(outlook, "Difference from the baseline", "Result", gaps, "change")
-    levels = {
-        title_of(outlook.words, key): outlook.projection.paths(key)[0].tolist() for key in keys
-    }
-    levels.pop(title_of(outlook.words, "total_ev"))
+    levels = {title_of(words, key): projection.paths(key)[0].tolist() for key in keys}
+    levels.pop(title_of(words, "total_ev"))
     return _by_year(outlook, "The baseline", "Result", levels, "number")
 
 
 def _growth(outlook: Outlook, keys: Sequence[str]) -> Table:
     heads = _sides(outlook)
     rates = {title_of(outlook.words, key): outlook.growth(key)[: len(heads)] for key in keys}
-    return Table(
-        f"Average growth a year, {outlook.years[0]} to {outlook.years[-1]}",
-        {"Result": "text", **dict.fromkeys(heads, "percent")},
-        [(title, *each) for title, each in rates.items() if np.isfinite(each).all()],
-        "Summary",
-        most=40,
-    )
+    rows: list[Any] = [(label, *each) for label, each in rates.items() if np.isfinite(each).all()]
+    title = f"Average growth a year, {outlook.years[0]} to {outlook.years[-1]}"
+    return Table(title, columns_of(text=["Result"], percent=heads), rows, "Summary", most=40)
 
 
 def _present_values(outlook: Outlook) -> Table:
@@ -163,22 +155,15 @@ def _targets(outlook: Outlook) -> Table:
     values = [{name: new for name, _, new in each.changed} for each in projection.years.values()]
     keys = dict.fromkeys(key for each in values for key in each if key.partition("[")[0] in freed)
     paths = {key: [each.get(key) for each in values] for key in keys}
-    return replace(
-        _by_year(outlook, "What the targets needed", "Parameter", paths, "number"), most=10
-    )
+    table = _by_year(outlook, "What the targets needed", "Parameter", paths, "number")
+    return replace(table, most=10)
 
 
 def _charts(outlook: Outlook, keys: Sequence[str]) -> Iterator[Chart]:
     projection, years = outlook.projection, outlook.years
     if projection.shocks:
-        gap = differences(outlook, "real_gdp")
-        yield Chart(
-            widest_gap(outlook, "real_gdp"),
-            "years",
-            years,
-            {"Real GDP": gap},
-            "% from the baseline",
-        )
+        series = {"Real GDP": differences(outlook, "real_gdp")}
+        yield Chart(widest_gap(outlook, "real_gdp"), "years", years, series, "% from the baseline")
     for key in keys[:_MOST_CHARTS]:
         paths = [path.tolist() for path in projection.paths(key)]
         series = dict(zip(_sides(outlook), paths))
@@ -206,9 +191,9 @@ def _last_year(outlook: Outlook) -> Iterator[Piece]:
 
 
 def _every_year(outlook: Outlook, keys: Sequence[str]) -> Iterator[Table]:
+    titles = [title_of(outlook.words, key).strip() for key in keys]
+    columns = columns_of(text=["Year"], number=titles)
     for side, name in enumerate(_sides(outlook)):
         paths = (outlook.projection.paths(key)[side].tolist() for key in keys)
-        columns: dict[str, Format] = {"Year": "text"}
-        columns |= dict.fromkeys((title_of(outlook.words, key).strip() for key in keys), "number")
         lines = list(zip(map(str, outlook.years), *paths))
         yield Table(f"{name}, year by year", columns, lines, most=len(lines), is_printed=False)

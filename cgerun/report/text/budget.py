@@ -29,13 +29,11 @@ def lump_sum(view: View) -> Iterator[str]:
         weights = view.calibration.settings.table("closure").get("rebate")
         shared = ", in fixed shares" if isinstance(weights, dict) else ", shared by income"
     amount, who = money(view, refund), words.recipients
+    usual = view.total("lump_sum_adjustment")[0] if view.has("lump_sum_adjustment") else 0.0
     if not closure.government:
         what = "revenue of {} goes back to" if refund > 0 else "cost of {} falls on"
         yield f"The {what.format(amount)} {who}{shared}."
-    elif (
-        view.has("lump_sum_adjustment")
-        and abs(view.total("lump_sum_adjustment")[0]) > _REAL_SUM * view.noise
-    ):
+    elif abs(usual) > _REAL_SUM * view.noise:
         way = "better" if refund > 0 else "worse"
         yield (
             f"The lump sum that balances the budget leaves {who} {amount} {way} off than on the "

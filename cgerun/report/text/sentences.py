@@ -261,11 +261,8 @@ def summary(view: View) -> list[str]:
     return [text for parts in PARAGRAPHS if (text := paragraph(view, parts))]
 
 
-def _several(clauses: list[str]) -> str:
-    more = len(clauses) - _MOST_CORNERS
-    return "; ".join(clauses[:_MOST_CORNERS]) + (f"; and {more} more" if more > 0 else "")
-
-
 def caveats(view: View, parts: Iterable[Sentences] = CAVEATS) -> list[str]:
-    corners = [f"Corners: {_several(view.solved.corners)}."] if view.solved.corners else []
+    named, more = view.solved.corners[:_MOST_CORNERS], len(view.solved.corners) - _MOST_CORNERS
+    rest = f"; and {more} more" if more > 0 else ""
+    corners = [f"Corners: {'; '.join(named)}{rest}."] if named else []
     return [*corners, *(text for part in parts for text in part(view))]

@@ -91,10 +91,7 @@ def _turning_points(outlook: Outlook) -> Iterator[str]:
     for state in outlook.last.overview.technologies:
         if (runs := projection.paths(state.key)[1] > 0).any():
             yield f"The technology {state.name} first runs in {years[runs][0]}."
-    if (
-        "carbon_price" in projection.calibration.place
-        and (price := projection.paths("carbon_price")[1]).any()
-    ):
+    if "carbon_price" in outlook.headlines and (price := projection.paths("carbon_price")[1]).any():
         first, unit = np.flatnonzero(price)[0], outlook.words.per_tonne
         yield (
             f"Carbon has a price from {years[first]}; it is highest in {years[price.argmax()]}, at "
