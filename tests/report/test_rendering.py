@@ -16,6 +16,7 @@ from economies import random_sam
 from helpers import SAMS, assert_reads, frame, rows_of
 from python_calamine import CalamineWorkbook
 
+from cgerun.notices import Notice
 from cgerun.report.parts import Basis, Chart, Report, Table, Text
 from cgerun.report.render import formats, workbook
 
@@ -28,8 +29,10 @@ AWKWARD = ["a_x0041_b", "=1+1", "{=A1}", "<r>&</r>", "007", "http://a.b", "<b>$x
 
 
 def rendered(extension, *blocks, title="The title", sam=None):
-    basis = Basis(lambda: RECORD, [], ("A doubt.",))
-    report = Report(title, dict, lambda: blocks, None, basis, ["A notice."], sam=sam)
+    basis = Basis(lambda: RECORD, [], (Notice("doubt", "A doubt."),))
+    report = Report(
+        title, dict, lambda: blocks, None, basis, [Notice("note", "A notice.")], sam=sam
+    )
     return formats.render(report, extension)
 
 
