@@ -140,6 +140,7 @@ class InputTable:
     notices: tuple[Notice, ...] = ()
     cautions: tuple[Notice, ...] = ()  # doubts about the reading, which every report opens with
     faults: tuple[str, ...] = ()  # cells that hold no number
+    faulty_cells: tuple[str, ...] = ()  # their addresses
     unmatched: tuple[str, ...] = ()  # names in leave_out and subtract that no line has
     uneven: tuple[str, ...] = ()  # lines of a text file whose cells may have slipped sideways
     legend: Mapping[str, str] = field(default_factory=dict)  # what the file says that names mean

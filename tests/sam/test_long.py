@@ -23,6 +23,13 @@ def test_a_payment_given_twice_is_not_added_up():
         read(save("s.csv", [["row", "col", "value"], *CELLS, CELLS[0]]))
 
 
+def test_an_error_about_cells_carries_their_addresses():
+    rows = [["row", "col", "value"], CELLS[0], [*CELLS[1][:2], "oops"], CELLS[0], *CELLS[2:]]
+    with pytest.raises(cgerun.InputError) as caught:
+        read(save("s.csv", rows))
+    assert (caught.value.kind, caught.value.cells) == ("bad_cells", ("C3", "C2", "C4"))
+
+
 def test_further_columns_may_tell_accounts_of_one_name_apart():
     sam = frame("six_sectors")
     kinds = {name: {"a-": "Act", "c-": "Com"}.get(name[:2], "Other") for name in sam.index}

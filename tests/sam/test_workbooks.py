@@ -3,6 +3,7 @@
 import re
 import struct
 import zipfile
+from datetime import date, datetime
 from pathlib import Path
 
 import openpyxl
@@ -257,6 +258,22 @@ def test_a_stray_cell_on_another_sheet_takes_no_room():
     sheets = grids(Path("s.xlsx").read_bytes(), Settings(), [])
     assert [sheet.numbers.shape for sheet in sheets] == [(10, 10), (2, 2)]
     assert_reads("s.xlsx")
+
+
+@pytest.mark.parametrize("far", [[], [*[[]] * 1190, [*[None] * 99, "stray"]]])
+def test_dates_read_the_same_with_a_stray_cell_as_without(far):
+    path = save("s.xlsx", [[date(2020, 1, 2), datetime(2020, 1, 2, 3, 4), "at 00:00:00"], *far])
+    (sheet,) = grids(path.read_bytes(), Settings(), [])
+    assert list(sheet.texts.values()) == ["2020-01-02", "2020-01-02 03:04:00", "at 00:00:00"]
+
+
+@pytest.mark.parametrize("transpose", [False, True])
+def test_an_error_about_cells_carries_their_addresses(transpose):
+    rows = rows_of(AUTA)
+    rows[1][3], rows[5][2] = "#REF!", "oops"
+    with pytest.raises(cgerun.InputError) as caught:
+        read(save("s.xlsx", rows), transpose=transpose)
+    assert caught.value.kind == "bad_cells" and sorted(caught.value.cells) == ["C6", "D2"]
 
 
 def test_large_sheets_and_files_are_refused_before_loading(monkeypatch):

@@ -192,7 +192,7 @@ def _table(
         raise InputError(TOO_LARGE, kind="too_large")
     values = np.zeros((len(names), len(names)))
     cells: dict[str, dict[str, str]] = defaultdict(dict)
-    faults, left_out, twice = [], [], []
+    faults, faulty_cells, left_out, twice = [], [], [], []
     place = {label: index.get(fold(label)) for label in every}
     column, figures = letters(value), grid.numbers[rows, value].tolist()
     for row, to, by, figure in zip(rows, labels[receiver], labels[payer], figures):
@@ -202,14 +202,16 @@ def _table(
         elif not isnan(figure):
             in_row, cell = cells[names[r]], f"{column}{row + 1}"
             if names[c] in in_row:
-                twice.append(f"{in_row[names[c]]} and {cell} ({to} from {by})")
+                twice.append((in_row[names[c]], cell, f"{to} from {by}"))
             values[r, c], in_row[names[c]] = figure, cell
         elif (row, value) in grid.texts:
             faults.append(grid.fault(row, value))
-    if twice:
+            faulty_cells.append(grid.address(row, value))
+    for earlier, later, payment in twice[:1]:
+        faulty_cells += [earlier, later]
         faults.append(
-            f"cells {twice[0]} give the same payment twice. Add such lines up, or, if the file "
-            "holds several tables, keep the lines of one."
+            f"cells {earlier} and {later} ({payment}) give the same payment twice. Add such lines "
+            "up, or, if the file holds several tables, keep the lines of one."
         )
     turned = np.array([fold(name) in subtracted for name in names], dtype=bool)
     values[turned[:, None] | turned] *= -1
@@ -225,6 +227,7 @@ def _table(
         grid.sheet,
         left_out=tuple(left_out),
         faults=tuple(faults[:MOST_FAULTS]),
+        faulty_cells=tuple(faulty_cells[:MOST_FAULTS]),
         unmatched=unmatched,
     )
 

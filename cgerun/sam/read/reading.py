@@ -97,6 +97,7 @@ def as_table(grid: Grid, region: Region, lines: Lines, reading: Reading) -> Inpu
             for row in sorted((in_columns if grid.transposed else in_rows) & set(grid.uneven))
         ),
         faults=tuple(grid.fault(*cell) for cell in faults[:MOST_FAULTS]),
+        faulty_cells=tuple(grid.address(*cell) for cell in faults[:MOST_FAULTS]),
         unmatched=lines.unmatched,
     )
 

@@ -95,7 +95,7 @@ def _either_mark(
 
 def _checked(table: InputTable) -> InputTable:
     kind = "bad_cells" if table.faults else "unknown_line"
-    refuse(table.unmatched + table.faults, table.place, kind=kind)
+    refuse(table.unmatched + table.faults, table.place, kind=kind, cells=table.faulty_cells)
     if not table.sam.values.any():
         text = f"{table.place}: the table at {table.range} holds only zeros and blanks."
         raise InputError(text, kind="empty_table")

@@ -7,6 +7,8 @@ the South African SAM takes 1.5 times as long, and reading 1,000 accounts 8 time
 import io
 import re
 import warnings
+from collections.abc import Sequence
+from datetime import datetime, time
 from typing import Any
 from zipfile import ZipFile
 
@@ -47,12 +49,19 @@ def sheet(package: Package, name: str) -> SheetValues:
     text = "it is marked to be recalculated, and formulas saved as 0 were read as 0."
     notice = Notice("stale_zeros", text, cells=tuple(address(*cell) for cell in zeros))
     far = strays.checked(*zip(*typed)) if typed and not is_compact else []
-    if far:
-        lines: dict[int, dict[int, object]] = {}
-        for row, column in typed:
-            lines.setdefault(row, {})[column] = getattr(saved.get((row, column)), "value", None)
-    rows = strays.without(lines, faults).rows if far else rows_of(package.book, name)
+    rows = _rows_without_strays(saved, typed) if far else rows_of(package.book, name)
     return SheetValues(rows, faults, far, notice if zeros else None)
+
+
+def _rows_without_strays(saved: dict[Cell, Any], typed: dict[Cell, Any]) -> Sequence[Sequence]:
+    """openpyxl's values, with each date as python-calamine gives it: without a time of 00:00."""
+    lines: dict[int, dict[int, object]] = {}
+    for row, column in typed:
+        value = getattr(saved.get((row, column)), "value", None)
+        if isinstance(value, datetime) and value.time() == time.min:
+            value = value.date()
+        lines.setdefault(row, {})[column] = value
+    return strays.without(lines, {}).rows
 
 
 def _is_compact(xml: bytes) -> bool:
