@@ -129,9 +129,9 @@ def _improved(attempts: list[_Attempt], further: Iterable[_Attempt]) -> list[_At
 
     def off(attempt: _Attempt) -> float:
         table = attempt.outcome
-        return (
-            table.misfit if isinstance(table, InputTable) and has_primary_inputs(table) else np.inf
-        )
+        if isinstance(table, InputError) or not has_primary_inputs(table):
+            return np.inf
+        return table.misfit
 
     for attempt in further:
         rivals = [each for each in attempts if set(each.panels) & set(attempt.panels)]
@@ -161,13 +161,8 @@ def _best(attempts: list[_Attempt]) -> InputTable | None:
 
 def _rank(table: InputTable) -> tuple[bool, bool, bool, int, bool]:
     """Tables far from balance come last, and input-output tables after SAMs."""
-    return (
-        _is_plausible(table),
-        has_primary_inputs(table),
-        table.layout != "input-output",
-        len(table.sam.names),
-        table.balanced,
-    )
+    is_sam, size = table.layout != "input-output", len(table.sam.names)
+    return _is_plausible(table), has_primary_inputs(table), is_sam, size, table.balanced
 
 
 def _is_plausible(table: InputTable) -> bool:

@@ -49,29 +49,19 @@ def read_costs(path: Path, settings: Settings) -> Costs:
     for cell in cells:
         is_edge = cell[0] == rows[-1].position or cell[1] == columns[-1].position
         if is_edge and cell not in grid.texts and not grid.numbers[cell] >= 0:
-            problems[cell] = (
-                f"cell {grid.address(*cell)} must hold a supply or demand of 0 or more."
-            )
+            address = grid.address(*cell)
+            problems[cell] = f"cell {address} must hold a supply or demand of 0 or more."
     faulty = [grid.address(*cell) for cell in problems]
     refuse(list(problems.values()), str(path), kind="bad_cells", cells=faulty)
     sources, markets = (unique([line.label for line in axis[:-1]]) for axis in (rows, columns))
     first = grid.address(region.rows.start, region.columns.start)
-    last = grid.address(rows[-1].position, columns[-1].position)
-    return Costs(
-        sources,
-        markets,
-        values[:-1, :-1],
-        values[:-1, -1],
-        values[-1, :-1],
-        grid.sheet,
-        f"{first}:{last}",
-        tuple(notices),
-    )
+    span = f"{first}:{grid.address(rows[-1].position, columns[-1].position)}"
+    costs, supply, demand = values[:-1, :-1], values[:-1, -1], values[-1, :-1]
+    return Costs(sources, markets, costs, supply, demand, grid.sheet, span, tuple(notices))
 
 
 def _up_to(lines: list[Line], word: str) -> list[Line]:
     """The labelled lines before the one that the word heads, and then that one."""
     last = max((line.index for line in lines if word in words.hints(line.label)), default=0)
-    return [
-        line for line in lines[:last] if line.label and "total" not in words.hints(line.label)
-    ] + [lines[last]]
+    labelled = [line for line in lines[:last] if line.label]
+    return [line for line in labelled if "total" not in words.hints(line.label)] + [lines[last]]

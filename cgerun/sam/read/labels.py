@@ -6,8 +6,6 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass
 
-import numpy as np
-
 from cgerun.names import fold
 from cgerun.sam import words
 from cgerun.sam.read.regions import Axis, Region
@@ -31,6 +29,10 @@ class Line:
     kind: str = "data"  # or "total", "aside", "unlabelled", "empty", "omitted"
     is_subtracted: bool = False  # by the settings
     role: str = ""  # in the settings
+
+    def is_called(self, meaning: str) -> bool:
+        """Whether its whole label means this."""
+        return words.hints(self.label).get(meaning) == words.WHOLE
 
 
 def named_lines(region: Region) -> tuple[list[Line], list[Line]]:
@@ -125,9 +127,7 @@ def _naming_levels(region: Region) -> tuple[int, int]:
         variety = len(set(down)) + len(set(across))
         return (shared if shared >= 2 else 0, variety, -sum(map(len, down + across)))
 
-    pairs = [
-        (i, j) for i in range(len(region.rows.levels)) for j in range(len(region.columns.levels))
-    ]
+    pairs = itertools.product(range(len(region.rows.levels)), range(len(region.columns.levels)))
     return max(pairs, key=merit)
 
 
@@ -158,7 +158,7 @@ def _lines(axis: Axis, naming: int) -> list[Line]:
         elif 2 * sum(a == b != "" for a, b in itertools.pairwise(level)) >= _filled(level):
             groups.append(level)  # written on every line, so a blank means no group
         else:  # written once a group, or merged
-            groups.append(list(np.array(level, dtype=object)[_last_filled(level)]))
+            groups.append(list(itertools.accumulate(level, lambda last, label: str(label or last))))
             if _filled(level) > _MOST * count:  # or descriptions, though not of every line
                 alone = zip(level, [*level[1:], "end"], map(fold, labels))
                 descriptions.append([a if after and fold(a) != b else "" for a, after, b in alone])
@@ -171,10 +171,6 @@ def _lines(axis: Axis, naming: int) -> list[Line]:
         label = labels[i] or max(texts[::-1], key=lambda text: not text.isdigit(), default="")
         lines.append(Line(i, position, label, group, description, texts))
     return lines
-
-
-def _last_filled(level: list[str]) -> list[int]:
-    return np.maximum.accumulate([i if label else 0 for i, label in enumerate(level)]).tolist()
 
 
 def _name_numbered(lines: list[Line]) -> None:

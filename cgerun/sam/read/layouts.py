@@ -8,7 +8,6 @@ import numpy as np
 
 from cgerun.errors import InputError, listed
 from cgerun.notices import Notice
-from cgerun.sam import words
 from cgerun.sam.matrix import MARKET, MAX_ACCOUNTS, InputTable, Sam, unique
 from cgerun.sam.read import reading
 from cgerun.sam.read.input_output import accounts as input_output
@@ -21,6 +20,7 @@ from cgerun.sam.sheets.grid import Grid
 from cgerun.settings import Settings
 
 _INDEX = attrgetter("index")
+Extent = tuple[Line, ...]  # the rows, or the columns, that are taken for the table
 TOO_LARGE = f"the table is over the limit of {MAX_ACCOUNTS:,} accounts. Aggregate it."
 NO_TABLE = (
     "no table was found. A SAM needs the same account labels above its columns and to the left of "
@@ -90,9 +90,7 @@ def _classified(grid: Grid, region: Region, settings: Settings) -> Lines:
     return classify(grid, region, settings)
 
 
-def _readings(
-    lines: Lines, choices: list[tuple[tuple[Line, ...], tuple[Line, ...]]]
-) -> Iterator[Reading]:
+def _readings(lines: Lines, choices: list[tuple[Extent, Extent]]) -> Iterator[Reading]:
     choices = [(rows, columns) for rows, columns in choices if min(len(rows), len(columns)) >= 2]
     if not choices:
         return
@@ -103,20 +101,18 @@ def _readings(
     # Stray lines after the last account are the user's own workings, if the rest balances.
     rows, columns = (_without_trailing_singles(axis) for axis in choices[-1])
     square = _square(lines, rows, columns) if len(rows) > 2 else None
-    if square and InputTable(square.sam, square.layout, 0).balanced:
+    if square and square.balanced:
         yield square
     elif square:
         yield from _with_misnamed(lines, rows, columns, np.abs(square.sam.gaps).sum())
 
 
-def _with_misnamed(
-    lines: Lines, rows: tuple[Line, ...], columns: tuple[Line, ...], gaps: float
-) -> Iterator[Reading]:
+def _with_misnamed(lines: Lines, rows: Extent, columns: Extent, gaps: float) -> Iterator[Reading]:
     """With an account that only sounds like a total or a check, such as 'Error': it has both
     receipts and payments, which a line of gaps has not, and it closes the gaps."""
     for column in lines.columns:
-        row, is_total = column.partner, words.hints(column.label).get("total") == words.WHOLE
-        if row and row.kind == column.kind in ("total", "aside") and not is_total:
+        row = column.partner
+        if row and row.kind == column.kind in ("total", "aside") and not column.is_called("total"):
             both = lines.take([row], columns), lines.take(rows, [column])
             if all(each.sum() > _NET_SHARE * np.abs(each).sum() for each in both):
                 more = (sorted(x, key=_INDEX) for x in ((*rows, row), (*columns, column)))
@@ -125,7 +121,7 @@ def _with_misnamed(
                     yield square
 
 
-def _extents(lines: list[Line]) -> list[tuple[Line, ...]]:
+def _extents(lines: list[Line]) -> list[Extent]:
     """Where the table may end: at the first break after the paired lines, at the last total, or
     with the region."""
     data = [line for line in lines if line.kind == "data"]
@@ -141,14 +137,12 @@ def _extents(lines: list[Line]) -> list[tuple[Line, ...]]:
     return [tuple(line for line in data if line.index < end) for end in ends]
 
 
-def _without_trailing_singles(lines: tuple[Line, ...]) -> tuple[Line, ...]:
+def _without_trailing_singles(lines: Extent) -> Extent:
     last = max((line.index for line in lines if line.partner), default=-1)
     return tuple(line for line in lines if line.index <= last)
 
 
-def _split(
-    rows: tuple[Line, ...], columns: tuple[Line, ...]
-) -> tuple[list[Line], list[Line], list[Line]]:
+def _split(rows: Extent, columns: Extent) -> tuple[list[Line], list[Line], list[Line]]:
     """The columns that have a row, the rows that have no column, and the columns with no row."""
     present = {*rows, *columns}
     return (
@@ -158,7 +152,7 @@ def _split(
     )
 
 
-def _signed(lines: Lines, rows: tuple[Line, ...], columns: tuple[Line, ...]) -> Reading | None:
+def _signed(lines: Lines, rows: Extent, columns: Extent) -> Reading | None:
     if -lines.values.min() < _NEGATIVE_SHARE * lines.values.max():
         return None
     values = lines.take(rows, columns)
@@ -174,41 +168,32 @@ def _signed(lines: Lines, rows: tuple[Line, ...], columns: tuple[Line, ...]) -> 
     accounts = [replace(account, name=name) for account, name in zip(accounts, names)]
     network = np.zeros((len(pairs), len(pairs)))
     network[len(columns) :, : len(columns)] = -values
-    return Reading("signed", pairs, Sam(tuple(accounts), network), float(values.sum()))
+    return Reading(Sam(tuple(accounts), network), "signed", float(values.sum()), pairs=pairs)
 
 
-def _square(lines: Lines, rows: tuple[Line, ...], columns: tuple[Line, ...]) -> Reading | None:
+def _square(lines: Lines, rows: Extent, columns: Extent) -> Reading | None:
     _, single_rows, single_columns = _split(rows, columns)
     if len(single_rows) != len(single_columns):
         return _with_net_accounts(lines, rows, columns)
-    row_of = {column: column.partner for column in columns}
-    text = ""
-    if single_rows:
-        receipts = lines.take(single_rows, columns).sum(1)
-        payments = lines.take(rows, single_columns).sum(0)
-        order = np.arange(len(receipts))
-        if not np.allclose(receipts, payments, rtol=_SAME_TOTAL, atol=0):
-            by_total = np.argsort(receipts)[np.argsort(np.argsort(payments))]
-            if np.allclose(receipts[by_total], payments, rtol=_SAME_TOTAL, atol=0):
-                order = by_total
-            elif len(order) > max(1, len(rows) // _ROWS_PER_GUESS):
-                return None
-        row_of |= {column: single_rows[i] for column, i in zip(single_columns, order)}
-        named = (
-            f"row {single_rows[i].label} with column {c.label}"
-            for c, i in zip(single_columns, order)
-        )
-        text = f"Lines with different labels were paired as one account: {listed(named, 5)}."
-    pairs: list[AccountLines] = [(row, column) for column, row in row_of.items()]
-    sam = Sam(tuple(reading.accounts(pairs)), reading.matrix(lines, pairs))
-    guessed = tuple(name for name, column in zip(sam.names, row_of) if column in single_columns)
-    notices = (Notice("paired_lines", text, guessed),) if text else ()
-    return Reading("square", pairs, sam, float(sam.values.sum()), notices)
+    if not single_rows:
+        return reading.square(lines, [(column.partner, column) for column in columns])
+    receipts = lines.take(single_rows, columns).sum(1)
+    payments = lines.take(rows, single_columns).sum(0)
+    if not np.allclose(receipts, payments, rtol=_SAME_TOTAL, atol=0):
+        by_total = np.argsort(receipts)[np.argsort(np.argsort(payments))]
+        if np.allclose(receipts[by_total], payments, rtol=_SAME_TOTAL, atol=0):
+            single_rows = [single_rows[i] for i in by_total]
+        elif len(single_rows) > max(1, len(rows) // _ROWS_PER_GUESS):
+            return None
+    row_of = dict(zip(single_columns, single_rows))
+    square = reading.square(lines, [(row_of.get(c, c.partner), c) for c in columns])
+    named = (f"row {row.label} with column {column.label}" for column, row in row_of.items())
+    text = f"Lines with different labels were paired as one account: {listed(named, 5)}."
+    guessed = tuple(name for name, column in zip(square.sam.names, columns) if column in row_of)
+    return replace(square, notices=(Notice("paired_lines", text, guessed),))
 
 
-def _with_net_accounts(
-    lines: Lines, rows: tuple[Line, ...], columns: tuple[Line, ...]
-) -> Reading | None:
+def _with_net_accounts(lines: Lines, rows: Extent, columns: Extent) -> Reading | None:
     """An account whose one line adds up to zero, as net exports may, needs no other."""
     paired, single_rows, single_columns = _split(rows, columns)
     singles = single_rows + single_columns
@@ -217,21 +202,18 @@ def _with_net_accounts(
         return None  # a line of gaps would balance any table
     pairs: list[AccountLines] = [(column.partner, column) for column in paired]
     pairs += [(line, None) if line in single_rows else (None, line) for line in singles]
-    sam = Sam(tuple(reading.accounts(pairs)), reading.matrix(lines, pairs))
-    if len(paired) < _FEWEST_PAIRS or not InputTable(sam, "square", 0).balanced:
+    square = reading.square(lines, pairs)
+    if len(paired) < _FEWEST_PAIRS or not square.balanced:
         return None
-    names, total = tuple(sam.names[len(paired) :]), float(sam.values.sum())
+    names = tuple(square.sam.names[len(paired) :])
     text = f"Read as an account with only one line, which adds up to zero: {listed(names)}."
     if all(meanings.says(line, "world", "exported", "imported", "stocks") for line in singles):
-        return Reading("square", pairs, sam, total, (Notice("net_account", text, names),))
+        return replace(square, notices=(Notice("net_account", text, names),))
     text += " If it only shows the gaps, name it under leave_out in the settings."
-    doubt = Notice("net_account", text, names, "material")
-    return Reading("square", pairs, sam, total, cautions=(doubt,))
+    return replace(square, cautions=(Notice("net_account", text, names, "material"),))
 
 
-def _not_square(
-    grid: Grid, lines: Lines, rows: tuple[Line, ...], columns: tuple[Line, ...]
-) -> ShapeError:
+def _not_square(grid: Grid, lines: Lines, rows: Extent, columns: Extent) -> ShapeError:
     paired, single_rows, single_columns = _split(rows, columns)
     causes = ""
     for axis, (single, other) in enumerate([(single_rows, "column"), (single_columns, "row")]):

@@ -33,9 +33,7 @@ class Lines:
 
 def classify(grid: Grid, region: Region, settings: Settings) -> Lines:
     rows, columns = named_lines(region)
-    area = np.s_[
-        rows[0].position : rows[-1].position + 1, columns[0].position : columns[-1].position + 1
-    ]
+    area = tuple(slice(axis[0].position, axis[-1].position + 1) for axis in (rows, columns))
     cells = grid.numbers[area]
     values = np.where(grid.is_number[area], cells, 0.0)
     filled = (values != 0) | grid.is_fault[area]
@@ -45,16 +43,13 @@ def classify(grid: Grid, region: Region, settings: Settings) -> Lines:
     totals.mark(rows, columns, cells, values, filled)
     for line in named["subtract"]:
         line.is_subtracted = True
-    if named["subtract"]:
-        down, across = (np.array([x.is_subtracted for x in axis]) for axis in (rows, columns))
-        values[down[:, None] | across] *= -1
+    down, across = (np.array([x.is_subtracted for x in axis]) for axis in (rows, columns))
+    values[down[:, None] | across] *= -1
     _mark_roles(rows + columns, settings.table("roles"))
     return Lines(rows, columns, cells, values, filled, unmatched)
 
 
 def _mark_roles(lines: list[Line], roles: dict[str, Any]) -> None:
-    if not roles:
-        return
     names = [(x, name) for x in lines for name in (*x.texts, f"{x.group}.{x.label}")]
     texts = [name for _, name in names]
     for role, setting in roles.items():

@@ -113,10 +113,7 @@ def _either_way(
     if readings:  # the identity holds both ways round, but the labels fit only one
         receiver, payer = min(readings, key=lambda axes: _doubts(readings[axes]))
         table = readings[receiver, payer]
-    named = [
-        f"{grid.line(1, c)}" + (f" ({heading[c]})" if heading[c] else "")
-        for c in (receiver, payer, value)
-    ]
+    named = [grid.line(1, c, heading[c]) for c in (receiver, payer, value)]
     text = "This is a long table: {} receives, {} pays, and {} is the value.".format(*named)
     if not is_told:
         text += " The headings do not say which way payments go; --transpose swaps the two."
@@ -181,13 +178,11 @@ def _table(
     every = list(dict.fromkeys(labels[min(receiver, payer)] + labels[max(receiver, payer)]))
     named, unmatched = overruled(every, settings)
     omitted, subtracted = ({fold(every[i]) for i in named[k]} for k in ("leave_out", "subtract"))
-    index: dict[str, int] = {}
-    names: list[str] = []
+    spelling: dict[str, str] = {}  # the first of each account
     for label in every:
-        is_account = label and (totals or "total" not in words.hints(label))
-        if is_account and fold(label) not in omitted and fold(label) not in index:
-            index[fold(label)] = len(names)
-            names.append(label)
+        if label and (totals or "total" not in words.hints(label)) and fold(label) not in omitted:
+            spelling.setdefault(fold(label), label)
+    names, index = list(spelling.values()), {key: i for i, key in enumerate(spelling)}
     if len(names) > MAX_ACCOUNTS:
         raise InputError(TOO_LARGE, kind="too_large")
     values = np.zeros((len(names), len(names)))
@@ -236,15 +231,12 @@ def _details(labels: dict[int, list[str]], receiver: int, payer: int) -> dict[st
     """Each receiver's description and group, from the columns that depend on it alone."""
     codes = labels[receiver]
     others = (column for c, column in labels.items() if c not in (receiver, payer))
-    dependent = [
-        each
-        for column in others
-        if list(map((each := dict(zip(codes, column))).get, codes)) == column
-        and len(set(each.values())) > 1
-    ]
+    dependent = []
+    for column in others:
+        by_code = dict(zip(codes, column))
+        if list(map(by_code.get, codes)) == column and len(set(by_code.values())) > 1:
+            dependent.append(by_code)
     fine = [each for each in dependent if len(set(each.values())) > _DISTINCT_TEXTS * len(each)]
     coarse = [each for each in dependent if each not in fine]
-    return {
-        code: (fine[0][code] if fine else "", coarse[0][code] if coarse else "")
-        for code in set(codes)
-    }
+    descriptions, groups = (fine or [{}])[0], (coarse or [{}])[0]
+    return {code: (descriptions.get(code, ""), groups.get(code, "")) for code in set(codes)}

@@ -9,7 +9,7 @@ import numpy as np
 
 from cgerun.arrays import Ints
 from cgerun.notices import Notice
-from cgerun.sam.matrix import InputTable, Places
+from cgerun.sam.matrix import InputTable
 from cgerun.sam.read.regions import Axis, Region
 from cgerun.sam.sheets.grid import Grid, Texts
 
@@ -43,9 +43,6 @@ class Joined(Grid):
 
     def prefix(self, grid: Grid) -> str:
         return "" if grid.sheet == self.sheet else f"{grid.sheet}!"
-
-    def line(self, axis: int, position: int) -> str:
-        return super().line(axis, self.position(axis, position))
 
     def position(self, axis: int, line: int) -> int:
         """Where a line first stands in the file."""
@@ -87,11 +84,7 @@ def join(run: tuple[Panel, ...]) -> tuple[Joined, Region]:
         source, target = np.ix_([*down], [*across]), np.ix_([*down.values()], [*across.values()])
         numbers[target] = panel.grid.numbers[source]
         origin[target] = np.stack(np.broadcast_arrays(number, *source), axis=-1)
-        texts |= {
-            (down[r], across[c]): text
-            for (r, c), text in panel.grid.texts.items()
-            if r in down and c in across
-        }
+        texts |= panel.grid.texts_at(down, across)
     first = run[0].grid
     grid = Joined(
         numbers, texts, first.sheet, first.transposed, first.doubtful, panels=run, origin=origin
@@ -120,16 +113,10 @@ def _axis(keys: list[Key]) -> Axis:
 
 def in_file(table: InputTable, grid: Joined) -> InputTable:
     """A table that was read from joined panels, with the places that its cells have in the file."""
-    rows, columns = table.places.rows, table.places.columns
-    places = Places(
-        {name: grid.position(0, line) for name, line in rows.items()},
-        {name: grid.position(1, line) for name, line in columns.items()},
-        table.places.transposed,
-        table.places.signed,
-    )
+    places = grid.in_file(table.places)
     moved: dict[str, dict[str, str]] = defaultdict(dict)
-    for receiver, row in rows.items():
-        for payer, column in columns.items():
+    for receiver, row in table.places.rows.items():
+        for payer, column in table.places.columns.items():
             cell = grid.address(row, column) if grid.origin[row, column, 0] > 0 else None
             if cell and cell != places.address(receiver, payer):
                 moved[receiver][payer] = cell

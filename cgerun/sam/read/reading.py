@@ -20,14 +20,16 @@ _ROUNDING = 2e-3  # gaps, as a share of the flows
 _SAM_TOTALS, _SECTOR_TOTALS = (0.05, 0.4), (1e-3, 0.6)
 
 
-@dataclass(frozen=True)
-class Reading:
-    layout: str
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Reading(InputTable):
+    """A table that does not yet know its place in the file."""
+
     pairs: list[AccountLines]
-    sam: Sam
-    total: float
-    notices: tuple[Notice, ...] = ()
-    cautions: tuple[Notice, ...] = ()
+
+
+def square(lines: Lines, pairs: list[AccountLines]) -> Reading:
+    values = matrix(lines, pairs)
+    return Reading(Sam(tuple(accounts(pairs)), values), "square", float(values.sum()), pairs=pairs)
 
 
 def matrix(lines: Lines, pairs: list[AccountLines]) -> Array:
@@ -58,9 +60,8 @@ def as_table(grid: Grid, region: Region, lines: Lines, reading: Reading) -> Inpu
         {name: line for name, line in zip(reading.sam.names, axis) if line}
         for axis in zip(*reading.pairs)
     )
-    down, across = (
-        {name: line.position for name, line in axis.items()} for axis in (rows, columns)
-    )
+    down = {name: line.position for name, line in rows.items()}
+    across = {name: line.position for name, line in columns.items()}
     in_rows, in_columns = set(down.values()), set(across.values())
     faults = sorted(
         cell
@@ -69,10 +70,12 @@ def as_table(grid: Grid, region: Region, lines: Lines, reading: Reading) -> Inpu
     )
     notices = reading.notices
     texts = sorted({grid.texts[cell] for cell in faults})
-    if texts and marks(grid).issuperset(texts) and _adds_up(reading):
+    if texts and marks(grid) >= set(texts) and (reading.misfit < _ROUNDING or reading.balanced):
         text = f"The table adds up if {listed(map(repr, texts))} is zero, so it was read so."
         notices += (Notice("marks_as_zero", text, cells=tuple(grid.address(*c) for c in faults)),)
         faults = []
+    del faults[MOST_FAULTS:]
+    lines_in_file = in_columns if grid.transposed else in_rows
     other_rows = _others(lines.rows, in_rows, lines.cells, columns)
     other_columns = _others(lines.columns, in_columns, lines.cells.T, rows)
     corner = grid.address(region.rows.start, region.columns.start)
@@ -86,25 +89,17 @@ def as_table(grid: Grid, region: Region, lines: Lines, reading: Reading) -> Inpu
         stated=(_stated(reading, other_columns, 1), _stated(reading, other_rows, 0)),
         beside={line.label: cells for line, cells in (other_rows | other_columns).items()},
         left_out=tuple(
-            grid.line(axis, line.position) + (f" ({line.label})" if line.label else "")
+            grid.line(axis, line.position, line.label)
             for axis, others in enumerate([other_rows, other_columns])
             for line in others
         ),
         notices=notices,
         cautions=reading.cautions,
-        uneven=tuple(
-            grid.uneven[row]
-            for row in sorted((in_columns if grid.transposed else in_rows) & set(grid.uneven))
-        ),
-        faults=tuple(grid.fault(*cell) for cell in faults[:MOST_FAULTS]),
-        faulty_cells=tuple(grid.address(*cell) for cell in faults[:MOST_FAULTS]),
+        uneven=tuple(text for row, text in grid.uneven.items() if row in lines_in_file),
+        faults=tuple(grid.fault(*cell) for cell in faults),
+        faulty_cells=tuple(grid.address(*cell) for cell in faults),
         unmatched=lines.unmatched,
     )
-
-
-def _adds_up(reading: Reading) -> bool:
-    table = InputTable(reading.sam, reading.layout, 0)
-    return table.misfit < _ROUNDING or table.balanced
 
 
 def _others(
@@ -121,7 +116,7 @@ def _others(
 
 def _stated(reading: Reading, others: dict[Line, dict[str, float]], axis: int) -> Array:
     """The file's own totals: the first line of totals that is near the sums of the cells."""
-    sums = reading.sam.values.sum(axis) * (-1 if reading.layout == "signed" else 1)
+    sums = reading.sam.values.sum(axis) * reading.sign
     # An input-output table has totals of several kinds, some of them near each other.
     judged, (near, share) = np.ones(len(sums), dtype=bool), _SAM_TOTALS
     if reading.layout == "input-output":

@@ -22,11 +22,8 @@ class _Block(Grid):
 
     positions: tuple[list[int], ...] = ()
 
-    def address(self, row: int, column: int) -> str:
-        return super().address(self.positions[0][row], self.positions[1][column])
-
-    def line(self, axis: int, position: int) -> str:
-        return super().line(axis, self.positions[axis][position])
+    def position(self, axis: int, line: int) -> int:
+        return self.positions[axis][line]
 
 
 def read(grid: Grid, settings: Settings) -> InputTable | None:
@@ -51,22 +48,12 @@ def read(grid: Grid, settings: Settings) -> InputTable | None:
         return None
     names = down or across
     row_of, column_of = ({place: i for i, place in enumerate(axis)} for axis in (rows, columns))
-    texts = {
-        (row_of[r], column_of[c]): text
-        for (r, c), text in grid.texts.items()
-        if r in row_of and c in column_of
-    }
-    numbers = grid.numbers[np.ix_(rows, columns)]
+    numbers, texts = grid.numbers[np.ix_(rows, columns)], grid.texts_at(row_of, column_of)
     block = _Block(numbers, texts, grid.sheet, grid.transposed, positions=(rows, columns))
     every = list(range(len(rows)))
     region = Region(Axis(every, [names], 0), Axis(every, [across or names], 0))
     table = layouts.interpret(block, region, settings)
-    places = replace(
-        table.places,
-        rows={name: rows[i] for name, i in table.places.rows.items()},
-        columns={name: columns[i] for name, i in table.places.columns.items()},
-    )
     lines = [grid.line(axis, each[0]) for axis, each in enumerate([heads, stubs]) if each]
     order = " Rows and columns were taken to be in the same order." if len(lines) == 1 else ""
     notice = Notice("moved_labels", f"The labels are in {listed(lines)}.{order}")
-    return replace(table, places=places).noting(notice)
+    return replace(table, places=block.in_file(table.places)).noting(notice)

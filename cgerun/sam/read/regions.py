@@ -163,10 +163,8 @@ def _region(grid: Grid, text: Mask, header: int, stub: int) -> Region | None:
     if len(rows) < 2 or len(columns) < 2:
         return None
     down, across = all_rows.tolist(), all_columns.tolist()
-    down, across = (
-        _first_panel(down, [grid.label(r, stub) for r in down], text[down, columns[0]]),
-        _first_panel(across, [grid.label(header, c) for c in across], text[rows[0], across]),
-    )
+    down = _first_panel(down, [grid.label(r, stub) for r in down], text[down, columns[0]])
+    across = _first_panel(across, [grid.label(header, c) for c in across], text[rows[0], across])
     return Region(
         Axis(down, [[grid.label(r, c) for r in down] for c in stubs], min(headers)),
         Axis(across, [[grid.label(r, c) for c in across] for r in headers], min(stubs)),
@@ -202,23 +200,18 @@ def _extent(
 
     def is_numbering(row: int) -> bool:
         line = np.abs(values[row, across][number[row, across]])
-        return len(line) >= max(_RUN, len(across) - _REACH) and bool(
-            (np.diff(line) == 1).all() and line[0] <= 1
-        )
+        is_long = len(line) >= max(_RUN, len(across) - _REACH)
+        return is_long and bool((np.diff(line) == 1).all() and line[0] <= 1)
 
     def is_codes(row: int) -> bool:
         """Whether it repeats the rising codes that stand beside the labels of the rows."""
         codes = values[row, across][number[row, across]][: _RUN + 1]
         near = slice(max(stub - _REACH, 0), stub + _REACH + 1)
         beside, is_free = values[max(row, header) + 1 :, near], ~number[row, near]
-        return (
-            len(codes) >= _RUN
-            and bool((np.diff(codes) > 0).all())
-            and any(
-                np.array_equal(column[~np.isnan(column)][: len(codes)], codes)
-                for column in beside.T[is_free]
-            )
-        )
+        if len(codes) < _RUN or not (np.diff(codes) > 0).all():
+            return False
+        starts = (column[~np.isnan(column)][: len(codes)] for column in beside.T[is_free])
+        return any(np.array_equal(start, codes) for start in starts)
 
     headings, first = [header], header + 1
     while first < min(len(text), header + _DEPTH):

@@ -4,6 +4,7 @@ from itertools import permutations
 
 import numpy as np
 
+from cgerun.arrays import Array
 from cgerun.sam import words
 from cgerun.sam.read.panels import Panel
 
@@ -34,13 +35,11 @@ def _makes_what_is_used(supply: Panel, use: Panel) -> bool:
     rows, columns = ([key for key in a if key in b] for a, b in zip(supply.keys, use.keys))
     if min(len(rows), len(columns)) < 2 or len(use.keys[0]) == len(rows) or rows == columns:
         return False
-    made, used = (
-        np.nan_to_num(
-            panel.grid.numbers[
-                np.ix_([panel.keys[0][k] for k in rows], [panel.keys[1][k] for k in columns])
-            ]
-        )
-        for panel in (supply, use)
-    )
+
+    def cells(panel: Panel) -> Array:
+        area = np.ix_([panel.keys[0][k] for k in rows], [panel.keys[1][k] for k in columns])
+        return np.nan_to_num(panel.grid.numbers[area])
+
+    made, used = cells(supply), cells(use)
     fits = (made.max(0) > _MAIN_PRODUCT * made.sum(0)) & (made.sum(0) > used.sum(0))
     return bool(fits.mean() >= _MOST_INDUSTRIES)

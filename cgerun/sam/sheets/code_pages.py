@@ -6,7 +6,8 @@ import math
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
+from functools import partial
 
 # Each language's letters, commonest first, as counted in its words that are not plain ASCII.
 _ENGLISH = "etaoinsrlcdhumpfgybwvkxjqz"
@@ -91,61 +92,47 @@ def guess(data: bytes) -> list[str]:
     start = max(first.start() - _LEAD, 0) if first else 0
     pieces = re.findall(rb"[\x40-\xff]+", data[start : start + _SEARCHED])
     words = [word for word in dict.fromkeys(pieces) if not word.isascii()]
-    scores = dict(_scores(b" ".join(words)[:_SAMPLE]))
-    ranked = sorted(scores, key=lambda name: -scores[name][0])
-    best, text = scores[ranked[0]]
-    close = (name for name in ranked if scores[name][0] > best - _CLOSE_CALL)
-    rivals = [name for name in close if scores[name][1] != text]
-    return [ranked[0], *rivals[:1]]
+    sample = b" ".join(words)[:_SAMPLE]
+    texts = {name: sample.decode(name, errors="replace") for name in (*_ALPHABETS, *_CHARACTERS)}
+    scores = {name: _score(name, text) - _RARITY.get(name, _RARE) for name, text in texts.items()}
+    best, *others = sorted(scores, key=lambda name: -scores[name])
+    close = (name for name in others if scores[name] > scores[best] - _CLOSE_CALL)
+    return [best, *[name for name in close if texts[name] != texts[best]][:1]]
 
 
-def _scores(sample: bytes) -> Iterator[tuple[str, tuple[float, str]]]:
-    for name in (*_ALPHABETS, *_CHARACTERS):
-        text = sample.decode(name, errors="replace")
-        counts = Counter(text.replace("İ", "i").lower())
-        if name in _CHARACTERS:
-            score = _likelihood(counts, _by_character(name))
-            score += _shape(text, False, _LATIN_BY_CHARACTER)
-        else:
-            score = max(_likelihood(counts, _by_letter(each)) for each in _ALPHABETS[name])
-            score += _shape(text, "e" in _ALPHABETS[name][0], _LATIN_BY_LETTER)
-        yield name, (score - _RARITY.get(name, _RARE), text)
+def _score(name: str, text: str) -> float:
+    counts = Counter(text.replace("İ", "i").lower())
+    if name in _CHARACTERS:
+        score = _likelihood(counts, partial(_by_character, name))
+        return score + _shape(text, False, _LATIN_BY_CHARACTER)
+    score = max(_likelihood(counts, partial(_by_letter, each)) for each in _ALPHABETS[name])
+    return score + _shape(text, "e" in _ALPHABETS[name][0], _LATIN_BY_LETTER)
 
 
 def _likelihood(counts: Counter[str], chance: Callable[[str], float]) -> float:
     return sum(count * chance(letter) for letter, count in counts.items() if letter != " ")
 
 
-def _by_letter(alphabet: str) -> Callable[[str], float]:
-    def chance(letter: str) -> float:
-        for letters in alphabet, _ENGLISH:
-            if letter in letters:  # frequencies fall geometrically with rank
-                decay = _DECAY / len(letters)
-                return math.log(decay) - decay * letters.index(letter) - (letters != alphabet)
-        return _ASCII if letter.isascii() else _MARK if letter in _MARKS else _ODD
-
-    return chance
+def _by_letter(alphabet: str, letter: str) -> float:
+    for letters in alphabet, _ENGLISH:
+        if letter in letters:  # frequencies fall geometrically with rank
+            decay = _DECAY / len(letters)
+            return math.log(decay) - decay * letters.index(letter) - (letters != alphabet)
+    return _ASCII if letter.isascii() else _MARK if letter in _MARKS else _ODD
 
 
-def _by_character(name: str) -> Callable[[str], float]:
+def _by_character(name: str, character: str) -> float:
     (first, last), commonest = _CHARACTERS[name]
-    latin = _by_letter(_ENGLISH)
-
-    def chance(character: str) -> float:
-        if character.isascii():
-            return latin(character)
-        code = int.from_bytes(character.encode(name, errors="replace"))
-        is_everyday = first <= code <= last and (code % 256 > 0xA0 or name in ("cp932", "cp950"))
-        is_kana = name == "cp932" and "ぁ" <= character <= "ー"
-        if character in commonest:
-            return _COMMONEST
-        if is_kana or character in "　、。・（），：":
-            return _KANA
-        if is_everyday:
-            return _EVERYDAY
-        return _NARROW_KANA if "ｦ" <= character <= "ﾟ" else _ODD_CHARACTER
-
-    return chance
+    if character.isascii():
+        return _by_letter(_ENGLISH, character)
+    if character in commonest:
+        return _COMMONEST
+    if (name == "cp932" and "ぁ" <= character <= "ー") or character in "　、。・（），：":
+        return _KANA
+    code = int.from_bytes(character.encode(name, errors="replace"))
+    if first <= code <= last and (code % 256 > 0xA0 or name in ("cp932", "cp950")):
+        return _EVERYDAY
+    return _NARROW_KANA if "ｦ" <= character <= "ﾟ" else _ODD_CHARACTER
 
 
 def _shape(text: str, is_latin: bool, mixing: float) -> float:

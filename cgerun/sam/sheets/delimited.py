@@ -105,9 +105,7 @@ def _cells(
         else:
             fields, plain[r] = [first], values
             widths.append(len(values) + 1)
-        for c, field in enumerate(fields):
-            if field:
-                texts[r, c] = field
+        texts |= {(r, c): field for c, field in enumerate(fields) if field}
     numbers = np.full((len(widths), max(widths, default=0)), np.nan)
     for r, values in plain.items():
         numbers[r, 1 : len(values) + 1] = values

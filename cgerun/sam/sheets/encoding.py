@@ -5,26 +5,24 @@ import codecs
 from cgerun.errors import InputError
 from cgerun.notices import Notice
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-)
+_MARKS = {
+    "utf-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE),
+    "utf-16": (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE),
+    "utf-8-sig": (codecs.BOM_UTF8,),
+}
 _SAMPLE_BYTES, _UTF16_ZEROS = 400, 1 / 8  # a larger share of zero bytes means UTF-16
 _SOUND_PER_STRAY = 3  # with more non-ASCII characters for each bad byte, it is damaged UTF-8
 
 
 def decode(data: bytes, encoding: str | None = None) -> tuple[str, list[Notice]]:
     """The text, and a notice if its encoding had to be guessed."""
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), encoding)
+    encoding = next((name for name, marks in _MARKS.items() if data.startswith(marks)), encoding)
     start = data[:_SAMPLE_BYTES]
     if not encoding and start.count(0) > _UTF16_ZEROS * len(start):
         encoding = "utf-16-be" if start[::2].count(0) > start[1::2].count(0) else "utf-16-le"
     try:
         return data.decode(encoding or "utf-8"), []
-    except (UnicodeError, LookupError, ValueError):
+    except (LookupError, ValueError):
         if encoding:
             raise InputError(
                 f"it cannot be read as {encoding} text. Save it as UTF-8.", kind="wrong_encoding"

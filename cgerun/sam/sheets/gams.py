@@ -1,6 +1,7 @@
 """GAMS programs and include files: find the statements that hold data. Nothing is executed."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
@@ -35,27 +36,19 @@ class _Options:
 
     comment: str = "*"
     tab: int = 8
-    delimited: bool = False
-    marks: dict[str, list[str]] = field(
-        default_factory=lambda: {"eolcom": ["!!"], "inline": ["/*", "*/"]}
-    )
-    active: set[str] = field(default_factory=set)
+    eolcom: str = "!!"
+    inline: tuple[str, str] = "/*", "*/"
+    is_on: dict[str, bool] = field(default_factory=lambda: defaultdict(bool))
 
     def update(self, words: list[str]) -> None:
         for place, word in enumerate(map(str.lower, words)):
             arguments = words[place + 1 :]
-            if word in ("ondelim", "offdelim"):
-                self.delimited = word == "ondelim"
-            elif word in ("oneolcom", "oninline"):
-                self.active.add(word[2:])
-            elif word in ("offeolcom", "offinline"):
-                self.active.discard(word[3:])
+            if switch := re.fullmatch("(on|off)(delim|eolcom|inline)", word):
+                self.is_on[switch[2]] = switch[1] == "on"
             elif word == "eolcom" and arguments:
-                self.marks["eolcom"] = arguments[:1]
-                self.active.add("eolcom")
+                self.eolcom, self.is_on["eolcom"] = arguments[0], True
             elif word == "inlinecom" and arguments[1:]:
-                self.marks["inline"] = arguments[:2]
-                self.active.add("inline")
+                self.inline, self.is_on["inline"] = (arguments[0], arguments[1]), True
             elif word == "comment" and arguments:
                 self.comment = arguments[0][0]
             elif word == "tabin" and arguments and re.fullmatch(r"\d\d?", arguments[0]):
@@ -66,13 +59,13 @@ class _Options:
     def without_comments(self, text: str) -> tuple[str, bool]:
         """The line with blanks for its comments, and whether the last one is still open."""
         patterns = ["""'[^']*'|"[^"]*\""""]
-        if "eolcom" in self.active:
-            patterns.append(f"(?P<rest>{re.escape(self.marks['eolcom'][0])}.*)")
-        if "inline" in self.active:
-            start, end = map(re.escape, self.marks["inline"])
+        if self.is_on["eolcom"]:
+            patterns.append(f"(?P<rest>{re.escape(self.eolcom)}.*)")
+        if self.is_on["inline"]:
+            start, end = map(re.escape, self.inline)
             patterns.append(f"(?P<closed>{start}.*?{end})|(?P<open>{start}.*)")
         is_open = False
-        for match in re.finditer("|".join(patterns), text) if self.active else ():
+        for match in re.finditer("|".join(patterns), text) if len(patterns) > 1 else ():
             if match.lastgroup:
                 blanks = re.sub(r"[^\t]", " ", match[0])
                 text = text[: match.start()] + blanks + text[match.end() :]
@@ -149,13 +142,13 @@ def _code(text: str) -> Iterator[CodeLine]:
                 yield CodeLine(number, line.strip())
         elif in_comment or not line.startswith(options.comment):
             if in_comment:
-                before, end, rest = line.partition(options.marks["inline"][1])
+                before, end, rest = line.partition(options.inline[1])
                 if not end:
                     continue
                 line = re.sub(r"[^\t]", " ", before + end) + rest
             line, in_comment = options.without_comments(line)
             if line.strip():
-                yield CodeLine(number, line, options.tab, options.delimited)
+                yield CodeLine(number, line, options.tab, options.is_on["delim"])
 
 
 def _tables(lines: list[CodeLine]) -> Iterator[tuple[str, Entries]]:

@@ -130,15 +130,13 @@ def table(lines: list[CodeLine], dimensions: int) -> Entries:
 
 def _table(lines: list[CodeLine], dimensions: int) -> Entries:
     entries = Entries()
-    panels: list[list[CodeLine]] = []
+    panels: list[list[CodeLine]] = [[]]
     for line in entries.data(lines):
         if line.text.lstrip().startswith("+"):
             panels.append([line._replace(text=line.text.replace("+", " ", 1))])
-        elif panels:
-            panels[-1].append(line)
         else:
-            panels.append([line])
-    for panel in panels:
+            panels[-1].append(line)
+    for panel in filter(None, panels):
         head, *body = [line for line in panel if line.text.strip()] or panel
         if head.delimited or "," in re.sub(rf"{_QUOTED}|\([^()]*\)", "", head.text):
             rows = _delimited(entries, head, body, dimensions)

@@ -12,7 +12,7 @@ import numpy as np
 from cgerun.arrays import Array, Mask
 from cgerun.errors import InputError, nearest
 from cgerun.names import matching
-from cgerun.sam.matrix import address, letters
+from cgerun.sam.matrix import Places, address, letters
 from cgerun.sam.sheets import numerals
 
 MAX_CELLS = 40_000_000
@@ -64,12 +64,28 @@ class Grid:
         typed = (self.typed((column, row) if self.transposed else (row, column)) or "").strip()
         return typed if numerals.is_code(typed, value) else f"{value:.15g}"
 
-    def address(self, row: int, column: int) -> str:
-        return address(row, column, self.transposed)
+    def position(self, axis: int, line: int) -> int:
+        """Where a row (axis 0) or column stands in the file, if the grid was cut from a sheet."""
+        return line
 
-    def line(self, axis: int, position: int) -> str:
-        """A row (axis 0) or column, as the spreadsheet names it."""
-        return f"column {letters(position)}" if axis != self.transposed else f"row {position + 1}"
+    def address(self, row: int, column: int) -> str:
+        return address(self.position(0, row), self.position(1, column), self.transposed)
+
+    def line(self, axis: int, line: int, label: str = "") -> str:
+        """A row or column, as the spreadsheet names it, and its label if one is given."""
+        position = self.position(axis, line)
+        name = f"column {letters(position)}" if axis != self.transposed else f"row {position + 1}"
+        return f"{name} ({label})" if label else name
+
+    def in_file(self, places: Places) -> Places:
+        rows = {name: self.position(0, line) for name, line in places.rows.items()}
+        columns = {name: self.position(1, line) for name, line in places.columns.items()}
+        return replace(places, rows=rows, columns=columns)
+
+    def texts_at(self, down: Mapping[int, int], across: Mapping[int, int]) -> Texts:
+        """The texts in some rows and columns, each of which is given a new position."""
+        texts = self.texts.items()
+        return {(down[r], across[c]): text for (r, c), text in texts if r in down and c in across}
 
     def fault(self, row: int, column: int) -> str:
         text = self.texts[row, column]

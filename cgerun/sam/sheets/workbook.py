@@ -29,16 +29,14 @@ def read(
     data: bytes, sheet: str | None, decimal: str | None, notices: list[Notice]
 ) -> Iterator[grid.Grid]:
     """The named sheet, or every sheet."""
-    with _damage_as_input_error():
-        names, load = _open(data)
+    names, load = _open(data)
     for name in grid.chosen(sheet, names):
         yield _grid(data, name, load, decimal, notices)
 
 
 def texts(data: bytes, is_wanted: Callable[[str], bool]) -> Iterator[grid.Texts]:
     """The texts of the wanted sheets, but for any that cannot be read."""
-    with _damage_as_input_error():
-        names, load = _open(data)
+    names, load = _open(data)
     for name in filter(is_wanted, names):
         with suppress(InputError):
             yield _grid(data, name, load, ".", []).texts
@@ -73,13 +71,14 @@ def _grid(
 
 def _open(data: bytes) -> tuple[list[str], _Load]:
     """The names of the sheets, and how to load one."""
-    try:
-        return _open_checked(data)
-    except InputError:
-        raise
-    except Exception:
-        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        return _worksheets(book), partial(_unchecked, data)
+    with _damage_as_input_error():
+        try:
+            return _open_checked(data)
+        except InputError:
+            raise
+        except Exception:
+            book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+            return _worksheets(book), partial(_unchecked, data)
 
 
 def _open_checked(data: bytes) -> tuple[list[str], _Load]:

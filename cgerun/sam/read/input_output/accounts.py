@@ -49,19 +49,15 @@ def read(lines: Lines, by_label: bool) -> Reading | None:
             values[:count, i], values[i, :count] = -values[i, :count], 0
     accounts = tuple(map(_described, reading.accounts(pairs), pairs, roles))
     sam = closing.close(Sam(accounts, values), count)
-    return Reading(
-        "input-output",
-        pairs + [(None, None)] * (len(sam.names) - len(pairs)),
-        sam,
-        total,
-        (closing.describe(sam, count, len(pairs)), *_notices(selection)),
-        (
-            *doubts.about_labels(rows, columns, accounts[count:]),
-            *doubts.about_signs(columns, values[:count, added.stop :]),
-            *doubts.about_lines(selection),
-            *doubts.about_figures(sam, count),
-        ),
+    notices = closing.describe(sam, count, len(pairs)), *_notices(selection)
+    cautions = (
+        *doubts.about_labels(rows, columns, accounts[count:]),
+        *doubts.about_signs(columns, values[:count, added.stop :]),
+        *doubts.about_lines(selection),
+        *doubts.about_figures(sam, count),
     )
+    pairs += [(None, None)] * (len(sam.names) - len(pairs))
+    return Reading(sam, "input-output", total, notices=notices, cautions=cautions, pairs=pairs)
 
 
 def _route_margins(further: list[Line], values: Array, count: int) -> None:
@@ -82,9 +78,8 @@ def _explain_parts(selection: Selection) -> None:
         line.label = max(line.texts, key=len) if line.label.isdigit() else line.label
     for total, parts in sorted(selection.sums.items(), key=lambda each: len(each[1])):
         meaning = meanings.of_row if total in selection.rows else meanings.of_column
-        is_general = meaning(total) in ("", "pass_through") or meanings.says(
-            total, "all_value_added"
-        )
+        is_general = meaning(total) in ("", "pass_through")
+        is_general |= meanings.says(total, "all_value_added")
         if not is_general and selection.weights.keys() >= set(parts):
             for part in parts:
                 part.group = part.group if meaning(part) else total.label
@@ -99,14 +94,13 @@ def _is_bought_by_users(row: Line, selection: Selection) -> bool:
 
 
 def _row_roles(selection: Selection, rows: list[Line], paid: Array, final: Array) -> list[str]:
-    beyond = selection.beyond_output
+    beyond, products = selection.beyond_output, selection.products
     told = [row.role or meanings.of_row(row) for row in rows]
     told = [role or (IMPORTS if row in beyond else "") for row, role in zip(rows, told)]
     roles = meanings.guess_rows(told, paid, final)
     for i, (row, role) in enumerate(zip(rows, roles)):
-        on_supply = row in beyond
-        if selection.products.any() and not (paid[i, ~selection.products].any() or final[i].any()):
-            on_supply = True  # only products pay it
+        only_products_pay = products.any() and not (paid[i, ~products].any() or final[i].any())
+        on_supply = row in beyond or only_products_pay
         if role == IMPORTS:
             roles[i] = "world" if on_supply else "commodity"
         elif row.role or role == "factor":

@@ -17,6 +17,7 @@ _ASIDE = (0.0, 2.0, np.inf)  # it seems to be a total or a note
 _ASIDE_DEDUCTION = (0.0, 2.0, 2.0)
 _SUM = (0.0, np.inf, np.inf)  # of lines that can stand in for it
 _ORDERED = (np.inf, 0.0, np.inf)  # by the settings
+_NO_DEDUCTIONS = ("exported", "exports_line", "net_line", "abroad_line")
 _REACH = 8  # how far from a sum its parts may be scattered
 _CLEAR = 40  # a figure so many times the rounding is clear of it
 _COMPARED, _CHANCE = 5, 3  # how many clear figures are compared first, and may agree by chance
@@ -120,9 +121,7 @@ def _prices(
     by_line: list[tuple[float, ...]] = []
     for line, figures in zip(lines, values):
         is_deduction = meanings.says(line, *deductions) and figures.sum() > 0
-        is_deduction &= not meanings.says(
-            line, "exported", "exports_line", "net_line", "abroad_line"
-        )
+        is_deduction &= not meanings.says(line, *_NO_DEDUCTIONS)
         price = _DEDUCTION if is_deduction else _AFTERTHOUGHT if line.index > last_total else _PART
         if line.is_subtracted:
             price = _ORDERED

@@ -11,13 +11,14 @@ from functools import cached_property
 import numpy as np
 
 from cgerun.arrays import Array, Mask
+from cgerun.sam.matrix import TINY
 from cgerun.sam.read.totals import NEAR_SUM, SAMPLE, last_digit
 
 WEIGHTS = np.array([0, 1, -1])  # a line's price for each stands in this order
 _BREADTH = 200  # how many partial choices the search keeps
 MOST_LINES = 150  # beyond which the first guess stands
 _DIGIT_ERROR = 0.3  # the standard error of a rounded figure, in units of its last digit
-_PRECISION, _FLOOR, _TINY = 1e-5, 1e-9, 1e-300  # of a sector's size, of the largest, and never 0
+_PRECISION, _FLOOR = 1e-5, 1e-9  # of a sector's size, and of the largest
 ROUNDINGS, _OTHER_OUTPUT = 4, 3  # times the rounding: within which figures agree, or outputs do
 _FRESH = 0.8  # the share of cells in which two equal lines must agree
 _SECTOR_WEIGHT, _TABLE_WEIGHT = 0.7, 2.5  # of gaps against prices; each of many sectors counts less
@@ -49,7 +50,7 @@ class Quadrants:
         filled = self.intermediate != 0
         count = filled.sum(0) + filled.sum(1) + np.count_nonzero(self.lines, axis=0)
         unit = last_digit(np.append(self.intermediate[:SAMPLE, :SAMPLE], self.primary[:1]))
-        floor = _FLOOR * self.sizes.max() + _TINY
+        floor = _FLOOR * self.sizes.max() + TINY
         return _DIGIT_ERROR * unit * np.sqrt(count) + (_PRECISION + self.slack) * self.sizes + floor
 
     def gaps(self, weights: Array) -> Array:
@@ -84,10 +85,8 @@ def choose(table: Quadrants, prices: Array) -> Weighting:
     options = prices.argmin(1)[None]
     is_settled = (np.abs(table.gaps(WEIGHTS[options[0]])) <= table.rounding).all()
     if not is_settled and len(prices) <= MOST_LINES:
-        searched = [
-            _search(table, prices, table.rounding + slack * table.sizes) for slack in _SLACKS
-        ]
-        options = np.vstack([options, *searched])
+        scales = (table.rounding + slack * table.sizes for slack in _SLACKS)
+        options = np.vstack([options, *(_search(table, prices, scale) for scale in scales)])
     weights, price = WEIGHTS[options], prices[np.arange(len(prices)), options].sum(1)
     score = price + table.evidence(table.gaps(weights))
     # The flows between sectors may happen to balance alone, but that is no reading of the table.

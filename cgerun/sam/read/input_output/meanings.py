@@ -53,10 +53,7 @@ def of_row(line: Line) -> str:
 
 def institution(line: Line) -> str:
     """'household' or 'government', if that is the line's whole label."""
-    hints = words.hints(line.label)
-    return next(
-        (word for word in ("household", "government") if hints.get(word) == words.WHOLE), ""
-    )
+    return next((word for word in ("household", "government") if line.is_called(word)), "")
 
 
 def of_column(line: Line) -> str:
@@ -76,9 +73,8 @@ def is_consumption(account: Account) -> bool:
 
 def mark_imported_products(sectors: list[Line], rows: list[Line]) -> None:
     """Where the sectors' rows come a second time, they are the same products bought abroad."""
-    start = next(
-        (row.index for row in rows[sectors[-1].index + 1 :] if _is_same(row, sectors[0])), 0
-    )
+    below = rows[sectors[-1].index + 1 :]
+    start = next((row.index for row in below if _is_same(row, sectors[0])), 0)
     again = [row for row in rows[start:] if row.kind in ("data", "empty") and row.label]
     if start and len(again) >= len(sectors) and all(map(_is_same, again, sectors)):
         for row in again[: len(sectors)]:

@@ -6,7 +6,6 @@ from functools import cached_property
 import numpy as np
 
 from cgerun.arrays import Array, Mask
-from cgerun.sam import words
 from cgerun.sam.read.input_output import first_guess, identity, meanings, sectors
 from cgerun.sam.read.input_output.first_guess import Sums
 from cgerun.sam.read.input_output.identity import Quadrants, Weighting
@@ -81,7 +80,9 @@ def select(lines: Lines, by_label: bool) -> Selection | None:
 def _first_to_fit(lines: Lines, by_label: bool) -> Selection | None:
     """Sectors that labels do not vouch for must prove themselves by the identity."""
     for pairs, is_labelled in sectors.candidates(lines, by_label):
-        if any(_is_institution(row) for row, _ in pairs):
+        if any(
+            row.is_called(word) for row, _ in pairs for word in ("household", "labour", "capital")
+        ):
             continue
         if not is_labelled and _holds_total(lines.take(*zip(*pairs))):
             continue
@@ -91,11 +92,6 @@ def _first_to_fit(lines: Lines, by_label: bool) -> Selection | None:
         if is_labelled or _is_proven(selection, by_label):
             return selection
     return None
-
-
-def _is_institution(line: Line) -> bool:
-    hints = words.hints(line.label)
-    return any(hints.get(word) == words.WHOLE for word in ("household", "labour", "capital"))
 
 
 def _selection(lines: Lines, pairs: list[Sector]) -> Selection | None:
@@ -121,11 +117,7 @@ def _further(
     every: list[Line], taken: list[Line], crossing: list[Line], filled: Mask
 ) -> list[Line]:
     in_use, figures = set(taken), filled[:, [line.index for line in crossing]].sum(1)
-    return [
-        line
-        for line in every
-        if line not in in_use and figures[line.index] and line.kind != "omitted"
-    ]
+    return [x for x in every if x not in in_use and figures[x.index] and x.kind != "omitted"]
 
 
 def _is_factor(row: Line) -> bool:
@@ -135,21 +127,15 @@ def _is_factor(row: Line) -> bool:
 def _is_open(lines: Lines, selection: Selection) -> bool:
     """Whether sectors pay for primary inputs, and the table does not show who gets that income."""
     weights = selection.weights
-    rows, columns = (
-        [line for line in axis if line in weights] for axis in (selection.rows, selection.columns)
-    )
-    if not rows or not columns:
+    rows = [line for line in selection.rows if line in weights]
+    if not rows or weights.keys().isdisjoint(selection.columns):
         return False
     down, across = zip(*selection.sectors)
     paid = lines.take(rows, across)
     is_active = (paid.any(0) | selection.cells.intermediate.any(0)) & ~selection.products
-    idle_rows, idle_columns = (
-        [line for line in every if line.kind == "data" and line not in used]
-        for every, used in (
-            (lines.rows, {*down, *selection.rows}),
-            (lines.columns, {*across, *selection.columns}),
-        )
-    )
+    used = {*down, *across, *selection.rows, *selection.columns}
+    idle_rows = [line for line in lines.rows if line.kind == "data" and line not in used]
+    idle_columns = [line for line in lines.columns if line.kind == "data" and line not in used]
     incomes = np.abs(lines.take(rows + idle_rows, idle_columns)).sum()
     return bool(
         paid[:, is_active].any(0).sum() >= sectors.PAYING * is_active.sum()
