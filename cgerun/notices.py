@@ -43,8 +43,8 @@ def ranked(notices: Iterable[Notice]) -> list[Notice]:
 
 
 def recurring(by_place: Mapping[str, Iterable[Notice]], word: str, noun: str) -> list[Notice]:
-    """Each kind once, as it stood in the last year or point that had it: "In 2030, as in 4 other
-    years: ..."."""
+    """Each kind once, as it stood in the last year or point that had it: its figures and even its
+    direction may differ in the others."""
     by_kind: dict[str, dict[str, Notice]] = {}
     for place, notices in by_place.items():
         for notice in notices:
@@ -52,8 +52,7 @@ def recurring(by_place: Mapping[str, Iterable[Notice]], word: str, noun: str) ->
     merged = []
     for alike in by_kind.values():
         place, notice = alike.popitem()
-        nouns = noun if len(alike) == 1 else f"{noun}s"
-        others = f", as {word.lower()} {len(alike):,} other {nouns}" if alike else ""
+        others = f" (one of {len(alike) + 1:,} {noun}s with such a caution)" if alike else ""
         merged.append(notice.about(f"{word} {place}{others}"))
     return merged
 

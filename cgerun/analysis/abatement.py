@@ -7,11 +7,8 @@ import numpy as np
 from cgerun import names
 from cgerun.analysis.outcome import Outcome
 from cgerun.arrays import Array, ratio, total_by
-from cgerun.model.blocks.demand import Demand
-from cgerun.model.blocks.emissions import Emissions
-from cgerun.model.blocks.supply import Supply
-from cgerun.model.blocks.technologies import Technologies
-from cgerun.model.core.point import Point
+from cgerun.model.blocks import Demand, Emissions, Supply, Technologies
+from cgerun.model.core import Point
 
 _LEAST_CUT = 1e-7  # of emissions, for a cost for each tonne to mean anything
 

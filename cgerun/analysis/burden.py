@@ -11,7 +11,7 @@ from cgerun.analysis.outcome import Outcome
 from cgerun.analysis.solving.equilibrium import Options
 from cgerun.arrays import ROUNDING, Array
 from cgerun.errors import CgerunError
-from cgerun.model.core.point import Point
+from cgerun.model.core import Point
 from cgerun.settings import Settings
 
 _SMALL = 0.1  # of the taxes that moved: a ratio to less revenue than this means nothing
@@ -37,8 +37,7 @@ def with_excess_burden(solution: Outcome, options: Options | None) -> Outcome:
             return solution
     raised = _revenue(held.point) - _revenue(held.base)
     least = max(ROUNDING * held.before["real_gdp"].values[0], _SMALL * _taxes_moved(held))
-    is_material = abs(raised) > least
-    if not (_is_held(held) and is_material):
+    if not _is_held(held) or abs(raised) <= least:
         return solution
     return replace(solution, excess_burden=float(-held.results["total_ev"].values[0] / raised))
 
@@ -59,9 +58,8 @@ def _is_held(solution: Outcome) -> bool:
 def _holding(calibration: Calibration) -> Calibration:
     closure = {"government": "lump_sum", "exchange_rate": "flexible"}
     closure |= {"investment": "fixed"} if len(calibration.economy.sam.investment) else {}
-    return calibrate(
-        calibration.data, calibration.settings.overridden(Settings({"closure": closure}))
-    )
+    settings = calibration.settings.overridden(Settings({"closure": closure}))
+    return calibrate(calibration.data, settings)
 
 
 def _revenue(at: Point) -> float:

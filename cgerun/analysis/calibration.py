@@ -19,7 +19,7 @@ from cgerun.errors import CgerunError, CheckError, InputError
 from cgerun.model import economy as economies
 from cgerun.model.benchmark.groups import GroupResults
 from cgerun.model.benchmark.indexed import Indexed, Labels, select
-from cgerun.model.core.point import Economy, Point
+from cgerun.model.core import Economy, Point
 from cgerun.model.national_accounts import TOLERANCE, Results, rebuild, residuals, results
 from cgerun.model.shocks.settable import invalid_values
 from cgerun.notices import Notice

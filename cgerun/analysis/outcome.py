@@ -19,10 +19,9 @@ from cgerun.analysis.solving.targets import Target
 from cgerun.analysis.words import Words
 from cgerun.arrays import ROUNDING, Array
 from cgerun.errors import NoEquilibriumError, attempt, listed, refuse
-from cgerun.model.blocks.government import Government
+from cgerun.model.blocks import Government, Institutions
 from cgerun.model.blocks.helpers.transfers import NOMINAL
-from cgerun.model.blocks.institutions import Institutions
-from cgerun.model.core.point import Economy, Point
+from cgerun.model.core import Economy, Point
 from cgerun.model.national_accounts import GAINS, Results, rebuild, results
 from cgerun.model.shocks.apply import apply_shocks
 from cgerun.model.shocks.language import Shock, parse_all
@@ -181,21 +180,19 @@ class Outcome:
         if response := self.equilibrium.response:
             yield from knife_edge(self.calibration, self.economy, response)
         yield from self._closure_warnings()
-        yield from swings(
-            self.calibration, self.base.economy, self.economy, self.before, self.results
-        )
+        old = self.base.economy
+        yield from swings(self.calibration, old, self.economy, self.before, self.results)
 
     def _closure_warnings(self) -> Iterator[Notice]:
         closure, sam = self.economy.closure, self.economy.sam
         gdp, payers = self.before["real_gdp"].values[0], sam.labels_of(closure.rebate > 0)
-        if (
-            closure.is_targeted
-            and abs(usual := self.base.v.lump_sum_adjustment[0]) > _VISIBLE * gdp
-        ):
+        usual = self.base.v.lump_sum_adjustment[0]
+        if closure.is_targeted and abs(usual) > _VISIBLE * gdp:
             text = (
                 "The baseline's budget needs a lump sum too, and the households under `rebate` "
                 f"alone {'pay' if usual > 0 else 'get'} it: {abs(usual):,.6g}. To spare them, let "
-                "government_demand grow with GDP: see grow_with_gdp and `rates` under [dynamics]."
+                "government_demand grow with GDP, by `rates` under [dynamics]; or by "
+                "grow_with_gdp, if you give a forecast."
             )
             yield Notice("baseline_rebate", text, tuple(payers), "material")
         elif closure.is_targeted and self.refund < -ROUNDING * gdp:
@@ -214,7 +211,7 @@ class Outcome:
     def readings(self) -> Iterator[Notice]:
         """What the results rest on, and what would puzzle a reader."""
         words = Words(self.calibration)
-        yield from Sign(words, self.economy, self.before, self.results).cautions()
+        yield from Sign(words, self.base, self.point, self.before, self.results).cautions()
         if not self.experiment.notices:  # which would give the reason
             yield from puzzles.neutral_tax(self.base, self.point, self.before, self.results)
         yield from puzzles.no_damages(self.before, self.results)
@@ -269,9 +266,6 @@ def conduct(
 
 
 def run(
-    calibration: Calibration,
-    texts: Sequence[str],
-    options: Options,
-    near: Equilibrium | None = None,
+    model: Calibration, texts: Sequence[str], options: Options, near: Equilibrium | None = None
 ) -> Outcome:
-    return conduct(calibration, prepare(calibration, parse_all(texts)), options, near)
+    return conduct(model, prepare(model, parse_all(texts)), options, near)

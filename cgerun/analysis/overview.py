@@ -10,11 +10,8 @@ from cgerun.analysis.cautions.swings import swinging, why_it_swings
 from cgerun.analysis.outcome import Outcome
 from cgerun.arrays import Array, Ints, Mask
 from cgerun.model.benchmark.indexed import Indexed
-from cgerun.model.blocks.demand import Demand
-from cgerun.model.blocks.emissions import Emissions
-from cgerun.model.blocks.supply import Supply
-from cgerun.model.blocks.world import World
-from cgerun.model.core.point import Point
+from cgerun.model.blocks import Demand, Emissions, Supply, World
+from cgerun.model.core import Point
 from cgerun.model.national_accounts import indirect_taxes
 from cgerun.model.shocks.settable import accounts_of, values_of
 from cgerun.sam.roles.payments import MARKETS, TAX_ROLES

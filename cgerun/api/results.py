@@ -12,7 +12,7 @@ from cgerun.api.arguments import File, Texts, texts, wrong_argument
 from cgerun.api.study import Matrix, Shown, Study, document_of, frame_of, save_report
 from cgerun.arrays import Array
 from cgerun.errors import listed
-from cgerun.model.core.point import Point
+from cgerun.model.core import Point
 from cgerun.notices import Notice, texts_of
 from cgerun.report.parts import Report
 

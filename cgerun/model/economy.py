@@ -1,4 +1,4 @@
-"""The list of blocks, and the calibration that makes an economy of them."""
+"""The calibration that makes an economy of the blocks."""
 
 from itertools import chain
 from typing import Any
@@ -13,24 +13,10 @@ from cgerun.model.benchmark.groups import described, groups_of
 from cgerun.model.benchmark.indexed import select
 from cgerun.model.benchmark.prepare import prepare, without_residue
 from cgerun.model.benchmark.withdrawals import supply_from_stocks
-from cgerun.model.blocks.demand import Demand
-from cgerun.model.blocks.emissions import Emissions
-from cgerun.model.blocks.excise import Excise
-from cgerun.model.blocks.factors import Factors
-from cgerun.model.blocks.government import Government
-from cgerun.model.blocks.institutions import Institutions
-from cgerun.model.blocks.investment import Investment
-from cgerun.model.blocks.production import Production
-from cgerun.model.blocks.supply import Supply
-from cgerun.model.blocks.taxes import Taxes
-from cgerun.model.blocks.technologies import Technologies
-from cgerun.model.blocks.trade import Trade
-from cgerun.model.blocks.world import World
+from cgerun.model.blocks import BLOCKS
+from cgerun.model.core import Economy, Setup, Values
 from cgerun.model.core import closure as closures
-from cgerun.model.core.block import Block
 from cgerun.model.core.parts import Parameter
-from cgerun.model.core.point import Economy, Values
-from cgerun.model.core.setup import Setup
 from cgerun.model.nests.nesting import Nesting
 from cgerun.notices import Notice
 from cgerun.sam.matrix import Places, Sam
@@ -38,22 +24,6 @@ from cgerun.sam.roles.payments import GOODS
 from cgerun.settings import Settings
 from cgerun.settings.units import scale_of
 
-# Each block may use those before it.
-BLOCKS: tuple[type[Block], ...] = (
-    Taxes,
-    Production,
-    Trade,
-    Supply,
-    Demand,
-    Institutions,
-    Factors,
-    Government,
-    Investment,
-    World,
-    Technologies,
-    Excise,
-    Emissions,
-)
 _FEW_PERSONS = 200_000  # for a country, this many are likelier thousands or millions
 
 

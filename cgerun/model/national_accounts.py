@@ -4,8 +4,8 @@ import numpy as np
 
 from cgerun.arrays import Array, ratio, total_by
 from cgerun.model.benchmark.indexed import NONE, Indexed, scalar
-from cgerun.model.blocks.demand import Demand
-from cgerun.model.core.point import Point
+from cgerun.model.blocks import Demand
+from cgerun.model.core import Point
 from cgerun.sam.matrix import Sam
 
 Results = dict[str, Indexed]

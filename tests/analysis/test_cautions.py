@@ -115,7 +115,10 @@ def test_a_gain_that_rests_on_employment_says_so():
 )
 def test_the_opening_says_that_the_closure_undid_the_shock(cli, shock, closure, asked):
     said = opening(cli("shock", COUNTRY, "--set", shock, "--closure", closure))
-    assert f"The closure overrides what was asked for ({asked}" in said and "Use --closure" in said
+    assert (
+        f"The closure overrides all or part of what was asked for ({asked}" in said
+        and "Use --closure" in said
+    )
 
 
 def test_an_exemption_that_the_closure_undoes_is_offered_a_closure_that_keeps_it():
@@ -258,3 +261,38 @@ def test_a_projection_names_the_years_that_go_against_its_total():
     shocks = "productivity *= 0.99 in 2026:2027", "productivity *= 1.05 from 2028"
     summary = cgerun.calibrate(SIX).project(*shocks, years=(2025, 2030)).to_dict()["summary"]
     assert "But they lose in 2 of the years, from 2026 to 2027." in summary[1]
+
+
+@pytest.mark.parametrize("government", ["lump_sum", "consumption_tax"])
+@pytest.mark.parametrize("shock", ["transfer[gov,poor] *= 2", "government_demand *= 1.1"])
+def test_spending_that_the_shock_raised_is_not_blamed_on_prices(shock, government):
+    result = cgerun.calibrate(COUNTRY).shock(shock, closure={"government": government})
+    paid = result.to_dict()["summary"][0]
+    assert "To balance" in paid and "wages and prices" not in paid and "dearer" not in paid
+
+
+def test_a_balancing_tax_is_called_new_only_if_no_shock_sets_it_too():
+    model, closure = cgerun.calibrate(COUNTRY), {"government": "consumption_tax[not food]"}
+    for shock, is_new in ("tariff = 0", True), ("consumption_tax += 5%", False):
+        said = model.shock(shock, closure=closure).to_dict()["summary"][0]
+        assert ("its whole rate" in said) == is_new
+
+
+def test_foreign_owners_are_named_only_if_the_gain_is_theirs():
+    model = cgerun.calibrate(SIX)
+    for shock, is_theirs in ("factor_tax[cap] += 0.2", True), ("transfer[row,hh1] += 50", False):
+        assert ("foreign owners" in kinds(model.shock(shock))["foreigners"].text) == is_theirs
+
+
+def test_a_change_in_transfers_that_takes_in_saving_says_so():
+    model = cgerun.calibrate(COUNTRY)
+    assert "saving too" in kinds(model.shock("transfer[gov,not poor] = 0"))["shock_reach"].text
+    assert "shock_reach" not in kinds(model.shock("transfer[gov,poor] = 0"))
+
+
+def test_too_few_draws_for_their_parameters_are_pointed_out():
+    model = cgerun.calibrate(SIX)
+    assert "few_draws" in kinds(model.sensitivity("tariff = 0", draws=8))
+    assert "few_draws" not in kinds(
+        model.sensitivity("tariff = 0", vary="sigma_imports = 1:3", draws=8)
+    )

@@ -6,7 +6,7 @@ from helpers import DATA, SAMS
 
 import cgerun
 from cgerun.analysis.solving.system import System
-from cgerun.model.economy import BLOCKS
+from cgerun.model.blocks import BLOCKS
 from cgerun.solver import dual
 
 RANDOM = np.random.default_rng(3)

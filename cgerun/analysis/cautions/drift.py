@@ -7,8 +7,8 @@ import numpy as np
 from cgerun.analysis.calibration import Calibration
 from cgerun.analysis.words import Words, percent, points
 from cgerun.errors import listed
-from cgerun.model.blocks.government import Government
-from cgerun.model.core.point import Point
+from cgerun.model.blocks import Government
+from cgerun.model.core import Point
 from cgerun.model.national_accounts import Results, results
 from cgerun.model.shocks.dynamics import Dynamics
 from cgerun.notices import Notice

@@ -9,13 +9,17 @@ from cgerun.analysis.cautions.swings import remedy, why_it_swings
 from cgerun.analysis.solving.response import Response
 from cgerun.analysis.words import Words, figure
 from cgerun.errors import CheckError, listed
-from cgerun.model.core.point import Economy
+from cgerun.model.core import Economy
 from cgerun.notices import Notice
 
 # Percent of output for 1% of costs. In most national SAMs no sizeable sector passes 25.
 _KNIFE_EDGE = 30
 _WITHOUT_LIMIT = 1e4
 _SIZEABLE = 0.005  # of all output
+_NOT_PINNED_DOWN = (
+    "Some prices or outputs may not be pinned down, as happens with fixed proportions or perfect "
+    "substitutes. Move those elasticities away from 0 or inf, and run `cgerun replicate`."
+)
 
 
 def refuse_unless_it_replicates(calibration: Calibration, response: Response | None) -> None:
@@ -34,12 +38,6 @@ def refuse_unless_it_replicates(calibration: Calibration, response: Response | N
         )
 
 
-_NOT_PINNED_DOWN = (
-    "Some prices or outputs may not be pinned down, as happens with fixed proportions or perfect "
-    "substitutes. Move those elasticities away from 0 or inf, and run `cgerun replicate`."
-)
-
-
 def knife_edge(calibration: Calibration, economy: Economy, response: Response) -> Iterator[Notice]:
     output = economy.variables["output"].values
     share = output[response.activities] / output.sum()
@@ -49,17 +47,9 @@ def knife_edge(calibration: Calibration, economy: Economy, response: Response) -
     fragile = fragile[np.argsort(-(response.sizes * share)[fragile])]
     words, activities = Words(calibration), response.activities[fragile]
     sizes = response.sizes[fragile]
-    moves = (
-        listed(
-            (
-                f"{words.name(i)} by about {figure(round(size))}%"
-                for i, size in zip(activities, sizes)
-            ),
-            3,
-        )
-        if sizes.max() < _WITHOUT_LIMIT
-        else f"{words.several(activities)} far, or stop it"
-    )
+    each = (f"{words.name(i)} by about {figure(np.round(x))}%" for i, x in zip(activities, sizes))
+    is_finite = sizes.max() < _WITHOUT_LIMIT
+    moves = listed(each, 3) if is_finite else f"{words.several(activities)} far, or stop it"
     causes = list(dict.fromkeys(response.causes[fragile].tolist()))
     whose = "a sector's own costs"
     if set(causes) != set(activities.tolist()):

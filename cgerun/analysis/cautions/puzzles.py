@@ -6,42 +6,35 @@ import numpy as np
 
 from cgerun.analysis.words import Words, moves, percent
 from cgerun.arrays import ROUNDING, ratio
-from cgerun.model.blocks.supply import Supply
-from cgerun.model.blocks.trade import Trade
-from cgerun.model.core.point import Point
+from cgerun.model.blocks import Supply, Trade
+from cgerun.model.core import Point
 from cgerun.model.national_accounts import Results
 from cgerun.notices import Notice
 
 _VISIBLE = 0.01  # a change in a price
 _LEADING = 3  # how many of the prices that move most are explained
+_DAMAGES = "No figure for welfare counts the harm that emissions do, or the good of cutting them."
+_NEUTRAL = (
+    "Nothing real changes, because nobody can avoid this tax by choosing otherwise: it falls alike "
+    "on all the alternatives, or on something whose supply is fixed. And what it raises goes back "
+    "to those who pay it."
+)
 
 
 def neutral_tax(base: Point, at: Point, before: Results, after: Results) -> Iterator[Notice]:
-    economy = at.economy
-    moved = [key for key in economy.moved(base.economy) if economy.parameters[key].kind != "hidden"]
-    if not moved or any(economy.parameters[key].kind not in ("tax", "duty") for key in moved):
-        return
-    real = ("output", "utility", "factor_demand")
-    if all(np.allclose(before[name].values, after[name].values, ROUNDING, 0) for name in real):
-        yield Notice(
-            "neutral_tax",
-            "Nothing real changes, because nobody can avoid this tax by choosing otherwise: it "
-            "falls alike on all the alternatives, or on something whose supply is fixed. And what "
-            "it raises goes back to those who pay it.",
-            weight="material",
-        )
+    kinds = {at.economy.parameters[key].kind for key in at.economy.moved(base.economy)}
+    is_tax = bool(kinds) and kinds <= {"tax", "duty"}
+    if is_tax and _stay(before, after, "output", "utility", "factor_demand"):
+        yield Notice("neutral_tax", _NEUTRAL, weight="material")
 
 
 def no_damages(before: Results, after: Results) -> Iterator[Notice]:
-    if "total_emissions" in after:
-        old, new = (each["total_emissions"].values for each in (before, after))
-        if not np.allclose(old, new, ROUNDING, 0):
-            yield Notice(
-                "no_damages",
-                "No figure for welfare counts the harm that emissions do, or the good of cutting "
-                "them.",
-                weight="material",
-            )
+    if "total_emissions" in after and not _stay(before, after, "total_emissions"):
+        yield Notice("no_damages", _DAMAGES, weight="material")
+
+
+def _stay(before: Results, after: Results, *names: str) -> bool:
+    return all(np.allclose(before[name].values, after[name].values, ROUNDING, 0) for name in names)
 
 
 def by_products(words: Words, base: Point, at: Point) -> Iterator[Notice]:
@@ -56,10 +49,8 @@ def by_products(words: Words, base: Point, at: Point) -> Iterator[Notice]:
     price = ratio(trade.before_tax(at) / at.cpi, trade.before_tax(base) / base.cpi, 1) - 1
     price *= at.economy.variables["price"].mask
     for good in np.argsort(-np.abs(price))[:_LEADING]:
-        if (
-            abs(price[good]) >= _VISIBLE
-            and pushed[good] * price[good] < 0 < made[good] / pushed[good] < 2
-        ):
+        is_pushed = pushed[good] * price[good] < 0 < made[good] / pushed[good] < 2
+        if is_pushed and abs(price[good]) >= _VISIBLE:
             own = np.abs(new - old) * (is_incidental & (supply.product == good))
             maker = supply.maker[own.argmax()]
             yield Notice(

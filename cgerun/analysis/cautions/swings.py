@@ -8,10 +8,9 @@ from cgerun.analysis.calibration import Calibration
 from cgerun.analysis.words import Words
 from cgerun.arrays import Array, Mask, ratio
 from cgerun.errors import listed
+from cgerun.model.blocks import Technologies, Trade
 from cgerun.model.blocks.supply import CLOSE_RIVALS, Supply
-from cgerun.model.blocks.technologies import Technologies
-from cgerun.model.blocks.trade import Trade
-from cgerun.model.core.point import Economy
+from cgerun.model.core import Economy
 from cgerun.model.national_accounts import Results
 from cgerun.model.shocks.dynamics import is_labelled_capital
 from cgerun.notices import Notice

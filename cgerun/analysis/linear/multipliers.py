@@ -81,7 +81,7 @@ def multipliers(
 def _emissions(data: Data, settings: Settings, sam: Sam) -> Array:
     """Those of each account, at the benchmark."""
     from cgerun.analysis.calibration import calibrate
-    from cgerun.model.blocks.emissions import Emissions
+    from cgerun.model.blocks import Emissions
 
     emissions = calibrate(data, settings).economy.block(Emissions)
     amounts = dict(zip(emissions.sam.data.names, emissions.emissions0.tolist()))

@@ -7,8 +7,8 @@ import numpy as np
 
 from cgerun.arrays import ROUNDING, ratio
 from cgerun.model.benchmark.indexed import Indexed
-from cgerun.model.blocks.taxes import Taxes
-from cgerun.model.core.point import Point
+from cgerun.model.blocks import Taxes
+from cgerun.model.core import Point
 from cgerun.model.national_accounts import payments, residuals
 from cgerun.sam.roles.payments import GOODS
 from cgerun.settings import TAXES

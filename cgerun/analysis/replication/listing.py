@@ -10,7 +10,7 @@ from cgerun.analysis.replication.conditions import ConditionEntry, pairs
 from cgerun.arrays import Array
 from cgerun.errors import InputError, nearest
 from cgerun.model.benchmark.indexed import Labels
-from cgerun.model.core.point import Point, Values
+from cgerun.model.core import Point, Values
 
 _NOISE = 1e-13  # of a condition's account
 _STEP = 1e-5  # of a variable, for its derivatives

@@ -11,8 +11,8 @@ from cgerun.analysis.replication.solver_checks import CheckResult, solver_checks
 from cgerun.arrays import Array, or_one, ratio
 from cgerun.errors import InputError, listed
 from cgerun.model.benchmark.indexed import Indexed, select
-from cgerun.model.blocks.demand import Demand
-from cgerun.model.core.point import Economy, Point, Values
+from cgerun.model.blocks import Demand
+from cgerun.model.core import Economy, Point, Values
 from cgerun.model.national_accounts import TOLERANCE
 from cgerun.model.shocks.apply import apply_shocks
 from cgerun.model.shocks.language import Shock, parse_all

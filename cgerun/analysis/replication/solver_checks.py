@@ -9,7 +9,7 @@ from cgerun.analysis.solving.equilibrium import Options, solve
 from cgerun.analysis.solving.system import System
 from cgerun.arrays import Array
 from cgerun.errors import NoEquilibriumError
-from cgerun.model.core.point import Economy, Point, Values
+from cgerun.model.core import Economy, Point, Values
 from cgerun.model.national_accounts import TOLERANCE, residuals
 from cgerun.solver.roots import Finder
 

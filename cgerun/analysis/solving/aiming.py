@@ -12,7 +12,7 @@ from cgerun.analysis.solving.equilibrium import Equilibrium, Options, solve
 from cgerun.analysis.solving.targets import Target, freed, with_limits_on
 from cgerun.arrays import ROUNDING, Array
 from cgerun.errors import InputError, NoEquilibriumError, listed
-from cgerun.model.core.point import Economy, Point
+from cgerun.model.core import Economy, Point
 from cgerun.model.shocks.settable import invalid_values, settable, value_of
 
 _AIM, _ACCEPT = 1e-11, 1e-8  # misses, relative to each target's size

@@ -12,7 +12,7 @@ from cgerun.analysis.solving.search import Search
 from cgerun.analysis.solving.system import System
 from cgerun.arrays import Array, ratio
 from cgerun.errors import InputError, NoEquilibriumError, nearest
-from cgerun.model.core.point import Economy, Point, Values
+from cgerun.model.core import Economy, Point, Values
 from cgerun.model.national_accounts import TOLERANCE, rebuild, residuals
 from cgerun.notices import Notice
 from cgerun.solver.factors import Factorization

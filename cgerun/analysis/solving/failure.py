@@ -7,7 +7,7 @@ import numpy as np
 
 from cgerun.arrays import Array, Mask
 from cgerun.model.benchmark.indexed import Indexed
-from cgerun.model.core.point import Economy, Point
+from cgerun.model.core import Economy, Point
 
 NEGATIVE = -1e-10  # anything above this is zero, but for rounding
 _NEARLY_GONE = 0.03  # of its benchmark

@@ -14,7 +14,7 @@ from cgerun.analysis.solving import failure
 from cgerun.analysis.solving.search import Search
 from cgerun.analysis.solving.system import System
 from cgerun.arrays import Array, Mask
-from cgerun.model.core.point import Economy
+from cgerun.model.core import Economy
 from cgerun.solver.roots import Problem
 from cgerun.solver.walk import Path
 

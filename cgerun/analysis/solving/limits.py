@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from cgerun.model.core import Point
 from cgerun.model.core.parts import Condition
-from cgerun.model.core.point import Point
 
 # A limit counts as no looser than this multiple of what it limits, plus this share of its account.
 _SLACK, _SLACK_AT_ZERO = 1.5, 0.1

@@ -6,7 +6,7 @@ import numpy as np
 
 from cgerun.analysis.solving.system import System
 from cgerun.arrays import Array, Ints
-from cgerun.model.core.point import Point
+from cgerun.model.core import Point
 from cgerun.solver.factors import Factorization
 
 _LOOSE = 1e-3  # of the largest move in a direction that no condition resists

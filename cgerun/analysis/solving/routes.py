@@ -5,8 +5,8 @@ from collections.abc import Callable
 import numpy as np
 
 from cgerun.arrays import Array
+from cgerun.model.core import Economy
 from cgerun.model.core.parts import Range
-from cgerun.model.core.point import Economy
 
 Route = Callable[[Economy, Economy, float], Economy]
 

@@ -9,7 +9,7 @@ from cgerun.analysis.solving import failure, routes
 from cgerun.analysis.solving.response import Response, response
 from cgerun.analysis.solving.system import System
 from cgerun.arrays import Array, Mask
-from cgerun.model.core.point import Economy, Point
+from cgerun.model.core import Economy, Point
 from cgerun.solver.roots import Finder
 from cgerun.solver.walk import Path, Walk
 

@@ -13,9 +13,9 @@ from numpy.typing import ArrayLike
 
 from cgerun.analysis.solving.limits import solvable
 from cgerun.arrays import Array, Ints, Mask
-from cgerun.model.blocks.supply import Supply
+from cgerun.model.blocks import Supply
+from cgerun.model.core import Economy, Point, Values, union
 from cgerun.model.core.parts import Variable
-from cgerun.model.core.point import Economy, Point, Values, union
 from cgerun.solver.bounds import Bounds
 from cgerun.solver.roots import Problem
 

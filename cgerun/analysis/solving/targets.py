@@ -9,8 +9,8 @@ from cgerun import names
 from cgerun.analysis.calibration import Calibration
 from cgerun.arrays import Array, Mask
 from cgerun.errors import InputError, listed
+from cgerun.model.core import Economy, Point
 from cgerun.model.core.parts import Range
-from cgerun.model.core.point import Economy, Point
 from cgerun.model.national_accounts import SOURCES
 from cgerun.model.shocks.apply import percentage_refused
 from cgerun.model.shocks.language import LARGEST, Shock

@@ -10,7 +10,7 @@ import numpy as np
 
 from cgerun.analysis.solving.equilibrium import Equilibrium
 from cgerun.arrays import Array
-from cgerun.model.core.point import Economy
+from cgerun.model.core import Economy
 
 _SIZES = range(150, 900)  # unknowns for which factoring costs less than the evaluations it saves
 _PARTS = 1000  # of each range, of which one is the step for differences

@@ -13,7 +13,7 @@ from cgerun.analysis.outcome import Outcome
 from cgerun.analysis.solving.equilibrium import Equilibrium, Options, solve
 from cgerun.arrays import Array, ratio
 from cgerun.errors import NoEquilibriumError
-from cgerun.model.core.point import Economy, Point
+from cgerun.model.core import Economy, Point
 from cgerun.model.national_accounts import results
 from cgerun.model.shocks.apply import apply_shocks
 from cgerun.model.shocks.settable import starting_value

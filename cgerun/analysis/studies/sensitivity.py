@@ -16,11 +16,12 @@ from cgerun.analysis.studies.executor import Executor
 from cgerun.analysis.studies.sweep import Varied, check_ends, check_memory, parse_varied
 from cgerun.arrays import Array, ratio
 from cgerun.errors import CgerunError, InputError, NoEquilibriumError
-from cgerun.model.core.point import Economy
+from cgerun.model.core import Economy
 from cgerun.model.shocks.language import parse_all
 from cgerun.notices import Notice, ranked
 
 _BATCH = 16
+_DRAWS_EACH = 3  # for each parameter, since two terms are fitted for it
 CENTRAL_RANGE = [0.025, 0.975]  # quantiles
 _TIMES = (0.5, 1.5)  # the default range of an elasticity
 _FROM_ZERO = (0.0, 0.5)  # and of one that is zero
@@ -55,6 +56,9 @@ class Sensitivity:
                 f"them out. The first: {self.failures[0][1]}"
             )
             cautions.append(Notice("failed_draws", text, weight="decisive"))
+        if len(self.values) < _DRAWS_EACH * len(self.varied):
+            text = "There are too few draws to tell which parameter matters most. Raise --draws."
+            cautions.append(Notice("few_draws", text, weight="material"))
         return ranked(cautions)
 
     @property
@@ -133,19 +137,8 @@ def sensitivity(
     values = np.array([each for each in answers if not isinstance(each, str)])
     named = {each.name.partition("[")[0] for each in varied}
     held = [name for name in _in_use(experiment.economy) if name not in named]
-    return Sensitivity(
-        calibration,
-        tuple(fixed),
-        varied,
-        seed,
-        drawn[solved],
-        values,
-        failures,
-        notices,
-        central,
-        is_own,
-        held,
-    )
+    draws_made = seed, drawn[solved], values, failures
+    return Sensitivity(calibration, (*fixed,), varied, *draws_made, notices, central, is_own, held)
 
 
 def _range(calibration: Calibration, text: str) -> Varied:

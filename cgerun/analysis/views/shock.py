@@ -13,7 +13,7 @@ from cgerun.analysis.words import Words
 from cgerun.arrays import Array, Ints, Mask, ratio
 from cgerun.model.benchmark.groups import GroupResults
 from cgerun.model.benchmark.indexed import Indexed
-from cgerun.model.core.point import Economy
+from cgerun.model.core import Economy
 from cgerun.model.national_accounts import SOURCES
 from cgerun.model.shocks.language import parse_all
 

@@ -14,7 +14,7 @@ from cgerun.analysis.solving.equilibrium import Checks, Equilibrium, Options, so
 from cgerun.analysis.solving.targets import Target
 from cgerun.arrays import Array
 from cgerun.errors import InputError, NoEquilibriumError, refuse
-from cgerun.model.core.point import Economy, Point, Values
+from cgerun.model.core import Economy, Point, Values
 from cgerun.model.national_accounts import results
 from cgerun.model.shocks.dynamics import Capital, Dynamics
 from cgerun.model.shocks.settable import invalid_values

@@ -24,9 +24,8 @@ def prepare(sam: Sam, notices: list[Notice]) -> Sam:
 
 def without_residue(sam: Sam, original: Sam) -> Sam:
     """Entries that cancel, such as errors and omissions, leave only their rounding in stocks."""
-    is_residue = sam.has("stocks") & (
-        sam.sizes <= ROUNDING * original.sizes @ original.has("stocks")
-    )
+    stocks = original.sizes @ original.has("stocks")
+    is_residue = sam.has("stocks") & (sam.sizes <= ROUNDING * stocks)
     if not is_residue.any():
         return sam
     return Sam(sam.accounts, sam.values * np.outer(~is_residue, ~is_residue))
@@ -60,11 +59,8 @@ def _pool(sam: Sam, notices: list[Notice]) -> Sam:
 
 def _fold(sam: Sam, notices: list[Notice]) -> Sam:
     """Hand each pass-through account's payments to its payers, pro rata."""
-    costless = (
-        sam.has("activity")
-        & ~_pays(sam, *GOODS, "factor", "world", "pass_through", *MARGINS)
-        & sam.values.any(0)
-    )
+    has_costs = _pays(sam, *GOODS, "factor", "world", "pass_through", *MARGINS)
+    costless = sam.has("activity") & ~has_costs & sam.values.any(0)
     if costless.any():
         others = ~costless & ~sam.has(*TAX_ROLES, "government")
         costless |= sam.has(*MARKETS) & sam.values[costless].any(0) & ~sam.values[others].any(0)

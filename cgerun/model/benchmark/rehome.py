@@ -66,9 +66,8 @@ def _enterprises_invest(sam: Sam, notices: list[Notice]) -> Sam:
     text = "The goods that enterprises buy are investment"
     notices.append(moved("enterprises_invest", text, sam, buyers))
     enterprises = np.flatnonzero(buyers)
-    sam = sam.plus(
-        [] if sam.has("investment").any() else [Account("investment", role="investment")]
-    )
+    if not sam.has("investment").any():
+        sam = sam.plus([Account("investment", role="investment")])
     bought, investment = sam.values[np.ix_(goods, enterprises)], sam.where("investment")[0]
     sam.values[goods, investment] += bought.sum(1)
     sam.values[investment, enterprises] += bought.sum(0)

@@ -10,10 +10,8 @@ from cgerun.arrays import Array, or_one, total
 from cgerun.model.benchmark.indexed import Indexed, by_account, scalar
 from cgerun.model.blocks.taxes import Taxes
 from cgerun.model.blocks.trade import Trade
-from cgerun.model.core.block import Block, equation
+from cgerun.model.core import Block, Economy, Point, Setup, Values, equation
 from cgerun.model.core.parts import Condition, Flow, Purchases, Range
-from cgerun.model.core.point import Economy, Point, Values
-from cgerun.model.core.setup import Setup
 from cgerun.model.nests.ces import log
 from cgerun.model.nests.nesting import TOP, Branch
 from cgerun.model.nests.tree import Choice, Tree
@@ -211,9 +209,8 @@ class Demand(Block):
 
     def _check(self) -> None:
         sam = self.sam
-        sam.refuse(
-            self.buyer[self.tax.rate0 <= -1], "its consumption subsidy is as large as its purchases"
-        )
+        is_free = self.tax.rate0 <= -1
+        sam.refuse(self.buyer[is_free], "its consumption subsidy is as large as its purchases")
         must_buy = self.buyers & ~sam.has("stocks", "investment") & ~sam.among(sam.government)
         sam.refuse(must_buy & (self.spending0 <= 0), "its purchases are zero or negative in total")
         buys = sam.among(self.buyer[self.quantity0 > 0])
@@ -223,10 +220,8 @@ class Demand(Block):
         sam, is_negative = self.sam, (self.quantity0 < 0) & ~self.is_stocked
         self.has_negative = bool(is_negative.any())
         if self.has_negative:
-            text, cells = (
-                "Negative purchases are held outside their nests",
-                (self.good[is_negative], self.buyer[is_negative]),
-            )
+            text = "Negative purchases are held outside their nests"
+            cells = self.good[is_negative], self.buyer[is_negative]
             setup.notices.append(sam.notice_of_cells("negative_purchase", text, *cells))
         is_withdrawn = (self.quantity0 < 0) & (self.is_stocked | self.is_invested)
         is_withdrawn &= setup.stocks_supply

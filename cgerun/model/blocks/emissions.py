@@ -9,10 +9,8 @@ from cgerun.arrays import Array, Ints, Mask, ratio, total
 from cgerun.model.benchmark.indexed import Indexed, by_account, scalar
 from cgerun.model.blocks.helpers import emitters
 from cgerun.model.blocks.technologies import Technologies
-from cgerun.model.core.block import Block, equation
+from cgerun.model.core import Block, Economy, Point, Setup, equation
 from cgerun.model.core.parts import Condition, Flow, Limit, Range
-from cgerun.model.core.point import Economy, Point
-from cgerun.model.core.setup import Setup
 from cgerun.notices import Notice
 from cgerun.sam.matrix import Account
 from cgerun.settings import Settings
@@ -83,13 +81,11 @@ class Emissions(Block):
 
     def corners(self, at: Point) -> Iterator[str]:
         cap, price = at.p.emissions_cap[0], at.v.permit_price[0]
-        if np.isfinite(cap):
-            yield (
-                f"the emissions cap binds, with permits at {price:.4g} a tonne"
-                if price
-                else f"the emissions cap of {cap:.6g} is slack: it covers "
-                f"{self.covered(at)[0]:.6g}, and permits are free"
-            )
+        if np.isfinite(cap) and price:
+            yield f"the emissions cap binds, with permits at {price:.4g} a tonne"
+        elif np.isfinite(cap):
+            covers = f"it covers {self.covered(at)[0]:.6g}"
+            yield f"the emissions cap of {cap:.6g} is slack: {covers}, and permits are free"
 
     def limits(self, last: Point, further: Point) -> Iterator[str]:
         price = last.v.permit_price[0]
@@ -140,14 +136,8 @@ class Emissions(Block):
         setup.parameter("emissions_cap", np.inf, True, "limit", Range.NOT_NEGATIVE, **off)
         value = (sam.cells[self.fuels] * (by_fuel > 0)).sum() + output @ (process > 0)
         self.typical_price = _TYPICAL_RISE * (value or output.sum()) / (self.size * self.conversion)
-        setup.variable(
-            "permit_price",
-            0,
-            False,
-            size=self.size,
-            unit=self.typical_price,
-            limit=Limit("emissions_cap"),
-        )
+        typical, limit = self.typical_price, Limit("emissions_cap")
+        setup.variable("permit_price", 0, False, size=self.size, unit=typical, limit=limit)
 
     def _of_technologies(self, setup: Setup, technologies: Technologies, by_fuel: Array) -> Array:
         """For each unit of output. With no figure, its fuels emit as they do elsewhere."""

@@ -6,10 +6,8 @@ import numpy as np
 
 from cgerun.arrays import Array, Ints, Mask, or_one
 from cgerun.model.benchmark.indexed import Indexed
-from cgerun.model.core.block import Block
+from cgerun.model.core import Block, Economy, Point, Setup
 from cgerun.model.core.parts import Flow
-from cgerun.model.core.point import Economy, Point
-from cgerun.model.core.setup import Setup
 from cgerun.sam.matrix import Account
 from cgerun.sam.roles.payments import MARKETS, PRODUCERS
 

@@ -11,10 +11,8 @@ from cgerun.model.benchmark.indexed import Indexed, by_account
 from cgerun.model.blocks.demand import Demand
 from cgerun.model.blocks.institutions import Institutions
 from cgerun.model.blocks.production import Production
-from cgerun.model.core.block import Block, equation
+from cgerun.model.core import Block, Economy, Point, Setup, equation
 from cgerun.model.core.parts import IS_FREE, Condition, Flow, Range
-from cgerun.model.core.point import Economy, Point
-from cgerun.model.core.setup import Setup
 from cgerun.model.nests.ces import exp, log
 from cgerun.sam.roles.payments import TAX_ROLES
 
@@ -123,14 +121,12 @@ class Factors(Block):
                 kind="no_owner_at_home",
                 accounts=sam.labels_of(is_foreign),
             )
-        sam.refuse(
-            factors & (sam.total_by(self.owned, self.ownership) == 0), "this factor pays no owner"
-        )
+        is_unowned = factors & (sam.total_by(self.owned, self.ownership) == 0)
+        sam.refuse(is_unowned, "this factor pays no owner")
         # Supply is read from what the owners get, so that a gap in the SAM shows in the market.
         employed = (sam.cells.sum(0) - sam.cells[:, sam.world].sum(1)) * self.is_mobile
-        sam.refuse(
-            self.is_mobile & (employed <= 0), "this factor's earnings at home are zero or negative"
-        )
+        is_idle = self.is_mobile & (employed <= 0)
+        sam.refuse(is_idle, "this factor's earnings at home are zero or negative")
         self.has_floor = ~np.isnan(closure.unemployment)
         self.has_curve = ~np.isnan(closure.wage_curve)
         self.has_specific = not self.is_mobile[production.factor].all()

@@ -11,10 +11,8 @@ from cgerun.errors import InputError
 from cgerun.model.benchmark.indexed import Indexed, scalar, select
 from cgerun.model.blocks.demand import Demand
 from cgerun.model.blocks.institutions import Institutions
-from cgerun.model.core.block import Block
+from cgerun.model.core import Block, Economy, Point, Setup, Values
 from cgerun.model.core.parts import Condition, Flow, Range
-from cgerun.model.core.point import Economy, Point, Values
-from cgerun.model.core.setup import Setup
 from cgerun.sam.matrix import Account
 
 _ADJUSTMENTS = ("lump_sum_adjustment", "tax_adjustment", "government_saving")
@@ -103,20 +101,13 @@ class Government(Block):
         self.adjusted = [name for name in _ADJUSTMENTS if setup.variables[name].exists]
 
     def offsets(self, economy: Economy, key: str, chosen: Mask) -> Iterator[tuple[str, str]]:
-        rule = economy.closure.government
+        rule, by_lump_sum = economy.closure.government, "Use --closure government=lump_sum"
         if key == "government_demand" and self.spends[self.final_demand.buyer[chosen]].any():
-            yield (
-                "Government spending adjusts to its budget, so {} changes only what it buys, not "
-                "how much",
-                "Use --closure government=lump_sum"
-                if rule == "spending"
-                else "Only the largest government can be set",
-            )
+            effect = "changes only what it buys, not how much"
+            remedy = by_lump_sum if rule == "spending" else "Only the largest government can be set"
+            yield f"Government spending adjusts to its budget, so {{}} {effect}", remedy
         if key == "transfer" and (self.is_saving & chosen).any():
-            yield (
-                "Government saving adjusts to its budget, which undoes {}",
-                "Use --closure government=lump_sum",
-            )
+            yield "Government saving adjusts to its budget, which undoes {}", by_lump_sum
         is_balancing = key == "lump_sum_tax" and rule == "lump_sum"
         if is_balancing or (chosen & self.equal_yield.get(key, False)).any():
             other = "spending" if key == "lump_sum_tax" else "lump_sum"

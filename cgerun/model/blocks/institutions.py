@@ -4,15 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from cgerun.arrays import ROUNDING, Array, ratio
+from cgerun.arrays import ROUNDING, Array, Mask, ratio
 from cgerun.model.benchmark.indexed import Indexed, by_account
 from cgerun.model.blocks.demand import Demand
 from cgerun.model.blocks.helpers.transfers import FOREIGN, NOMINAL, REAL, SHARE, Transfers
 from cgerun.model.blocks.taxes import Taxes
-from cgerun.model.core.block import Block, equation
+from cgerun.model.core import Block, Economy, Point, Setup, equation
 from cgerun.model.core.parts import Condition, Flow, Range
-from cgerun.model.core.point import Point
-from cgerun.model.core.setup import Setup
 from cgerun.settings import INSTITUTIONS
 
 _ALL_BUT = 1e-3  # how far shares may fall short of 1 and still hand everything on
@@ -85,6 +83,11 @@ class Institutions(Block):
 
     def results(self, at: Point, base: Point) -> Iterator[Indexed]:
         yield by_account("income", at.v.income, self.sam.has(*INSTITUTIONS))
+
+    def remarks(self, economy: Economy, key: str, chosen: Mask) -> Iterator[str]:
+        is_saving = self.sam.has("investment")[self.transfer.payee]
+        if key == "transfer" and (chosen & is_saving).any() and (chosen & ~is_saving).any():
+            yield "It changes government saving too, which counts as a transfer to investment."
 
     def by_payer(self, values: Array) -> Array:
         return self.sam.total_by(self.transfer.payer, values)

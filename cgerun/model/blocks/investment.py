@@ -6,10 +6,8 @@ from typing import Any
 from cgerun.arrays import Array, Mask, total
 from cgerun.model.benchmark.indexed import Indexed, scalar
 from cgerun.model.blocks.demand import Demand
-from cgerun.model.core.block import Block
+from cgerun.model.core import Block, Economy, Point, Setup, Values
 from cgerun.model.core.parts import Condition, Flow
-from cgerun.model.core.point import Economy, Point, Values
-from cgerun.model.core.setup import Setup
 
 
 class Investment(Block):
@@ -49,12 +47,8 @@ class Investment(Block):
 
     def offsets(self, economy: Economy, key: str, chosen: Mask) -> Iterator[tuple[str, str]]:
         if key == "investment_demand" and not self.is_fixed:
-            yield (
-                "Investment follows saving, so {} changes only what it buys, not how much",
-                "Use --closure investment=fixed",
-            )
+            effect = "Investment follows saving, so {} changes only what it buys, not how much"
+            yield effect, "Use --closure investment=fixed"
         if key == "saving_rate" and self.is_fixed:
-            yield (
-                "Saving rates adjust to fixed investment, which offsets {}",
-                "Use --closure investment=savings_driven",
-            )
+            effect = "Saving rates adjust to fixed investment, which offsets {}"
+            yield effect, "Use --closure investment=savings_driven"

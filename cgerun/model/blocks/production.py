@@ -9,10 +9,8 @@ from cgerun.arrays import Array, Mask, or_one
 from cgerun.model.benchmark.indexed import Indexed, by_account
 from cgerun.model.blocks.helpers.inputs import Inputs, Structure
 from cgerun.model.blocks.taxes import Taxes
-from cgerun.model.core.block import Block, equation
+from cgerun.model.core import Block, Economy, Point, Setup, equation
 from cgerun.model.core.parts import Condition, Flow, Purchases, Range
-from cgerun.model.core.point import Economy, Point
-from cgerun.model.core.setup import Setup
 from cgerun.model.nests.ces import log
 from cgerun.model.nests.nesting import BUILT_IN, TOP, VALUE_ADDED, Branch
 from cgerun.model.nests.tree import Choice

@@ -8,10 +8,8 @@ import numpy as np
 from cgerun.arrays import Array, Mask, or_one
 from cgerun.model.blocks.production import Production
 from cgerun.model.blocks.trade import Trade
-from cgerun.model.core.block import Block, equation
+from cgerun.model.core import Block, Economy, Point, Setup, equation
 from cgerun.model.core.parts import Condition, Flow
-from cgerun.model.core.point import Economy, Point
-from cgerun.model.core.setup import Setup
 from cgerun.model.nests.ces import TRACE, Nests, exp, log
 from cgerun.sam.roles.payments import MARKETS, PRODUCERS
 
@@ -174,9 +172,8 @@ class Supply(Block):
 
     def has_price_takers(self, economy: Economy) -> bool:
         """Whether some activity can hardly move the price of anything that it makes."""
-        is_taken = (
-            self.has_rivals & (economy.p.sigma_supply > CLOSE_RIVALS) | self.trade.has_no_home_sales
-        )
+        has_close_rivals = self.has_rivals & (economy.p.sigma_supply > CLOSE_RIVALS)
+        is_taken = has_close_rivals | self.trade.has_no_home_sales
         return bool(self._makes_only(is_taken)[self.maker].any())
 
     def _makes_only(self, commodities: Mask) -> Mask:

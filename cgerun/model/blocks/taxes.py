@@ -7,10 +7,8 @@ import numpy as np
 
 from cgerun.arrays import Array, Ints, Mask, ratio
 from cgerun.errors import InputError
-from cgerun.model.core.block import Block
+from cgerun.model.core import Block, Point, Setup
 from cgerun.model.core.parts import Flow
-from cgerun.model.core.point import Point
-from cgerun.model.core.setup import Setup
 from cgerun.sam.matrix import Account, Sam
 from cgerun.sam.roles.payments import GOODS, MARKETS, PRODUCERS, TAX_ROLES
 from cgerun.settings import INSTITUTIONS, TAXES, Settings
@@ -186,9 +184,8 @@ class Taxes(Block):
             [output, sales, income, consumption],
             -1,
         )
-        has_income_tax = (
-            is_filled[has("income_tax")].any() or is_filled[has("tax")][:, private].any()
-        )
+        has_income_tax = is_filled[has("income_tax")].any()
+        has_income_tax |= is_filled[has("tax")][:, private].any()
         hires = has(*PRODUCERS) & is_filled[has("factor")].any(0)
         kinds = np.tile(usual, (len(self.collectors), 1))
         for row, role, tied in zip(kinds, self.roles, self.tied_to):

@@ -10,10 +10,8 @@ from cgerun.model.blocks.production import Production
 from cgerun.model.blocks.supply import Supply
 from cgerun.model.blocks.taxes import Taxes
 from cgerun.model.blocks.trade import Trade
-from cgerun.model.core.block import Block, equation
+from cgerun.model.core import Block, Economy, Point, Setup, equation
 from cgerun.model.core.parts import Condition, Flow, Limit, Range
-from cgerun.model.core.point import Economy, Point
-from cgerun.model.core.setup import Setup
 from cgerun.model.nests.ces import Nests, exp, log
 from cgerun.sam.matrix import Account, Sam
 from cgerun.settings import Settings
@@ -201,9 +199,8 @@ class Technologies(Block):
         supply = self.supply
         has_more = (supply.has_mix | supply.sells_directly)[supply.maker]
         is_made = self.sam.among(self.product[self.accounts])
-        return (
-            is_made & ~self.sam.among(supply.product[has_more]) & ~supply.nests(economy).is_perfect
-        )
+        is_joint = self.sam.among(supply.product[has_more])
+        return is_made & ~is_joint & ~supply.nests(economy).is_perfect
 
     def remarks(self, economy: Economy, key: str, chosen: Mask) -> Iterator[str]:
         if key == "excise" and (escapes := chosen[self.input].sum(1) > 0).any():

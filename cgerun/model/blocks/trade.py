@@ -10,10 +10,8 @@ from cgerun.model.blocks.helpers.margins import ByFlow, Margins
 from cgerun.model.blocks.helpers.trade_flows import HOME, TradeFlows
 from cgerun.model.blocks.production import Production
 from cgerun.model.blocks.taxes import Taxes
-from cgerun.model.core.block import Block, equation
+from cgerun.model.core import Block, Economy, Point, Setup, equation
 from cgerun.model.core.parts import IS_FREE, Condition, Flow, Range
-from cgerun.model.core.point import Economy, Point
-from cgerun.model.core.setup import Setup
 from cgerun.model.nests.ces import TRACE, HomeOrForeign, TradeChoice
 from cgerun.sam.roles.payments import MARKETS
 

@@ -1,6 +1,8 @@
 """The rest of the world: its prices, and the balance of payments. (W1), (W2) and (E9)."""
 
 from collections.abc import Iterator
+from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -9,10 +11,8 @@ from cgerun.model.benchmark.indexed import Indexed, scalar
 from cgerun.model.blocks.helpers.transfers import FOREIGN
 from cgerun.model.blocks.institutions import Institutions
 from cgerun.model.blocks.trade import Trade
-from cgerun.model.core.block import Block, equation
+from cgerun.model.core import Block, Economy, Point, Setup, equation
 from cgerun.model.core.parts import Condition, Flow, Range
-from cgerun.model.core.point import Economy, Point
-from cgerun.model.core.setup import Setup
 from cgerun.model.nests.ces import exp, log
 from cgerun.sam.roles.payments import MARKETS, TAX_ROLES
 
@@ -105,27 +105,22 @@ class World(Block):
         self.sam = sam = setup.sam
         self.trade, self.institutions, self.world = setup[Trade], setup[Institutions], sam.world
         self.is_pegged, is_open = setup.closure.fixed_exchange_rate, bool(len(sam.world))
-        benchmark, saving = (
-            self.trade.benchmark,
-            total(sam.between(sam.investment, sam.world).ravel()),
-        )
+        benchmark = self.trade.benchmark
+        saving = total(sam.between(sam.investment, sam.world).ravel())
         lends = is_open and bool(len(sam.investment))
         setup.parameter("foreign_saving", saving, lends, "quantity", grows=True)
         setup.parameter("exchange_rate_peg", 1, is_open, "level", Range.POSITIVE)
-        for name, trade in (
-            ("export_demand", benchmark.exports),
-            ("import_supply", benchmark.imports),
-        ):
-            setup.parameter(
-                f"sigma_{name}",
-                np.inf,
-                trade != 0,
-                "preference",
-                Range.POSITIVE,
-                in_use=trade != 0,
-                may_be_infinite=True,
-                is_listed=name in setup.settings.table("elasticities"),
-            )
+        elasticity = partial(setup.parameter, kind="preference", valid=Range.POSITIVE)
+        is_traded = {
+            "export_demand": benchmark.exports != 0,
+            "import_supply": benchmark.imports != 0,
+        }
+        for name, goods in is_traded.items():
+            use: dict[str, Any] = {
+                "in_use": goods,
+                "is_listed": name in setup.settings.table("elasticities"),
+            }
+            elasticity(f"sigma_{name}", np.inf, goods, may_be_infinite=True, **use)
         none = np.zeros(sam.count, dtype=bool)
         setup.variable("world_export_price", 1, none, size=benchmark.exports)
         setup.variable("world_import_price", 1, none, size=benchmark.imports)
@@ -154,15 +149,11 @@ class World(Block):
 
     def offsets(self, economy: Economy, key: str, chosen: Mask) -> Iterator[tuple[str, str]]:
         if key == "foreign_saving" and self.is_pegged:
-            yield (
-                "Foreign saving adjusts under a fixed exchange rate, so {} has no effect",
-                "Use --closure exchange_rate=flexible",
-            )
+            effect = "Foreign saving adjusts under a fixed exchange rate, so {} has no effect"
+            yield effect, "Use --closure exchange_rate=flexible"
         if key == "exchange_rate_peg" and not self.is_pegged:
-            yield (
-                "The exchange rate is flexible, so {} has no effect",
-                "Use --closure exchange_rate=fixed",
-            )
+            effect = "The exchange rate is flexible, so {} has no effect"
+            yield effect, "Use --closure exchange_rate=fixed"
 
 
 def _world_prices(at: Point) -> tuple[Array, Array]:

@@ -7,9 +7,9 @@ import numpy as np
 from cgerun import names
 from cgerun.arrays import Array, Mask
 from cgerun.errors import InputError, refuse
-from cgerun.model.blocks.taxes import Taxes
+from cgerun.model.blocks import Taxes
+from cgerun.model.core import Economy
 from cgerun.model.core.parts import Parameter, Range
-from cgerun.model.core.point import Economy
 from cgerun.model.shocks.language import LARGEST, Shock
 from cgerun.model.shocks.settable import (
     GROSS,
@@ -145,7 +145,7 @@ def _consequences(economy: Economy, key: str, chosen: Mask, shock: Shock) -> Ite
     key, text = "output_tax" if key == GROSS else key, shock.text
     yield from _offsets(economy, key, chosen, shock)
     for remark in economy.ask("remarks", economy, key, chosen):
-        yield Notice("tax_base", f"'{text}': {remark}", named_by(economy, shock), "material")
+        yield Notice("shock_reach", f"'{text}': {remark}", named_by(economy, shock), "material")
     if not (economy.parameters[key].in_use & chosen).any():
         why = f"'{text}' has no effect: those nests have nothing to choose between."
         yield Notice("idle_shock", why, named_by(economy, shock), "material")

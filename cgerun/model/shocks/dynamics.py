@@ -9,7 +9,7 @@ import numpy as np
 from cgerun import names
 from cgerun.arrays import Array, Mask, ratio
 from cgerun.errors import InputError
-from cgerun.model.core.point import Economy, Point
+from cgerun.model.core import Economy, Point
 from cgerun.model.shocks.settable import GROSS, entries_of, values_of
 from cgerun.notices import Notice
 from cgerun.sam import words

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from functools import cache
 
-from cgerun.model.core.point import Economy
+from cgerun.model.core import Economy
 from cgerun.model.shocks.language import Shock
 from cgerun.model.shocks.settable import entries_of, named_by
 from cgerun.notices import Notice

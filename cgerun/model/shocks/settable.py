@@ -9,9 +9,9 @@ from cgerun import names
 from cgerun.arrays import Array, Ints, Mask
 from cgerun.errors import InputError, listed
 from cgerun.model.benchmark.indexed import select
+from cgerun.model.blocks import BLOCKS
+from cgerun.model.core import Economy
 from cgerun.model.core.parts import Parameter
-from cgerun.model.core.point import Economy
-from cgerun.model.economy import BLOCKS
 from cgerun.model.shocks.language import Shock
 
 GROSS = "gross_output_tax"  # output_tax, stated as a share of the price

@@ -7,9 +7,7 @@ from typing import Any
 from cgerun.analysis.calibration import Calibration
 from cgerun.analysis.words import title_of
 from cgerun.model.benchmark.indexed import Indexed, by_account
-from cgerun.model.blocks.demand import Demand
-from cgerun.model.blocks.production import Production
-from cgerun.model.blocks.trade import Trade
+from cgerun.model.blocks import Demand, Production, Trade
 from cgerun.model.national_accounts import indirect_taxes
 from cgerun.model.shocks.settable import settable
 from cgerun.report.parts import Cell, Piece, Report, Table, Text, columns_of

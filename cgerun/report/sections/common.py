@@ -11,7 +11,7 @@ from cgerun.analysis.loading.data import Source
 from cgerun.analysis.views.shock import revenue_name
 from cgerun.analysis.words import Words
 from cgerun.errors import counted, listed
-from cgerun.model.core.point import Economy
+from cgerun.model.core import Economy
 from cgerun.notices import Notice
 from cgerun.report.parts import Basis, Piece, Table, Text, columns_of
 from cgerun.report.sections import cautions

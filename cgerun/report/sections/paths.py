@@ -1,6 +1,6 @@
 """Several projections, side by side."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from cgerun.analysis.views.outlook import Outlook
 from cgerun.analysis.views.shock import revenue_name
@@ -54,12 +54,13 @@ def pieces(paths: Sequence[tuple[str, ProjectedPath]]) -> Iterator[Piece]:
             for year in (chosen if key == "real_gdp" else chosen[-1:])
         }
 
-    shares = (comparison.shares(outlook.last) for outlook in each)
-    for title, head, columns in (
+    shares = map(comparison.shares, (outlook.last for outlook in each))
+    tables: list[tuple[str, str, Iterable[Mapping[str, Cell]]]] = [
         (f"Present value in {years[0]}", "Gain over the baseline", map(balance, each)),
         ("Difference from the baseline", "Result", map(headlines, each)),
         (f"EV in {years[-1]}, as a share of spending", "Household", shares),
-    ):
+    ]
+    for title, head, columns in tables:
         named, aside = dict(zip(titles, columns)), "" if head == "Household" else unit
         yield from side_by_side(title, head, named, part="Summary", unit=aside)
     for key in (key for key in first.charted if all(key in outlook.charted for outlook in each)):

@@ -9,7 +9,7 @@ from cgerun.analysis.calibration import Calibration
 from cgerun.analysis.outcome import Solved, gains
 from cgerun.analysis.solving.equilibrium import Checks
 from cgerun.analysis.views.shock import View, results_in_order
-from cgerun.model.core.point import Economy
+from cgerun.model.core import Economy
 from cgerun.notices import texts_of
 from cgerun.report.parts import Piece, Table, Text, columns_of
 from cgerun.report.sections import cautions, common, economy, energy, households

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from cgerun import names
-from cgerun.model.core.point import Economy
+from cgerun.model.core import Economy
 from cgerun.model.nests.nesting import BUILT_IN, Branch
 from cgerun.report.parts import Cell, Table, Text, columns_of
 

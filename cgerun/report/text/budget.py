@@ -6,9 +6,10 @@ import numpy as np
 
 from cgerun.analysis.views.shock import VISIBLE, View
 from cgerun.analysis.words import moves, percent, points
-from cgerun.model.blocks.government import Government
+from cgerun.model.blocks import Government
 from cgerun.report.text import policy
 
+_OUTLAYS = "government_demand", "transfer"  # a shock to these is itself why the budget moves
 _REAL_SUM = 100  # times the rounding error
 
 
@@ -43,7 +44,7 @@ def lump_sum(view: View) -> Iterator[str]:
         what = "hands {} in cash to {}" if refund > 0 else "takes {} as a lump-sum tax from {}"
         yield f"To balance its budget, the government {what.format(amount, who)}{shared}."
         raised = view.added("revenue_before_lump_sum")
-        if raised / refund < 1 / 2:
+        if raised / refund < 1 / 2 and not _shocks(view, *_OUTLAYS):
             yield (
                 f"That is mostly no {'windfall' if refund > 0 else 'loss'} of revenue. It arises "
                 f"because the wages and prices that the government pays "
@@ -70,7 +71,7 @@ def government_budget(view: View) -> Iterator[str]:
             since = " (the SAM has no such tax, so that is its whole rate)"
         yield f"To balance the budget, {policy.named(words, rule)} {moves(added)} by {size}{since}."
         revenue = view.added("tax_revenue")
-        if abs(view.growth("tax_revenue")) >= VISIBLE and not view.added("government_consumption"):
+        if abs(view.growth("tax_revenue")) >= VISIBLE and not _shocks(view, *_OUTLAYS):
             yield (
                 f"That leaves no gap, though tax revenue is {money(view, revenue)} "
                 f"{'higher' if revenue > 0 else 'lower'}: the government's own purchases and "
@@ -82,7 +83,12 @@ def government_budget(view: View) -> Iterator[str]:
 def _is_new_tax(view: View) -> bool:
     economy = view.calibration.economy
     taxes = economy.block(Government).equal_yield.items()
-    return not any(economy.p[key][chosen].any() for key, chosen in taxes)
+    return not any(economy.p[key][mask].any() or _shocks(view, key) for key, mask in taxes)
+
+
+def _shocks(view: View, *names: str) -> bool:
+    """Whether any of these parameters was changed."""
+    return any(key.partition("[")[0] in names for key, _, _ in view.solved.changed)
 
 
 def private_saving(view: View) -> Iterator[str]:

@@ -9,9 +9,9 @@ from cgerun.analysis.overview import Freed
 from cgerun.analysis.words import Words, capitalised, figure, moves, points
 from cgerun.arrays import Array
 from cgerun.errors import listed
-from cgerun.model.blocks.government import Government
+from cgerun.model.blocks import Government
+from cgerun.model.core import Economy
 from cgerun.model.core.parts import Parameter
-from cgerun.model.core.point import Economy
 from cgerun.model.shocks.apply import apply_shocks
 from cgerun.model.shocks.language import Shock, parse
 from cgerun.model.shocks.overlaps import Overlaps
@@ -128,7 +128,7 @@ def _in_the_end(text: str, overlaps: Overlaps, place: int) -> str:
     if any((mask & adjusted.get(key, False)).any() for key, mask in chosen.items()):
         return f"{text}, before what is added to balance the budget"
     if any(economy.ask("offsets", economy, key, mask) for key, mask in chosen.items()):
-        return f"the closure overrides what was asked for ({text})"
+        return f"the closure overrides all or part of what was asked for ({text})"
     alike = [overlaps.given[i] for i in [*overlaps.earlier(place), place]]
     if len(alike) > 1 and not any(each.date for each in alike):
         after, _ = apply_shocks(economy, alike, [], debugging=True)

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from cgerun.arrays import Array, Ints, Mask, ratio
-from cgerun.model.core.setup import Setup
+from cgerun.model.core import Setup
 from cgerun.sam.roles.payments import MARKETS, PRODUCERS
 
 USERS = (*PRODUCERS, "household", "government")

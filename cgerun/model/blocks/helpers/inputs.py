@@ -6,8 +6,8 @@ import numpy as np
 
 from cgerun.arrays import Array, Ints, Mask, or_one, total_by
 from cgerun.model.benchmark.accounts import Benchmark
+from cgerun.model.core import Values
 from cgerun.model.core.parts import Purchases
-from cgerun.model.core.point import Values
 from cgerun.model.nests.ces import MOST_ELASTICITIES, NestMatrix, Nests, exp, log
 from cgerun.model.nests.nesting import INTERMEDIATE, TOP, VALUE_ADDED, Nesting
 from cgerun.model.nests.tree import Shape, Tree

@@ -4,7 +4,7 @@ import numpy as np
 
 from cgerun.arrays import ROUNDING, Array, Mask, ratio
 from cgerun.model.blocks.taxes import Taxes
-from cgerun.model.core.setup import Setup
+from cgerun.model.core import Setup
 from cgerun.sam.roles.payments import MARKETS
 from cgerun.settings import MARGINS
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from cgerun.arrays import Ints, Mask
-from cgerun.model.core.setup import Setup
+from cgerun.model.core import Setup
 from cgerun.sam.roles.payments import GOODS
 from cgerun.settings import INSTITUTIONS, TRANSFER_RULES
 
