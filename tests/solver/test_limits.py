@@ -87,3 +87,14 @@ def test_many_technologies_enter_in_order_of_cost():
     result = model.shock("output_tax[a-ely] = 0.1")
     outputs = [round(result[f"output[{name}]"].value, 9) for name in fleet]
     assert outputs == sorted(outputs, reverse=True) and (outputs[0], outputs[-1]) == (3, 0)
+
+
+def test_a_cap_that_is_phased_in_late_says_where_its_steps_start():
+    model = cgerun.calibrate(DATA / "coal_economy.csv", COAL)
+    early, late = (
+        model.project(f"emissions_cap = 90 over {first}:2030", years=(2025, 2030))
+        for first in (2026, 2029)
+    )
+    assert late["total_emissions@2029"].value == pytest.approx(95)
+    assert "steps from the emissions of 2025" in late.cautions[0].text
+    assert "partial_ramp" not in [each.kind for each in early.cautions]

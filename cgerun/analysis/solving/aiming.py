@@ -21,6 +21,7 @@ _MOST_FAILURES = 10  # of trials, which are then at the edge of what the economy
 _SHORT_RADIUS = 0.05  # of a search's first step, in each target's unit
 _ROUNDS = 3  # of meeting the targets in turn
 _TRACE = 1e-3  # of where a result began: it has all but reached zero
+_STOPPING = {"ftol": 1e-7, "xtol": 1e-10, "gtol": None, "max_nfev": 40}  # for least_squares
 _PROBES = 1e-5, 1e-3, 0.03, 0.3, 1, 4  # steps, in each target's unit
 _FIRST_STAGE = 0.25  # of the other shocks, where they are made by steps
 _SHORTEST_STAGE = 1 / 64
@@ -115,16 +116,8 @@ class Aiming:
             return
         self._between()
         start = self.best.amounts  # from a corner, the probes may have found a better one
-        optimize.least_squares(
-            lambda step: self._misses(start + step),
-            0 * start,
-            lambda step: self._slopes(start + step),
-            x_scale=radius,
-            ftol=1e-7,
-            xtol=1e-10,
-            gtol=None,
-            max_nfev=40,
-        )
+        misses, slopes = lambda x: self._misses(start + x), lambda x: self._slopes(start + x)
+        optimize.least_squares(misses, 0 * start, slopes, x_scale=radius, **_STOPPING)
         self._between()
 
     def _in_turn(self, start: Trial) -> None:

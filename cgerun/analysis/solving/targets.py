@@ -70,15 +70,13 @@ def read(calibration: Calibration, shock: Shock, before: Array) -> Target:
                 f"'{shock.text}' frees what the closure adjusts. "
                 f"{effect.replace('{}', 'the target')}. {remedy}."
             )
-    old = before[calibration.place[keys[0]]]
+    old = before[place := calibration.place[keys[0]]]
     goal = float(shock.applied(np.array(old)))
     if not abs(goal) < LARGEST:
         raise InputError(f"'{shock.text}' gives a number too large to use.")
     least = _LARGE * before[calibration.place["real_gdp"]] * (shock.name in _BALANCES)
     size = max(abs(old), abs(goal), least) or 1.0
-    return Target(
-        shock.text, keys[0], calibration.place[keys[0]], goal, size, freed, _unit(economy, freed)
-    )
+    return Target(shock.text, keys[0], place, goal, size, freed, _unit(economy, freed))
 
 
 def _unit(economy: Economy, freed: dict[str, Mask]) -> float:

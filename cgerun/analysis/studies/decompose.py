@@ -5,6 +5,7 @@ integral of its own derivative along that path, by Gauss-Legendre quadrature. An
 until the contributions over it add up to the change in the results.
 """
 
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -36,13 +37,10 @@ def _moves(outcome: Outcome) -> tuple[Economy, dict[str, dict[str, Array]]]:
     experiment, economy = outcome.experiment, outcome.base.economy
     ordinary = [shock for shock in experiment.shocks if not shock.by]
     # A limit is on from the start, where it only just binds.
-    switched = economy.changed(
-        {
-            key: np.where(np.isinf(outcome.economy.p[key]), np.inf, starting_value(economy, key))
-            for key, _ in economy.ask("starts_from", economy)
-            if key in outcome.economy.moved()
-        }
-    )
+    limits = [key for key, _ in economy.ask("starts_from", economy)]
+    is_on = {key: np.isfinite(outcome.economy.p[key]) for key in limits}
+    starts = {key: np.where(is_on[key], starting_value(economy, key), np.inf) for key in limits}
+    switched = economy.changed(starts)
     stages = [
         apply_shocks(switched, ordinary[:i], [], debugging=True)[0]
         for i in range(len(ordinary) + 1)
@@ -57,11 +55,9 @@ def _moves(outcome: Outcome) -> tuple[Economy, dict[str, dict[str, Array]]]:
             )
         )
     with np.errstate(invalid="ignore"):
+        finite = partial(np.nan_to_num, posinf=0, neginf=0)
         moves: list[dict[str, Array]] = [
-            {
-                key: np.nan_to_num(new.p[key] - old.p[key], posinf=0, neginf=0)
-                for key in new.moved(old)
-            }
+            {key: finite(new.p[key] - old.p[key]) for key in new.moved(old)}
             for old, new in pairwise(stages)
         ]
     # No straight path leads to infinity, or from it: such entries take their final value at once.
@@ -143,13 +139,10 @@ def decompose(outcome: Outcome, options: Options) -> dict[str, Array]:
         middle = at(place * together)
         return integrate(low, place, first, middle, gap) + integrate(place, high, middle, last, gap)
 
-    parts = (
-        integrate(0, 1, before, after_all)
-        if len(moves) > 1
-        else np.zeros((len(moves), len(before)))
-    )
+    parts: Array = np.zeros((len(moves), len(before)))
+    if len(moves) > 1:
+        parts = integrate(0, 1, before, after_all)
     # What quadrature leaves over, or a jump in the path, is shared in proportion.
-    parts += (after_all - before - parts.sum(0)) * ratio(
-        np.abs(parts), np.abs(parts).sum(0), 1 / max(1, len(moves))
-    )
+    shares = ratio(np.abs(parts), np.abs(parts).sum(0), 1 / max(1, len(moves)))
+    parts += (after_all - before - parts.sum(0)) * shares
     return dict(zip(moves, parts))

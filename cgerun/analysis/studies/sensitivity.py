@@ -119,11 +119,8 @@ def sensitivity(
         centre = Centre(middle.equilibrium, low, high, economy if draws > 4 * len(low) else None)
         central = (outcome.run(calibration, fixed, options) if is_own else middle).summary()
     batches = [drawn[start : start + _BATCH] for start in range(0, draws, _BATCH)]
-    answers = [
-        each
-        for batch in executor.map(_solve, (calibration, fixed, varied, options, centre), batches)
-        for each in batch
-    ]
+    shared = calibration, fixed, varied, options, centre
+    answers = [each for batch in executor.map(_solve, shared, batches) for each in batch]
     solved = np.array([not isinstance(each, str) for each in answers])
     failures = [
         ({each.label: float(number) for each, number in zip(varied, numbers)}, answer)

@@ -135,9 +135,8 @@ def sweep(
         for outer in itertools.product(*(each.numbers for each in varied[:-1]))
         for start in range(0, len(inner), _STRETCH)
     ]
-    points = [
-        *itertools.chain(*executor.map(_solve, (calibration, fixed, varied, options), stretches))
-    ]
+    solved = executor.map(_solve, (calibration, fixed, varied, options), stretches)
+    points = list(itertools.chain(*solved))
     if not any(point.solved for point in points):
         raise NoEquilibriumError(
             f"No point of the sweep has an equilibrium. At the first: {points[0].error}"
@@ -171,9 +170,8 @@ def _solve(
     for numbers in stretch:
         parameters = {each.label: number for each, number in zip(varied, numbers)}
         try:
-            solution = outcome.run(
-                calibration, [*fixed, *map(Varied.shock, varied, numbers)], options, near
-            )
+            texts = [*fixed, *map(Varied.shock, varied, numbers)]
+            solution = outcome.run(calibration, texts, options, near)
         except CgerunError as error:
             points.append(SweepPoint(parameters, None, str(error)))
         else:

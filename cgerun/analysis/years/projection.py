@@ -92,9 +92,8 @@ class ProjectedPath:
             warnings.append(Notice("rate_of_return", text, tuple(capital), "material"))
         told = {each.kind for each in warnings}
         yearly = {str(year): solved.warnings for year, solved in self.years.items()}
-        return warnings + [
-            each for each in recurring(yearly, "In", "year") if each.kind not in told
-        ]
+        others = (each for each in recurring(yearly, "In", "year") if each.kind not in told)
+        return [*warnings, *others]
 
     @property
     def cautions(self) -> list[Notice]:
@@ -204,10 +203,8 @@ def _lasting(given: Sequence[Shock], year: int) -> list[Shock]:
 
 def _doubts(given: Sequence[Shock], years: range) -> Iterator[Notice]:
     for shock in given:
-        text, ramp = (
-            f"'{shock.text}'",
-            shock.date if shock.date and shock.date.word == "over" else None,
-        )
+        text = f"'{shock.text}'"
+        ramp = shock.date if shock.date and shock.date.word == "over" else None
         if not any(map(shock.in_year, years)):
             why = f"{text} holds in none of the years from {years[0]} to {years[-1]}."
             yield Notice("idle_shock", why, weight="decisive")
@@ -216,6 +213,9 @@ def _doubts(given: Sequence[Shock], years: range) -> Iterator[Notice]:
             yield Notice("partial_ramp", why, weight="material")
         elif ramp and ramp.first < years[0]:
             why = f"{text} starts at {ramp.share(years[0]):.0%} of its way, in {years[0]}."
+            yield Notice("partial_ramp", why, weight="material")
+        elif ramp and ramp.first > years[1] and shock.name == "emissions_cap":
+            why = f"{text} steps from the emissions of {years[0]}, so its first cut may be deeper."
             yield Notice("partial_ramp", why, weight="material")
         if shock.name.startswith("sigma_") or shock.name in ("frisch", "income_elasticity"):
             why = (

@@ -29,12 +29,8 @@ class Overlaps:
     def share(self, place: int, other: int) -> float:
         """The share of one shock's entries that another changes too, in some year of both."""
         one, two = self.given[place], self.given[other]
-        if (
-            one.name != two.name
-            or one.by
-            or two.by
-            or self.held[place].isdisjoint(self.held[other])
-        ):
+        are_alike = one.name == two.name and not (one.by or two.by)
+        if not are_alike or self.held[place].isdisjoint(self.held[other]):
             return 0.0
         return self._share(one.name, one.index, two.index)
 
