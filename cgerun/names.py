@@ -71,7 +71,7 @@ def matching(pattern: str, labels: Sequence[str]) -> list[int]:
 
 def negated(pattern: str, labels: Sequence[str]) -> str | None:
     """NAME, if the pattern is `not NAME` and no label is itself called that."""
-    word, _, rest = pattern.strip().partition(" ")
+    word, _, rest = re.sub(r"\s+", " ", pattern.strip(), count=1).partition(" ")
     if word.lower() != "not" or not rest or any(fold(each) == fold(pattern) for each in labels):
         return None
     rest = rest.strip()

@@ -73,3 +73,9 @@ def test_the_calibration_example_in_the_manual():
     values = cgerun.calibrate(sam, {"roles": roles}).parameters().set_index("name")["value"]
     names = ["output_tax[x]", "value_added_share[x]", "factor_share[lab,x]"]
     assert values[names].tolist() == pytest.approx([0.05, 0.8, 0.75])
+
+
+def test_a_limit_that_is_off_is_spelt_out_in_json():
+    verdict = cgerun.calibrate(DATA / "net_zero.csv").replicate().to_dict(listing="capacity")
+    assert verdict["status"] == "ok" and verdict["conditions"]["capacity[wind]"]["lhs"] == "inf"
+    assert verdict["listing"]["equations"][0]["level"] == "inf"

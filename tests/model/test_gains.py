@@ -52,7 +52,7 @@ def test_a_factor_with_no_owner_at_home_cannot_be_paid_a_fixed_sum():
         cgerun.calibrate(SIX, {"transfers": {"cap -> row": "real"}})
 
 
-@pytest.mark.parametrize("spared", ["c-oil", "fossil", "c-*l"])
+@pytest.mark.parametrize("spared", ["c-oil", "fossil", "c-*l", '"c-oil"'])
 def test_not_names_all_the_others(spared):
     model = cgerun.calibrate(SIX)
     every, own = (changed(model, f"sales_tax[{each}] += 1%") for each in ("*", spared))
@@ -66,6 +66,13 @@ def test_not_names_all_the_others(spared):
 def test_a_mistake_after_not_never_means_all(index, said):
     with pytest.raises(cgerun.InputError, match=said):
         cgerun.calibrate(SIX).shock(f"sales_tax[{index}] += 1%")
+
+
+def test_any_space_may_follow_not():
+    model = cgerun.calibrate(SIX)
+    assert changed(model, "tariff[NOT\N{NO-BREAK SPACE}fossil] = 0") == changed(
+        model, "tariff[not fossil] = 0"
+    )
 
 
 def test_an_account_that_is_called_not_something_outranks_the_rule():
