@@ -296,3 +296,14 @@ def test_too_few_draws_for_their_parameters_are_pointed_out():
     assert "few_draws" not in kinds(
         model.sensitivity("tariff = 0", vary="sigma_imports = 1:3", draws=8)
     )
+
+
+def test_the_parts_that_the_opening_names_add_up_to_the_net_gain():
+    result = cgerun.calibrate(SIX).shock("import_price[c-oil] *= 1.1")
+    text, parts = kinds(result)["foreigners"].text, ("terms_of_trade", "foreign_income", "home")
+    assert all(f"{abs(result[f'{part}_gain'].value):.3g}" in text for part in parts)
+
+
+def test_multiplying_nothing_is_not_told_as_a_change():
+    said = cgerun.calibrate(SIX).shock("consumption_tax *= 2").to_dict()["summary"][0]
+    assert said.endswith("but in fact stays as it was.")

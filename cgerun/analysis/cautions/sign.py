@@ -65,12 +65,15 @@ class Sign:
             f"{'better' if prices > 0 else 'worse'} terms of trade": prices,
             f"{'more' if income > 0 else 'less'} net income from abroad": income,
         }
-        through = [f"{way} ({money(x)})" for way, x in channels.items() if x / abroad > _CLOSE]
+        main, other = sorted(channels, key=lambda way: -abs(channels[way]))
+        through = f"{main} ({money(channels[main])})"
+        if lesser := channels[other]:
+            through += f"{' and' if lesser * abroad > 0 else ', despite'} {other} ({money(lesser)})"
         rest = f"a {'gain' if home > 0 else 'loss'} of {money(home)}" if home else "no gain or loss"
         text = (
             f"{'Most' if home * self.net > 0 else 'All'} of the net {self.verdict} is "
             f"{'at the expense' if abroad > 0 else 'to the benefit'} of foreigners, through "
-            f"{listed(through)}. Leaving that out, there is {rest} at home."
+            f"{through}. Leaving that out, there is {rest} at home."
         )
         spared = (_owners_abroad(self.base) - _owners_abroad(self.at)) / abroad
         if spared.sum() > 1 / 2:

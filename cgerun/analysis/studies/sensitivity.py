@@ -48,7 +48,7 @@ class Sensitivity:
 
     @property
     def cautions(self) -> list[Notice]:
-        central = [*self.warnings, *(self.central.readings if self.central else ())]
+        central = [*(self.central.readings if self.central else ()), *self.warnings]
         cautions = [*self.notices, *(each.about("In the central case") for each in central)]
         if self.failures:
             text = (

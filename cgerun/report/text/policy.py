@@ -130,10 +130,12 @@ def _in_the_end(text: str, overlaps: Overlaps, place: int) -> str:
     if any(economy.ask("offsets", economy, key, mask) for key, mask in chosen.items()):
         return f"the closure overrides all or part of what was asked for ({text})"
     alike = [overlaps.given[i] for i in [*overlaps.earlier(place), place]]
-    if len(alike) > 1 and not any(each.date for each in alike):
+    if (len(alike) > 1 or shock.operator == "*=" and shock.number != 1) and not any(
+        each.date for each in alike
+    ):
         after, _ = apply_shocks(economy, alike, [], debugging=True)
         if np.allclose(_values(economy, shock), _values(after, shock), _SAME, _SAME):
-            return f"{text}, and so stays as it was"
+            return f"{text}, {'and so' if len(alike) > 1 else 'but in fact'} stays as it was"
     return text
 
 
