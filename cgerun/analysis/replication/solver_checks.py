@@ -83,10 +83,8 @@ def solver_checks(economy: Economy, can_run: bool) -> Iterator[CheckResult]:
     distance, words = apart(back.v, economy.start) if back else None, "largest difference"
     if back and distance and distance > _SAME:
         # Like activities may share a market in any way. Prices, incomes and welfare still stand.
-        distance, words = (
-            apart(back.v, economy.start, True),
-            "some outputs are not pinned down; prices differ by",
-        )
+        distance = apart(back.v, economy.start, prices_only=True)
+        words = "some outputs are not pinned down; prices differ by"
         words = "it found another equilibrium, off by" if distance > _SAME else words
     yield check(names[2], distance, _SAME, words)
 

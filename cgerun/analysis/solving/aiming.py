@@ -56,22 +56,19 @@ class Aiming:
         they have no equilibrium alone, they are made by steps, and the targets with them."""
         alone = ""  # what stops the ordinary shocks, if they have no equilibrium alone
         try:
-            first, step = solve(origin, end, self.options, near), 1.0
+            first = solve(origin, end, self.options, near)
         except NoEquilibriumError as error:
-            first, step, alone = (
-                solve(origin, origin.economy, self.options),
-                _FIRST_STAGE,
-                str(error),
-            )
-        if not alone and (limited := with_limits_on(end, self.targets, first.point)) is not end:
+            first, alone = solve(origin, origin.economy, self.options), str(error)
+        is_staged = bool(alone)
+        if not is_staged and (limited := with_limits_on(end, self.targets, first.point)) is not end:
             end = limited
             first = solve(first.point, end, self.options.quiet(), first)
         columns = np.array([(each.goal, each.size, each.unit) for each in self.targets]).T
-        (goals, self.sizes, self.units), is_staged = columns, step < 1
+        goals, self.sizes, self.units = columns
         self.places = [target.place for target in self.targets]
         begun = self.measure(first.point)[self.places]
         met = self.best = Trial(0 * begun, (begun - goals) / self.sizes, first)
-        reached, trend = 0.0, 0 * begun
+        reached, trend, step = 0.0, 0 * begun, _FIRST_STAGE if is_staged else 1.0
         while reached < 1:
             position = min(1.0, reached + step)
             self.economy = routes.together(first.point.economy, end, position)

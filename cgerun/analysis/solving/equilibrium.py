@@ -122,13 +122,15 @@ def _at_least_price(
 ) -> Equilibrium | None:
     """Any price that is high enough meets a limit of zero. The least is that of a limit just above
     zero, so the last step is taken from there."""
+    if equilibrium.factors and equilibrium.factors.orientation:  # every price is pinned down
+        return None
     end = equilibrium.point.economy
     nearly = {
         key: np.where(end.p[key] == 0, _NEARLY_NOTHING * level, end.p[key])
         for key, level in origin.limited()
         if ((end.p[key] == 0) & (level > 0)).any()
     }
-    if not nearly or (equilibrium.factors and equilibrium.factors.orientation):
+    if not nearly:
         return None
     try:
         beside = _walked(_start(origin, end), end.changed(nearly), finder, progress)

@@ -15,6 +15,7 @@ from cgerun.analysis.solving.search import Search
 from cgerun.analysis.solving.system import System
 from cgerun.arrays import Array, Mask
 from cgerun.model.core import Economy
+from cgerun.model.nests.ces import exp
 from cgerun.solver.roots import Problem
 from cgerun.solver.walk import Path
 
@@ -24,7 +25,6 @@ _PATIENCE = 700  # evaluations for each stretch of the way
 _LOW = 1e-8  # by now it mostly shows which variables are zero
 _LOWER = 1e-20, 1e-90, 1e-110, 1e-130  # the last is far below what the equations can tell from zero
 _LOWEST_ANCHOR = 0.01  # the level that a variable at zero starts from
-_HIGHEST_LOG = 600
 _MOST_TURNS = 6  # turning points on one stretch
 _SHORTEST_STEP = 1 / 32
 _MOST_ARCS = 40  # steps along the path, round one turning point
@@ -76,9 +76,7 @@ class Interior:
         self, economy: Economy, barrier: float, offset: Array | float, at: Array
     ) -> Array:
         count = self.system.bounded
-        slack = np.log1p(barrier * np.exp(np.minimum(-at[:count], _HIGHEST_LOG))) - np.log1p(
-            barrier
-        )
+        slack = np.log1p(barrier * exp(-at[:count])) - np.log1p(barrier)
         slack = np.concatenate([slack * self.system.sign[:count], np.zeros(len(at) - count)])
         return self.system.residual(economy, at) - slack - offset
 

@@ -134,8 +134,10 @@ def sensitivity(
     values = np.array([each for each in answers if not isinstance(each, str)])
     named = {each.name.partition("[")[0] for each in varied}
     held = [name for name in _in_use(experiment.economy) if name not in named]
-    draws_made = seed, drawn[solved], values, failures
-    return Sensitivity(calibration, (*fixed,), varied, *draws_made, notices, central, is_own, held)
+    shocks, drawn = tuple(fixed), drawn[solved]
+    return Sensitivity(
+        calibration, shocks, varied, seed, drawn, values, failures, notices, central, is_own, held
+    )
 
 
 def _range(calibration: Calibration, text: str) -> Varied:

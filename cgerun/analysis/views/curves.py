@@ -6,7 +6,7 @@ import numpy as np
 
 from cgerun.analysis.outcome import gains
 from cgerun.analysis.studies.sweep import Sweep
-from cgerun.analysis.views.shock import ROUNDING
+from cgerun.analysis.views.shock import SOLVER_ERROR
 from cgerun.arrays import Array
 from cgerun.model.national_accounts import SOURCES
 
@@ -27,7 +27,7 @@ class Curves:
         self.calibration = sweep.calibration
         self.is_solved = np.array([bool(point.solved) for point in sweep.points])
         self._values = np.array([point.solved.values for point in sweep.points if point.solved])
-        self._noise = ROUNDING * self.calibration.results["real_gdp"].values[0]
+        self._noise = SOLVER_ERROR * self.calibration.results["real_gdp"].values[0]
 
     def _curve(self, values: Array, noise: float) -> Array:
         curve = np.full(len(self.is_solved), np.nan)

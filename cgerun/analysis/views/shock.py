@@ -17,8 +17,7 @@ from cgerun.model.core import Economy
 from cgerun.model.national_accounts import SOURCES
 from cgerun.model.shocks.language import parse_all
 
-VISIBLE = 0.005  # in percent: a smaller change shows as 0.00%
-ROUNDING = 1e-10  # of GDP, or of a total: a smaller change is the solver's error
+SOLVER_ERROR = 1e-10  # of GDP, or of a total: a smaller change is the solver's error
 _RATE_ROUNDING = 1e-11
 _SAME_CHANGE = 1e-7  # in percent
 _TINY = 0.03  # of the average account
@@ -99,7 +98,7 @@ class View:
     @cached_property
     def noise(self) -> float:
         """The largest sum of money that counts as rounding error."""
-        return ROUNDING * float(self.values("real_gdp")[0][0])
+        return SOLVER_ERROR * float(self.values("real_gdp")[0][0])
 
     @cached_property
     def gains(self) -> dict[str, float]:
@@ -132,7 +131,7 @@ class View:
     def added(self, name: str) -> float:
         """The change in a total; zero if there is no such result."""
         old, new = self.total(name) if self.has(name) else (0.0, 0.0)
-        return beyond(new - old, ROUNDING * abs(old))
+        return beyond(new - old, SOLVER_ERROR * abs(old))
 
     def growth(self, name: str) -> float:
         """The change in a total, in percent."""

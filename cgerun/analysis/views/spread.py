@@ -8,13 +8,11 @@ import numpy as np
 from cgerun import names
 from cgerun.analysis.calibration import Calibration
 from cgerun.analysis.outcome import gains
-from cgerun.analysis.studies.sensitivity import Sensitivity
+from cgerun.analysis.studies.sensitivity import CENTRAL_RANGE, Sensitivity
 from cgerun.analysis.views.shock import beyond, shows_welfare
-from cgerun.arrays import Array
+from cgerun.arrays import ROUNDING, Array
 
 WELFARE = ("net_gain", "total_ev")
-_ROUNDING = 1e-9  # of a result's benchmark, or else of GDP
-_QUANTILES = 0.025, 0.975
 
 
 @dataclass(frozen=True)
@@ -33,7 +31,7 @@ class Spread:
     @cached_property
     def range(self) -> Array:
         """Of the change: low, mean and high."""
-        low, high = np.quantile(self.moved, _QUANTILES)
+        low, high = np.quantile(self.moved, CENTRAL_RANGE)
         return np.array([low, self.moved.mean(), high])
 
     @property
@@ -71,13 +69,13 @@ def spreads_of(study: Sensitivity, keys: list[str]) -> list[Spread]:
     before, gdp = calibration.flat(calibration.results), calibration.results["real_gdp"].values[0]
     parts = gains(calibration, study.values) if shows_welfare(keys) else {}
     spreads = [
-        Spread(key, float(before[i]), study.values[:, i], _ROUNDING * (abs(before[i]) or gdp))
+        Spread(key, float(before[i]), study.values[:, i], ROUNDING * (abs(before[i]) or gdp))
         for key in dict.fromkeys([*WELFARE, *keys] if parts else keys)
         for i in [calibration.place[key]]
     ]
     if parts:
         spreads[1:2] = [
-            Spread(name if name == "total_ev" else "", 0.0, gain, _ROUNDING * gdp, name)
+            Spread(name if name == "total_ev" else "", 0.0, gain, ROUNDING * gdp, name)
             for name, gain in {"total_ev": spreads[1].values, **parts}.items()
         ]
     return spreads

@@ -113,7 +113,7 @@ class Government(Block):
             other = "spending" if key == "lump_sum_tax" else "lump_sum"
             remedy = f"To keep it as set, use --closure government={other}"
             if rule == key and _spares_some(economy.parameters[key], chosen):
-                remedy = f'To keep it as set, use --closure "government={key}[not {{}}]"'
+                remedy = f'To keep it as set, use --closure "government={key}[{{}}]"'
             yield f"{key} also adjusts to balance the budget, which offsets {{}}", remedy
 
 

@@ -1,8 +1,6 @@
 """The rest of the world: its prices, and the balance of payments. (W1), (W2) and (E9)."""
 
 from collections.abc import Iterator
-from functools import partial
-from typing import Any
 
 import numpy as np
 
@@ -95,9 +93,10 @@ class World(Block):
 
     def _foreign_income_gain(self, at: Point, base: Point) -> float:
         """(R6), in foreign money. Zero if it is mere rounding."""
-        new, old = (np.ravel(self.other_payments(p) / p.exchange_rate) for p in (at, base))
-        gain = float(np.subtract(*(new - old)))
-        return gain if abs(gain) > _NOISE * np.abs(old).sum() else 0.0
+        received, paid = (each[0] / at.exchange_rate[0] for each in self.other_payments(at))
+        received0, paid0 = (each[0] / base.exchange_rate[0] for each in self.other_payments(base))
+        gain = float((received - received0) - (paid - paid0))
+        return gain if abs(gain) > _NOISE * (abs(received0) + abs(paid0)) else 0.0
 
     # Calibration
 
@@ -110,17 +109,18 @@ class World(Block):
         lends = is_open and bool(len(sam.investment))
         setup.parameter("foreign_saving", saving, lends, "quantity", grows=True)
         setup.parameter("exchange_rate_peg", 1, is_open, "level", Range.POSITIVE)
-        elasticity = partial(setup.parameter, kind="preference", valid=Range.POSITIVE)
-        is_traded = {
-            "export_demand": benchmark.exports != 0,
-            "import_supply": benchmark.imports != 0,
-        }
-        for name, goods in is_traded.items():
-            use: dict[str, Any] = {
-                "in_use": goods,
-                "is_listed": name in setup.settings.table("elasticities"),
-            }
-            elasticity(f"sigma_{name}", np.inf, goods, may_be_infinite=True, **use)
+        traded = {"export_demand": benchmark.exports != 0, "import_supply": benchmark.imports != 0}
+        for name, goods in traded.items():
+            setup.parameter(
+                f"sigma_{name}",
+                np.inf,
+                goods,
+                "preference",
+                Range.POSITIVE,
+                in_use=goods,
+                may_be_infinite=True,
+                is_listed=name in setup.settings.table("elasticities"),
+            )
         none = np.zeros(sam.count, dtype=bool)
         setup.variable("world_export_price", 1, none, size=benchmark.exports)
         setup.variable("world_import_price", 1, none, size=benchmark.imports)

@@ -179,7 +179,7 @@ class Block:
 
     def offsets(self, economy: Economy, key: str, chosen: Mask) -> Iterable[tuple[str, str]]:
         """How the closure undoes a change in these entries of a parameter, with {} for the
-        change; and the remedy, with {} for the accounts that the shock names."""
+        change; and the remedy, with {} for all but the accounts that the shock names."""
         return ()
 
     def remarks(self, economy: Economy, key: str, chosen: Mask) -> Iterable[str]:

@@ -8,6 +8,7 @@ from cgerun.arrays import Array, Ints, or_one, total_by
 
 MOST_ELASTICITIES = 16  # distinct values for which a matrix of nests is still quicker than cells
 TRACE = 1e-30  # of its benchmark: a quantity that is as good as zero
+_HAIR = 1e-30  # stands for 1 − σ where σ is 1
 _ZERO_PRICE = 1e-100  # stands for zero inside a logarithm
 _HIGHEST_LOG = 600  # whose exponential is still far from overflow
 _NEAR_COBB_DOUGLAS = 0.05  # in 1 − σ: plain exp and log would lose digits there
@@ -23,7 +24,7 @@ def exp(values: Array) -> Array:
 
 def _power(sigma: Array) -> Array:
     """1 − σ, a hair from zero at σ = 1: expm1 and log1p then give the Cobb-Douglas limit."""
-    return np.where(sigma == 1, TRACE, 1 - sigma)
+    return np.where(sigma == 1, _HAIR, 1 - sigma)
 
 
 class Nests:

@@ -154,8 +154,8 @@ def _consequences(economy: Economy, key: str, chosen: Mask, shock: Shock) -> Ite
 def _offsets(economy: Economy, key: str, chosen: Mask, shock: Shock) -> Iterator[Notice]:
     for effect, remedy in economy.ask("offsets", economy, key, chosen):
         spared = shock.index[0] if shock.index else "NAME"
-        remedy = remedy.replace("not {}", economy.labels.negated(spared) or f"not {spared}")
-        text = f"{effect.replace('{}', repr(shock.text))}. {remedy}."
+        others = economy.labels.negated(spared) or f"not {spared}"
+        text = f"{effect.replace('{}', repr(shock.text))}. {remedy.replace('{}', others)}."
         yield Notice("offset_by_closure", text, named_by(economy, shock), "decisive")
 
 

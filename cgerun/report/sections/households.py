@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from cgerun.analysis.views.households import Welfare, by_household, grouped
-from cgerun.analysis.views.shock import VISIBLE, View
-from cgerun.analysis.words import percent
+from cgerun.analysis.views.shock import View
+from cgerun.analysis.words import VISIBLE, percent
 from cgerun.arrays import Array
 from cgerun.report.parts import Chart, Piece, Table, columns_of
 

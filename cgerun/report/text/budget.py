@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from cgerun.analysis.views.shock import VISIBLE, View
-from cgerun.analysis.words import moves, percent, points
+from cgerun.analysis.views.shock import View
+from cgerun.analysis.words import VISIBLE, moves, percent, points
 from cgerun.model.blocks import Government
 from cgerun.report.text import policy
 

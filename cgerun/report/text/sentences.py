@@ -9,8 +9,8 @@ from collections.abc import Callable, Iterable, Iterator
 import numpy as np
 
 from cgerun.analysis.views.households import Welfare, by_household, chosen_groups
-from cgerun.analysis.views.shock import VISIBLE, View
-from cgerun.analysis.words import PARTS, capitalised, figure, moves, percent
+from cgerun.analysis.views.shock import View
+from cgerun.analysis.words import PARTS, VISIBLE, capitalised, figure, moves, percent
 from cgerun.errors import listed
 from cgerun.report.text import policy
 from cgerun.report.text.budget import government_budget, lump_sum, money, private_saving
