@@ -307,3 +307,21 @@ def test_the_parts_that_the_opening_names_add_up_to_the_net_gain():
 def test_multiplying_nothing_is_not_told_as_a_change():
     said = cgerun.calibrate(SIX).shock("consumption_tax *= 2").to_dict()["summary"][0]
     assert said.endswith("but in fact stays as it was.")
+
+
+def test_a_target_that_frees_part_of_the_balancing_tax_is_offered_a_closure_that_works():
+    model, target = cgerun.calibrate(COUNTRY), "output[a-food] *= 0.99 by consumption_tax[food]"
+    with pytest.raises(cgerun.InputError, match=r"government=consumption_tax\[not food\]"):
+        model.shock(target, closure={"government": "consumption_tax"})
+    result = model.shock(target, closure={"government": "consumption_tax[not food]"})
+    assert result["output[a-food]"].percent_change == pytest.approx(-1)
+
+
+def test_a_by_product_with_the_largest_rise_is_explained_though_larger_falls_lead():
+    others = [f"s{i}>lab 5, c{i}>s{i} 5, hh>c{i} 5" for i in range(3)]
+    mill = "mill>lab 100, flour>mill 80, bran>mill 20, hh>flour 80, hh>bran 20"
+    rest = "shop>lab 400, cloth>shop 400, hh>cloth 400, lab>hh 515"
+    roles = {"activity": ["mill", "s*"], "commodity": ["flour", "bran", "c*"]}
+    model = cgerun.calibrate(from_payments(",".join([mill, rest, *others])), {"roles": roles})
+    result = model.shock("sales_tax[flour] = 0.1", *(f"productivity[s{i}] *= 2" for i in range(3)))
+    assert kinds(result)["by_product"].accounts == ("bran", "mill")

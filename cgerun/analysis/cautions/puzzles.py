@@ -12,7 +12,7 @@ from cgerun.model.national_accounts import Results
 from cgerun.notices import Notice
 
 _VISIBLE = 0.01  # a change in a price
-_LEADING = 3  # how many of the prices that move most are explained
+_LEADING = 3  # how many of the largest falls in price are explained, and of the largest rises
 _DAMAGES = "No figure for welfare counts the harm that emissions do, or the good of cutting them."
 _NEUTRAL = (
     "Nothing real changes, because nobody can avoid this tax by choosing otherwise: it falls alike "
@@ -48,7 +48,8 @@ def by_products(words: Words, base: Point, at: Point) -> Iterator[Notice]:
     trade = at.economy.block(Trade)  # a good's own tax is no part of this
     price = ratio(trade.before_tax(at) / at.cpi, trade.before_tax(base) / base.cpi, 1) - 1
     price *= at.economy.variables["price"].mask
-    for good in np.argsort(-np.abs(price))[:_LEADING]:
+    by_change = np.argsort(price)
+    for good in dict.fromkeys([*by_change[:_LEADING], *by_change[::-1][:_LEADING]]):
         is_pushed = pushed[good] * price[good] < 0 < made[good] / pushed[good] < 2
         if is_pushed and abs(price[good]) >= _VISIBLE:
             own = np.abs(new - old) * (is_incidental & (supply.product == good))

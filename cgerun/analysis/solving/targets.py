@@ -12,7 +12,7 @@ from cgerun.errors import InputError, listed
 from cgerun.model.core import Economy, Point
 from cgerun.model.core.parts import Range
 from cgerun.model.national_accounts import SOURCES
-from cgerun.model.shocks.apply import percentage_refused
+from cgerun.model.shocks.apply import offsets, percentage_refused
 from cgerun.model.shocks.language import LARGEST, Shock
 from cgerun.model.shocks.settable import entries_of, settable, starting_value, value_of, with_values
 
@@ -65,11 +65,8 @@ def read(calibration: Calibration, shock: Shock, before: Array) -> Target:
         raise InputError(percentage_refused(shock))
     freed = entries_of(economy, *shock.by)
     for key, chosen in freed.items():
-        for effect, remedy in economy.ask("offsets", economy, key.removeprefix("gross_"), chosen):
-            raise InputError(
-                f"'{shock.text}' frees what the closure adjusts. "
-                f"{effect.replace('{}', 'the target')}. {remedy}."
-            )
+        for text in offsets(economy, key.removeprefix("gross_"), chosen, "the target", shock.by[1]):
+            raise InputError(f"'{shock.text}' frees what the closure adjusts. {text}")
     old = before[place := calibration.place[keys[0]]]
     goal = float(shock.applied(np.array(old)))
     if not abs(goal) < LARGEST:

@@ -1,6 +1,6 @@
 """Apply shocks to an economy's parameters, and say what was understood."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
@@ -151,11 +151,20 @@ def _consequences(economy: Economy, key: str, chosen: Mask, shock: Shock) -> Ite
         yield Notice("idle_shock", why, named_by(economy, shock), "material")
 
 
+def offsets(
+    economy: Economy, key: str, chosen: Mask, change: str, index: Sequence[str]
+) -> list[str]:
+    """How the closure undoes this change in the entries that `index` names, and the remedy."""
+    spared = index[0] if index else "NAME"
+    others = economy.labels.negated(spared) or f"not {spared}"
+    return [
+        f"{effect.replace('{}', change)}. {remedy.replace('{}', others)}."
+        for effect, remedy in economy.ask("offsets", economy, key, chosen)
+    ]
+
+
 def _offsets(economy: Economy, key: str, chosen: Mask, shock: Shock) -> Iterator[Notice]:
-    for effect, remedy in economy.ask("offsets", economy, key, chosen):
-        spared = shock.index[0] if shock.index else "NAME"
-        others = economy.labels.negated(spared) or f"not {spared}"
-        text = f"{effect.replace('{}', repr(shock.text))}. {remedy.replace('{}', others)}."
+    for text in offsets(economy, key, chosen, repr(shock.text), shock.index):
         yield Notice("offset_by_closure", text, named_by(economy, shock), "decisive")
 
 
